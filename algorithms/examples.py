@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingModelAlgorithm
 
-from ..ant_siting.text import tr
-from .base import ICON
+from ..ant_siting.runtime import tr
 from .provider import AntSitingProvider
+from .tools.base import ICON
 
 _MODELS = ICON.with_name("models")
 

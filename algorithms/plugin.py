@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
-from ..ant_siting.text import translate_with
+from ..ant_siting.runtime.text import translate_with
 from .examples import ExamplesProvider
 from .provider import AntSitingProvider
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .base import ICON
-from .calibrateresponse import CalibrateResponse
-from .comparemethods import CompareMethods
-from .evaluatesites import EvaluateSites
-from .sitecustom import SiteCustom
-from .sitefacilities import SiteFacilities
-from .sitefrommatrix import SiteFromMatrix
-from .stationcount import StationCount
-from .tradeoffs import Tradeoffs
+from .tools.base import ICON
+from .tools.calibrateresponse import CalibrateResponse
+from .tools.comparemethods import CompareMethods
+from .tools.evaluatesites import EvaluateSites
+from .tools.sitecustom import SiteCustom
+from .tools.sitefacilities import SiteFacilities
+from .tools.sitefrommatrix import SiteFromMatrix
+from .tools.stationcount import StationCount
+from .tools.tradeoffs import Tradeoffs
 
 # Importing these must not import numba. Plain imports, since QGIS unloads only the modules that it saw imported.
 _ALGORITHMS = (

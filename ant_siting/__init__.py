@@ -1,41 +1,21 @@
 """The core of Ant Siting: arrays in, sites out. It needs numpy and numba, and never QGIS."""
 
-from __future__ import annotations
+from .model import Demand, Plan, Settings, Stations
+from .objectives import Membership, Preference
+from .objectives.goals.backup import Backup
+from .objectives.goals.coverage import Coverage
+from .objectives.goals.expected import Expected
+from .objectives.goals.mean import MeanTime
+from .objectives.goals.site_value import SiteValue
+from .objectives.goals.spacing import Spacing
+from .objectives.goals.worst import WorstTime
+from .runtime import Cancelled, Job, SitingError
+from .scoring import Problem, Scorer
+from .search.solver import solve
+from .travel.friction import Friction
+from .travel.network import Network
+from .travel.roads import Roads
+from .travel.straight import StraightLine
+from .travel.table import Table
 
-from importlib import import_module
-from typing import Any
-
-_HOMES = {
-    "Backup": ".objectives",
-    "Cancelled": ".errors",
-    "Coverage": ".objectives",
-    "Demand": ".demand",
-    "Expected": ".objectives",
-    "Friction": ".travel.friction",
-    "Job": ".job",
-    "MeanTime": ".objectives",
-    "Membership": ".objectives",
-    "Network": ".travel.network",
-    "Plan": ".problem",
-    "Preference": ".objectives",
-    "Problem": ".problem",
-    "Roads": ".travel.roads",
-    "Scorer": ".scorer",
-    "Settings": ".settings",
-    "SiteValue": ".objectives",
-    "SitingError": ".errors",
-    "Spacing": ".objectives",
-    "Stations": ".problem",
-    "StraightLine": ".travel.straight",
-    "Table": ".travel.table",
-    "WorstTime": ".objectives",
-    "solve": ".search",
-}
-__all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    # Names load on first use, so that the plugin can list its algorithms where numba is missing.
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+__all__ = [*(name for name in dir() if name[0].isupper()), "solve"]

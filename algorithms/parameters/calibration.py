@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ...ant_siting.text import tr
+from ...ant_siting.prepare.incidents import MINUTES_IN
+from ...ant_siting.runtime import tr
 from .declare import LINES, POINTS, POLYGONS, Parameter, advanced, choice, field, file_output, number, source, without
 from .travel import travel_parameters
 
 QUANTILES = {"median": 0.5, "p90": 0.9}
-MINUTES_IN = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
 
 
 def calibration_parameters() -> list[Parameter]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...ant_siting.text import tr
+from ...ant_siting.runtime import tr
 from .declare import POINTS, POLYGONS, TABLE, Parameter, advanced, field, number, source, text
 
 
@@ -49,7 +49,7 @@ def matrix_parameters(*, optional: bool = False) -> list[Parameter]:
         number(
             "CUTOFF",
             tr("Table: target (in the unit of the cost)"),
-            tr("Demand reached at this cost or less is covered. Under 'mean' and 'worst' it is only reported on."),
+            tr("Demand reached at this cost or less is covered. A goal of lowering a time only reports on it."),
             None,
         ),
         text(
@@ -62,7 +62,7 @@ def matrix_parameters(*, optional: bool = False) -> list[Parameter]:
             text(
                 "EXISTING_UNITS",
                 tr("Table: vehicles of the existing stations"),
-                tr("For the goals 'backup' and 'expected', as in 03=2,07=3. A station that is not named has one."),
+                tr("As in 03=2,07=3. A station that is not named has one, and a station with 0 does not respond."),
             ),
             text("COST_UNIT", tr("Table: unit of the cost"), tr("Such as min or m. It only labels the outputs.")),
         ),

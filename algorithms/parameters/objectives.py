@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
-from ...ant_siting.settings import COMBINE, DEMAND_GOALS, SCALES
-from ...ant_siting.text import tr
+from collections.abc import Mapping
+from typing import Any
+
+from ...ant_siting.model.settings import COMBINE, SCALES
+from ...ant_siting.objectives import GOALS, Objective, goals_for
+from ...ant_siting.objectives.goals.spacing import Spacing
+from ...ant_siting.runtime import tr
 from .declare import (
     ANY_GEOMETRY,
     LINES,
@@ -22,6 +27,25 @@ from .declare import (
 )
 
 OBJECTIVE_COLUMNS = ("layer", "goal", "minutes", "weight_field", "importance", "options")
+
+
+def _described(goals: Mapping[str, type[Objective]]) -> str:
+    return " ".join(f"{goal}: {kind.wording().label}." for goal, kind in goals.items())
+
+
+def option_parameters(*kinds: type[Objective]) -> list[Parameter]:
+    """A parameter for each option of these goals."""
+    options: dict[str, Any] = {one.setting.upper(): one for kind in kinds for one in kind.options()}
+    return [
+        (integer if one.whole else number)(key, one.label, one.help, one.default, least=one.least, most=one.most)
+        for key, one in options.items()
+    ]
+
+
+def demand_goal_parameters() -> list[Parameter]:
+    goals = goals_for("demand")
+    goal = choice("DEMAND_GOAL", tr("Goal for the demand"), _described(goals), list(goals))
+    return [goal, *advanced(*option_parameters(*goals.values()))]
 
 
 def demand_parameters() -> list[Parameter]:
@@ -46,19 +70,10 @@ def demand_parameters() -> list[Parameter]:
         number(
             "DEMAND_MINUTES",
             tr("Target for the demand (minutes)"),
-            tr("Demand that is reached within this time is covered. Under 'mean' and 'worst' it is only reported on."),
+            tr("Demand that is reached within this time is covered. A goal of lowering a time only reports on it."),
             6,
         ),
-        choice(
-            "DEMAND_GOAL",
-            tr("Goal for the demand"),
-            tr(
-                "coverage: the most demand in time. backup: the most in time for several vehicles. "
-                "expected: the most in time when vehicles may be busy. mean: the lowest mean time. "
-                "worst: the lowest longest time."
-            ),
-            DEMAND_GOALS,
-        ),
+        *demand_goal_parameters(),
         *advanced(
             band("DEMAND_BAND", tr("Demand as a raster: band"), "DEMAND_RASTER"),
             field(
@@ -66,20 +81,6 @@ def demand_parameters() -> list[Parameter]:
                 tr("Demand: each feature's own target (minutes)"),
                 tr("Such as 5 in town and 10 in the country. Where it is empty, the target for the demand holds."),
                 "DEMAND",
-            ),
-            integer(
-                "BACKUP_COUNT",
-                tr("Goal 'backup': vehicles in time"),
-                tr("Demand counts when at least this many vehicles reach it within the target."),
-                2,
-                least=1,
-            ),
-            number(
-                "BUSY_SHARE",
-                tr("Goal 'expected': share of the time that a vehicle is busy (0 to 1)"),
-                tr("With a share q, demand that n vehicles reach in time counts 1 − qⁿ of its weight."),
-                0.3,
-                most=1,
             ),
         ),
     ]
@@ -112,19 +113,12 @@ def spacing_parameters() -> list[Parameter]:
             tr("Keep new sites well spaced"),
             tr("Aim for each new site to lie neither too near nor too far from its nearest other station."),
         ),
-        *advanced(
-            number(
-                "SPACING_MIN", tr("Spacing: too near (km)"), tr("At this straight distance or less, the level is 0."), 1
-            ),
-            number("SPACING_IDEAL", tr("Spacing: ideal (km)"), tr("At this straight distance, the level is 1."), 5),
-            number(
-                "SPACING_MAX", tr("Spacing: too far (km)"), tr("At this straight distance or more, the level is 0."), 9
-            ),
-        ),
+        *advanced(*option_parameters(Spacing)),
     ]
 
 
 def site_value_parameters() -> list[Parameter]:
+    goals = goals_for("values")
     return advanced(
         field(
             "SITE_VALUE_FIELD",
@@ -138,18 +132,8 @@ def site_value_parameters() -> list[Parameter]:
             tr("A suitability or a cost, read at each site and summed over the new sites. No site goes on no-data."),
         ),
         band("SITE_VALUE_BAND", tr("Site value: band"), "SITE_VALUE_RASTER"),
-        choice(
-            "SITE_VALUE_GOAL", tr("Site value: goal"), tr("value: raise the sum. cost: lower it."), ("value", "cost")
-        ),
-        number(
-            "BUDGET",
-            tr("Site value: budget (in the cost's unit)"),
-            tr(
-                "The most that the new sites may cost together. "
-                "Set the importance of site value to 0 to keep the budget without saving beyond it."
-            ),
-            None,
-        ),
+        choice("SITE_VALUE_GOAL", tr("Site value: goal"), _described(goals), list(goals)),
+        *option_parameters(*goals.values()),
     )
 
 
@@ -209,11 +193,11 @@ def objective_table_parameters() -> list[Parameter]:
             "OBJECTIVES",
             tr("Objectives"),
             tr(
-                "A row per objective. layer: its position in the list. goal: coverage, backup, expected, mean, worst, "
-                "spacing, value or cost. minutes: the target. weight_field: a count per feature; left empty, points "
-                "count 1, lines their length and polygons their area. importance: 1 if empty. "
+                "A row per objective. layer: its position in the list. goal: {goals}. minutes: the target. "
+                "weight_field: a count per feature; left empty, points count 1, "
+                "lines their length and polygons their area. importance: 1 if empty. "
                 "options: such as k=2;membership=exponential;floor=0.8, without commas."
-            ),
+            ).format(goals=", ".join(GOALS)),
             OBJECTIVE_COLUMNS,
             optional=False,
         ),

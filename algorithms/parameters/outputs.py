@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ...ant_siting.text import tr
+from ...ant_siting.runtime import tr
 from .declare import (
     ANY_GEOMETRY,
     LINES,
@@ -51,7 +51,7 @@ def output_parameters(*, on_map: bool = True, searched: bool = True) -> list[Any
         tr("For when a parcel falls through: the candidates that could replace each new site, with the loss in λ."),
         POINTS if on_map else TABLE,
     )
-    values = [QgsProcessingOutputNumber("LAMBDA", tr("λ: the plan's overall level, from 0 to 1"))]
+    values = [QgsProcessingOutputNumber("LAMBDA", tr("λ: the plan's overall level, from 0 (no gain on today) to 1"))]
     if searched:
         values += [
             QgsProcessingOutputNumber("UPPER_BOUND", tr("A λ that no plan on these candidates can exceed")),

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
-from ...ant_siting.settings import METHODS, Settings
-from ...ant_siting.text import tr
+from ...ant_siting.model.settings import METHODS, Settings
+from ...ant_siting.runtime import tr
 from .declare import Parameter, advanced, choice, integer, number
+
+
+def _setting(key: str, label: str, help_text: str, **limits: int) -> Parameter:
+    """With the type and the default of the setting of that name."""
+    default = getattr(Settings, key.lower())
+    return (integer if isinstance(default, int) else number)(key, label, help_text, default, **limits)
 
 
 def search_parameters() -> list[Parameter]:
@@ -18,30 +24,22 @@ def search_parameters() -> list[Parameter]:
             ),
             METHODS,
         ),
-        integer(
+        _setting(
             "SEED",
             tr("Random seed"),
             tr("The same inputs and seed give the same sites, unless the time limit cuts the search short."),
-            Settings.seed,
         ),
-        integer(
-            "ITERATIONS",
-            tr("Iterations (0 is automatic)"),
-            tr("0 stops when the search no longer improves."),
-            Settings.iterations,
-        ),
-        number(
+        _setting("ITERATIONS", tr("Iterations (0 is automatic)"), tr("0 stops when the search no longer improves.")),
+        _setting(
             "TIME_LIMIT",
             tr("Time limit of the search (seconds; 0 is none)"),
             tr("At the limit the search stops and gives its best plan so far."),
-            Settings.time_limit,
         ),
         integer("THREADS", tr("Threads (0 is all cores)"), tr("The number of threads never changes the result."), 0),
-        number(
+        _setting(
             "BOUND_EFFORT",
             tr("Effort on the upper bound (1 is normal; 0 is none)"),
             tr("The bound says how far from the best possible plan the result can be. More effort may tighten it."),
-            Settings.bound_effort,
         ),
         *_thesis_parameters(),
     )
@@ -49,60 +47,43 @@ def search_parameters() -> list[Parameter]:
 
 def _thesis_parameters() -> list[Parameter]:
     return [
-        number(
+        _setting(
             "INITIAL_PHEROMONE",
             tr("Thesis: initial pheromone"),
             tr("The pheromone on every candidate at the start, τ0."),
-            Settings.initial_pheromone,
         ),
-        number(
-            "LOCAL_DEPOSIT",
-            tr("Thesis: local deposit"),
-            tr("The pheromone that each iteration's sites gain."),
-            Settings.local_deposit,
-        ),
-        number(
+        _setting("LOCAL_DEPOSIT", tr("Thesis: local deposit"), tr("The pheromone that each iteration's sites gain.")),
+        _setting(
             "GLOBAL_DEPOSIT",
             tr("Thesis: global deposit"),
             tr("The pheromone that the best plan's sites gain in every iteration."),
-            Settings.global_deposit,
         ),
-        number(
+        _setting(
             "EVAPORATION",
             tr("Thesis: evaporation (0 to 1)"),
             tr("The share of the pheromone that is lost in every iteration."),
-            Settings.evaporation,
             most=1,
         ),
-        integer(
+        _setting(
             "JUMPS",
             tr("Thesis: random jumps per iteration"),
             tr("How often all ants jump at once in the neighbourhood random search."),
-            Settings.jumps,
         ),
-        number(
-            "JUMP_KM",
-            tr("Thesis: longest jump (km)"),
-            tr("The radius of the neighbourhood random search."),
-            Settings.jump_km,
-        ),
-        number(
+        _setting("JUMP_KM", tr("Thesis: longest jump (km)"), tr("The radius of the neighbourhood random search.")),
+        _setting(
             "STEP_KM",
             tr("Thesis: longest step (km)"),
             tr("The radius within which one ant at a time tries every candidate."),
-            Settings.step_km,
         ),
-        integer(
+        _setting(
             "DIVERSION",
             tr("Thesis: diversion (iterations; 0 is never)"),
             tr("The pheromone is reset after this many iterations without an improvement."),
-            Settings.diversion,
         ),
-        integer(
+        _setting(
             "POPULATION",
             tr("Genetic: population"),
             tr("The number of plans in each generation of the genetic method."),
-            Settings.population,
             least=2,
         ),
     ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...ant_siting.text import tr
+from ...ant_siting.runtime import tr
 from .declare import POINTS, POLYGONS, Parameter, advanced, band, field, integer, number, raster, source
 
 
@@ -49,7 +49,7 @@ def station_parameters() -> list[Parameter]:
             field(
                 "UNITS_FIELD",
                 tr("Existing stations: vehicles"),
-                tr("A station's number of vehicles, for the goals 'backup' and 'expected'. Left empty, each has one."),
+                tr("A station's number of vehicles. One with 0 does not respond. Left empty, each has one."),
                 "EXISTING",
             ),
             field(

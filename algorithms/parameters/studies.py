@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ...ant_siting.text import tr
+from ...ant_siting.runtime import tr
 from . import objectives
 from .declare import POINTS, TABLE, Parameter, advanced, integer, number, pick, sink, without
 from .matrix import matrix_parameters, matrix_site_fields

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...ant_siting.text import tr
+from ...ant_siting.runtime import tr
 from .declare import LINES, Parameter, advanced, choice, field, integer, number, raster, source, table, text
 
 

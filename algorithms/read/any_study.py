@@ -1,44 +1,46 @@
-"""For an algorithm that takes its problem in several ways: from the usual layers, a table of objectives or a matrix."""
+"""A study from whichever was given: the usual layers, a table of objectives, or a travel table."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...ant_siting.errors import SitingError
-from ...ant_siting.text import tr
-from ..inputs import Inputs
+from ...ant_siting.runtime import SitingError, named, tr
 from ..parameters import objectives
 from ..parameters.declare import Parameter, without
 from ..parameters.matrix import matrix_parameters, matrix_site_fields
 from ..parameters.siting import problem_parameters
-from ..study import Study
-from .custom_goals import custom_goals
-from .matrix import read_matrix_study
-from .objective_table import read_rows
+from ..run import Inputs
+from ..view.study import Study
+from .goals.table import read_rows
+from .matrix.study import read_matrix_study
 from .study import read_study
-
-_ALSO_FOR_A_MATRIX = ("CANDIDATES", "MOVABLE", "DEMAND_GOAL", "BACKUP_COUNT", "BUSY_SHARE")
 
 
 def read_any_study(inputs: Inputs) -> Study:
     """An input that belongs to another way is refused, since ignoring it would answer a different question."""
     table = objectives.objective_table_parameters()
-    if inputs.given("MATRIX"):
+    if inputs.given("MATRIX") or not inputs.declares("AREA"):
         text = tr("{key} does not apply together with MATRIX, which gives the demand and its costs. Clear one of them.")
-        _refuse(inputs, without([*problem_parameters(), *table], *_ALSO_FOR_A_MATRIX), text)
+        shared = (
+            "CANDIDATES",
+            "COUNT",
+            "MOVABLE",
+            "CLOSE",
+            *(one.name() for one in objectives.demand_goal_parameters()),
+        )
+        _refuse(inputs, without([*problem_parameters(), *table], *shared), text)
         return read_matrix_study(inputs)
     text = tr("{key} belongs to a travel table, but MATRIX is empty. Give MATRIX, or clear {key}.")
     _refuse(inputs, [*matrix_parameters(), *matrix_site_fields()], text)
-    if not (inputs.given("LAYERS") or inputs.table("OBJECTIVES")):
+    if inputs.declares("DEMAND") and not (inputs.given("LAYERS") or inputs.table("OBJECTIVES")):
         return read_study(inputs)
     text = tr("{key} does not apply together with OBJECTIVES. Put every objective in that table, or clear the table.")
     _refuse(inputs, without(problem_parameters(), *(one.name() for one in problem_parameters([]))), text)
-    rows = read_rows(inputs)
-    return read_study(inputs, lambda inputs, frame, _: custom_goals(rows, inputs, frame))
+    return read_study(inputs, read_rows(inputs))
 
 
 def _refuse(inputs: Inputs, parameters: Iterable[Parameter], text: str) -> None:
     for parameter in parameters:
         key = parameter.name()
         if inputs.table(key) if parameter.type() == "matrix" else not inputs.is_default(key):
-            raise SitingError(text.format(key=key))
+            raise SitingError(text.format(key=named(key)))

@@ -2,63 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Callable, Optional
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...ant_siting.errors import SitingError
-from ...ant_siting.grid import Grid
-from ...ant_siting.job import Job
-from ...ant_siting.objectives import Objective
-from ...ant_siting.problem import Problem
-from ...ant_siting.text import tr
-from ..inputs import Inputs
-from ..study import DemandSource, Study
-from .area import Area
-from .candidates import Candidates, listed, read_candidates, read_places
-from .cells import Load, cell_sizes
-from .features import ANY, Features, frame_around, in_frame, load
-from .frame import NEAR_METRES, Frame
-from .goals import DemandGoal, Goal, ValueGoal
-from .masks import read_mask
-from .opening import objectives_in_force
-from .records import all_fields, records
-from .standard_goals import standard_goals
-from .stations import read_stations
-from .travel import TravelSetup, read_travel
-from .values import amount
-from .wkb import POINT, POLYGON
-
-GoalReader = Callable[[Inputs, Frame, Optional[Area]], list[Goal]]
+from ...ant_siting.geometry import Grid
+from ...ant_siting.prepare.cells import Load, cell_sizes
+from ...ant_siting.runtime import Job, SitingError, amount, tr
+from ...ant_siting.scoring import Problem
+from ..gis import ANY, NEAR_METRES, POINT, POLYGON, Area, Features, Frame, frame_around, in_frame, load
+from ..gis.masks import read_mask
+from ..run import Inputs
+from ..view.study import DemandSource, Study
+from .demand.layers import DemandLayers
+from .goals.custom import custom_goals
+from .goals.goal import Goal
+from .goals.opening import objectives_in_force
+from .goals.standard import standard_goals
+from .goals.table import Row
+from .sites.candidates import Candidates, every_place, read_candidates, read_places
+from .sites.records import all_fields, records
+from .sites.stations import read_stations
+from .travel.setup import TravelSetup, read_travel
 
 
-def read_study(inputs: Inputs, read_goals: GoalReader = standard_goals) -> Study:
-    """In an algorithm that has PROPOSED, those are the candidates, all of them and in their own order."""
+def read_study(inputs: Inputs, rows: Sequence[Row] = ()) -> Study:
+    """`rows` take the place of the standard objectives. PROPOSED, where there is such, are the candidates."""
     job, evaluates = inputs.job, inputs.declares("PROPOSED")
     with job.holding_log() as opening:
         frame, crs, area, sites = _read_ground(inputs, evaluates)
-        goals = read_goals(inputs, frame, area)
-        demands = [goal for goal in goals if isinstance(goal, DemandGoal)]
+        goals = custom_goals(rows, inputs, frame) if rows else standard_goals(inputs, frame, area)
+        demands = {goal.objective.name: goal.layers for goal in goals if goal.layers}
         if area is None:
             frame = _around_demand(frame, demands, job)
         stations, station_records = read_stations(inputs, frame, crs)
         job.progress(0.3)
         travel, combine = read_travel(inputs, frame, stations.places), inputs.choice("COMBINE", "maxmin")
-        reaches = _reaches(demands, travel)
+        reaches = _reaches(goals, travel)
         opening += objectives_in_force(goals, combine, travel)
     site_grid, demand_grid = _grids(inputs, frame, area, demands, reaches)
     job.progress(0.5)
     if evaluates:
         proposed = read_places(inputs, "PROPOSED", frame, may_be_empty=True)
-        candidates = Candidates(np.empty((0, 2))) if proposed is None else listed(proposed, job)
+        candidates = Candidates(np.empty((0, 2))) if proposed is None else every_place(proposed, job)
     else:
         candidates = read_candidates(inputs, frame, area, site_grid, travel, sites)
     candidates, values = _valued(candidates, goals, job)
     job.progress(0.7)
     sources = _sources(demands, demand_grid, area, job)
-    objectives = [_objective(goal, sources, values) for goal in goals]
+    subjects: dict[str, Any] = {**{name: source.demand for name, source in sources.items()}, **values}
+    objectives = [one.about(subjects[one.name]) if one.takes else one for one in (goal.objective for goal in goals)]
     counts = {key.lower(): inputs.integer(key) for key in ("COUNT", "MOVABLE", "CLOSE")}
     scale = inputs.choice("SCALE", "gap")
     problem = Problem(
@@ -73,9 +68,7 @@ def read_study(inputs: Inputs, read_goals: GoalReader = standard_goals) -> Study
     if candidates.features is not None and candidates.feature is not None:
         site_records = records(candidates.features, candidates.feature.tolist(), frame.points_out(candidates.xy, crs))
     job.progress(1)
-    return Study(
-        inputs, problem, crs, station_records, site_records, sources, frame, travel, area, site_grid, demand_grid
-    )
+    return Study(job, problem, crs, station_records, site_records, sources, frame, travel, area, site_grid, demand_grid)
 
 
 def _read_ground(
@@ -104,40 +97,44 @@ def _read_ground(
     return frame, layer.source.sourceCrs(), area, sites
 
 
-def _around_demand(frame: Frame, demands: Sequence[DemandGoal], job: Job) -> Frame:
+def _around_demand(frame: Frame, demands: Mapping[str, DemandLayers], job: Job) -> Frame:
     """With no study area all demand counts, even a failed geocode at longitude 0, latitude 0."""
-    every = list(dict.fromkeys(goal.layers for goal in demands))
+    every = list(dict.fromkeys(demands.values()))
     for features in (layers.features for layers in every if layers.features is not None):
         kinds = (features.points, features.lines, features.rings)
         far = np.count_nonzero(~np.any([frame.near(*paths.boxes(len(features))) for paths in kinds], axis=0))
         if far:
-            job.warn(
-                tr(
-                    "{layer}: {count:,} feature(s) lie over {km:g} km from {anchor} and still count. "
-                    "Check their coordinates, or give an AREA to leave them out."
-                ).format(layer=features.layer, count=far, km=NEAR_METRES / 1000, anchor=frame.anchor)
+            text = tr(
+                "{layer}: {count:,} feature(s) lie over {km:g} km from {anchor} and still count. "
+                "Check their coordinates, or give an AREA to leave them out."
             )
+            job.warn(text.format(layer=features.layer, count=far, km=NEAR_METRES / 1000, anchor=frame.anchor))
     return frame.including(np.vstack([*frame.bounds(), *(layers.outline() for layers in every)]))
 
 
-def _reaches(demands: Sequence[DemandGoal], travel: TravelSetup) -> list[tuple[float, str]]:
-    targets = ((goal.shortest_target(travel.model.fixed_minutes), goal.name) for goal in demands)
+def _reaches(goals: Sequence[Goal], travel: TravelSetup) -> list[tuple[float, str]]:
+    targets = ((goal.shortest_target(travel.model.fixed_minutes), goal.objective.name) for goal in goals)
     return [(travel.reach_metres(minutes), name) for minutes, name in targets if minutes is not None]
 
 
 def _grids(
-    inputs: Inputs, frame: Frame, area: Area | None, demands: Sequence[DemandGoal], reaches: list[tuple[float, str]]
+    inputs: Inputs,
+    frame: Frame,
+    area: Area | None,
+    demands: Mapping[str, DemandLayers],
+    reaches: list[tuple[float, str]],
 ) -> tuple[Grid, Grid]:
     low, high = frame.bounds()
     load = Load(
         0.0 if area is None or inputs.given("CANDIDATES") else area.size,
-        [layers.bulk(area) for layers in dict.fromkeys(goal.layers for goal in demands)],
+        [layers.bulk(area) for layers in dict.fromkeys(demands.values())],
         reaches,
         float((high - low).max()),
         inputs.given("NETWORK") or inputs.given("FRICTION"),
         inputs.number("SITE_TO_ROAD") if inputs.given("NETWORK") else np.inf,
     )
-    site_cell, parts = cell_sizes(inputs, load)
+    on_grid = not inputs.declares("PROPOSED")  # proposed sites stay where they are
+    site_cell, parts = cell_sizes(inputs.number("SITE_CELL"), inputs.number("DEMAND_CELL"), load, inputs.job, on_grid)
     site_grid = Grid.covering(low, high, site_cell)
     return site_grid, site_grid.refined(parts)
 
@@ -146,31 +143,26 @@ def _valued(candidates: Candidates, goals: Sequence[Goal], job: Job) -> tuple[Ca
     """The candidates that have a value under every site-value objective, and those values."""
     values: dict[str, np.ndarray] = {}
     for goal in goals:
-        if not isinstance(goal, ValueGoal):
+        if goal.values is None:
             continue
-        values[goal.name] = goal.values.at(candidates)
-        missing = np.isnan(values[goal.name])
+        values[goal.objective.name] = goal.values.at(candidates)
+        missing = np.isnan(values[goal.objective.name])
         cause = tr("as {source} has no value for them").format(source=goal.values.source)
         candidates = candidates.barring(missing, cause, job.warn)
         values = {name: column[~missing] for name, column in values.items()}
     return candidates, values
 
 
-def _sources(demands: Sequence[DemandGoal], grid: Grid, area: Area | None, job: Job) -> dict[str, DemandSource]:
+def _sources(demands: Mapping[str, DemandLayers], grid: Grid, area: Area | None, job: Job) -> dict[str, DemandSource]:
     """Objectives on the same layers share their demand, and so its travel times."""
     made = {}
-    for goal in demands:
-        if goal.layers not in made:
-            source = made[goal.layers] = goal.layers.on(grid, area, job)
+    for name, layers in demands.items():
+        if layers not in made:
+            source = made[layers] = layers.on(grid, area, job)
+            text = tr("{name}: {total} ({unit}) at {rows:,} places.")
             job.info(
-                tr("{name}: {total} ({unit}) at {rows:,} places.").format(
-                    name=goal.name, total=amount(source.demand.total), unit=source.demand.unit, rows=len(source.demand)
+                text.format(
+                    name=name, total=amount(source.demand.total), unit=source.demand.unit, rows=len(source.demand)
                 )
             )
-    return {goal.name: made[goal.layers] for goal in demands}
-
-
-def _objective(goal: Goal, sources: dict[str, DemandSource], values: dict[str, np.ndarray]) -> Objective:
-    if isinstance(goal, DemandGoal):
-        return goal.objective(sources[goal.name])
-    return goal.objective(values[goal.name]) if isinstance(goal, ValueGoal) else goal
+    return {name: made[layers] for name, layers in demands.items()}

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...ant_siting.calibration import Line
-from ...ant_siting.text import tr
-from ..calibrate import Calibration, Fit
-from ..inputs import Inputs
-from ..palette import BLUE, GREY, INK, VERMILION
+from ...ant_siting.calibration.line import Line
+from ...ant_siting.calibration.settings import Calibration, Fit
+from ...ant_siting.runtime import number, percent, tr
+from ..view.palette import BLUE, GREY, INK, VERMILION
 from .charts import Axis, Series, chart, round_step
 from .markup import Html, figure, finding, note, page, paragraph, section, table, warning_box
-from .numbers import number, percent
-from .record import run_record
 
 _IN_TIME = 1e-9
 
@@ -21,12 +18,12 @@ def findings(calibration: Calibration) -> list[str]:
     """The result in plain sentences, for the log too."""
     settings, fit, standard = calibration.settings, calibration.fit, calibration.standard
     if calibration.by_road:
-        speed = tr("drives at {factor:.0%} of the roads' given speeds").format(factor=settings["SPEED_FACTOR"])
+        speed = tr("drives at {factor:.0%} of the roads' given speeds").format(factor=settings["speed_factor"])
     else:
-        pace = settings["MINUTES_PER_KM"]
+        pace = settings["minutes_per_km"]
         speed = tr("takes {pace:.3f} minutes per straight km ({speed:.0f} km/h)").format(pace=pace, speed=60 / pace)
     model = tr("A vehicle leaves after {ready:.2f} minutes, loses {start:.2f} on starting and stopping, and {speed}.")
-    sentences = [model.format(ready=settings["READY_MINUTES"], start=settings["START_MINUTES"], speed=speed)]
+    sentences = [model.format(ready=settings["ready_minutes"], start=settings["start_minutes"], speed=speed)]
     if fit is None:
         if calibration.by_road:
             text = tr(
@@ -50,9 +47,9 @@ def findings(calibration: Calibration) -> list[str]:
     return [*sentences, share]
 
 
-def calibration_report(inputs: Inputs, calibration: Calibration) -> str:
+def calibration_report(calibration: Calibration, warnings: list[str], record: Html) -> str:
     fit = calibration.fit
-    parts = [finding(*findings(calibration)), warning_box(inputs.job.warnings), _settings(calibration)]
+    parts = [finding(*findings(calibration)), warning_box(warnings), _settings(calibration)]
     if fit is None:
         text = tr(
             "No recorded time went into this. It assumes that the standard is only just met at the farthest point "
@@ -61,7 +58,6 @@ def calibration_report(inputs: Inputs, calibration: Calibration) -> str:
         parts.append(paragraph(text))
     else:
         parts += [_scatter(calibration, fit), _in_time(calibration, fit), _stations(calibration, fit)]
-    record = run_record(inputs.algorithm, inputs.parameters, inputs.context)
     return page(tr("Calibration of response times"), parts, record)
 
 
@@ -88,7 +84,7 @@ def _settings(calibration: Calibration) -> Html | None:
         "MINUTES_PER_KM": tr("To and from the road, as given") if calibration.by_road else tr("Per straight km"),
         "SPEED_FACTOR": tr("On all road speeds") if calibration.by_road else tr("Not used without roads"),
     }
-    rows = [(key, meanings[key], number(value, 3)) for key, value in calibration.settings.items()]
+    rows = [(key.upper(), meanings[key.upper()], number(value, 3)) for key, value in calibration.settings.items()]
     return section(
         tr("Settings to use"),
         table((tr("Parameter"), tr("Meaning"), tr("Value")), rows, text_columns=2),

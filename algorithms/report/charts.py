@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..palette import GREY, INK, SERIES
+from ...ant_siting.runtime import number
+from ..view.palette import GREY, INK, SERIES
 from .markup import Content, Html, join, tag
-from .numbers import number
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 62, 12, 16, 42
 _MOST_POINTS = 4000

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import base64
-import struct
-import zlib
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from qgis.core import QgsGeometry
+from qgis.PyQt.QtCore import QBuffer
+from qgis.PyQt.QtGui import QColor, QImage
 
-from ..palette import BLUE, GREY, INK, LAND, YELLOW
+from ...ant_siting.runtime import number
+from ..view.palette import BLUE, GREY, INK, LAND, YELLOW
 from .charts import legend, round_step
 from .markup import Html, join, tag
-from .numbers import number
 
 _MARGIN = 14
 _STAR = "M0-9.5 2.6-3.4 9.3-2.9 4.2 1.5 5.7 8 0 4.5-5.7 8-4.2 1.5-9.3-2.9-2.6-3.4Z"
@@ -147,15 +147,8 @@ def shared_legend(*maps: Map) -> Html:
 
 def _png(pixels: np.ndarray, colours: Sequence[str]) -> bytes:
     """An indexed image in which 0 is clear and 1 is the first colour."""
-    height, width = pixels.shape
-    chunks = {
-        b"IHDR": struct.pack(">IIBBBBB", width, height, 8, 3, 0, 0, 0),
-        b"PLTE": bytes.fromhex("ffffff" + "".join(colour[1:] for colour in colours)),
-        b"tRNS": b"\0",
-        b"IDAT": zlib.compress(np.pad(pixels.astype(np.uint8), ((0, 0), (1, 0))).tobytes()),
-        b"IEND": b"",
-    }
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(data)) + name + data + struct.pack(">I", zlib.crc32(name + data))
-        for name, data in chunks.items()
-    )
+    (height, width), data, file = pixels.shape, pixels.astype(np.uint8).tobytes(), QBuffer()
+    image = QImage(data, width, height, width, QImage.Format.Format_Indexed8)
+    image.setColorTable([0, *(QColor(colour).rgba() for colour in colours)])
+    image.save(file, "PNG")
+    return bytes(file.data())

@@ -6,50 +6,63 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ...ant_siting.appraisal.districts import District
 from ...ant_siting.appraisal.figures import curve
-from ...ant_siting.objectives import Objective
-from ...ant_siting.result import Result
-from ...ant_siting.text import tr
-from ..palette import GREY, SERIES
-from ..write.districts import District
-from ..write.scenario import Scenario
+from ...ant_siting.objectives import DemandObjective
+from ...ant_siting.runtime import number, tr
+from ...ant_siting.search.result import Result
+from ..view.palette import GREY, SERIES
+from ..view.plan import PlanView
 from . import findings, plan_maps, plan_tables
 from .charts import Axis, Series, chart
-from .markup import Content, bullets, figure, finding, note, page, paragraph, section, side_by_side, tag, warning_box
-from .numbers import number
-from .record import run_record
+from .markup import (
+    Content,
+    Html,
+    bullets,
+    figure,
+    finding,
+    note,
+    page,
+    paragraph,
+    section,
+    side_by_side,
+    tag,
+    warning_box,
+)
 
 
-def plan_report(plans: Mapping[str, Scenario], best: str, districts: list[District], result: Result | None) -> str:
+def plan_report(
+    plans: Mapping[str, PlanView], best: str, districts: list[District], result: Result | None, record: Html
+) -> str:
     """The details are those of the `best` plan."""
-    scenario = plans[best]
-    inputs, on_map = scenario.study.inputs, scenario.study.frame is not None
-    said = [findings.headline(scenario), *findings.rearrangements(scenario)[:8], *findings.drawback(scenario)]
+    view = plans[best]
+    on_map = view.study.frame is not None
+    said = [findings.headline(view), *findings.rearrangements(view)[:8], *findings.drawback(view)]
     if best:
         text = tr("Of {count} plans, '{name}' does best, and the details below are its own.")
         said[0] = f"{text.format(count=len(plans), name=best)} {said[0]}"
     comparison = [plan_tables.comparison_table(plans, best), plan_maps.plan_thumbnails(plans)] if best else None
     return page(
-        tr("Today's stations") if scenario.is_baseline else tr("Station plan"),
+        tr("Today's stations") if view.is_baseline else tr("Station plan"),
         finding(*said),
-        note(caveat(scenario)),
+        note(caveat(view)),
         section(tr("The plans side by side"), comparison),
-        section(tr("Where help arrives in time"), plan_maps.coverage_maps(scenario) if on_map else None),
-        section(tr("Warnings"), warning_box(inputs.job.warnings)),
-        harm_section(scenario),
+        section(tr("Where help arrives in time"), plan_maps.coverage_maps(view) if on_map else None),
+        section(tr("Warnings"), warning_box(view.study.job.warnings)),
+        harm_section(view),
         section(tr("What is reached, and how soon"), _objectives(plans, best)),
-        section(tr("Response time over the land"), plan_maps.time_maps(scenario) if on_map else None),
-        section(tr("The sites in build order"), plan_tables.sites_table(scenario)),
-        section(tr("Districts"), plan_tables.districts_table(scenario, districts)),
-        section(tr("Station loads"), plan_tables.stations_table(scenario)),
-        section(tr("How good the plan is"), None if scenario.is_baseline else _quality(scenario, result)),
-        section(tr("How the times are modelled"), model_notes(scenario)),
-        run_record(inputs.algorithm, inputs.parameters, inputs.context),
+        section(tr("Response time over the land"), plan_maps.time_maps(view) if on_map else None),
+        section(tr("The sites in build order"), plan_tables.sites_table(view)),
+        section(tr("Districts"), plan_tables.districts_table(view, districts)),
+        section(tr("Station loads"), plan_tables.stations_table(view)),
+        section(tr("How good the plan is"), None if view.is_baseline else _quality(view, result)),
+        section(tr("How the times are modelled"), model_notes(view)),
+        record,
     )
 
 
-def caveat(scenario: Scenario) -> str:
-    travel, warnings = scenario.study.travel, scenario.study.inputs.job.warnings
+def caveat(view: PlanView) -> str:
+    travel, warnings = view.study.travel, view.study.job.warnings
     parts = [tr("All costs are those of the table that was given.")]
     if travel is not None:
         counted = (
@@ -63,37 +76,37 @@ def caveat(scenario: Scenario) -> str:
     return " ".join(parts)
 
 
-def harm_section(scenario: Scenario) -> Content:
-    lines = findings.who_gets_worse(scenario)
-    changes = paragraph(" ".join(findings.rearrangements(scenario)))
+def harm_section(view: PlanView) -> Content:
+    lines = findings.who_gets_worse(view)
+    changes = paragraph(" ".join(findings.rearrangements(view)))
     return section(tr("Who gets worse"), [changes, bullets(lines)] if lines else None)
 
 
-def _objectives(plans: Mapping[str, Scenario], best: str) -> Content:
-    scenario, parts = plans[best], []
-    for objective in sorted(scenario.appraisal.with_demand, key=lambda one: one is not scenario.main_objective):
-        scenario.study.inputs.job.check()
-        service = scenario.appraisal.service(objective)
+def _objectives(plans: Mapping[str, PlanView], best: str) -> Content:
+    view, parts = plans[best], []
+    for objective in sorted(view.appraisal.with_demand, key=lambda one: one is not view.main_objective):
+        view.study.job.check()
+        service = view.appraisal.service(objective)
         title = (
             f"{plan_tables.with_unit(findings.title(objective), service.demand.unit)}: {number(service.demand.total)}"
         )
         if objective.minutes is not None:
-            title += tr(", to be reached {within}").format(within=findings.within(scenario, objective))
-        pair = side_by_side(plan_tables.figures_table(scenario, objective), _curves(plans, best, objective))
+            title += tr(", to be reached {within}").format(within=findings.within(view, objective))
+        pair = side_by_side(plan_tables.figures_table(view, objective), _curves(plans, best, objective))
         parts.append(tag("div", tag("h3", title), pair, class_="whole"))
     text = tr(
-        "Mean, percentile, maximum and curve are those of the first vehicle, weighted by demand. Nine tenths of the "
+        "Mean, percentile, maximum and curve are those of the nearest vehicle, weighted by demand. Nine tenths of the "
         "demand is reached within the 90th percentile. Mean and maximum leave out what is unreachable."
     )
     return [parts, note(text)] if parts else None
 
 
-def _curves(plans: Mapping[str, Scenario], best: str, objective: Objective) -> Content:
-    scenario = plans[best]
-    service, unit = scenario.appraisal.service(objective), scenario.study.problem.travel.unit
+def _curves(plans: Mapping[str, PlanView], best: str, objective: DemandObjective) -> Content:
+    view = plans[best]
+    service, unit = view.appraisal.service(objective), view.study.problem.travel.unit
     lines = [(name or tr("With the plan"), one.appraisal.service(objective).after) for name, one in plans.items()]
-    lines = [] if scenario.is_baseline else lines
-    today = [(tr("Today"), service.before)] if len(scenario.study.problem.existing) else []
+    lines = [] if view.is_baseline else lines
+    today = [(tr("Today"), service.before)] if len(view.study.problem.existing) else []
     # A far islet would squeeze the part of the curve that matters.
     ends = [
         min(found.maximum or 0.0, 1.6 * (found.percentile_90 or np.inf))
@@ -115,14 +128,14 @@ def _curves(plans: Mapping[str, Scenario], best: str, objective: Objective) -> C
     return figure(chart(series, x_axis, Axis(tr("Share reached (%)"), 0, 100), 350, 215))
 
 
-def _quality(scenario: Scenario, result: Result | None) -> Content:
+def _quality(view: PlanView, result: Result | None) -> Content:
     text = tr(
-        "A level runs from 0 at an objective's worst value to 1 at its best. For coverage it is by default the share "
-        "of today's gap that the plan closes, or of all demand if stations may move or close. λ combines the levels."
+        "A level runs from 0 at an objective's worst value to 1 at its best. By default it is the share of today's gap "
+        "that the plan closes, and 0 for a plan that is no better than today. λ combines the levels."
     )
     parts = [
-        paragraph(findings.limit(scenario), " ", None if result is None else findings.quality(result)),
-        plan_tables.levels_table(scenario),
+        paragraph(findings.limit(view), " ", None if result is None else findings.quality(result)),
+        plan_tables.levels_table(view),
         note(text),
     ]
     return parts if result is None else [*parts, _convergence(result)]
@@ -150,12 +163,12 @@ def _convergence(result: Result) -> Content:
     return figure(chart([Series("", iterations, values, "steps")], *axes, height=180), caption)
 
 
-def model_notes(scenario: Scenario) -> Content:
-    study, travel = scenario.study, scenario.study.travel
+def model_notes(view: PlanView) -> Content:
+    study, travel = view.study, view.study.travel
     if travel is None:
         return None
     lines = [travel.description]
-    for objective in scenario.appraisal.with_demand:
+    for objective in view.appraisal.with_demand:
         if objective.minutes is not None:
             lines.append(
                 f"{findings.title(objective)}: {objective.minutes:g} min = {travel.explain(objective.minutes)}."
@@ -174,8 +187,8 @@ def model_notes(scenario: Scenario) -> Content:
             )
         )
     if any(np.any(source.on_grid) for source in study.sources.values()):
-        lines.append(tr("Demand is counted on cells of {size:g} m.").format(size=scenario.demand_grid.cell))
-    if scenario.numbers and scenario.site_records is None and study.site_grid is not None:
+        lines.append(tr("Demand is counted on cells of {size:g} m.").format(size=view.demand_grid.cell))
+    if view.numbers and view.site_records is None and study.site_grid is not None:
         text = tr("Sites are the centres of {size:g} m cells: each marks a place to look for land, not a plot.")
         lines.append(text.format(size=study.site_grid.cell))
     return bullets(lines)

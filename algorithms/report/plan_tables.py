@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from ...ant_siting.appraisal.districts import District, worst_first
 from ...ant_siting.appraisal.figures import Figures
-from ...ant_siting.objectives import Objective
-from ...ant_siting.result import ObjectiveScore
-from ...ant_siting.text import tr
-from ..read.frame import crs_name
-from ..write.districts import District, worst_first
-from ..write.scenario import Scenario
+from ...ant_siting.objectives import DemandObjective
+from ...ant_siting.runtime import MISSING, number, percent, tr
+from ...ant_siting.scoring import ObjectiveScore
+from ..gis import crs_name
+from ..view.plan import PlanView
 from .charts import bar
 from .findings import duration, subject, title, within
 from .markup import Content, Html, note, paragraph, table, tag
-from .numbers import MISSING, number, percent
 
 _MOST_DISTRICTS = 20
 
@@ -23,12 +22,12 @@ def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit not in ("", "count") else label
 
 
-def _compares(scenario: Scenario) -> bool:
-    return not scenario.is_baseline and len(scenario.study.problem.existing) > 0
+def _compares(view: PlanView) -> bool:
+    return not view.is_baseline and len(view.study.problem.existing) > 0
 
 
-def figures_table(scenario: Scenario, objective: Objective) -> Html:
-    service, unit = scenario.appraisal.service(objective), scenario.study.problem.travel.unit
+def figures_table(view: PlanView, objective: DemandObjective) -> Html:
+    service, unit = view.appraisal.service(objective), view.study.problem.travel.unit
     before, after = service.before.figures, service.after.figures
     rows = []
     if after.covered is not None:
@@ -36,16 +35,16 @@ def figures_table(scenario: Scenario, objective: Objective) -> Html:
         rows.append([with_unit(tr("In time"), service.demand.unit), number(before.covered), number(after.covered)])
     for label, name in ((tr("Mean"), "mean"), (tr("90th percentile"), "percentile_90"), (tr("Maximum"), "maximum")):
         rows.append([with_unit(label, unit), *(number(getattr(one, name), 2) for one in (before, after))])
-    if after.unreachable or (before.unreachable and _compares(scenario)):
+    if after.unreachable or (before.unreachable and _compares(view)):
         label = with_unit(tr("Unreachable"), service.demand.unit)
         rows.append([label, number(before.unreachable), number(after.unreachable)])
-    if _compares(scenario):
+    if _compares(view):
         return table(("", tr("Today"), tr("With the plan")), rows)
-    return table(("", tr("Today") if scenario.is_baseline else tr("With the plan")), [row[::2] for row in rows])
+    return table(("", tr("Today") if view.is_baseline else tr("With the plan")), [row[::2] for row in rows])
 
 
-def levels_table(scenario: Scenario) -> Html:
-    score = scenario.appraisal.score
+def levels_table(view: PlanView) -> Html:
+    score = view.appraisal.score
     rows = [
         (
             with_unit(title(objective), row.unit),
@@ -54,7 +53,7 @@ def levels_table(scenario: Scenario) -> Html:
             f"{row.level:.3f}",
             bar(row.level),
         )
-        for objective, row in zip(scenario.study.problem.objectives, score.objectives)
+        for objective, row in zip(view.study.problem.objectives, score.objectives)
     ]
     headings = tr("Objective"), tr("Goal"), tr("Total"), tr("Today"), tr("With the plan"), tr("Level"), ""
     return table(headings, rows, 2, marked=[score.limiting] if len(rows) > 1 and score.value < 1 else [])
@@ -66,27 +65,25 @@ def _gain(before: ObjectiveScore, after: ObjectiveScore) -> str:
     return number(after.after - before.after, signed=True)
 
 
-def sites_table(scenario: Scenario) -> Content:
-    appraisal, study = scenario.appraisal, scenario.study
-    sites, stages = appraisal.plan.new, appraisal.stages
+def sites_table(view: PlanView) -> Content:
+    appraisal, study = view.appraisal, view.study
+    sites, steps = appraisal.plan.new, appraisal.steps
     if not sites:
         return None
-    judged = [at for at, objective in enumerate(study.problem.objectives) if objective.goal != "spacing"]
-    places, decimals = scenario.places(sites), 5 if study.crs.isGeographic() else 0
-    rows, records = [], scenario.site_records
+    judged = [at for at, objective in enumerate(study.problem.objectives) if objective.per_site]
+    places, decimals = view.places(sites), 5 if study.crs.isGeographic() else 0
+    rows, records = [], view.site_records
     for rank, site in enumerate(sites, 1):
-        remarks = (
-            [] if records is None or scenario.proposed else [tr("candidate {name}").format(name=records.names[site])]
-        )
+        remarks = [] if records is None or view.proposed else [tr("candidate {name}").format(name=records.names[site])]
         if places is not None:
             remarks.append(", ".join(f"{value:.{decimals}f}" for value in places[rank - 1]))
         if site in appraisal.moved_from:
-            remarks.append(tr("replaces {name}").format(name=scenario.name(appraisal.moved_from[site])))
+            remarks.append(tr("replaces {name}").format(name=view.name(appraisal.moved_from[site])))
         if site in appraisal.redundant:
             remarks.append(tr("adds nothing"))
-        gains = [_gain(stages[rank - 1].objectives[at], stages[rank].objectives[at]) for at in judged]
+        gains = [_gain(steps[rank - 1].objectives[at], steps[rank].objectives[at]) for at in judged]
         nearest = [number(appraisal.nearest_km.get(site), 1)] if appraisal.nearest_km else []
-        rows.append([str(scenario.numbers[site]), "; ".join(remarks), *gains, *nearest])
+        rows.append([str(view.numbers[site]), "; ".join(remarks), *gains, *nearest])
     headings = [
         tr("Site"),
         with_unit(tr("Where"), "" if places is None else crs_name(study.crs)),
@@ -102,8 +99,8 @@ def sites_table(scenario: Scenario) -> Content:
     ]
 
 
-def stations_table(scenario: Scenario) -> Content:
-    appraisal, main = scenario.appraisal, scenario.main_objective
+def stations_table(view: PlanView) -> Content:
+    appraisal, main = view.appraisal, view.main_objective
     if main is None or not len(appraisal.layout):
         return None
     service, at = appraisal.service(main), appraisal.problem.objectives.index(main)
@@ -111,33 +108,34 @@ def stations_table(scenario: Scenario) -> Content:
     most = service.loads.max() or 1.0
     rows = [
         (
-            scenario.name(site),
+            view.name(site),
             number(service.loads[site]),
             bar(service.loads[site] / most),
+            number(None if service.met is None else service.met[site]),
             number(appraisal.losses[site][at]),
         )
         for site in sites
     ]
-    added = {"mean": tr("Added to the mean if it closed"), "worst": tr("Added to the longest if it closed")}
     headings = (
         tr("Station"),
         with_unit(tr("Reached first"), service.demand.unit),
         "",
-        with_unit(added.get(main.goal, tr("Lost if it closed")), appraisal.score.objectives[at].unit),
+        tr("In time"),
+        with_unit(main.wording().loss or tr("Lost if it closed"), appraisal.score.objectives[at].unit),
     )
     text = tr("How much of {what} each station reaches before any other, and what would be lost without it.")
     half = -(-len(rows) // 2)
     shown = [table(headings, part) for part in ([rows] if len(rows) <= 12 else [rows[:half], rows[half:]])]
     listing = shown if len(shown) == 1 else tag("div", shown, class_="pair narrow")
-    return [paragraph(text.format(what=subject(scenario, main))), listing]
+    return [paragraph(text.format(what=subject(view, main))), listing]
 
 
-def districts_table(scenario: Scenario, districts: list[District]) -> Content:
-    main, ranked = scenario.main_objective, [districts[at] for at in worst_first(districts)]
+def districts_table(view: PlanView, districts: list[District]) -> Content:
+    main, ranked = view.main_objective, [districts[at] for at in worst_first(districts)]
     if main is None or not ranked:
         return None
-    service, compares, worst = scenario.appraisal.service(main), _compares(scenario), ranked[0]
-    unit, closes = scenario.study.problem.travel.unit, bool(scenario.appraisal.plan.closed)
+    service, compares, worst = view.appraisal.service(main), _compares(view), ranked[0]
+    unit, closes = view.study.problem.travel.unit, bool(view.appraisal.plan.closed)
 
     def both(district: District, name: str) -> str:
         shown = [_figure(found, name) for found in (district.before, district.after)]
@@ -160,9 +158,9 @@ def districts_table(scenario: Scenario, districts: list[District]) -> Content:
     said = text.format(
         name=worst.name,
         share=percent(worst.after.share),
-        what=subject(scenario, main),
-        within="" if main.minutes is None else within(scenario, main),
-        mean=duration(scenario, worst.after.mean, 2),
+        what=subject(view, main),
+        within="" if main.minutes is None else within(view, main),
+        mean=duration(view, worst.after.mean, 2),
     )
     parts = [paragraph(said), table(headings, map(row, ranked[:_MOST_DISTRICTS]), marked=[0])]
     if len(ranked) > _MOST_DISTRICTS:
@@ -185,16 +183,16 @@ def _figure(found: Figures, name: str) -> str:
     return percent(found.share) if name == "share" else number(getattr(found, name), 1)
 
 
-def comparison_table(plans: Mapping[str, Scenario], best: str) -> Html:
+def comparison_table(plans: Mapping[str, PlanView], best: str) -> Html:
     def value(row: ObjectiveScore, shown: float | None) -> str:
         return percent((shown or 0.0) / row.total) if row.total else number(shown)
 
     first = plans[best].appraisal.score.objectives
     rows = [[tr("Today"), MISSING, *(value(row, row.before) for row in first), MISSING]]
-    for name, scenario in plans.items():
-        score = scenario.appraisal.score
+    for name, view in plans.items():
+        score = view.appraisal.score
         cells = [value(row, row.after) for row in score.objectives]
-        rows.append([name, str(len(scenario.numbers)), *cells, f"{score.value:.3f}"])
+        rows.append([name, str(len(view.numbers)), *cells, f"{score.value:.3f}"])
     objectives = plans[best].study.problem.objectives
     named = (with_unit(title(one), tr("in time") if row.total else row.unit) for one, row in zip(objectives, first))
     return table([tr("Plan"), tr("New sites"), *named, "λ"], rows, marked=[1 + list(plans).index(best)])

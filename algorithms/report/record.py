@@ -6,7 +6,6 @@ import configparser
 import platform
 import re
 import shlex
-from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,6 @@ from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsMapLayer,
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
@@ -24,8 +22,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...ant_siting.text import tr
-from ..write.targets import LAYER_TYPES
+from ...ant_siting.compiled import backend
+from ...ant_siting.runtime import tr
+from ..run import LAYER_TYPES, Inputs
 from .markup import Html, note, paragraph, section, table, tag
 
 _ALWAYS_LISTED = ("COUNT", "METHOD", "SEED")
@@ -34,7 +33,8 @@ _SECRET = re.compile(r"""(?i)\b((?:password|pwd|token|api_?key|key|secret|sig)=)
 _LOGIN = re.compile(r"(?<=://)[^/@\s]+:[^/@\s]+@")
 
 
-def run_record(algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any], context: QgsProcessingContext) -> Html:
+def run_record(inputs: Inputs) -> Html:
+    algorithm, parameters, context = inputs.algorithm, inputs.parameters, inputs.context
     rows, arguments, defaults = [], [], []
     for definition in algorithm.parameterDefinitions():
         key = definition.name()
@@ -113,8 +113,6 @@ def _listed(facts: list[str]) -> str:
 
 
 def _versions() -> str:
-    import numba
-
     metadata = configparser.ConfigParser(interpolation=None)
     metadata.read(Path(__file__).resolve().parents[2] / "metadata.txt", encoding="utf-8")
     versions = {
@@ -123,7 +121,7 @@ def _versions() -> str:
         "GDAL": gdal.__version__,
         "Python": platform.python_version(),
         "numpy": np.__version__,
-        "numba": numba.__version__,
+        "numba": backend().numba.__version__,
     }
     return tr("Run on {date} with {versions}.").format(
         date=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...ant_siting.runtime import number, percent, tr
 from ...ant_siting.studies.station_count import Curve
-from ...ant_siting.text import tr
-from ..palette import INK
-from ..write.scenario import Scenario
+from ..view.palette import INK
+from ..view.plan import PlanView
 from . import findings
 from .charts import Axis, Series, bar, chart
-from .markup import Content, figure, note, section, table
-from .numbers import amount, number, percent
+from .markup import Content, Html, figure, note, section, table
 from .study_page import plan_section, study_page
 
 
@@ -21,15 +20,18 @@ def gains(curve: Curve) -> list[float | None]:
     return [None, *((b.score.value - a.score.value) / (b.new_sites - a.new_sites) for a, b in pairs)]
 
 
-def conclusions(scenario: Scenario, curve: Curve, share: float) -> list[str]:
+def conclusions(view: PlanView, curve: Curve, share: float) -> list[str]:
     aims = {
         one.name: tr("{share:g}% of {what} {within}").format(
-            share=100 * share, what=findings.subject(scenario, one), within=findings.within(scenario, one)
+            share=100 * share, what=findings.subject(view, one), within=findings.within(view, one)
         )
-        for one in scenario.study.problem.objectives
+        for one in view.appraisal.with_demand
     }
     if curve.answer is None:
-        return _out_of_reach(scenario, curve, aims)
+        text = tr("No number of stations reaches {aim}: with every candidate open it is {most}. {causes}")
+        return [
+            text.format(aim=aims[one.objective], most=percent(one.share), causes=one.causes) for one in curve.shortfalls
+        ]
     count, aim = curve.answer.new_sites, findings.listed(list(aims.values()))
     if not count:
         said = tr("No new station is needed to reach {aim}.")
@@ -41,32 +43,17 @@ def conclusions(scenario: Scenario, curve: Curve, share: float) -> list[str]:
         said += " " + tr("No plan on these candidates does it with fewer.")
     elif count:
         said += " " + tr("The search found no plan with fewer, but could not rule one out.")
-    return [said.format(count=count, aim=aim), findings.headline(scenario), *findings.rearrangements(scenario)]
+    return [said.format(count=count, aim=aim), findings.headline(view), *findings.rearrangements(view)]
 
 
-def _out_of_reach(scenario: Scenario, curve: Curve, aims: dict[str, str]) -> list[str]:
-    units = {row.objective: "" if row.unit == "count" else row.unit for row in scenario.appraisal.score.objectives}
-    said = []
-    for one in curve.shortfalls:
-        text = tr("No number of stations reaches {aim}: with every candidate open it is {most}.")
-        parts = [text.format(aim=aims[one.objective], most=percent(one.share))]
-        for size, cause in (
-            (one.too_far, tr("Too far from the places where a station may go: {amount}.")),
-            (one.cut_off, tr("With no way to it at all: {amount}.")),
-        ):
-            if size > 0:
-                parts.append(cause.format(amount=amount(size, units[one.objective])))
-        said.append(" ".join(parts if len(parts) > 1 else [*parts, tr("At times all vehicles within reach are busy.")]))
-    return said
-
-
-def report(scenario: Scenario, curve: Curve, share: float, said: Sequence[str]) -> str:
+def report(view: PlanView, curve: Curve, share: float, said: Sequence[str], record: Html) -> str:
     return study_page(
         tr("How many stations it takes"),
-        scenario,
+        view,
         said,
+        record,
         section(tr("What each further station gains"), _chart(curve, share), _table(curve)),
-        plan_section(tr("Today's stations") if scenario.is_baseline else tr("Where they go"), scenario),
+        plan_section(tr("Today's stations") if view.is_baseline else tr("Where they go"), view),
     )
 
 

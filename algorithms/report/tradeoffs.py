@@ -7,18 +7,17 @@ from itertools import combinations
 
 import numpy as np
 
-from ...ant_siting.result import ObjectiveScore
-from ...ant_siting.text import tr
-from ..palette import BLUE, VERMILION
-from ..write.scenario import Scenario
+from ...ant_siting.runtime import amount, percent, tr
+from ...ant_siting.scoring import ObjectiveScore
+from ..view.palette import BLUE, VERMILION
+from ..view.plan import PlanView
 from . import findings, plan_maps
 from .charts import Axis, Series, chart
-from .markup import Content, figure, note, section, side_by_side, table
-from .numbers import amount, percent
+from .markup import Content, Html, figure, note, section, side_by_side, table
 from .plan_tables import with_unit
 from .study_page import plan_section, study_page
 
-Plans = Mapping[str, Scenario]
+Plans = Mapping[str, PlanView]
 
 
 def conclusions(plans: Plans, best: str, complete: bool) -> list[str]:
@@ -31,14 +30,14 @@ def conclusions(plans: Plans, best: str, complete: bool) -> list[str]:
     costs = tr("Plan {name} is the best for '{objective}': {gain}. It gives up: {losses}.")
     for at, name in _leaders(plans, best).items():
         pairs = list(zip(plans[best].appraisal.score.objectives, plans[name].appraisal.score.objectives))
-        losses = [f"{one.objective} {_instead(one, other)}" for one, other in pairs if other.level < one.level]
+        losses = [f"{one.objective} {_instead(one, other)}" for one, other in pairs if other.unclamped < one.unclamped]
         if losses:
             gain = _instead(*pairs[at])
             said.append(costs.format(name=name, objective=pairs[at][0].objective, gain=gain, losses="; ".join(losses)))
     return said
 
 
-def report(plans: Plans, best: str, said: Sequence[str]) -> str:
+def report(plans: Plans, best: str, said: Sequence[str], record: Html) -> str:
     objectives, title = plans[best].study.problem.objectives, tr("Plan {name}, for '{objective}'")
     leaders = {
         title.format(name=name, objective=objectives[at].name): plans[name]
@@ -48,6 +47,7 @@ def report(plans: Plans, best: str, said: Sequence[str]) -> str:
         tr("Trade-offs between objectives"),
         plans[best],
         said,
+        record,
         section(tr("What more of one costs in another"), _charts(plans, best) if len(plans) > 1 else None),
         section(tr("The plans"), _table(plans, best)),
         plan_section(tr("Plan {name}, the compromise").format(name=best), plans[best]),
@@ -55,14 +55,14 @@ def report(plans: Plans, best: str, said: Sequence[str]) -> str:
     )
 
 
-def _traded(scenario: Scenario) -> list[int]:
-    return [at for at, one in enumerate(scenario.study.problem.objectives) if one.preference.importance > 0]
+def _traded(view: PlanView) -> list[int]:
+    return [at for at, one in enumerate(view.study.problem.objectives) if one.preference.importance > 0]
 
 
 def _leaders(plans: Plans, best: str) -> dict[int, str]:
     """By objective, the plan with the highest level, unless the compromise does as well."""
     leaders = {
-        at: max([best, *plans], key=lambda name: plans[name].appraisal.score.objectives[at].level)
+        at: max([best, *plans], key=lambda name: plans[name].appraisal.score.objectives[at].unclamped)
         for at in _traded(plans[best])
     }
     return {at: name for at, name in leaders.items() if name != best}
@@ -108,8 +108,8 @@ def _charts(plans: Plans, best: str) -> Content:
 def _table(plans: Plans, best: str) -> Content:
     first = plans[best].appraisal.score.objectives
     rows = [[tr("Today"), *(_value(row, row.before) for row in first), ""]]
-    for name, scenario in plans.items():
-        score = scenario.appraisal.score
+    for name, view in plans.items():
+        score = view.appraisal.score
         rows.append(
             [name, *(f"{_value(row, row.after)} ({row.level:.3f})" for row in score.objectives), f"{score.value:.3f}"]
         )

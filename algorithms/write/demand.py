@@ -9,46 +9,45 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...ant_siting.appraisal.features import FeatureRows
-from ...ant_siting.job import Job
-from ...ant_siting.objectives import Objective
-from ..compat import plain
-from ..read.features import Features, each_feature
-from .scenario import Scenario
+from ...ant_siting.objectives import DemandObjective
+from ...ant_siting.runtime import Job
+from ..gis import Features, each_feature
+from ..run import plain
+from ..view.plan import PlanView
 from .tables import Column, Table, carried, columns_of
 
 
-def featured_objective(scenario: Scenario) -> Objective | None:
+def featured_objective(view: PlanView) -> DemandObjective | None:
     """The first objective whose demand is counted from a vector layer."""
-    sources = scenario.study.sources
-    return next((one for one in scenario.of_kind("demand") if sources[one.name].features is not None), None)
+    sources = view.study.sources
+    return next((one for one in view.of_kind("demand") if sources[one.name].features is not None), None)
 
 
-def demand_table(scenario: Scenario) -> Table:
-    objective = featured_objective(scenario)
-    source = None if objective is None else scenario.study.sources[objective.name]
+def demand_table(view: PlanView) -> Table:
+    objective = featured_objective(view)
+    source = None if objective is None else view.study.sources[objective.name]
     if objective is None or source is None or source.features is None or source.feature_of_row is None:
         columns = columns_of([], first=str, minutes=float, covered=int, share=float)
-        return Table(columns, [], QgsWkbTypes.Type.Point, scenario.study.crs)
-    service = scenario.appraisal.service(objective)
+        return Table(columns, [], QgsWkbTypes.Type.Point, view.study.crs)
+    service = view.appraisal.service(objective)
     rows = FeatureRows(source.feature_of_row, service.demand.weight, len(source.features))
     before, after = service.before, service.after
-    old_share, share = (
-        np.full(len(source.features), np.nan) if served.covered is None else rows.mean(served.covered)
-        for served in (before, after)
-    )
+    old_share, share, in_time = np.full((3, len(source.features)), np.nan)
+    if before.credit is not None and after.credit is not None:
+        old_share, share, in_time = map(rows.mean, (before.credit, after.credit, after.credit >= service.in_time_from))
     first = rows.commonest(after.response.first)
     columns = [
-        Column("first", str, scenario.names(first)),
+        Column("first", str, view.names(first)),
         Column("minutes", float, rows.mean(after.response.minutes)),
-        Column("second", str, scenario.names(rows.runner_up(after.response.first, after.response.second, first))),
+        Column("second", str, view.names(rows.runner_up(after.response.first, after.response.second, first))),
         Column("second_min", float, rows.mean(after.response.second_minutes)),
-        Column("covered", int, np.floor(share + 1e-12)),
+        Column("covered", int, np.floor(in_time + 1e-12)),
         Column("share", float, share),
-        Column("old_first", str, scenario.names(rows.commonest(before.response.first))),
+        Column("old_first", str, view.names(rows.commonest(before.response.first))),
         Column("old_min", float, rows.mean(before.response.minutes)),
         Column("old_share", float, old_share),
     ]
-    return with_own_features(columns, source.features, scenario.study.inputs.job)
+    return with_own_features(columns, source.features, view.study.job)
 
 
 def with_own_features(columns: Sequence[Column], features: Features, job: Job) -> Table:

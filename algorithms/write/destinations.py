@@ -18,17 +18,15 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...ant_siting.job import Job
-from ...ant_siting.text import tr
-from ..compat import save_default_style
-from ..inputs import Inputs
+from ...ant_siting.runtime import Job, tr
+from ..run import Inputs, save_default_style
 from .loading import load_instead, style_on_loading
 from .styles import Style
 from .tables import Table
 from .targets import SHAPEFILE_PARTS, Target, check_targets, destination_text, raster_driver, target_of, unwritable
 
 if TYPE_CHECKING:
-    from ...ant_siting.grid import Grid
+    from ...ant_siting.geometry import Grid
 
 Self = TypeVar("Self", bound="Destinations")
 

@@ -12,52 +12,52 @@ from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ...ant_siting.appraisal.service import KEPT, STATUS, changes
-from ...ant_siting.grid import Grid
-from ...ant_siting.job import Job
-from ..compat import ogr_memory_driver
-from ..read.wkb import from_wkb
-from .scenario import Scenario
+from ...ant_siting.geometry import Grid
+from ...ant_siting.runtime import Job
+from ..gis import from_wkb
+from ..run import ogr_memory_driver
+from ..view.plan import PlanView
+from ..view.surface import Surface, map_target, on_raster
 from .sites import load_columns
-from .surface import Surface, map_target, on_raster
 from .tables import Column, Table, columns_of
 
 
-def area_gaps_table(scenario: Scenario, land: Callable[[], Surface]) -> Table:
+def area_gaps_table(view: PlanView, land: Callable[[], Surface]) -> Table:
     """A feature per patch. Where no objective is about land, all land is held to the main target."""
-    study, rasters = scenario.study, []
-    for objective in scenario.of_kind("area"):
-        service, grid = scenario.appraisal.service(objective), scenario.demand_grid
+    study, rasters = view.study, []
+    for objective in view.of_kind("area"):
+        service, grid = view.appraisal.service(objective), view.demand_grid
         if service.changes is not None:
             raster = on_raster(grid, grid.cells_of(service.demand.places), service.changes, KEPT)
             rasters.append((objective.name, objective.minutes, grid, raster))
-    target = map_target(scenario)
+    target = map_target(view)
     if not rasters and target is not None:
         surface = land()
         changed = changes(surface.before.in_time(target), surface.after.in_time(target))
         rasters.append(("area", target, surface.grid, surface.raster(changed, KEPT)))
     rows, geometries = [], []
     for name, minutes, grid, raster in rasters:
-        for status, patch in _patches(raster, grid, study.inputs.job):
+        for status, patch in _patches(raster, grid, study.job):
             rows.append((name, minutes, STATUS[status], patch.area() / 1e6))
-            geometries.append(scenario.geometry_out(patch))
+            geometries.append(view.geometry_out(patch))
     columns = columns_of(rows, objective=str, minutes=float, status=str, km2=float)
     return Table(columns, geometries, QgsWkbTypes.Type.MultiPolygon, study.crs)
 
 
-def first_due_table(scenario: Scenario, surface: Surface) -> Table:
+def first_due_table(view: PlanView, surface: Surface) -> Table:
     """A station that is first on no land has a row without geometry."""
-    study, sites = scenario.study, scenario.appraisal.layout.tolist()
+    study, sites = view.study, view.appraisal.layout.tolist()
     parts: dict[int, list[QgsGeometry]] = defaultdict(list)
-    for value, patch in _patches(surface.raster(surface.after.first + 1, 0), surface.grid, study.inputs.job):
+    for value, patch in _patches(surface.raster(surface.after.first + 1, 0), surface.grid, study.job):
         parts[value - 1] += patch.asGeometryCollection()
     areas = [QgsGeometry.collectGeometry(parts[site]) for site in sites]
     columns = [
-        Column("station", str, [scenario.name(site) for site in sites]),
-        Column("status", str, [scenario.status(site) for site in sites]),
+        Column("station", str, [view.name(site) for site in sites]),
+        Column("status", str, [view.status(site) for site in sites]),
         Column("km2", float, [max(area.area(), 0) / 1e6 for area in areas]),
-        *load_columns(scenario, sites),
+        *load_columns(view, sites),
     ]
-    geometries = [scenario.geometry_out(area) for area in areas]
+    geometries = [view.geometry_out(area) for area in areas]
     return Table(columns, geometries, QgsWkbTypes.Type.MultiPolygon, study.crs)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProcessingFeedback, QgsProcessingLayerPostProcessorInterface
 
-from ..compat import restack, stack_at
+from ..run import restack, stack_at
 from .styles import Style
 
 _waiting: set[_Styler] = set()  # QGIS keeps no Python reference to a post-processor

@@ -9,23 +9,23 @@ from typing import Any, Callable
 import numpy as np
 
 from ...ant_siting.appraisal.plan import Appraisal
-from ...ant_siting.result import Result
-from ...ant_siting.text import tr
-from ..inputs import Inputs
-from ..read.features import Features, in_frame, load
-from ..read.wkb import POLYGON
+from ...ant_siting.runtime import named, tr
+from ...ant_siting.search.result import Result
+from ..gis import POLYGON, Features, in_frame, load
 from ..report import findings
 from ..report.plan import plan_report
-from ..study import Study
+from ..report.record import run_record
+from ..run import Inputs
+from ..view.plan import PlanView
+from ..view.study import Study
+from ..view.surface import Surface, colour_target, full_surface
 from . import styles
 from .demand import demand_table, featured_objective
 from .destinations import Destinations
-from .districts import district_figures, districts_table
+from .districts import districts_of, districts_table
 from .land import area_gaps_table, first_due_table
 from .routes import route_gaps_table
-from .scenario import Scenario
 from .sites import alternatives_table, sites_table, stations_table, summary_table
-from .surface import Surface, colour_target, full_surface
 from .tables import Table, stacked
 
 
@@ -51,14 +51,14 @@ class Outputs(Destinations):
         """Write a search's plan, close the log with its summary, and return the algorithm's results."""
         self.inputs.job.phase("writing")
         appraisal = Appraisal(result.scorer, result.plan)
-        scenario = Scenario(study, appraisal, {site: rank for rank, site in enumerate(appraisal.plan.new, 1)})
-        return self.write_plans({"": scenario}, result) | {
+        view = PlanView(study, appraisal, {site: rank for rank, site in enumerate(appraisal.plan.new, 1)})
+        return self.write_plans({"": view}, result) | {
             "UPPER_BOUND": 1.0 if result.upper_bound is None else float(result.upper_bound),
             "SEARCH_SECONDS": float(result.seconds),
-            "CLOSED_STATIONS": ", ".join(map(scenario.name, appraisal.closed)),
+            "CLOSED_STATIONS": ", ".join(map(view.name, appraisal.closed)),
         }
 
-    def write_plans(self, plans: Mapping[str, Scenario], result: Result | None = None) -> dict[str, Any]:
+    def write_plans(self, plans: Mapping[str, PlanView], result: Result | None = None) -> dict[str, Any]:
         """Write plans by their names. A lone plan that is named "" gets no `plan` field."""
         job = self.inputs.job
         best = max(plans, key=lambda name: plans[name].appraisal.score.key)
@@ -67,9 +67,9 @@ class Outputs(Destinations):
             if text := findings.redundancy(one):
                 job.warn(f"{name}: {text}" if name else text)
         land = cache(full_surface)
-        districts = cache(partial(district_figures, features=self._districts))
+        districts = cache(partial(districts_of, features=self._districts))
         limits = self.inputs.number("ALTERNATIVE_LOSS"), self.inputs.integer("ALTERNATIVE_COUNT")
-        layers: dict[str, tuple[Callable[[Scenario], Table], styles.Style | None]] = {
+        layers: dict[str, tuple[Callable[[PlanView], Table], styles.Style | None]] = {
             "OUTPUT": (sites_table, styles.sites),
             "SUMMARY": (lambda one: summary_table(one.appraisal.score), None),
             "OUTPUT_STATIONS": (stations_table, styles.stations),
@@ -90,7 +90,7 @@ class Outputs(Destinations):
             job.progress(0.6 * done / len(layers))
         self._rasters(plans, best, land)
         if self.wanted("REPORT"):
-            self.text("REPORT", plan_report(plans, best, districts(plans[best]), result))
+            self.text("REPORT", plan_report(plans, best, districts(plans[best]), result, run_record(self.inputs)))
         self._warn_of_empty(plans[best])  # after the report, whose readers it does not concern
         summary = [
             f"{name}: {line}" if name else line for name, one in plans.items() for line in findings.closing_summary(one)
@@ -100,8 +100,8 @@ class Outputs(Destinations):
             job.info(line)
         return results | {"LAMBDA": float(plans[best].appraisal.score.value)}
 
-    def _rasters(self, plans: Mapping[str, Scenario], best: str, land: Callable[[Scenario], Surface]) -> None:
-        scenario = plans[best]
+    def _rasters(self, plans: Mapping[str, PlanView], best: str, land: Callable[[PlanView], Surface]) -> None:
+        view = plans[best]
         for key, names in (("OUTPUT_TIME_AFTER", list(plans)), ("OUTPUT_TIME_BEFORE", [best])):
             if not self.wanted(key):
                 continue
@@ -110,19 +110,18 @@ class Outputs(Destinations):
                 surface = land(plans[name])
                 minutes = (surface.before if before else surface.after).minutes.astype(np.float32)
                 bands.append((name if name and not before else "minutes", surface.raster(minutes, np.inf)))
-            fixed = scenario.study.problem.travel.fixed_minutes
-            style = styles.minutes(fixed, colour_target(scenario, land(scenario)), names.index(best) + 1)
-            self.raster(key, bands, land(scenario).grid, scenario.frame.crs, style)
+            fixed = view.study.problem.travel.fixed_minutes
+            style = styles.minutes(fixed, colour_target(view, land(view)), names.index(best) + 1)
+            self.raster(key, bands, land(view).grid, view.frame.crs, style)
 
-    def _warn_of_empty(self, scenario: Scenario) -> None:
+    def _warn_of_empty(self, view: PlanView) -> None:
         needs: dict[str, tuple[Callable[[], Any], str]] = {
-            "OUTPUT_ROUTE_GAPS": (lambda: scenario.of_kind("routes"), "ROUTES"),
-            "OUTPUT_DEMAND": (lambda: featured_objective(scenario), "DEMAND"),
+            "OUTPUT_ROUTE_GAPS": (lambda: view.of_kind("routes"), "ROUTES"),
+            "OUTPUT_DEMAND": (lambda: featured_objective(view), "DEMAND"),
             "OUTPUT_DISTRICTS": (lambda: self._districts, "DISTRICTS"),
-            "OUTPUT_TIME_BEFORE": (lambda: scenario.study.problem.existing, "EXISTING"),
+            "OUTPUT_TIME_BEFORE": (lambda: view.study.problem.existing, "EXISTING"),
         }
         for key, (given, needed) in needs.items():
             if self.wanted(key) and not given():
-                self.inputs.job.warn(
-                    tr("{key} is empty, since the run has no {needed}.").format(key=key, needed=needed)
-                )
+                text = tr("{key} is empty, since the run has no {needed}.")
+                self.inputs.job.warn(text.format(key=named(key), needed=named(needed)))

@@ -26,8 +26,22 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...ant_siting.text import tr
-from ..palette import BLUE, GREY, IN_TIME, INK, LATE, ORANGE, PASTELS, PURPLE, SERIES, SKY, VERMILION, YELLOW
+from ...ant_siting.runtime import tr
+from ..view.palette import (
+    BLUE,
+    GREY,
+    IN_TIME,
+    INK,
+    LATE,
+    ORANGE,
+    PASTELS,
+    PURPLE,
+    SERIES,
+    SKY,
+    VERMILION,
+    YELLOW,
+    time_classes,
+)
 
 Style = Callable[[QgsMapLayer], None]
 Rule = tuple[str, str, QgsSymbol]  # label, expression, symbol
@@ -195,18 +209,6 @@ def by_plan(style: Style, shown: str) -> Style:
         layer.setRenderer(QgsRuleBasedRenderer(root))
 
     return nested
-
-
-def time_classes(fixed: float, target: float) -> list[tuple[float, str, str]]:
-    """The upper end, colour and label of each class of minutes: blue within the target, warm beyond it."""
-
-    def step(span: float) -> float:
-        return next((step for step in (10, 5, 2, 1, 0.5, 0.25) if step <= 0.4 * span), span / 3)
-
-    early, late = step(target - fixed if target > fixed else target), step(target)
-    ends = [target - 2 * early, target - early, target, target + late, target + 2 * late]
-    labels = [f"≤ {ends[0]:.4g}", *(f"{a:.4g}–{b:.4g}" for a, b in zip(ends, ends[1:])), f"> {ends[-1]:.4g}"]
-    return list(zip([*ends, float("inf")], IN_TIME + LATE, labels))
 
 
 def minutes(fixed: float, target: float, band: int = 1) -> Style:

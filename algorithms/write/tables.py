@@ -18,7 +18,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..compat import make_field
+from ..run import make_field
 
 _RESERVED = ("fid", "ogc_fid", "geom", "geometry")  # formats give these a meaning of their own
 _SHAPEFILE_BYTES = 10

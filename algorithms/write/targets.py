@@ -22,13 +22,11 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
-from ...ant_siting.errors import SitingError
-from ...ant_siting.folders import require_writable
-from ...ant_siting.text import tr
-from ..inputs import Inputs
+from ...ant_siting.runtime import SitingError, named, tr
+from ...ant_siting.runtime.folders import require_writable
+from ..run import LAYER_TYPES, Inputs
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix")
-LAYER_TYPES = ("source", "vector", "raster", "layer", "multilayer")
 _PROVIDER = re.compile(r"(\w{3,}):(.*)", re.DOTALL)
 
 
@@ -86,7 +84,7 @@ def target_of(inputs: Inputs, key: str) -> Target | None:
             tr(
                 "{key}: '{text}' is not a file name. For one table of a GeoPackage, write "
                 "ogr:dbname='file.gpkg' table=\"name\" (geom)."
-            ).format(key=key, text=text)
+            ).format(key=named(key), text=text)
         )
     suffix = Path(text).suffix[1:]
     if not suffix or (definition.type() == "sink" and not QgsVectorFileWriter.driverForExtension(suffix)):
@@ -98,11 +96,8 @@ def raster_driver(key: str, path: Path) -> gdal.Driver:
     name = QgsRasterFileWriter.driverForExtension(path.suffix[1:])
     driver = gdal.GetDriverByName(name) if name and name != "VRT" else None
     if driver is None or "Float32" not in (driver.GetMetadataItem("DMD_CREATIONDATATYPES") or ""):
-        raise SitingError(
-            tr("{key}: a '{suffix}' file cannot hold a raster of minutes. Use a name that ends in .tif.").format(
-                key=key, suffix=path.suffix
-            )
-        )
+        text = tr("{key}: a '{suffix}' file cannot hold a raster of minutes. Use a name that ends in .tif.")
+        raise SitingError(text.format(key=named(key), suffix=path.suffix))
     return driver
 
 
@@ -112,11 +107,8 @@ def check_targets(inputs: Inputs, targets: dict[str, Target]) -> None:
     for key, target in targets.items():
         for other_key, other in taken:
             if target.overlaps(other):
-                raise SitingError(
-                    tr("{key} would overwrite {path}, which is also {other}. Choose another file for {key}.").format(
-                        key=key, path=target.path, other=other_key
-                    )
-                )
+                text = tr("{key} would overwrite {path}, which is also {other}. Choose another file for {key}.")
+                raise SitingError(text.format(key=named(key), path=target.path, other=named(other_key)))
         taken.append((key, target))
         _check_writable(key, target.path)
         if inputs.algorithm.parameterDefinition(key).type() == "rasterDestination":
@@ -136,12 +128,11 @@ def _check_writable(key: str, path: Path) -> None:
 
 
 def unwritable(key: str, where: Path | str, reason: str) -> SitingError:
-    return SitingError(
-        tr(
-            "{key} cannot be written to {where} ({reason}). Choose a file that is not in use, in a folder that "
-            "exists, has room and may be written to."
-        ).format(key=key, where=where, reason=reason.strip().rstrip("."))
+    text = tr(
+        "{key} cannot be written to {where} ({reason}). Choose a file that is not in use, in a folder that "
+        "exists, has room and may be written to."
     )
+    return SitingError(text.format(key=named(key), where=where, reason=reason.strip().rstrip(".")))
 
 
 def _input_files(inputs: Inputs) -> Iterator[tuple[str, Target]]:

@@ -10,7 +10,7 @@ class FeatureRows:
 
     def __init__(self, feature_of_row: np.ndarray, weight: np.ndarray, features: int) -> None:
         self._rows = np.flatnonzero(feature_of_row >= 0)
-        self._feature, self._count = feature_of_row[self._rows], features
+        self._feature, self._count = feature_of_row[self._rows].astype(np.int64), features
         self.weight = np.bincount(self._feature, weight[self._rows], features)
         self._weight = np.where(self.weight[self._feature] > 0, weight[self._rows], 1.0)
 

@@ -14,7 +14,7 @@ class Figures:
     """None stands where there is no value."""
 
     total: float
-    covered: float | None  # None without a target
+    covered: float | None  # the weighted sum of credit; None without a target
     unreachable: float
     mean: float | None  # of the demand that is reached at all
     percentile_90: float | None  # of all demand: None if more than a tenth is unreachable
@@ -25,9 +25,9 @@ class Figures:
         return None if self.covered is None or not self.total else self.covered / self.total
 
 
-def figures(minutes: np.ndarray, weight: np.ndarray, covered: np.ndarray | None) -> Figures:
+def figures(minutes: np.ndarray, weight: np.ndarray, credit: np.ndarray | None) -> Figures:
     total = float(weight.sum())
-    in_time = None if covered is None else float(weight[covered].sum())
+    in_time = None if credit is None else float((weight * credit).sum())
     reached = np.isfinite(minutes)
     unreachable = float(weight[~reached].sum())
     counted = reached & (weight > 0)

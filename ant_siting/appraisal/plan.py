@@ -6,26 +6,28 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import explain
-from ..objectives import Objective
-from ..places import on_map
-from ..problem import Plan
-from ..result import Score
-from ..scorer import Scorer
-from ..spatial_index import SpatialIndex
-from ..text import tr
-from .service import Service, service
+from ..geometry import SpatialIndex, on_map
+from ..model import Plan
+from ..objectives import DemandObjective
+from ..runtime import tr
+from ..scoring import Score, Scorer
+from ..travel.base import Travel
+from . import explain
+from .service import Service
 
 
 class Appraisal:
-    """`plan` has its new sites in build order. Sites go by the problem's site numbers."""
+    """`plan` has its new sites in build order. Sites go by the problem's site numbers.
 
-    def __init__(self, scorer: Scorer, plan: Plan, *, with_moves: bool = True) -> None:
+    Its vehicles and its `travel` are in the scenario of `scorer`.
+    """
+
+    def __init__(self, scorer: Scorer, plan: Plan, travel: Travel | None = None, *, with_moves: bool = True) -> None:
         """Without moves, the plan's closures and new sites are taken to have nothing to do with each other."""
-        self.scorer, self.problem = scorer, scorer.problem
-        self.plan = explain.build_order(scorer, plan)
+        self._today, self.scorer, self.problem = scorer, scorer.under(plan, travel), scorer.problem
+        self.plan = explain.build_order(self.scorer, Plan(plan.new, plan.closed))
         self.layout = self.problem.layout(self.plan)
-        self.score = scorer.score(self.plan)
+        self.score = self.scorer.score(self.plan)
         first = len(self.problem.candidates)
         moves = explain.moves(scorer, self.plan) if with_moves else {}
         self.moved_from = {site: first + station for site, station in moves.items()}
@@ -33,14 +35,12 @@ class Appraisal:
         self._services: dict[str, Service] = {}
 
     @property
-    def with_demand(self) -> list[Objective]:
-        return [objective for objective in self.problem.objectives if objective.demand is not None]
+    def with_demand(self) -> list[DemandObjective]:
+        return [objective for objective in self.problem.objectives if isinstance(objective, DemandObjective)]
 
-    def service(self, objective: Objective) -> Service:
-        if objective.demand is None:
-            raise ValueError(f"{objective.name} has no demand")
+    def service(self, objective: DemandObjective) -> Service:
         if objective.name not in self._services:
-            self._services[objective.name] = service(self.scorer, objective, objective.demand, self.layout)
+            self._services[objective.name] = Service(self._today, self.scorer, objective, self.layout)
         return self._services[objective.name]
 
     def remarks(self) -> list[str]:
@@ -64,14 +64,14 @@ class Appraisal:
         return dict(zip(self.layout.tolist(), (metres / 1000).tolist()))
 
     @cached_property
-    def stages(self) -> list[Score]:
+    def steps(self) -> list[Score]:
         """The score after the closures, and then after each site in turn. A move gives up its station as it opens."""
         first, new = len(self.problem.candidates), self.plan.new
-        stages = []
+        steps = []
         for count in range(len(new) + 1):
             gone = self.closed + [self.moved_from[site] for site in new[:count] if site in self.moved_from]
-            stages.append(self.scorer.score(Plan(new[:count], tuple(site - first for site in gone))))
-        return stages
+            steps.append(self.scorer.score(Plan(new[:count], tuple(site - first for site in gone))))
+        return steps
 
     @cached_property
     def redundant(self) -> set[int]:

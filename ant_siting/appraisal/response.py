@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..model import Demand
 from ..travel.base import SLACK, Trips
+from ..travel.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,12 @@ class Response:
         return np.bincount(self.first + 1, weight, sites + 1)[1:]
 
 
-def before_and_after(trips: Trips, today: np.ndarray, layout: np.ndarray) -> tuple[Response, Response]:
-    """The stations that stay are routed once."""
-    kept = Response.nobody(trips.rows).adding(trips, np.intersect1d(today, layout))
-    return kept.adding(trips, np.setdiff1d(today, layout)), kept.adding(trips, np.setdiff1d(layout, today))
+def before_and_after(scenario: Scenario, demand: Demand, layout: np.ndarray) -> tuple[Response, Response]:
+    """Today, and with this layout. Where travel and vehicles are today's, the stations that stay are routed once."""
+    today, trips = scenario.siting.today, scenario.trips(demand)
+    stay, nobody = np.intersect1d(today, layout), Response.nobody(trips.rows)
+    kept = nobody.adding(trips, stay)
+    after = kept.adding(trips, np.setdiff1d(layout, stay))
+    if scenario.today:
+        return nobody.adding(scenario.today.trips(demand), today), after
+    return kept.adding(trips, np.setdiff1d(today, stay)), after

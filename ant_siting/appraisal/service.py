@@ -7,9 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..demand import Demand
-from ..objectives import Backup, Objective
-from ..scorer import Scorer
+from ..objectives import DemandObjective
+from ..scoring import Scorer
 from .figures import Figures, figures
 from .response import Response, before_and_after
 
@@ -28,49 +27,48 @@ class Served:
 
     response: Response
     weight: np.ndarray
-    covered: np.ndarray | None  # in time, under `backup` by enough vehicles; None without a target
+    credit: np.ndarray | None  # the measure's; None without a target
 
     @cached_property
     def figures(self) -> Figures:
         return self.figures_of(slice(None))
 
     def figures_of(self, rows: np.ndarray | slice) -> Figures:
-        covered = None if self.covered is None else self.covered[rows]
-        return figures(self.response.minutes[rows], self.weight[rows], covered)
+        return figures(
+            self.response.minutes[rows], self.weight[rows], None if self.credit is None else self.credit[rows]
+        )
 
 
-@dataclass(frozen=True, eq=False)
 class Service:
-    objective: Objective
-    demand: Demand
-    before: Served
-    after: Served
-    loads: np.ndarray  # by site number: the weight that each reaches first under the plan
+    """`today` scores on today's roads with today's vehicles, and `planned` on the plan's."""
+
+    def __init__(self, today: Scorer, planned: Scorer, objective: DemandObjective, layout: np.ndarray) -> None:
+        self.demand, self._sites, standing = objective.demand, len(today.problem.sites), today.problem.today
+        before, after = before_and_after(planned.scenario, self.demand, layout)
+        self.before = Served(before, self.demand.weight, today.measure(objective).credit(standing))
+        self.after = Served(after, self.demand.weight, planned.measure(objective).credit(layout))
+        self.in_time_from = today.measure(objective).in_time_from
+
+    @cached_property
+    def loads(self) -> np.ndarray:
+        """By site number: the weight that each reaches first under the plan, in time or not."""
+        return self.after.response.loads(self.demand.weight, self._sites)
+
+    @cached_property
+    def met(self) -> np.ndarray | None:
+        """The part of each load that gets credit."""
+        credit = self.after.credit
+        return None if credit is None else self.after.response.loads(self.demand.weight * credit, self._sites)
 
     @cached_property
     def changes(self) -> np.ndarray | None:
-        if self.before.covered is None or self.after.covered is None:
+        if self.before.credit is None or self.after.credit is None:
             return None
-        return changes(self.before.covered, self.after.covered)
+        return changes(self.before.credit >= self.in_time_from, self.after.credit >= self.in_time_from)
 
     @property
     def lost(self) -> float:
-        """The weight that is covered today and not under the plan."""
-        return 0.0 if self.changes is None else float(self.demand.weight[self.changes == LOST].sum())
-
-
-def service(scorer: Scorer, objective: Objective, demand: Demand, layout: np.ndarray) -> Service:
-    problem, trips = scorer.problem, scorer.trips(demand)
-
-    def served(response: Response, sites: np.ndarray) -> Served:
-        if objective.minutes is None:
-            return Served(response, demand.weight, None)
-        targets = demand.targets(objective.minutes)
-        if not isinstance(objective, Backup):
-            return Served(response, demand.weight, response.in_time(targets))
-        vehicles = trips.reach(sites, targets).counts(len(demand), problem.units[sites])
-        return Served(response, demand.weight, vehicles >= objective.k)
-
-    before, after = before_and_after(trips, problem.today, layout)
-    loads = after.loads(demand.weight, len(problem.sites))
-    return Service(objective, demand, served(before, problem.today), served(after, layout), loads)
+        """The weight that has credit today and not under the plan."""
+        if self.before.credit is None or self.after.credit is None:
+            return 0.0
+        return float(self.demand.weight @ np.maximum(1.0 * self.before.credit - self.after.credit, 0))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..grid import Grid
-from ..paths import Paths
+from ..geometry import Grid, Paths
 
 
 def stretches(lines: Paths, grid: Grid, places: np.ndarray, states: np.ndarray) -> tuple[Paths, np.ndarray]:

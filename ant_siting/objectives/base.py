@@ -1,59 +1,146 @@
-"""What an objective must supply. A new one is a file with an `Objective`, its `Measure` and a term."""
+"""What a goal must supply: an `Objective`, with its options and wording, and a `Measure`."""
 
 from __future__ import annotations
 
 import copy
+import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..demand import Demand
+from ..model import Demand, Siting
+from ..runtime import SitingError, amount, named, percent, tr
+from ..travel.scenario import Scenario
 from .preference import Preference
 from .term import Term
-
-if TYPE_CHECKING:
-    from ..problem import Problem
-    from ..scorer import Scorer
 
 Self = TypeVar("Self", bound="Objective")
 
 
-class Objective(ABC):
-    """What the user asks for. It holds no results."""
+class Option(NamedTuple):
+    """A number that a goal takes. `name` is its keyword and attribute."""
 
-    goal: str
+    name: str
+    short: str  # in a table of objectives
+    setting: str  # where the options of all goals stand side by side, as in a dialog
+    label: str
+    help: str
+    default: float | None
+    least: float = 0
+    most: float | None = None
+    whole: bool = False
+
+    def checked(self, value: float | None) -> float | None:
+        if value is None:
+            return self.default
+        most = math.inf if self.most is None else self.most
+        if not (self.least <= value <= most and math.isfinite(value)) or (self.whole and value % 1):
+            text = tr("{name} must be a whole number") if self.whole else tr("{name} must be a number")
+            text += tr(", {least:g} or more.") if self.most is None else tr(" from {least:g} to {most:g}.")
+            raise SitingError(text.format(name=named(self.setting), least=self.least, most=most))
+        return int(value) if self.whole else float(value)
+
+
+class Wording(NamedTuple):
+    """What is said of a goal. Each text may name the goal's options in braces."""
+
+    label: str  # in a list of goals
+    aim: str  # in the log; with {target}, or the {source} of site values
+    within: str = "{within}"  # follows "reached"; {within} is such as "within 6 minutes"
+    figure: str = ""  # its value, unless that is a share of demand; with the {time} and {what} is to be reached
+    loss: str = ""  # the heading over what a station is worth, unless it is demand that would be lost
+
+
+class Objective(ABC):
+    """What the user asks for. It holds no results. Its options come by position or by keyword."""
+
+    goal: str  # its name in the registry
+    takes = ""  # "demand", "values" for each candidate, or nothing
+    lower = False  # whether less is better
+    is_share = False  # whether its value is the demand that gets credit, which takes a target
+    per_site = True  # whether a site has a part in the value that can be told
+    scaled_by_candidates = False  # whether its best value depends on the candidates
+    field = ""  # the ending of its output fields; by default its position
     demand: Demand | None = None
     minutes: float | None = None
     budget: float | None = None  # the most that the value may be
-    lower = False  # whether less is better
 
-    def __init__(self, name: str | None, preference: Preference | None) -> None:
-        self.name = name or self.goal
-        self.preference = preference or Preference()
+    def __init__(
+        self, *values: float, name: str | None = None, preference: Preference | None = None, **options: float | None
+    ) -> None:
+        self.name, self.preference = name or self.goal, preference or Preference()
+        self.identity = object()  # shared by the objectives that one measure serves
+        for at, option in enumerate(self.options()):
+            value = values[at] if at < len(values) else options.pop(option.name, None)
+            setattr(self, option.name, option.checked(value))
+        if options or len(values) > len(self.options()):
+            raise TypeError(f"{type(self).__name__} does not take {options or values}")
+        self.check()
+
+    @staticmethod
+    def options() -> list[Option]:
+        return []
+
+    @staticmethod
+    @abstractmethod
+    def wording() -> Wording: ...
+
+    @abstractmethod
+    def measure(self, scenario: Scenario) -> Measure:
+        """Tie the objective to sites, vehicles and travel."""
+
+    def check(self) -> None:  # noqa: B027
+        """Refuse settings that make no sense together."""
+
+    def say(self, text: str, **values: str) -> str:
+        """Fill in a text of its wording."""
+        return text.format(**vars(self) | values)
 
     def preferring(self: Self, preference: Preference) -> Self:
         other = copy.copy(self)
         other.preference = preference
         return other
 
-    @abstractmethod
-    def measure(self, scorer: Scorer) -> Measure:
-        """Tie the objective to a problem's sites and travel model."""
+    def about(self: Self, subject: Demand | np.ndarray) -> Self:
+        """The same objective for this demand, or these values."""
+        other = copy.copy(self)
+        vars(other).update({self.takes: subject}, identity=object())
+        other.check()
+        return other
+
+
+class DemandObjective(Objective):
+    """Demand that should be reached within `minutes`. Unless the goal is a share, the target is only reported on."""
+
+    takes = "demand"
+    demand: Demand
+
+    def __init__(self, demand: Demand, minutes: float | None = None, *values: float, **options: Any) -> None:
+        self.demand, self.minutes = demand, None if minutes is None else float(minutes)
+        super().__init__(*values, **options)
+        if self.is_share and (minutes is None or not 0 <= minutes < math.inf):
+            raise SitingError(tr("The objective '{name}' needs a target of 0 or more.").format(name=self.name))
+
+    @property
+    def targets(self) -> np.ndarray:
+        """Each row's minutes. Read-only."""
+        return self.demand.targets(self.minutes or 0.0)
 
 
 class Measure(ABC):
     """An objective's exact value for any layout, and its terms for the search."""
 
     unit = ""
-    total: float | None = None
+    total: float | None = None  # all demand, if the value is a share of it
+    in_time_from = 0.5  # the least credit at which a map shows demand as in time
 
     @abstractmethod
     def value(self, layout: np.ndarray) -> float:
         """What is ranked."""
 
     @abstractmethod
-    def span(self, problem: Problem) -> tuple[float, float]:
+    def span(self, siting: Siting) -> tuple[float, float]:
         """The default worst and best value."""
 
     @abstractmethod
@@ -63,20 +150,37 @@ class Measure(ABC):
         Unless `fine`, it may merge demand for speed. `around` is a layout near which it should be most accurate.
         """
 
+    def credit(self, layout: np.ndarray) -> np.ndarray | None:
+        """How far each demand row is served, from 0 to 1. Every share that users see is a weighted sum of it.
+
+        None if there is no demand or no target.
+        """
+        return None
+
+    def out_of_reach(self, sites: np.ndarray) -> tuple[float, float, float]:
+        """Asked of shares of demand. With all these sites open: the value, the weight of the demand that falls short,
+        and of the part of it that no vehicle can get to at all.
+        """
+        raise NotImplementedError
+
     def shown(self, layout: np.ndarray) -> float | None:
         """What the user reads, in `unit`."""
         return self.value(layout)
+
+    def describe(self, value: float) -> str:
+        """A value as it is ranked, for a log."""
+        return percent(value / self.total) if self.total else amount(value, self.unit)
 
     def losses(self, layout: np.ndarray) -> list[float | None]:
         """For each site of the layout, how much lower the shown value would be without it."""
         now = self.value(layout)
         return [now - self.value(np.delete(layout, at)) for at in range(len(layout))]
 
-    def low_point(self, problem: Problem) -> float:
+    def low_point(self, siting: Siting) -> float:
         """No layout has a worse value. Only asked of objectives that can be relaxed."""
-        return self.value(problem.fixed_sites)
+        return self.value(siting.fixed_sites)
 
-    def favourites(self, problem: Problem) -> np.ndarray:
+    def favourites(self, siting: Siting) -> np.ndarray:
         """The candidates that are best for this objective alone, if that takes no search."""
         return np.arange(0)
 
@@ -87,36 +191,3 @@ class Measure(ABC):
     def remarks(self, layout: np.ndarray) -> list[str]:
         """Warnings about this layout."""
         return []
-
-
-class Relaxation(ABC):
-    """A Lagrangian relaxation of a term: for any multipliers within their limits, and any layout,
-
-        value <= constant + the sum of its sites' scores,
-
-    where the value is negated if less is better.
-    """
-
-    multipliers: np.ndarray  # to start from, one for each row
-    lowest: np.ndarray | float
-    highest: np.ndarray | float
-    weight: np.ndarray  # the bound's slope along a multiplier is weight × `slopes`
-    scale = 1.0  # the usual size of a multiplier
-    granule = 0.0  # every value is a whole multiple of this; 0 if there is no such number
-    effort: float  # the work of scoring all sites
-
-    def start_from(self, layout: np.ndarray) -> None:  # noqa: B027
-        """Take a hint from a good layout."""
-
-    @abstractmethod
-    def constant(self, multipliers: np.ndarray) -> float: ...
-
-    @abstractmethod
-    def scores(self, multipliers: np.ndarray, sites: np.ndarray) -> np.ndarray: ...
-
-    @abstractmethod
-    def slopes(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray: ...
-
-    @abstractmethod
-    def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray] | None:
-        """The constant, and the scores of these sites of the problem, on unmerged demand. None if that is too slow."""

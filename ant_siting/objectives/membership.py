@@ -9,10 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import SitingError
-from ..jit import inner, kernel
-from ..settings import MEMBERSHIPS
-from ..text import tr
+from ..compiled import inner, kernel
+from ..model.settings import MEMBERSHIPS
+from ..runtime import SitingError, require_choice, tr
 
 _LINEAR, _EXPONENTIAL, _HYPERBOLIC, _HYPERBOLIC_INVERSE = range(4)  # as in MEMBERSHIPS, where piecewise comes last
 _STEEPEST = 30.0  # beyond this, tanh(s / 2) is 1 to the last digits
@@ -25,12 +24,7 @@ class Membership:
     points: Sequence[tuple[float, float]] = ()  # (x, level) of "piecewise"; (0, 0) and (1, 1) go without saying
 
     def __post_init__(self) -> None:
-        if self.kind not in MEMBERSHIPS:
-            raise SitingError(
-                tr("The membership '{kind}' is unknown. Choose one of: {kinds}.").format(
-                    kind=self.kind, kinds=", ".join(MEMBERSHIPS)
-                )
-            )
+        require_choice(tr("The membership"), self.kind, MEMBERSHIPS)
         if not 1e-6 <= abs(self.shape) <= _STEEPEST:
             raise SitingError(tr("A membership's shape must lie between -30 and 30 and not be 0. The default is 3."))
         object.__setattr__(self, "points", tuple(sorted((float(x), float(level)) for x, level in self.points)))

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from ..errors import SitingError
-from ..text import tr
+from ..runtime import SitingError, tr
 from .membership import Membership
 
 

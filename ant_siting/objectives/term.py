@@ -2,7 +2,7 @@
 
 The search calls a term through its address, so it compiles once for any mix of objectives. A term is a function
 
-    term(state, operation, sites, values, softness) -> work
+    term(state, operation, sites, values, count, softness) -> work
 
 over the sites that it was built for, numbered from 0. Fixed stations are part of it from the start. With `softness`
 above 0 it may answer with a guide instead of its value: a number in the same unit with fewer plateaus. Work is
@@ -11,18 +11,14 @@ roughly nanoseconds, but counted and not measured, so that a seed repeats.
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import TYPE_CHECKING, Any, Callable
+from typing import Any, Callable, get_type_hints
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+import numpy as np
 
-from ..jit import callback
-
-if TYPE_CHECKING:
-    from .base import Relaxation
+from ..compiled import Packed, address_of, checked
 
 OPEN = 0  # open sites[0]
 CLOSE = 1  # close sites[0]
@@ -31,9 +27,40 @@ WITH = 3  # values[i] is the value if sites[i] opened too
 WITHOUT = 4  # values[i] is the value if sites[i] closed
 AIM = 5  # the present layout is the one for guides to beat
 
-_SIGNATURE = types.int64(
-    types.int64, types.int64, types.CPointer(types.int64), types.CPointer(types.float64), types.int64, types.float64
-)
+_SIGNATURE = "int64(int64, int64, CPointer(int64), CPointer(float64), int64, float64)"
+
+
+class Relaxation(ABC):
+    """A Lagrangian relaxation of a term: for any multipliers within their limits, and any layout,
+
+        value <= constant + the sum of its sites' scores,
+
+    where the value is negated if less is better.
+    """
+
+    multipliers: np.ndarray  # to start from, one for each row
+    lowest: np.ndarray | float
+    highest: np.ndarray | float
+    weight: np.ndarray  # the bound's slope along a multiplier is weight × `slopes`
+    scale = 1.0  # the usual size of a multiplier
+    granule = 0.0  # every value is a whole multiple of this; 0 if there is no such number
+    effort: float  # the work of scoring all sites
+
+    def start_from(self, layout: np.ndarray) -> None:  # noqa: B027
+        """Take a hint from a good layout."""
+
+    @abstractmethod
+    def constant(self, multipliers: np.ndarray) -> float: ...
+
+    @abstractmethod
+    def scores(self, multipliers: np.ndarray, sites: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def slopes(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray] | None:
+        """The constant, and the scores of these sites of the problem, on unmerged demand. None if that is too slow."""
 
 
 @dataclass(frozen=True)
@@ -45,25 +72,13 @@ class Term:
     team: int = 1  # how many sites it can take to gain anything in a new place
     relax: Callable[[], Relaxation] | None = None
 
-    @property
-    def address(self) -> int:
-        return int(_compiled(self.function).address)
 
+class RunningTerms:
+    """Terms with a state each, for one thread. A row of `addresses` has those of a term's function and its state."""
 
-@cache
-def _compiled(function: Callable[..., int]) -> Any:
-    return callback(function, _SIGNATURE)
-
-
-@intrinsic
-def call_term(
-    typing: Any, function: Any, state: Any, operation: Any, sites: Any, values: Any, count: Any, softness: Any
-) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address, *passed = arguments
-        for at, array in ((2, sites), (3, values)):
-            passed[at] = context.make_array(array)(context, builder, passed[at]).data
-        kind = ir.FunctionType(ir.IntType(64), [argument.type for argument in passed])
-        return builder.call(builder.inttoptr(address, kind.as_pointer()), passed)
-
-    return types.int64(types.int64, types.int64, types.int64, sites, values, types.int64, types.float64), generate
+    def __init__(self, terms: Sequence[Term], room: int) -> None:
+        self._states = [Packed(term.new_state(room)) for term in terms]
+        self.addresses = np.empty((len(terms), 2), np.int64)
+        for row, term, state in zip(self.addresses, terms, self._states):
+            wanted = get_type_hints(term.function)["address"]
+            row[:] = address_of(term.function, _SIGNATURE), checked(state.address, wanted)

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from ..errors import SitingError
-from ..objectives import Coverage
-from ..problem import Plan, Problem
-from ..result import Score
-from ..scorer import Scorer
-from ..text import tr
+from ..model import Plan
+from ..runtime import SitingError, tr
+from ..scoring import Problem, Score, Scorer
 
 _TINY_GAP = 0.01
 
@@ -15,15 +12,14 @@ _TINY_GAP = 0.01
 def check_targets(problem: Problem) -> None:
     fixed = problem.travel.fixed_minutes
     for objective in problem.objectives:
-        if isinstance(objective, Coverage) and len(objective.demand):
-            target = objective.demand.targets(objective.minutes).max()
+        if objective.is_share and objective.demand:
+            target = objective.demand.targets(objective.minutes or 0.0).max()
             if fixed > 0 and target <= fixed:
-                raise SitingError(
-                    tr(
-                        "The target of '{name}' is {target:g} min, but {fixed:g} min pass before a vehicle has gone "
-                        "anywhere. Raise the target, lower READY_MINUTES, or set TIME_BASIS to 'travel'."
-                    ).format(name=objective.name, target=target, fixed=fixed)
+                text = tr(
+                    "The target of '{name}' is {target:g} min, but {fixed:g} min pass before a vehicle has gone "
+                    "anywhere. Raise the target, or lower `fixed_minutes`."
                 )
+                raise SitingError(text.format(name=objective.name, target=target, fixed=fixed))
 
 
 def warn_of_gaps(scorer: Scorer) -> None:
@@ -36,9 +32,10 @@ def warn_of_gaps(scorer: Scorer) -> None:
         "and a very small gain can decide the plan. Choose a shorter target."
     )
     for objective, measure in zip(scorer.problem.objectives, scorer.measures):
-        if measure.total and not scorer.problem.rearranges:
+        if measure.total:
             gap = 1 - measure.value(scorer.problem.today) / measure.total
-            if gap < _TINY_GAP:
+            # Closures tell plans apart whatever the gap. But a tiny one still outweighs the other objectives.
+            if gap < _TINY_GAP and (not scorer.problem.close or (gap > 1e-12 and len(scorer.measures) > 1)):
                 scorer.job.warn((tiny if gap > 1e-12 else empty).format(name=objective.name, share=100 * gap))
 
 
@@ -57,10 +54,10 @@ def warn_of_plan(scorer: Scorer, plan: Plan, score: Score) -> None:
         if not row.met and budget is not None and (row.after or 0) > budget:
             text = tr(
                 "The budget of {budget:,.10g} on '{name}' is NOT met: the best plan found takes {cost:,.10g}. "
-                "Raise the budget or lower COUNT."
+                "Raise the budget or lower `count`."
             )
             warn(text.format(budget=budget, name=objective.name, cost=row.after))
-    if score.value == 0:
+    if score.value == 0 and not problem.close:
         text = tr(
             "λ is 0, because '{name}' gets no better than its worst value in the best plan found. The plan is still "
             "the best by the same ranking. To lift λ, relax that objective or allow more sites."

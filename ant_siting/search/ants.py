@@ -5,12 +5,24 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba import int64, uint64
 
-from ..jit import inner
-from ..objectives.ranking import compare, guide, write_key
-from ..objectives.term import CLOSE, OPEN, VALUE, WITH, call_term
-from ..packing import Bytes, FloatRows, Floats, IntRows, Ints, LongRows, Longs, unpacker
+from ..compiled import (
+    Address,
+    Bytes,
+    FloatRows,
+    Floats,
+    IntRows,
+    Ints,
+    LongRows,
+    Longs,
+    call_address,
+    inner,
+    int64,
+    uint64,
+    unpacker,
+)
+from ..objectives import CLOSE, OPEN, VALUE, WITH
+from ..scoring.ranking import Rules, compare, guide, write_key
 
 NONE = -1
 NEW, PLACED, WORK, STAMP, RANDOM, HASH, HEAD, WAITING = range(8)  # the counters in `now`
@@ -20,7 +32,7 @@ NOISE = 1e-13  # a guide must rise by more than its rounding
 
 class Ants(NamedTuple):
     terms: LongRows  # the address of each term's function and of its state
-    rules: int  # the address of the ranking
+    rules: Address[Rules]
     candidates: int  # sites from here on are existing stations
     size: int  # the number of ants
     team: int  # how many ants it can take to gain anything in a new place
@@ -33,9 +45,9 @@ class Ants(NamedTuple):
     slot: Ints  # each site's ant or NONE
     seen: Longs  # each site's last STAMP
     now: Longs
-    sites: Longs  # those on trial
+    sites: Longs  # those being tried
     single: Longs
-    values: FloatRows  # terms by sites on trial
+    values: FloatRows  # terms by sites being tried
     key: Floats
     rival: Floats
     penalty: Floats  # what the guide charges for missing a floor or budget
@@ -51,14 +63,14 @@ unpack = unpacker(Ants)
 @inner
 def _scramble(number: int) -> int:
     """SplitMix64's mixing (Steele, Lea and Flood 2014)."""
-    bits = (uint64(number) + uint64(1)) * uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
+    bits = uint64((uint64(number) + uint64(1)) * uint64(0x9E3779B97F4A7C15))
+    bits = uint64((bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9))
+    bits = uint64((bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB))
     return int64(bits ^ (bits >> uint64(31)))
 
 
 @inner
-def uniform(address: int) -> float:
+def uniform(address: Address[Ants]) -> float:
     """From 0 to below 1."""
     now = unpack(address).now
     now[RANDOM] += 1
@@ -66,12 +78,12 @@ def uniform(address: int) -> float:
 
 
 @inner
-def below(address: int, limit: int) -> int:
+def below(address: Address[Ants], limit: int) -> int:
     return int(uniform(address) * limit)
 
 
 @inner
-def draw(address: int, cumulative: np.ndarray) -> int:
+def draw(address: Address[Ants], cumulative: np.ndarray) -> int:
     """An index, with the chances whose running sum is given."""
     share, low, high = uniform(address) * cumulative[len(cumulative) - 1], 0, len(cumulative) - 1
     while low < high:
@@ -81,14 +93,16 @@ def draw(address: int, cumulative: np.ndarray) -> int:
 
 
 @inner
-def ask(address: int, operation: int, sites: np.ndarray, count: int, softness: float) -> None:
+def ask(address: Address[Ants], operation: int, sites: np.ndarray, count: int, softness: float) -> None:
     a = unpack(address)
     for at in range(len(a.terms)):
-        a.now[WORK] += 20 + call_term(a.terms[at, 0], a.terms[at, 1], operation, sites, a.values[at], count, softness)
+        a.now[WORK] += 20 + call_address(
+            a.terms[at, 0], a.terms[at, 1], operation, sites, a.values[at], count, softness
+        )
 
 
 @inner
-def note(address: int, ant: int, site: int) -> None:
+def note(address: Address[Ants], ant: int, site: int) -> None:
     """Put an ant on a site, or with NONE lift it, without telling the terms."""
     a = unpack(address)
     changed, step = (a.layout[ant], -1) if site == NONE else (site, 1)
@@ -99,14 +113,14 @@ def note(address: int, ant: int, site: int) -> None:
 
 
 @inner
-def put(address: int, ant: int, site: int) -> None:
+def put(address: Address[Ants], ant: int, site: int) -> None:
     """Put a lifted ant on a free site, or with NONE lift it."""
     note(address, ant, site)
     ask(address, CLOSE if site == NONE else OPEN, unpack(address).single, 1, 0.0)
 
 
 @inner
-def load(address: int, layout: np.ndarray) -> None:
+def load(address: Address[Ants], layout: np.ndarray) -> None:
     """Move the ants to these sites, in any order. Those left over are lifted."""
     a = unpack(address)
     a.now[STAMP] += 1
@@ -126,7 +140,7 @@ def load(address: int, layout: np.ndarray) -> None:
 
 
 @inner
-def save(address: int, layout: np.ndarray) -> None:
+def save(address: Address[Ants], layout: np.ndarray) -> None:
     a = unpack(address)
     for ant in range(a.size):
         layout[ant] = a.layout[ant]
@@ -139,7 +153,7 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @inner
-def allowed(address: int, site: int) -> bool:
+def allowed(address: Address[Ants], site: int) -> bool:
     """Whether a lifted ant may take this site, and leave the other lifted ones a way to meet the counts."""
     a = unpack(address)
     new = a.now[NEW] + (site < a.candidates)
@@ -147,7 +161,7 @@ def allowed(address: int, site: int) -> bool:
 
 
 @inner
-def any_allowed(address: int) -> int:
+def any_allowed(address: Address[Ants]) -> int:
     a = unpack(address)
     site = below(address, len(a.slot))
     if site < a.candidates and a.now[NEW] == a.most_new:
@@ -158,7 +172,7 @@ def any_allowed(address: int) -> int:
 
 
 @inner
-def judge(address: int, softness: float) -> float:
+def judge(address: Address[Ants], softness: float) -> float:
     """The layout's guide. With softness 0, its key is left in `key`."""
     a = unpack(address)
     ask(address, VALUE, a.single, 1, softness)
@@ -168,8 +182,8 @@ def judge(address: int, softness: float) -> float:
 
 
 @inner
-def choose(address: int, operation: int, count: int, softness: float) -> int:
-    """The best site on trial to open (WITH) or to close, by guide or with softness 0 by key. The first wins a tie."""
+def choose(address: Address[Ants], operation: int, count: int, softness: float) -> int:
+    """The best of `sites` to open (WITH) or to close, by guide or with softness 0 by key. The first wins a tie."""
     a = unpack(address)
     ask(address, operation, a.sites, count, softness)
     a.now[WORK] += count * (10 + 15 * len(a.terms))

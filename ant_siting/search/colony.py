@@ -12,24 +12,24 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..packing import Packed, scratch
+from ..compiled import Packed, scratch
 from .ants import NONE
 from .bound import Bound
-from .kicks import STRETCH, Scent
+from .iteration import Iteration, Phase, iterate
+from .perturbation import STRETCH, Scent
 from .pheromone import Pheromone
 from .run import Run
-from .stage import Crew, Found, Stage
-from .tour import Phase, Tour, make_tour
+from .subproblem import Found, Subproblem, Worker
 
 _COLONIES = 8
 _RESTARTS = 2  # the worst colonies, which build afresh from the pheromone
-_KICKS_PER_ANT = 10
-_FEWEST_KICKS = 60
+_PERTURBATIONS_PER_ANT = 10
+_FEWEST_PERTURBATIONS = 60
 _SHORT_ITERATIONS = 3  # each half as long as the next, so that an easy problem is over at once
 _HEAT = 0.3
 _SOFTNESS = 0.06
 _PATIENCE = 8  # iterations without improvement
-_MOST_WORK = 1.2e10  # when ITERATIONS is 0
+_MOST_WORK = 1.2e10  # when no number of iterations is set
 _BOUND_SHARE = 1 / 3  # of the colonies' work
 
 
@@ -48,12 +48,12 @@ class Elite(NamedTuple):
 
 
 class _Colony:
-    def __init__(self, stage: Stage, run: Run) -> None:
-        self.crew = Crew(stage, run.rng(), run.stop)
-        self.start = np.full(stage.problem.ants, NONE)
+    def __init__(self, subproblem: Subproblem, run: Run) -> None:
+        self.worker = Worker(subproblem, run.rng(), run.stop)
+        self.start = np.full(subproblem.problem.ants, NONE, np.int64)
         self._usual_loss = scratch(1, np.float64)
 
-    def tour(
+    def iterate(
         self,
         cumulative: np.ndarray,
         trails: Sequence[np.ndarray],
@@ -61,13 +61,13 @@ class _Colony:
         leader: Found | None,
         draws: int,
     ) -> Elite:
-        count, key_size = len(self.start), len(self.crew.ants.key)
+        count, key_size = len(self.start), len(self.worker.ants.key)
         # A colony that builds afresh follows no trail, or it would bring the others nothing new.
         followed = np.array(trails if self.start[0] != NONE else (), np.int64).reshape(-1, count)
         scent = Packed(Scent(cumulative, followed, scratch(2 * count), scratch(STRETCH)))
-        tour = Tour(
+        iteration = Iteration(
             scent=scent.address,
-            leader=np.full(count, NONE) if leader is None else leader.layout,
+            leader=np.full(count, NONE, np.int64) if leader is None else leader.layout,
             start=self.start,
             draws=draws,
             phases=np.array(phases, dtype=np.float64),
@@ -79,9 +79,9 @@ class _Colony:
             best_hash=scratch(1),
             tied=scratch(1),
         )
-        packed = Packed(tour)
-        make_tour(self.crew.address, packed.address)
-        return Elite([self.crew.found()], bool(tour.tied[0]))
+        packed = Packed(iteration)
+        iterate(self.worker.address, packed.address)
+        return Elite([self.worker.found()], bool(iteration.tied[0]))
 
 
 def _joined(parts: Sequence[Elite]) -> Elite:
@@ -94,38 +94,41 @@ def _joined(parts: Sequence[Elite]) -> Elite:
 def _phases(iteration: int, ants: int) -> list[Phase]:
     """Cool down and sharpen the guide, then descend on the exact ranking."""
     length = min(1, 2.0 ** (iteration - _SHORT_ITERATIONS))
-    kicks, work = length * max(_FEWEST_KICKS, _KICKS_PER_ANT * ants), length * _MOST_WORK / _COLONIES / 10
+    perturbations, work = (
+        length * max(_FEWEST_PERTURBATIONS, _PERTURBATIONS_PER_ANT * ants),
+        length * _MOST_WORK / _COLONIES / 10,
+    )
     return [
-        Phase(_SOFTNESS, _HEAT, _HEAT / 3, 0.6 * kicks, 0.6 * work),
-        Phase(_SOFTNESS / 4, _HEAT / 3, 0, 0.4 * kicks, 0.4 * work),
+        Phase(_SOFTNESS, _HEAT, _HEAT / 3, 0.6 * perturbations, 0.6 * work),
+        Phase(_SOFTNESS / 4, _HEAT / 3, 0, 0.4 * perturbations, 0.4 * work),
         Phase(0, 0, 0, 0, work),
     ]
 
 
-def forage(stage: Stage, run: Run, bound: Bound | None, tactics: Tactics) -> Elite:
-    colonies, pheromone = [_Colony(stage, run) for _ in range(_COLONIES)], Pheromone(len(stage.sites))
+def run_colonies(subproblem: Subproblem, run: Run, bound: Bound | None, tactics: Tactics) -> Elite:
+    colonies, pheromone = [_Colony(subproblem, run) for _ in range(_COLONIES)], Pheromone(len(subproblem.sites))
     elite, leader, improved_at, work, last_work = Elite([], False), None, 0, 0, 0
-    for colony, measure in zip(colonies, stage.scorer.measures):  # so that a budget is met if it can be
-        favourites = stage.own(measure.favourites(stage.problem))
+    for colony, measure in zip(colonies, subproblem.scorer.measures):  # so that a budget is met if it can be
+        favourites = subproblem.own(measure.favourites(subproblem.problem))
         colony.start[: len(favourites)] = favourites
     while True:
         cumulative = pheromone.cumulative(bound.shares if bound else None)
-        phases = _phases(run.iterations, stage.problem.ants)
+        phases = _phases(run.iterations, subproblem.problem.ants)
         tasks: list[Callable[[], Any]] = [
-            partial(each.tour, cumulative, pheromone.trails, phases, leader, tactics.draws) for each in colonies
+            partial(each.iterate, cumulative, pheromone.trails, phases, leader, tactics.draws) for each in colonies
         ]
         if bound and leader:
             tasks.insert(0, partial(bound.tighten, leader, _BOUND_SHARE * (work - last_work)))
-        tours = run.job.map(lambda task: task(), tasks)[-_COLONIES:]
-        elite, (last_work, work) = _joined([elite, *tours]), (work, sum(each.crew.work for each in colonies))
+        outcomes = run.job.map(lambda task: task(), tasks)[-_COLONIES:]
+        elite, (last_work, work) = _joined([elite, *outcomes]), (work, sum(each.worker.work for each in colonies))
         if leader is None or elite.found[0].key > leader.key:
             leader, improved_at = elite.found[0], run.iterations
-            run.improved(stage.layout(leader.layout), leader.values)
+            run.improved(subproblem.layout(leader.layout), leader.values)
 
-        ranked = sorted(zip((tour.found[0] for tour in tours), colonies), key=lambda pair: pair[0].key, reverse=True)
+        ranked = sorted(zip((each.found[0] for each in outcomes), colonies), key=lambda pair: pair[0].key, reverse=True)
         for rank, (found, colony) in enumerate(ranked):
             keeps = tactics.keeps_layouts and rank < _COLONIES - _RESTARTS
-            colony.start = found.layout if keeps else np.full(len(found.layout), NONE)
+            colony.start = found.layout if keeps else np.full_like(found.layout, NONE)
         if tactics.pheromone:
             pheromone.deposit([leader.layout, *(found.layout for found, _ in ranked)])
 
@@ -136,9 +139,9 @@ def forage(stage: Stage, run: Run, bound: Bound | None, tactics: Tactics) -> Eli
             return elite
 
 
-def polish(stage: Stage, run: Run, layouts: Sequence[np.ndarray], phases: Sequence[Phase]) -> Elite:
+def polish(subproblem: Subproblem, run: Run, layouts: Sequence[np.ndarray], phases: Sequence[Phase]) -> Elite:
     """Anneal each of these layouts of the problem once, with no pheromone."""
-    colonies, even = [_Colony(stage, run) for _ in layouts], Pheromone(len(stage.sites)).cumulative()
+    colonies, even = [_Colony(subproblem, run) for _ in layouts], Pheromone(len(subproblem.sites)).cumulative()
     for colony, layout in zip(colonies, layouts):
-        colony.start = stage.own(layout)
-    return _joined(run.job.map(lambda colony: colony.tour(even, (), phases, None, 1), colonies))
+        colony.start = subproblem.own(layout)
+    return _joined(run.job.map(lambda colony: colony.iterate(even, (), phases, None, 1), colonies))

@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..jit import kernel
-from .ants import copy, judge, load, unpack
+from ..compiled import Address, kernel
+from .ants import Ants, copy, judge, load, unpack
 from .run import Run
-from .stage import Crew, Found, Stage
+from .subproblem import Found, Subproblem, Worker
 
-PATIENCE = 200  # generations without improvement, when ITERATIONS is 0
+PATIENCE = 200  # generations without improvement, when no number of iterations is set
 
 
 def mutated(ones: np.ndarray, length: int, rng: np.random.Generator) -> np.ndarray:
@@ -26,19 +26,23 @@ def reproduced(fitness: np.ndarray, count: int, rng: np.random.Generator) -> np.
     return rng.choice(len(fitness), count, p=fitness / fitness.sum() if fitness.any() else None)
 
 
-def genetic(stage: Stage, run: Run) -> Found:
-    problem, ranking, size = stage.problem, stage.scorer.ranking, run.settings.population
-    crew, candidates, sites = Crew(stage, run.rng(), run.stop), len(stage.candidates), len(stage.sites)
-    rng = crew.rng
+def genetic(subproblem: Subproblem, run: Run) -> Found:
+    problem, ranking, size = subproblem.problem, subproblem.scorer.ranking, run.settings.population
+    worker, candidates, sites = (
+        Worker(subproblem, run.rng(), run.stop),
+        len(subproblem.candidates),
+        len(subproblem.sites),
+    )
+    rng = worker.rng
 
     def founder() -> np.ndarray:
-        new = rng.integers(problem.count, crew.ants.most_new + 1)
+        new = rng.integers(problem.count, worker.ants.most_new + 1)
         kept = candidates + rng.choice(sites - candidates, problem.ants - new, replace=False)
         return np.r_[rng.choice(candidates, new, replace=False), kept].astype(np.int64)
 
     def judged(layouts: np.ndarray) -> list[Found]:
-        keys, values = np.empty((size, ranking.key_size)), np.empty((size, len(stage.terms)))
-        count = _judge_all(crew.address, layouts, keys, values)
+        keys, values = np.empty((size, ranking.key_size)), np.empty((size, len(subproblem.terms)))
+        count = _judge_all(worker.address, layouts, keys, values)
         return [Found(tuple(key), np.sort(ones), own) for key, ones, own in zip(keys[:count].tolist(), layouts, values)]
 
     population, children = list[Found](), np.array([founder() for _ in range(size)])
@@ -48,19 +52,19 @@ def genetic(stage: Stage, run: Run) -> Found:
         stagnant += 1
         if best is None or population[0].key > best.key:
             best, stagnant = population[0], 0
-            run.improved(stage.layout(best.layout), best.values)
+            run.improved(subproblem.layout(best.layout), best.values)
         if not run.goes_on(stagnant / PATIENCE):
             return best
         fitness = np.array([max(0.0, each.key[1]) for each in population])
         parents = np.array([population[at].layout for at in reproduced(fitness, size, rng)])
         children = mutated(parents, sites, rng)
         new = np.count_nonzero(children < candidates, axis=1)
-        for at in np.flatnonzero((new < problem.count) | (new > crew.ants.most_new)):  # too many or too few moves
+        for at in np.flatnonzero((new < problem.count) | (new > worker.ants.most_new)):  # too many or too few moves
             children[at] = founder()
 
 
 @kernel
-def _judge_all(address: int, layouts: np.ndarray, keys: np.ndarray, values: np.ndarray) -> int:
+def _judge_all(address: Address[Ants], layouts: np.ndarray, keys: np.ndarray, values: np.ndarray) -> int:
     a = unpack(address)
     for at in range(len(layouts)):
         load(address, layouts[at])

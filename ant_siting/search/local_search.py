@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from ..jit import inner
-from ..objectives.term import WITH
-from .ants import HASH, HEAD, NONE, STAMP, WAITING, WORK, allowed, choose, put, unpack
+from ..compiled import Address, inner
+from ..objectives import WITH
+from .ants import HASH, HEAD, NONE, STAMP, WAITING, WORK, Ants, allowed, choose, put, unpack
 
 STEPS = 24  # the neighbours that an ant tries at once
 COMPANIONS = 6  # the ants that a change wakes
 
 
 @inner
-def wake(address: int, ant: int) -> None:
+def wake(address: Address[Ants], ant: int) -> None:
     a = unpack(address)
     if not a.waits[ant]:
         a.waits[ant] = 1
@@ -20,7 +20,7 @@ def wake(address: int, ant: int) -> None:
 
 
 @inner
-def ants_near(address: int, site: int) -> int:
+def ants_near(address: Address[Ants], site: int) -> int:
     """Leave in `nearest` the ants nearest to a site, but not on it, and return how many they are."""
     a = unpack(address)
     found = 0
@@ -50,13 +50,13 @@ def ants_near(address: int, site: int) -> int:
 
 
 @inner
-def wake_near(address: int, site: int) -> None:
+def wake_near(address: Address[Ants], site: int) -> None:
     for at in range(ants_near(address, site)):
         wake(address, unpack(address).nearest[at])
 
 
 @inner
-def climb(address: int, site: int, softness: float) -> int:
+def climb(address: Address[Ants], site: int, softness: float) -> int:
     """The site that a lifted ant ends on, if it starts here and keeps taking its best neighbour."""
     a = unpack(address)
     a.now[STAMP] += 1
@@ -75,7 +75,7 @@ def climb(address: int, site: int, softness: float) -> int:
 
 
 @inner
-def descend(address: int, softness: float, known: int) -> None:
+def descend(address: Address[Ants], softness: float, known: int) -> None:
     """Move the waiting ants until none improves, or the layout is back at the one whose hash is `known`."""
     a = unpack(address)
     while a.now[WAITING]:

@@ -6,21 +6,22 @@ import contextlib
 import math
 import threading
 from collections.abc import Iterator
+from typing import Callable
 
 import numpy as np
 
-from ..jit import RunningClock
-from ..result import Improvement
-from ..scorer import Scorer
-from ..settings import Settings
+from ..model import Settings
+from ..scoring import Scorer
+from .result import Improvement
 
 
 class Run:
-    def __init__(self, scorer: Scorer, settings: Settings, clock: RunningClock) -> None:
+    def __init__(self, scorer: Scorer, settings: Settings, clock: Callable[[], float]) -> None:
         self.scorer, self.job, self.settings, self.clock = scorer, scorer.job, settings, clock
         self.stop = np.zeros(1, np.int64)
         self.iterations, self.stopped_by = 0, "convergence"
         self.history: list[Improvement] = []
+        self._last_x = np.zeros(0)
         self._streams = np.random.SeedSequence(settings.seed % 2**64)
         self._deadline, self._progress = settings.time_limit or math.inf, 0.0
 
@@ -56,7 +57,7 @@ class Run:
         return bool(self.stop[0])
 
     def goes_on(self, patience_spent: float) -> bool:
-        """Count an iteration. Without ITERATIONS, the search ends once its patience is spent."""
+        """Count an iteration. Without a limit on them, the search ends once its patience is spent."""
         self.iterations += 1
         limit = self.settings.iterations
         done = self.iterations / limit if limit else patience_spent
@@ -70,10 +71,12 @@ class Run:
     def improved(self, layout: np.ndarray, values: np.ndarray, iteration: int | None = None) -> None:
         """Report a better layout of the problem, found in the iteration under way unless told otherwise."""
         problem, ranking = self.scorer.problem, self.scorer.ranking
-        levels = ranking.levels(values)
-        if self.history and np.allclose(levels, list(self.history[-1].levels.values()), rtol=0, atol=1e-7):
+        levels, x = ranking.levels(values), ranking.x(values)
+        if self.history and np.allclose(x, self._last_x, rtol=0, atol=1e-7):
             return
-        named = {objective.name: float(level) for objective, level in zip(problem.objectives, levels)}
-        iteration = self.iterations + 1 if iteration is None else iteration
-        self.history.append(Improvement(iteration, self.clock(), ranking.combined(levels), named, problem.plan(layout)))
+        self._last_x, names = x, [objective.name for objective in problem.objectives]
+        figures = {name: each.describe(value) for name, each, value in zip(names, self.scorer.measures, values)}
+        when = self.iterations + 1 if iteration is None else iteration, self.clock()
+        levels_by_name, plan = dict(zip(names, levels.tolist())), problem.plan(layout)
+        self.history.append(Improvement(*when, ranking.combined(levels), levels_by_name, plan, figures))
         self.job.improved(self.history[-1])

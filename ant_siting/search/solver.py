@@ -3,33 +3,32 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..jit import RunningClock
-from ..job import Job, Quiet
-from ..problem import Problem
-from ..result import Result, Score
-from ..scorer import Scorer
-from ..settings import Settings
-from ..text import tr
+from ..compiled import backend, precompile
+from ..model import Settings
+from ..runtime import Job, Quiet, tr
+from ..scoring import Problem, Score, Scorer
 from . import advice
 from .bound import Bound
-from .colony import Tactics, forage
+from .colony import Tactics, run_colonies
 from .genetic import genetic
+from .iteration import iterate
 from .refine import refine, settle
+from .result import Result
 from .run import Run
-from .stage import Found, Stage
+from .subproblem import Found, Subproblem
 from .thesis import thesis
-from .tour import make_tour
 
 _SAME = 1e-7  # a bound this near to λ differs from it by rounding alone
-_FORAGING = 0.8  # of a time limit, where polishing is still to come
+_BEFORE_POLISH = 0.8  # of a time limit, where polishing is still to come
 
 
 def solve(problem: Problem, settings: Settings | None = None, job: Job | None = None) -> Result:
     """The best plan that the search finds."""
-    settings, job, clock = settings or Settings(), job or Job(), RunningClock()
+    settings, job, clock = settings or Settings(), job or Job(), backend().RunningClock()
     with clock.listening():
         scorer = prepared(problem, settings, job)
         result = search(scorer, settings, clock=clock)
@@ -42,54 +41,56 @@ def prepared(problem: Problem, settings: Settings, job: Job) -> Scorer:
     advice.check_targets(problem)
     job.phase("compiling")
     if settings.method == "colony":
-        make_tour.compile("(int64, int64)")
+        precompile(iterate, "(int64, int64)")
     job.check()
     job.phase("searching")
     scorer = Scorer(problem, job)
     advice.warn_of_gaps(scorer)
-    return _scaled_alone(scorer, settings) if problem.scale == "alone" else scorer
+    return scaled(scorer, settings)
 
 
-def _scaled_alone(scorer: Scorer, settings: Settings) -> Scorer:
-    """Set each best value that is left open to what the sites reach for that objective alone."""
+def scaled(scorer: Scorer, settings: Settings) -> Scorer:
+    """Under the scale "alone", set each open best value to what the sites reach for that objective alone."""
+    if scorer.problem.scale != "alone":
+        return scorer
     problem, objectives = scorer.problem, []
     # Always the colony, so that every method is judged on one scale.
     brief = Settings(seed=settings.seed, time_limit=settings.time_limit / (2 * len(problem.objectives)))
     for objective, measure, (worst, _) in zip(problem.objectives, scorer.measures, scorer.spans):
         if objective.preference.best is None and objective.demand is not None:
             alone = objective.preferring(replace(objective.preference, importance=1.0, floor=None))
-            own = scorer.varied(replace(problem, objectives=[alone], combine="maxmin", scale="gap"))
+            own = scorer.varied(objectives=[alone], combine="maxmin", scale="gap")
             best = measure.value(problem.layout(search(own.reporting_to(Quiet(scorer.job)), brief, ties=False).plan))
             if objective.preference.worst is None or (best < worst if objective.lower else best > worst):
                 objective = objective.preferring(replace(objective.preference, best=best))
         objectives.append(objective)
-    return scorer.varied(replace(problem, objectives=objectives, scale="gap"))
+    return scorer.varied(objectives=objectives, scale="gap")
 
 
 def search(
     scorer: Scorer,
     settings: Settings,
     *,
-    stage: Stage | None = None,
+    subproblem: Subproblem | None = None,
     tactics: Tactics | None = None,
     ties: bool = True,
-    clock: RunningClock | None = None,
+    clock: Any = None,
 ) -> Result:
-    """As `solve`, without its checks and warnings. A study passes one `stage` to all its searches."""
+    """As `solve`, without its checks and warnings. A study passes one `subproblem` to all its searches."""
     if clock is None:
-        clock = RunningClock()
+        clock = backend().RunningClock()
         with clock.listening():
-            return search(scorer, settings, stage=stage, tactics=tactics, ties=ties, clock=clock)
+            return search(scorer, settings, subproblem=subproblem, tactics=tactics, ties=ties, clock=clock)
     problem, run = scorer.problem, Run(scorer, settings, clock)
     if not problem.ants:
         plan = problem.plan(problem.fixed_sites)
         score = scorer.score(plan)
         return Result(scorer, plan, score, score.value, 0, clock(), "bound", ())
-    stage = stage.varied(scorer) if stage else Stage(scorer, fine=settings.method != "colony")
+    subproblem = subproblem.varied(scorer) if subproblem else Subproblem(scorer, fine=settings.method != "colony")
     if settings.method == "colony":
-        layout, leader, bound = _by_colony(stage, run, tactics or Tactics(), ties)
+        layout, leader, bound = _by_colony(subproblem, run, tactics or Tactics(), ties)
     else:
-        layout, leader, bound = _by_rival(stage, run)
+        layout, leader, bound = _by_rival(subproblem, run)
     plan = problem.plan(layout)
     score = scorer.score(plan)
     run.improved(layout, scorer.values(layout), run.iterations)
@@ -98,14 +99,16 @@ def search(
     return Result(scorer, plan, score, upper, run.iterations, clock(), run.stopped_by, tuple(run.history))
 
 
-def _by_colony(stage: Stage, run: Run, tactics: Tactics, ties: bool) -> tuple[np.ndarray, Found, Bound | None]:
+def _by_colony(
+    subproblem: Subproblem, run: Run, tactics: Tactics, ties: bool
+) -> tuple[np.ndarray, Found, Bound | None]:
     scorer, effort = run.scorer, run.settings.bound_effort
-    bound = Bound(stage, effort) if effort else None
-    with run.watched(1.0 if stage.exact else _FORAGING):
-        elite, tied = forage(stage, run, bound, tactics)
-    layouts = [stage.layout(each.layout) for each in elite]
+    bound = Bound(subproblem, effort) if effort else None
+    with run.watched(1.0 if subproblem.exact else _BEFORE_POLISH):
+        elite, tied = run_colonies(subproblem, run, bound, tactics)
+    layouts = [subproblem.layout(each.layout) for each in elite]
     with run.watched():
-        if not stage.exact:
+        if not subproblem.exact:
             run.job.info(tr("The levels so far are close estimates. Polishing the plan on the full demand."))
             layouts, tied = refine(run, layouts)
         keys = [scorer.key(each) for each in layouts[:4]]
@@ -115,12 +118,12 @@ def _by_colony(stage: Stage, run: Run, tactics: Tactics, ties: bool) -> tuple[np
     return layouts[0], elite[0], bound
 
 
-def _by_rival(stage: Stage, run: Run) -> tuple[np.ndarray, Found, Bound | None]:
+def _by_rival(subproblem: Subproblem, run: Run) -> tuple[np.ndarray, Found, Bound | None]:
     with run.watched():
-        leader = (genetic if run.settings.method == "genetic" else thesis)(stage, run)
+        leader = (genetic if run.settings.method == "genetic" else thesis)(subproblem, run)
     effort = run.settings.bound_effort
-    bound = Bound(Stage(run.scorer, stage.candidates, fine=False), effort) if effort else None
-    return stage.layout(leader.layout), leader, bound
+    bound = Bound(Subproblem(run.scorer, subproblem.candidates, fine=False), effort) if effort else None
+    return subproblem.layout(leader.layout), leader, bound
 
 
 def _upper_bound(bound: Bound | None, leader: Found, score: Score, hurry: bool) -> float | None:

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..places import on_map
-from ..settings import Settings
+from ..geometry import on_map
+from ..model import Settings
 from .run import Run
-from .stage import Crew, Found, Stage
+from .subproblem import Found, Subproblem, Worker
 from .thesis_steps import Surroundings, construct, enumerate_neighbours, jump
 
-PATIENCE = 1000  # iterations without improvement, when ITERATIONS is 0
+PATIENCE = 1000  # iterations without improvement, when no number of iterations is set
 _FEWEST_STEPS = 8
 
 
-def surroundings(stage: Stage, settings: Settings) -> Surroundings:
+def surroundings(subproblem: Subproblem, settings: Settings) -> Surroundings:
     """Where an ant may jump and step. A site with none in range, as among parcels, takes its nearest few."""
-    places = stage.problem.sites[stage.sites]
+    places = subproblem.problem.sites[subproblem.sites]
     if not on_map(places):
         # As many of the most alike as the two radii hold on the thesis's grid, in proportion.
         jumps, steps = (
@@ -52,20 +52,20 @@ class Trail:
             self.pheromone[:] = settings.initial_pheromone
 
 
-def thesis(stage: Stage, run: Run) -> Found:
+def thesis(subproblem: Subproblem, run: Run) -> Found:
     """`thesis-ls2` leaves out the jumps, and `random` the pheromone."""
-    settings, crew = run.settings, Crew(stage, run.rng(), run.stop)
-    around, trail = surroundings(stage, settings), Trail(len(stage.sites), settings)
+    settings, worker = run.settings, Worker(subproblem, run.rng(), run.stop)
+    around, trail = surroundings(subproblem, settings), Trail(len(subproblem.sites), settings)
     best, stagnant = None, 0
     while True:
-        construct(crew.address, trail.pheromone)
+        construct(worker.address, trail.pheromone)
         if settings.method != "thesis-ls2":
-            jump(crew.address, around, settings.jumps, stage.cheapest_first)
-        enumerate_neighbours(crew.address, around)
-        found, stagnant = crew.found(), stagnant + 1
+            jump(worker.address, around, settings.jumps, subproblem.cheapest_first)
+        enumerate_neighbours(worker.address, around)
+        found, stagnant = worker.found(), stagnant + 1
         if best is None or found.key > best.key:
             best, stagnant = found, 0
-            run.improved(stage.layout(best.layout), best.values)
+            run.improved(subproblem.layout(best.layout), best.values)
         if settings.method != "random":
             trail.update(found.layout, best.layout, stagnant)
         if not run.goes_on(stagnant / PATIENCE):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import inner, kernel
-from ..objectives.ranking import ceiling, compare
-from ..objectives.term import CLOSE, OPEN, VALUE, WITH, call_term
-from .ants import NONE, allowed, any_allowed, below, choose, copy, draw, judge, load, put, save, unpack
+from ..compiled import Address, call_address, inner, kernel
+from ..objectives import CLOSE, OPEN, VALUE, WITH
+from ..scoring.ranking import compare, lambda_at_most
+from .ants import NONE, Ants, allowed, any_allowed, below, choose, copy, draw, judge, load, put, save, unpack
 
 
 class Surroundings(NamedTuple):
@@ -27,7 +27,7 @@ class Surroundings(NamedTuple):
 
 
 @inner
-def _in_range(address: int, around: Surroundings, site: int, jumping: bool, found: np.ndarray) -> int:
+def _in_range(address: Address[Ants], around: Surroundings, site: int, jumping: bool, found: np.ndarray) -> int:
     a = unpack(address)
     metres, count = around.jump_metres if jumping else around.step_metres, 0
     for row in range(-2, 3 if around.on_map else -2):
@@ -45,7 +45,7 @@ def _in_range(address: int, around: Surroundings, site: int, jumping: bool, foun
 
 
 @kernel
-def construct(address: int, pheromone: np.ndarray) -> None:
+def construct(address: Address[Ants], pheromone: np.ndarray) -> None:
     """Each ant draws a site that no other has, with a chance in proportion to its pheromone."""
     a = unpack(address)
     load(address, np.empty(0, np.int64))
@@ -61,19 +61,19 @@ def construct(address: int, pheromone: np.ndarray) -> None:
 
 
 @inner
-def _shift(address: int, term: int, leave: np.ndarray, take: np.ndarray) -> float:
+def _shift(address: Address[Ants], term: int, leave: np.ndarray, take: np.ndarray) -> float:
     """Move one term alone to another layout, and return its value there."""
     a = unpack(address)
     function, state, values = a.terms[term, 0], a.terms[term, 1], a.values[term]
     for operation, sites in ((CLOSE, leave), (OPEN, take)):
         for at in range(len(sites)):
-            call_term(function, state, operation, sites[at:], values, 1, 0.0)
-    call_term(function, state, VALUE, a.single, values, 1, 0.0)
+            call_address(function, state, operation, sites[at:], values, 1, 0.0)
+    call_address(function, state, VALUE, a.single, values, 1, 0.0)
     return values[0]
 
 
 @kernel
-def jump(address: int, around: Surroundings, jumps: int, cheapest_first: np.ndarray) -> None:
+def jump(address: Address[Ants], around: Surroundings, jumps: int, cheapest_first: np.ndarray) -> None:
     """Neighbourhood random search: all ants jump at once, and the jump is kept if the layout is better."""
     a = unpack(address)
     here, there, counts = np.empty(a.size, np.int64), np.empty(a.size, np.int64), np.zeros(a.size, np.int64)
@@ -99,7 +99,7 @@ def jump(address: int, around: Surroundings, jumps: int, cheapest_first: np.ndar
         hopeless = not a.fewest_new <= new <= a.most_new
         # Most jumps fail on one objective alone, which saves working out the dearer ones.
         for term in cheapest_first[: 0 if hopeless or key[0] < 0 else len(cheapest_first) - 1]:
-            hopeless = ceiling(a.rules, term, _shift(address, term, a.layout[: a.size], there)) < key[1] - 1e-9
+            hopeless = lambda_at_most(a.rules, term, _shift(address, term, a.layout[: a.size], there)) < key[1] - 1e-9
             _shift(address, term, there, a.layout[: a.size])
             if hopeless:
                 break
@@ -115,7 +115,7 @@ def jump(address: int, around: Surroundings, jumps: int, cheapest_first: np.ndar
 
 
 @kernel
-def enumerate_neighbours(address: int, around: Surroundings) -> None:
+def enumerate_neighbours(address: Address[Ants], around: Surroundings) -> None:
     """Adaptive enumeration: one ant tries every site in range. After an improvement the search starts again."""
     a = unpack(address)
     near, ant = np.empty(len(a.slot), np.int32), 0

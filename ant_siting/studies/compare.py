@@ -8,22 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import SitingError
-from ..job import Job, Quiet
-from ..problem import Problem
-from ..result import Result
-from ..scorer import Scorer
+from ..model import Settings
+from ..runtime import Job, Quiet, SitingError, tr
+from ..scoring import Problem, Scorer
+from ..search.result import Result
 from ..search.solver import prepared, search
-from ..search.stage import Stage
-from ..settings import Settings
-from ..text import tr
+from ..search.subproblem import Subproblem
 
 CONTESTANTS = ("genetic", "random", "thesis-ls2", "thesis", "thesis-diversion", "colony")
 _DIVERSION = 70  # the middle one of the thesis's three
 _ENDLESS = 10**12
 
 
-class Trials(NamedTuple):
+class MethodRuns(NamedTuple):
     method: str  # one of CONTESTANTS
     seeds: tuple[int, ...]
     results: tuple[Result, ...]  # one for each seed; `history` is its convergence curve
@@ -43,11 +40,11 @@ class Trials(NamedTuple):
 @dataclass(frozen=True)
 class Comparison:
     scorer: Scorer
-    trials: tuple[Trials, ...]
+    methods: tuple[MethodRuns, ...]
 
     @property
     def best(self) -> Result:
-        return max((result for each in self.trials for result in each.results), key=lambda result: result.score.key)
+        return max((result for each in self.methods for result in each.results), key=lambda result: result.score.key)
 
 
 def compare_methods(
@@ -63,19 +60,18 @@ def compare_methods(
     """
     job = job or Job()
     if not (settings.time_limit or settings.iterations):
-        raise SitingError(tr("A comparison needs a budget. Set TIME_LIMIT, the seconds for each run, or ITERATIONS."))
-    if runs < 1 or not methods or not set(methods) <= set(CONTESTANTS):
         raise SitingError(
-            tr("A comparison needs at least one run, of methods among: {methods}.").format(
-                methods=", ".join(CONTESTANTS)
-            )
+            tr("A comparison needs a budget. Set `time_limit`, the seconds for each run, or `iterations`.")
         )
+    if runs < 1 or not methods or not set(methods) <= set(CONTESTANTS):
+        text = tr("A comparison needs at least one run, of methods among: {methods}.")
+        raise SitingError(text.format(methods=", ".join(CONTESTANTS)))
     scorer, seeds = prepared(problem, settings, job), tuple(range(settings.seed, settings.seed + runs))
-    single, stages, trials = Quiet(job), {}, []
+    single, subproblems, done = Quiet(job), {}, []
     single.threads = 1
 
-    def run(own: Settings, stage: Stage | None, seed: int) -> Result:
-        return search(scorer.reporting_to(single), replace(own, seed=seed), stage=stage)
+    def run(own: Settings, subproblem: Subproblem | None, seed: int) -> Result:
+        return search(scorer.reporting_to(single), replace(own, seed=seed), subproblem=subproblem)
 
     for method in methods:
         diverts, fine = method == "thesis-diversion", method != "colony"
@@ -86,9 +82,9 @@ def compare_methods(
             iterations=settings.iterations or _ENDLESS,
             bound_effort=0,
         )
-        if fine not in stages:
-            stages[fine] = Stage(scorer, fine=fine) if problem.ants else None
-        trials.append(Trials(method, seeds, tuple(job.map(partial(run, own, stages[fine]), seeds))))
-        job.info(tr("{method}: mean λ {mean:.4f}").format(method=method, mean=trials[-1].mean))
-        job.progress(len(trials) / len(methods))
-    return Comparison(scorer, tuple(trials))
+        if fine not in subproblems:
+            subproblems[fine] = Subproblem(scorer, fine=fine) if problem.ants else None
+        done.append(MethodRuns(method, seeds, tuple(job.map(partial(run, own, subproblems[fine]), seeds))))
+        job.info(tr("{method}: mean λ {mean:.4f}").format(method=method, mean=done[-1].mean))
+        job.progress(len(done) / len(methods))
+    return Comparison(scorer, tuple(done))

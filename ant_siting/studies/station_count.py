@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import SitingError
-from ..job import Job, Quiet
-from ..objectives import Coverage, Preference
-from ..objectives.coverage import CountMeasure
-from ..problem import Plan, Problem
-from ..result import Score
-from ..scorer import Scorer
+from ..model import Plan, Settings
+from ..objectives import GOALS, Preference
+from ..runtime import Job, Quiet, SitingError, amount, percent, tr
+from ..scoring import Problem, Score, Scorer
 from ..search.solver import prepared, search
-from ..search.stage import Stage
-from ..settings import Settings
-from ..text import tr
+from ..search.subproblem import Subproblem
 
 _SAME = 1e-12
 
@@ -38,6 +34,15 @@ class Shortfall(NamedTuple):
     share: float  # the most that can be reached
     too_far: float  # in the demand's unit: too few sites are within the target
     cut_off: float  # no vehicle can get there at all
+    unit: str
+
+    @property
+    def causes(self) -> str:
+        far = tr("Too far from the candidates: {amount}. Lower the share, raise the target, or allow more candidates.")
+        cut_off = tr("Cut off from every site: {amount}. Check the roads or the table there.")
+        parts, unit = ((far, self.too_far), (cut_off, self.cut_off)), "" if self.unit == "count" else self.unit
+        causes = " ".join(text.format(amount=amount(size, unit)) for text, size in parts if size > 0)
+        return causes or tr("The vehicles in reach are at times all busy. Lower the share.")
 
 
 @dataclass(frozen=True)
@@ -57,20 +62,17 @@ def station_count(problem: Problem, share: float, settings: Settings | None = No
     settings, job = settings or Settings(), job or Job()
     if not 0 < share <= 1:
         raise SitingError(tr("The share to reach must be above 0 and at most 100%."))
-    if not all(isinstance(objective, Coverage) for objective in problem.objectives):
-        raise SitingError(
-            tr("Counting stations needs goals that are a share of demand. Use 'coverage', 'backup' or 'expected'.")
-        )
+    require_shares([objective.goal for objective in problem.objectives])
     objectives = [objective.preferring(Preference(worst=0.0)) for objective in problem.objectives]
     problem = replace(problem, objectives=objectives, combine="maxmin", scale="gap")
     scorer = prepared(problem, settings, job)
     quiet, steps = scorer.reporting_to(Quiet(job)), dict[int, Step]()
-    stage = Stage(quiet.varied(replace(problem, count=len(problem.candidates))), fine=settings.method != "colony")
+    subproblem = Subproblem(quiet.varied(count=len(problem.candidates)), fine=settings.method != "colony")
 
     def reaches(count: int) -> bool:
         if count not in steps:
-            own = quiet.varied(replace(problem, count=count))
-            result = search(own, settings, stage=stage)
+            own = quiet.varied(count=count)
+            result = search(own, settings, subproblem=subproblem)
             steps[count] = _no_worse(own, Step(count, result.plan, result.score, result.upper_bound), steps)
             job.info(tr("{count} new: {share:.2%} reached").format(count=count, share=steps[count].score.value))
             job.progress(len(steps) / (max(len(steps), problem.count) + 2))
@@ -87,8 +89,15 @@ def station_count(problem: Problem, share: float, settings: Settings | None = No
     proven = answer is not None and (
         fewer is None or (fewer.upper_bound or 1) < share - _SAME or fewer.upper_bound == 0
     )
-    last = scorer.varied(replace(problem, count=answer.new_sites if answer else problem.count))
+    last = scorer.varied(count=answer.new_sites if answer else problem.count)
     return Curve(last, tuple(steps[count] for count in sorted(steps)), answer, proven, shortfalls)
+
+
+def require_shares(goals: Sequence[str]) -> None:
+    shares = [goal for goal, kind in GOALS.items() if kind.is_share]
+    if others := [goal for goal in goals if goal not in shares]:
+        text = tr("The goal '{goal}' has no share of demand to reach. Choose one of: {goals}.")
+        raise SitingError(text.format(goal=others[0], goals=", ".join(shares)))
 
 
 def _no_worse(scorer: Scorer, step: Step, steps: dict[int, Step]) -> Step:
@@ -109,20 +118,11 @@ def _shortfalls(scorer: Scorer, share: float) -> tuple[Shortfall, ...]:
     problem, shortfalls = scorer.problem, []
     sites = np.r_[np.arange(len(problem.candidates)), problem.free_stations]
     for objective, measure in zip(problem.objectives, scorer.measures):
-        if isinstance(measure, CountMeasure):
-            value, short, cut_off = measure.out_of_reach(sites)
-            if value / measure.total < share - _SAME:
-                shortfalls.append(Shortfall(objective.name, value / measure.total, short - cut_off, cut_off))
-                scorer.job.warn(_explained(shortfalls[-1], share, measure.unit))
+        value, short, cut_off = measure.out_of_reach(sites)
+        most = value / (measure.total or 1)
+        if most < share - _SAME:
+            shortfalls.append(Shortfall(objective.name, most, short - cut_off, cut_off, measure.unit))
+            text = tr("No number of stations reaches {share:.4g}% of '{name}'. With every candidate open it is {most}.")
+            opening = text.format(share=100 * share, name=objective.name, most=percent(most))
+            scorer.job.warn(f"{opening} {shortfalls[-1].causes}")
     return tuple(shortfalls)
-
-
-def _explained(shortfall: Shortfall, share: float, unit: str) -> str:
-    opening = tr("No number of stations reaches {share:.4g}% of '{name}'. With every candidate open it is {most:.6g}%.")
-    far = tr("Too far from the candidates: {amount}. Lower the share, raise the target, or allow more candidates.")
-    cut_off = tr("Cut off from every site: {amount}. Check the roads or the table there.")
-    parts = ((far, shortfall.too_far), (cut_off, shortfall.cut_off))
-    unit = "" if unit == "count" else unit
-    causes = [text.format(amount=f"{amount:,.7g} {unit}".strip()) for text, amount in parts if amount > 0]
-    causes = causes or [tr("The vehicles in reach are at times all busy. Lower the share.")]
-    return " ".join([opening.format(share=100 * share, name=shortfall.objective, most=100 * shortfall.share), *causes])

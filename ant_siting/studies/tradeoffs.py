@@ -11,16 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import SitingError
-from ..job import Job, Quiet
-from ..problem import Plan, Problem
-from ..result import Score
-from ..scorer import Scorer
+from ..model import Plan, Settings
+from ..runtime import Job, Quiet, SitingError, tr
+from ..scoring import ObjectiveScore, Problem, Score, Scorer
 from ..search import advice
 from ..search.solver import prepared, search
-from ..search.stage import Stage
-from ..settings import Settings
-from ..text import tr
+from ..search.subproblem import Subproblem
 
 _ANY = -100.0  # a corner's level where any will do
 _SAME = 1e-9
@@ -62,7 +58,7 @@ class _Zones:
             inner = np.maximum(corner, lowest - 1e-6)
             if misses < 1 + (inner > corner).any() and (highest > np.array(corner) + _SAME).all():
                 # The points that hem the zone in tell how far it is likely to stretch.
-                top = points[(points >= corner).all(axis=1)].max(axis=0, initial=0.0)
+                top = points[(points >= corner).all(axis=1)].max(axis=0, initial=min(0.0, *lowest))
                 width = np.where(top > inner + 2e-6, top, highest) - inner
                 room = -misses, float(np.linalg.norm(width / (highest - lowest + 1e-6)))
                 if best is None or room > best[0]:
@@ -70,28 +66,33 @@ class _Zones:
         return None if best is None else best[1:]
 
 
+def _standing(problem: Problem, row: ObjectiveScore) -> float:
+    """Moves and closures can do worse than today, where every level would be 0."""
+    return max(_ANY + 1, min(1.0, row.unclamped)) if problem.rearranges else row.level
+
+
 def tradeoffs(problem: Problem, plans: int = 10, settings: Settings | None = None, job: Job | None = None) -> Front:
     """Up to `plans` plans. Importance 0 keeps only a floor or budget. A time limit is per search."""
     settings, job = replace(settings or Settings(), bound_effort=0), job or Job()
     traded = np.flatnonzero([objective.preference.importance > 0 for objective in problem.objectives])
     if len(traded) < 2:
-        raise SitingError(tr("A trade-off needs two objectives or more. Add ROUTES, DEMAND, AREA_MINUTES or SPACING."))
+        raise SitingError(tr("A trade-off needs two objectives or more. Add routes, demand, land or spacing."))
     if plans < 1:
-        raise SitingError(tr("PLANS is the number of plans to find. Use 1 or more."))
+        raise SitingError(tr("`plans` is the number of plans to find. Use 1 or more."))
     scorer = prepared(replace(problem, combine="maxmin"), settings, job)
     quiet = scorer.reporting_to(Quiet(job))
-    stage = Stage(quiet, fine=settings.method != "colony") if problem.ants else None
+    subproblem = Subproblem(quiet, fine=settings.method != "colony") if problem.ants else None
     zones, front = _Zones(len(traded)), dict[tuple, ScoredPlan]()
 
     def look(corner: np.ndarray | None, width: np.ndarray) -> ScoredPlan:
-        seen = quiet.varied(quiet.problem)
+        seen = quiet.varied()
         if corner is not None:
             whole = np.array([[0.0], [1.0]]).repeat(len(problem.objectives), axis=1)
             whole[:, traded] = corner, width
             seen.ranking = scorer.ranking.seen_from(*whole)
-        plan = search(seen, settings, stage=stage, ties=corner is None).plan
+        plan = search(seen, settings, subproblem=subproblem, ties=corner is None).plan
         found = ScoredPlan(plan, scorer.score(plan))
-        point = np.array([found.score.objectives[at].level for at in traded])
+        point = np.array([_standing(problem, found.score.objectives[at]) for at in traded])
         kept = all(row.met for row in found.score.objectives)
         if corner is None or (kept and not any((np.array(other) >= point - _SAME).all() for other in front)):
             for other in [other for other in front if (point >= np.array(other) - _SAME).all()]:

@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ..job import Job, slices
-from ..spatial_index import SpatialIndex
+from ..geometry import SpatialIndex
+from ..runtime import Job, slices
 from .reach import Reach
 
 # Demand exactly at its target is in time, whatever the rounding on the way: compare with target + SLACK.

@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import Callable
 
 import numpy as np
-from numba import int64, uint64
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..jit import inner, kernel
-from ..job import Job
+from ..compiled import inner, int64, kernel, trailing_zeros, uint64
+from ..runtime import Job
 
 _STINT = 200_000  # nodes between two looks at the cancel button
 Spread = Callable[..., tuple[int, int]]
@@ -90,7 +88,7 @@ def _start(
     size = 0
     for at in range(len(nodes)):
         if minutes[at] < time[nodes[at]] and minutes[at] <= within:
-            size = _offer(time, heap, np.int64(size), np.int64(nodes[at]), minutes[at])
+            size = _offer(time, heap, int64(size), int64(nodes[at]), minutes[at])
     return size
 
 
@@ -108,7 +106,7 @@ def over_arcs(
         for arc in range(first[node], first[node + 1]):
             arrival = time[node] + minutes[arc]
             if arrival < time[target[arc]] and arrival <= within:
-                size = _offer(time, heap, size, np.int64(target[arc]), arrival)
+                size = _offer(time, heap, size, int64(target[arc]), arrival)
     return size, count
 
 

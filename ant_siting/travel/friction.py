@@ -7,9 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import SitingError
-from ..job import Job, slices
-from ..text import tr
+from ..runtime import Job, SitingError, slices, tr
 from .dijkstra import over_cells
 from .routed import Routed, Ties
 
@@ -32,11 +30,11 @@ class Friction(Routed):
             raise SitingError(tr("A friction surface needs rows and columns, and a cell size above 0."))
         if (values <= 0).any():
             raise SitingError(
-                tr("FRICTION has values of 0 or less. Give minutes per km above 0, and no-data for barriers.")
+                tr("`friction` has values of 0 or less. Give minutes per km above 0, and no-data for barriers.")
             )
         if not np.isfinite(values).any():
             raise SitingError(
-                tr("FRICTION has only barriers here. Use a raster of minutes per km that covers the area.")
+                tr("`friction` has only barriers here. Use a raster of minutes per km that covers the area.")
             )
         pace = np.pad(np.where(np.isnan(values), np.inf, values / 1000), _RIM, constant_values=np.inf)
         super().__init__(pace.size, pace.size, fixed_minutes)

@@ -5,11 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import SitingError
-from ..job import Job, slices
-from ..places import strip_order
-from ..spatial_index import SpatialIndex
-from ..text import tr
+from ..geometry import SpatialIndex, strip_order
+from ..runtime import Job, SitingError, slices, tr
 from .dijkstra import over_arcs
 from .pieces import CLOSE_BY, Pieces
 from .roads import RoadGraph, Roads, foot
@@ -38,9 +35,9 @@ class Network(Routed):
         job: Job | None = None,
     ) -> None:
         if not 0 < minutes_per_km < np.inf:
-            raise SitingError(tr("MINUTES_PER_KM must be above 0. The default is 1.32, about 45 km/h."))
+            raise SitingError(tr("`minutes_per_km` must be above 0. The default is 1.32, about 45 km/h."))
         if not (0 <= tolerance < np.inf and max_offroad >= 0):
-            raise SitingError(tr("TOLERANCE and MAX_OFFROAD are distances in metres. Use 0 or more."))
+            raise SitingError(tr("`tolerance` and `max_offroad` are distances in metres. Use 0 or more."))
         job = job or Job()
         self.minutes_per_km, self.max_offroad = minutes_per_km, max_offroad + 1e-6
         self.graph = graph = RoadGraph(roads, tolerance, job)
@@ -53,6 +50,11 @@ class Network(Routed):
 
     def paces(self) -> tuple[np.ndarray, np.ndarray]:
         return self.graph.forward, self.graph.backward
+
+    @property
+    def mean_speed(self) -> float:
+        """km/h over all roads, each in its quicker direction."""
+        return 0.06 / float(np.average(np.minimum(*self.paces()), weights=self.graph.length))
 
     def offroad(self, places: np.ndarray, leaving: bool, job: Job) -> np.ndarray:
         """The metres between each place and the road that it is tied to."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..jit import kernel
-from ..job import Job
-from ..spatial_index import SpatialIndex
+from ..compiled import kernel
+from ..geometry import SpatialIndex
+from ..runtime import Job
 from .roads import RoadGraph
 from .routed import grouped
 

@@ -6,12 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import SitingError
-from ..jit import kernel
-from ..job import Job
-from ..places import strip_order
-from ..spatial_index import SpatialIndex
-from ..text import tr
+from ..compiled import kernel
+from ..geometry import SpatialIndex, strip_order
+from ..runtime import Job, SitingError, tr
 
 _SAME = 1e-3  # metres; vertices this close are one even with no tolerance
 
@@ -50,7 +47,7 @@ class RoadGraph:
             job.check()
             vertices, segments = _bridged(vertices, _snapped(vertices, segments, tolerance), tolerance, job)
         if not len(segments.tail):
-            raise SitingError(tr("NETWORK has no road to drive on. Check its filter, its speeds and TOLERANCE."))
+            raise SitingError(tr("`roads` has no road to drive on. Check its filter, its speeds and `tolerance`."))
         job.check()
         tail, head, forward, backward, self.frontage = segments
         self.starts, self.ends = vertices[tail], vertices[head]
@@ -127,7 +124,7 @@ def _snapped(vertices: np.ndarray, segments: _Segments, tolerance: float) -> _Se
     column, row = ((vertices - vertices.min(axis=0)) / max(tolerance, 1.0)).astype(np.int64).T + 1
     square = row << 32 | column
     order = np.argsort(square, kind="stable")
-    nearby = square[:, None] + (np.array([-1, 0, 1]) << 32)
+    nearby = square[:, None] + (np.array([-1, 0, 1], np.int64) << 32)
     spans = np.searchsorted(square[order], nearby - 1), np.searchsorted(square[order], nearby + 2)
     leader = np.full(len(vertices), -1, np.int64)
     _follow(vertices, turns, order, spans, tolerance + _SAME, leader)

@@ -9,13 +9,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..errors import SitingError
-from ..jit import inner, kernel
-from ..job import Job, slices
-from ..places import on_map
-from ..text import tr
+from ..compiled import inner, kernel, trailing_zeros
+from ..geometry import on_map
+from ..runtime import Job, SitingError, slices, tr
 from .base import MOST_PAIRS, SLACK, Travel, Trips
 from .dijkstra import Spread, Wave
 from .reach import Reach
@@ -43,7 +40,7 @@ class Routed(Travel):
 
     def __init__(self, nodes: int, patches: int, fixed_minutes: float) -> None:
         if not 0 <= fixed_minutes < np.inf:
-            raise SitingError(tr("READY_MINUTES and START_MINUTES cannot be negative. Use 0 or more."))
+            raise SitingError(tr("`fixed_minutes` cannot be negative. Use 0 or more."))
         self.nodes, self.patches, self.fixed_minutes = nodes, patches, float(fixed_minutes)
         self._spare: list[Wave] = []
         self._recent: dict[bool, list[tuple[np.ndarray, Ties]]] = {False: [], True: []}
@@ -124,6 +121,10 @@ class _RoutedTrips(Trips):
         first, order = grouped(np.where(minutes < np.inf, node, -1).ravel(), self._model.nodes)
         return first, order // np.int32(node.shape[1]), minutes.ravel()[order]
 
+    def _deadlines(self, limit: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        first, row, from_node = self._at_nodes
+        return first, row, limit[row] - from_node
+
     def _run(self, wave: Wave, sites: np.ndarray | int, within: float) -> None:
         within = float(within) - self._model.fixed_minutes + SLACK
         nodes, minutes = self._sites.node[sites].ravel(), self._sites.minutes[sites].ravel()
@@ -159,7 +160,7 @@ class _RoutedTrips(Trips):
     @cached_property
     def _longest(self) -> float:
         """Twice the farthest node from a few sites, as no trip is longer than one by way of such a site."""
-        every, farthest = np.arange(len(self._sites.leg)), 0.0
+        every, farthest = np.lexsort((*self._sites.minutes.T, *self._sites.node.T)), 0.0  # whatever their order
         with self._model.wave() as wave:
             for sites in (every, *every[:: len(every) // 4 + 1]):
                 self._run(wave, sites, np.inf)
@@ -171,8 +172,7 @@ class _RoutedTrips(Trips):
     def reach(self, sites: np.ndarray, minutes: np.ndarray) -> Reach:
         limit = minutes + SLACK - self._model.fixed_minutes
         within = float(minutes.max(initial=0.0)) + SLACK
-        first, row, from_node = self._at_nodes
-        deadlines, direct = (first, row, limit[row] - from_node), self._direct
+        deadlines, direct = self._deadlines(limit), self._direct
 
         def find(part: slice) -> Reach:
             marks, edges = np.zeros(self.rows // 64 + 1, np.uint64), np.empty(self.rows + 2, np.int32)
@@ -190,10 +190,9 @@ class _RoutedTrips(Trips):
         if len(sites) * min(self.rows, self._model.nodes) > MOST_PAIRS:
             return None
         limit, within = minutes - self._model.fixed_minutes, float(minutes.max(initial=0.0))
-        first, row, from_node = self._at_nodes
-        deadlines, direct = (first, row, limit[row] - from_node), self._direct
-        latest, tied = np.zeros(self._model.nodes), np.flatnonzero(np.diff(first))
-        latest[tied] = np.maximum.reduceat(deadlines[2], first[tied]) if len(tied) else 0
+        deadlines, direct = self._deadlines(limit), self._direct
+        latest, tied = np.zeros(self._model.nodes), np.flatnonzero(np.diff(deadlines[0]))
+        latest[tied] = np.maximum.reduceat(deadlines[2], deadlines[0][tied]) if len(tied) else 0
         savings = np.zeros(len(sites))
 
         def fill(part: slice) -> None:

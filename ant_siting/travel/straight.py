@@ -7,14 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import uint64
 
-from ..errors import SitingError
-from ..jit import inner, kernel
-from ..job import Job, slices
-from ..places import on_map
-from ..spatial_index import SpatialIndex, z_order
-from ..text import tr
+from ..compiled import inner, kernel, uint64
+from ..geometry import SpatialIndex, on_map, z_order
+from ..runtime import Job, SitingError, slices, tr
 from .base import SLACK, Travel, Trips
 from .reach import Reach
 
@@ -28,9 +24,9 @@ class StraightLine(Travel):
 
     def __post_init__(self) -> None:
         if not 0 < self.minutes_per_km < math.inf:
-            raise SitingError(tr("MINUTES_PER_KM must be above 0. The default is 1.32, about 45 km/h."))
+            raise SitingError(tr("`minutes_per_km` must be above 0. The default is 1.32, about 45 km/h."))
         if not 0 <= self.fixed_minutes < math.inf:
-            raise SitingError(tr("READY_MINUTES and START_MINUTES cannot be negative. Use 0 or more."))
+            raise SitingError(tr("`fixed_minutes` cannot be negative. Use 0 or more."))
 
     def trips(self, sites: np.ndarray, places: np.ndarray, job: Job) -> Trips:
         if not (on_map(sites) and on_map(places)):

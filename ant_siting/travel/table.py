@@ -5,10 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import SitingError
-from ..job import Job, slices
-from ..places import on_map
-from ..text import tr
+from ..geometry import on_map
+from ..runtime import Job, SitingError, slices, tr
 from .base import Travel, Trips
 
 

@@ -167,3 +167,18 @@ def test_a_row_of_totals_is_left_out():
     )
     assert (results["START_MINUTES"], results["MINUTES_PER_KM"]) == pytest.approx((0.5, 2))
     assert "only 12 incidents" in results.warnings
+
+
+@pytest.mark.parametrize(("pace", "by_road"), [(0.4, True), (0.4, False), (12, False), (12, True)])
+def test_a_speed_that_no_vehicle_keeps_is_named(pace, by_road):
+    roads = {"NETWORK": lines([[(0, 0), (10_000, 0)]])} if by_road else {}
+    results = calibrate(incidents(t=1.5 + pace * KM), **roads)
+    assert f"{60 / pace:.0f} km/h on average, is hard to believe" in results.warnings
+    assert "hard to believe" not in calibrate(incidents(t=1.5 + 1.6 * KM), **roads).warnings
+
+
+@pytest.mark.parametrize("by_road", [False, True])
+def test_the_incidents_given_as_stations_are_refused(by_road):
+    layer, roads = incidents(t=2 + KM), {"NETWORK": lines([[(0, 0), (10_000, 0)]])} if by_road else {}
+    message = refusal("calibrateresponse", EXISTING=layer, INCIDENTS=layer, TIME_FIELD="t", **roads)
+    assert "lie right on a point of EXISTING" in message

@@ -95,7 +95,7 @@ def test_the_log_closes_with_shares_and_the_limiting_objective():
 def test_a_closure_is_measured_against_today():
     found = run("evaluatesites", OUTPUT_STATIONS=TEMPORARY, **strip(CLOSED=points([(1020, 990)])))
     demand = found.summary["demand"]
-    assert (demand["before"], demand["after"], demand["level"]) == pytest.approx((30, 80, 80 / 150))
+    assert (demand["before"], demand["after"], demand["level"]) == pytest.approx((30, 80, (80 - 30) / (150 - 30)))
     assert {row["station"]: row["status"] for row in rows(found["OUTPUT_STATIONS"])} == {
         "West": "closed",
         "new 1": "new",

@@ -62,7 +62,7 @@ def test_automatic_cells_suit_the_extent_and_the_reach(side, minutes):
     assert reading.study.site_grid.cell <= reach / 5
     assert 500 <= len(reading.problem.candidates) <= 100_000
     assert len(reading.demand("area")) <= 3_100_000
-    assert f"{reading.study.site_grid.cell:g} m (SITE_CELL, chosen automatically)" in reading.log
+    assert f"SITE_CELL is {reading.study.site_grid.cell:g} m, chosen automatically" in reading.log
 
 
 def test_the_land_competes_with_demand_only_when_asked():

@@ -12,8 +12,8 @@ import pytest
 from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QCoreApplication
 
-from ant_siting_plugin.algorithms import dependencies
-from ant_siting_plugin.algorithms.study import Study
+from ant_siting_plugin.algorithms.run import dependencies
+from ant_siting_plugin.algorithms.view.study import Study
 from helpers import ROOT
 from helpers.layers import boxes, coordinates
 from helpers.running import Log, refusal, run
@@ -38,7 +38,7 @@ for _ in range(3):
     utils.plugins["reloaded"].initGui()
     log = QgsProcessingFeedback()
     registry().algorithmById("antsiting:sitefacilities").run({"OUTPUT": "memory:"}, QgsProcessingContext(), log)
-    assert "AREA is empty" in log.textLog() and "Traceback" not in log.textLog(), log.textLog()
+    assert "(AREA) is empty" in log.textLog() and "Traceback" not in log.textLog(), log.textLog()
     modules = [module for name, module in sys.modules.items() if name.startswith("reloaded")]
     assert not set(modules) & set(old), set(modules) & set(old)
     old += modules

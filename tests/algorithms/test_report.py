@@ -7,8 +7,8 @@ import pytest
 from strip_town import strip
 
 from ant_siting_plugin.algorithms.report.charts import Axis, Series, chart
-from ant_siting_plugin.algorithms.report.numbers import number, percent
 from ant_siting_plugin.algorithms.report.record import without_secrets
+from ant_siting_plugin.ant_siting.runtime.wording import number, percent
 from helpers.layers import boxes, points
 from helpers.running import run
 

@@ -184,7 +184,7 @@ def test_untidy_geometry_in_another_crs():
         ({"DIRECTION_FIELD": "type", "VALUE_FORWARD": "1", "VALUE_BOTH": "1"}, "repeat a value"),
         ({"CLASS_SPEEDS": ["lane", 30]}, "without CLASS_FIELD"),
         ({"CLASS_FIELD": "type"}, "without CLASS_SPEEDS"),
-        ({"CLASS_FIELD": "type", "CLASS_SPEEDS": ["street", 30]}, "which are lane"),
+        ({"CLASS_FIELD": "type", "CLASS_SPEEDS": ["street", 30]}, "classes: lane"),
         ({"CLASS_FIELD": "type", "CLASS_SPEEDS": ["lane", 30, "Lane", 40]}, "row 2 gives 'Lane' a second speed"),
         ({"CLASS_FIELD": "type", "CLASS_SPEEDS": ["lane", ""]}, "row 1 has no speed"),
         ({"CLASS_FIELD": "type", "CLASS_SPEEDS": ["lane", 0]}, "no road to drive on"),

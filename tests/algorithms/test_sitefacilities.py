@@ -8,7 +8,8 @@ import pytest
 from qgis.core import QgsApplication
 
 from ant_siting import Settings
-from ant_siting.settings import DEMAND_GOALS, METHODS
+from ant_siting.model.settings import METHODS
+from ant_siting.objectives.registry import goals_for
 from helpers import village
 from helpers.layers import boxes, coordinates, opened, points, rows
 from helpers.running import Log, refusal, run
@@ -32,7 +33,7 @@ def test_the_area_alone_is_enough():
     assert "6 min = 1 readiness + 5 travel" in results.log.splitlines()[2]
 
 
-@pytest.mark.parametrize("goal", DEMAND_GOALS)
+@pytest.mark.parametrize("goal", goals_for("demand"))
 def test_each_goal_finds_the_optimum(goal):
     results = site(DEMAND_GOAL=goal, UNITS_FIELD="engines", BUSY_SHARE=0.4, BACKUP_COUNT=3)
     how = {"units": ENGINES, "busy": 0.4, "k": 3}

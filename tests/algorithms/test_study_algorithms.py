@@ -144,7 +144,7 @@ def test_eight_sites_cover_spopts_table(shared_data):
     ("given", "named"),
     [
         ({"TARGET_SHARE": 0}, "TARGET_SHARE"),
-        ({"DEMAND_GOAL": "mean"}, "DEMAND_GOAL 'mean' has no share"),
+        ({"DEMAND_GOAL": "mean"}, "'mean' has no share"),
         ({"CUTOFF": 5}, "CUTOFF belongs to a travel table"),
         ({"OBJECTIVES": [1, "coverage", 4, "", 1, ""]}, "DEMAND does not apply together with OBJECTIVES"),
     ],

@@ -7,7 +7,7 @@ import numpy as np
 from harness import Figure, case
 
 from ant_siting import Settings, solve
-from ant_siting.jit import RunningClock
+from ant_siting.compiled.numba_backend import RunningClock
 from helpers import instances
 
 SEEDS = range(1, 6)

@@ -58,12 +58,14 @@ def plans(problem):
 def _stations(problem, plan):
     kept = [at for at in range(len(problem.existing)) if at not in plan.closed]
     places = [*problem.candidates[list(plan.new)], *problem.existing.places[kept]]
-    return np.array(places).reshape(-1, 2), np.array([1] * len(plan.new) + list(problem.existing.units[kept]))
+    units = [*(plan.new_units or [1] * len(plan.new)), *np.array(plan.units or problem.existing.units)[kept]]
+    return np.array(places).reshape(-1, 2), np.array(units)
 
 
 def minutes(problem, plan, demand):
     """Open stations by demand rows."""
-    km = np.linalg.norm(_stations(problem, plan)[0][:, None] - demand.places, axis=2) / 1000
+    places, units = _stations(problem, plan)
+    km = np.where(units[:, None] > 0, np.linalg.norm(places[:, None] - demand.places, axis=2) / 1000, np.inf)
     return problem.travel.fixed_minutes + problem.travel.minutes_per_km * km
 
 
@@ -101,7 +103,7 @@ def span(problem, objective):
         starts = [Plan()] if len(problem.existing) else [Plan([site]) for site in every]
         worst, best = min(value(problem, objective, plan) for plan in starts), value(problem, objective, Plan(every))
     else:
-        worst = 0 if problem.movable or problem.close else value(problem, objective, Plan())
+        worst = value(problem, objective, Plan())
         best = objective.demand.weight.sum()
     given = objective.preference
     return worst if given.worst is None else given.worst, best if given.best is None else given.best

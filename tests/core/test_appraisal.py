@@ -5,10 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from ant_siting.appraisal.districts import PlaceFinder
+from ant_siting import Demand, MeanTime, Problem, Scorer, Stations
 from ant_siting.appraisal.figures import curve, figures, harm
 from ant_siting.appraisal.response import Response, before_and_after
-from ant_siting.job import Job
+from ant_siting.geometry.paths import Paths
+from ant_siting.geometry.polygons import shared_out
+from ant_siting.runtime.job import Job
 from ant_siting.travel.table import Table
 
 
@@ -17,12 +19,20 @@ def table_trips(costs):
     return Table(site, demand, costs).trips(np.arange(costs.shape[0]), np.arange(costs.shape[1]), Job(1))
 
 
+def responses(costs, stations, layout):
+    """The last rows of the costs are today's stations."""
+    sites, demand = np.arange(len(costs)), Demand(np.arange(costs.shape[1]), np.ones(costs.shape[1]))
+    table = Table(*np.indices(costs.shape), costs)
+    problem = Problem(sites[:-stations], [MeanTime(demand)], 1, Stations(sites[-stations:]), table)
+    return before_and_after(Scorer(problem).scenario, demand, layout)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_first_and_second_station_match_sorting(seed):
     random = np.random.default_rng(seed)
     costs = np.where(random.random((7, 60)) < 0.5, np.inf, random.random((7, 60)))
     today, layout = np.array([4, 5, 6]), np.array([2, 0, 4, 6])
-    for response, sites in zip(before_and_after(table_trips(costs), today, layout), (today, layout)):
+    for response, sites in zip(responses(costs, len(today), layout), (today, layout)):
         for row in range(60):
             ranked = sorted((costs[site, row], site) for site in sites if math.isfinite(costs[site, row]))
             first, second = [*ranked, (math.inf, -1), (math.inf, -1)][:2]
@@ -31,7 +41,7 @@ def test_first_and_second_station_match_sorting(seed):
 
 
 def test_a_tie_stays_with_the_existing_station():
-    _, after = before_and_after(table_trips(np.array([[2.0], [2.0]])), np.array([1]), np.array([0, 1]))
+    _, after = responses(np.array([[2.0], [2.0]]), 1, np.array([0, 1]))
     assert (after.first[0], after.second[0]) == (1, 0)
 
 
@@ -77,19 +87,23 @@ def ring(*corners):
     return np.array([*corners, corners[0]], dtype=float)
 
 
+def districts(rings, owners, places):
+    paths = Paths(np.vstack(rings), np.cumsum([0, *map(len, rings)]), np.array(owners))
+    return list(shared_out(paths, max(owners) + 1, places, Job()))
+
+
 def test_places_in_a_diamond_with_a_hole():
-    places = np.random.default_rng(1).uniform(-12, 12, (3000, 2))
-    rings = [ring((10, 0), (0, 10), (-10, 0), (0, -10)), ring((-2, -2), (2, -2), (2, 2), (-2, 2))]
+    places = np.random.default_rng(1).uniform(-12, 12, (3000, 2)).round(1) + np.array([0.05, 0.025])
+    rings = [ring((10, 0), (0, 10), (-10, 0), (0, -10)), ring((-2, -2), (-2, 2), (2, 2), (2, -2))]
     inside = (np.abs(places).sum(axis=1) < 10) & (np.abs(places).max(axis=1) > 2)
-    assert sorted(PlaceFinder(places).within(rings)) == np.flatnonzero(inside).tolist()
+    assert sorted(districts(rings, [0, 0], places)[0]) == np.flatnonzero(inside).tolist()
 
 
-def test_a_place_on_a_shared_border_counts_once():
-    places = np.array([(x, y) for x in range(1, 10) for y in range(1, 10)], dtype=float)
+def test_a_place_on_a_shared_or_outer_border_counts_once():
+    places = np.array([(x, y) for x in range(11) for y in range(11)], dtype=float)
     quarters = [
         ring((0, 0), (10, 10), (0, 10)),
         ring((0, 0), (5, 5), (10, 5), (10, 0)),
         ring((5, 5), (10, 5), (10, 10)),
     ]
-    finder = PlaceFinder(places)
-    assert sorted(np.concatenate([finder.within([part]) for part in quarters])) == list(range(81))
+    assert sorted(np.concatenate(districts(quarters, [0, 1, 2], places))) == list(range(121))

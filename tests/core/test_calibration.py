@@ -5,7 +5,7 @@ import pytest
 from naive_travel import roads_of
 
 from ant_siting import Job, Network, SitingError, StraightLine
-from ant_siting.calibration import farthest_km, fit_line, journeys, rank_correlation
+from ant_siting.calibration.line import farthest_km, fit_line, journeys, rank_correlation
 
 
 @pytest.mark.parametrize("quantile", [0.5, 0.9])

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ant_siting import Coverage, Job, Membership, Preference, Settings, SiteValue, solve
-from ant_siting.settings import MEMBERSHIPS, METHODS
+from ant_siting.model.settings import MEMBERSHIPS, METHODS
 
 
 def check(problem, settings=None):
@@ -142,6 +142,17 @@ def test_the_bound_is_never_below_the_optimum(seed, goals, combine, stations):
     result, judge = solve(problem, Settings("genetic", iterations=1, population=2)), naive.Judge(problem)
     optimum = max((judge.combined(plan) for plan in naive.plans(problem) if judge.feasible(plan)), default=0)
     assert result.upper_bound is None or result.upper_bound >= optimum - 1e-7
+
+
+@pytest.mark.parametrize("goal", sorted(set(naive.GOALS) - {"worst", "spacing"}))
+@pytest.mark.parametrize("combine", ["maxmin", "sum", "floors"])
+@pytest.mark.parametrize("changes", [{"stations": 0}, {}, {"movable": 1}, {"close": 1}])
+def test_a_bound_that_should_exist_does(goal, combine, changes):
+    """Beside an objective of which two sites can close only a part of the gap, no bound is 1 or 0."""
+    problem = naive.random_problem(6, ["coverage", goal], 10, 2, rows=80, combine=combine, **changes)
+    judge = naive.Judge(problem)
+    optimum = judge.combined(judge.best())
+    assert 0 < optimum - 1e-7 <= solve(problem, Settings(iterations=2)).upper_bound < 1
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ant_siting import Job, StraightLine
-from ant_siting.places import merge, strip_order
-from ant_siting.spatial_index import SpatialIndex
+from ant_siting.geometry.places import merge, strip_order
+from ant_siting.geometry.spatial_index import SpatialIndex
 from ant_siting.travel.reach import Reach
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from ant_siting.grid import Grid, reading_order
-from ant_siting.inside import inside
-from ant_siting.job import Job
-from ant_siting.paths import Paths
+from ant_siting.geometry.grid import Grid, reading_order
+from ant_siting.geometry.paths import Paths
+from ant_siting.geometry.polygons import inside
+from ant_siting.runtime.job import Job
 
 GRID = Grid(-200, 1000, 50, 24, 26)
 

@@ -1,4 +1,4 @@
-"""The compile cache, tried on a package of two small kernels beside the real jit.py, one process a run."""
+"""The compile cache, tried on a package of two small kernels beside the real `compiled`, one process a run."""
 
 import json
 import os
@@ -15,16 +15,15 @@ from helpers.permissions import read_only
 pytestmark = pytest.mark.slow
 
 CALLEE = """
-from .jit import inner
+from .compiled.jit import inner
 
 @inner
 def factor():
     return {factor}
 """
 CALLER = """
-from numba import types
 from .callee import factor
-from .jit import callback, kernel
+from .compiled.jit import backend, kernel
 
 @kernel
 def scaled(value):
@@ -33,13 +32,13 @@ def scaled(value):
 def _shifted(value):
     return value + factor()
 
-shifted = callback(_shifted, types.int64(types.int64))
+shifted = backend().callback(_shifted, "int64(int64)")
 """
 PROGRAM = """
 import importlib, json, sys
 caller = importlib.import_module(sys.argv[1] + ".caller")
 answers = [caller.scaled(10), caller.shifted.ctypes(10)]
-print(json.dumps([answers, [len(caller.scaled.stats.cache_hits), caller.shifted.cache_hits]]))
+print(json.dumps([answers, [len(caller.scaled.target.stats.cache_hits), caller.shifted.cache_hits]]))
 """
 COMPILED, LOADED = [0, 0], [1, 1]
 
@@ -49,8 +48,8 @@ class Installation:
         self.package, self.home = folder / "plugins" / "plugin" / "core", folder / "home"
         self.package.mkdir(parents=True)
         self.home.mkdir()
-        for name in ("jit.py", "folders.py"):
-            shutil.copy(ROOT / "ant_siting" / name, self.package)
+        for name in ("compiled", "runtime"):
+            shutil.copytree(ROOT / "ant_siting" / name, self.package / name)
         (self.package / "caller.py").write_text(CALLER)
         self.release(factor=2)
 

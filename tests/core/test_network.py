@@ -97,5 +97,5 @@ def test_a_station_does_not_open_onto_a_motorway():
 
 @pytest.mark.parametrize("roads", [roads_of(MAIN, forward=0, backward=0), roads_of([(5, 5), (5, 5)]), roads_of()])
 def test_no_drivable_road_is_refused(roads):
-    with pytest.raises(SitingError, match="NETWORK has no road"):
+    with pytest.raises(SitingError, match="`roads` has no road"):
         Network(roads)

@@ -21,10 +21,10 @@ from ant_siting import (
     Stations,
     solve,
 )
-from ant_siting.objectives import demand_objective
-from ant_siting.search import search
+from ant_siting.model.settings import METHODS
+from ant_siting.objectives.registry import make_objective
 from ant_siting.search.colony import Tactics
-from ant_siting.settings import METHODS
+from ant_siting.search.solver import search
 from helpers import instances
 
 
@@ -54,7 +54,7 @@ def test_a_seed_repeats_on_any_number_of_threads(land, method):
 @pytest.mark.parametrize("goal", ["coverage", "backup", "expected", "mean", "worst"])
 def test_on_merged_demand_the_answer_and_its_bound_hold_for_the_real_demand(land, goal):
     candidates = np.random.default_rng(3).random((9, 2)) * 10_000
-    problem = Problem(candidates, [demand_objective(goal, land, 5)], 3, Stations([[2000, 3000]]))
+    problem = Problem(candidates, [make_objective(goal, 5).about(land)], 3, Stations([[2000, 3000]]))
     result, judge = solve(problem), naive.Judge(problem)
     optimum = max(judge.combined(plan) for plan in naive.plans(problem))
     assert result.score.value == pytest.approx(optimum, abs=1e-9)
@@ -113,7 +113,7 @@ def test_senseless_problems_are_named():
     assert "Spacing is not met" in crowded
     assert "λ is 0, because 'spacing'" in crowded
     assert warnings_of(problem) == ""
-    with pytest.raises(SitingError, match="READY_MINUTES"):
+    with pytest.raises(SitingError, match="fixed_minutes"):
         solve(replace(problem, objectives=[Coverage(demand, 0.9)]))
 
 

@@ -61,7 +61,7 @@ def test_the_fewest_stations_agree_with_enumeration(goal, share):
 def test_a_share_out_of_reach_is_explained():
     table, demand, job = Table([0, 1, 1], [0, 0, 1], [1, 1, 9]), Demand([0, 1, 2], [5, 3, 2]), Job()
     curve = station_count(Problem([0, 1], [Coverage(demand, 5)], 1, travel=table), 0.6, job=job)
-    assert (curve.answer, curve.shortfalls) == (None, (("coverage", 0.5, 3, 2),))
+    assert (curve.answer, curve.shortfalls) == (None, (("coverage", 0.5, 3, 2, ""),))
     assert "With every candidate open it is 50%" in job.warnings[0]
     twice = station_count(Problem([0, 1], [Backup(demand, 5)], 0, travel=table), 0.5)
     assert (twice.answer.new_sites, twice.shortfalls) == (2, ())
@@ -70,8 +70,8 @@ def test_a_share_out_of_reach_is_explained():
 def test_a_comparison_runs_every_method_for_every_seed():
     problem = naive.random_problem(0, ["coverage", "spacing"], 300, 6)
     comparison, judge = compare_methods(problem, 3, Settings(seed=4, iterations=2)), naive.Judge(problem)
-    assert tuple(each.method for each in comparison.trials) == CONTESTANTS
-    for trials in comparison.trials:
+    assert tuple(each.method for each in comparison.methods) == CONTESTANTS
+    for trials in comparison.methods:
         values = [judge.combined(result.plan) for result in trials.results]
         assert (trials.seeds, [result.iterations for result in trials.results]) == ((4, 5, 6), [2, 2, 2])
         assert trials.mean == pytest.approx(np.mean(values))

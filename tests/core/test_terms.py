@@ -6,7 +6,7 @@ import pytest
 
 from ant_siting import Coverage, Demand, Plan, Problem, Scorer
 from ant_siting.objectives.term import AIM, CLOSE, OPEN, VALUE, WITH, WITHOUT
-from ant_siting.objectives.trial import Trial
+from ant_siting.scoring.what_if import WhatIf
 
 
 @pytest.mark.parametrize("goal", naive.GOALS)
@@ -14,23 +14,23 @@ from ant_siting.objectives.trial import Trial
 def test_a_term_follows_any_sequence_of_openings_and_closings(goal, seed):
     problem = naive.random_problem(seed, [goal], candidates=25, stations=5, rows=150, movable=2)
     sites = np.r_[np.arange(25), problem.free_stations]
-    trial, rng, opened = Trial(Scorer(problem), sites, room=len(sites)), np.random.default_rng(seed), []
+    what_if, rng, opened = WhatIf(Scorer(problem), sites, room=len(sites)), np.random.default_rng(seed), []
 
     def expected(layout):
         return naive.value(problem, problem.objectives[0], problem.plan(np.r_[layout, problem.fixed_sites].astype(int)))
 
     for step in range(60):
         site = opened[-1] if step % 7 == 6 and opened else rng.choice(sites)
-        trial.each(CLOSE if site in opened else OPEN, np.array([site]))
+        what_if.each(CLOSE if site in opened else OPEN, np.array([site]))
         opened = [other for other in opened if other != site] if site in opened else [*opened, site]
         if step % 5 == 0:
-            trial.ask(AIM, sites[:1])
+            what_if.ask(AIM, sites[:1])
         closed = rng.permutation(np.setdiff1d(sites, opened))[: rng.integers(1, 20)]
-        assert trial.ask(VALUE, sites[:1])[0, 0] == pytest.approx(expected(opened), abs=1e-5)
-        assert trial.ask(WITH, closed)[0] == pytest.approx([expected([*opened, each]) for each in closed], abs=1e-5)
+        assert what_if.ask(VALUE, sites[:1])[0, 0] == pytest.approx(expected(opened), abs=1e-5)
+        assert what_if.ask(WITH, closed)[0] == pytest.approx([expected([*opened, each]) for each in closed], abs=1e-5)
         if opened and step % 3 == 0:
             without = [expected([other for other in opened if other != each]) for each in opened]
-            assert trial.ask(WITHOUT, np.array(opened))[0] == pytest.approx(without, abs=1e-5)
+            assert what_if.ask(WITHOUT, np.array(opened))[0] == pytest.approx(without, abs=1e-5)
 
 
 def test_merged_demand_stays_close_to_the_real_one():
@@ -40,5 +40,5 @@ def test_merged_demand_stays_close_to_the_real_one():
     scorer, sites = Scorer(problem), np.arange(30)
     assert not scorer.measures[0].term(sites, 3, fine=False).exact
     exact = [naive.value(problem, problem.objectives[0], Plan([site])) for site in sites]
-    assert Trial(scorer, sites, room=3).ask(WITH, sites)[0] == pytest.approx(exact, abs=1e-6)
-    assert Trial(scorer, sites, room=3, fine=False).ask(WITH, sites)[0] == pytest.approx(exact, rel=0.04)
+    assert WhatIf(scorer, sites, room=3).ask(WITH, sites)[0] == pytest.approx(exact, abs=1e-6)
+    assert WhatIf(scorer, sites, room=3, fine=False).ask(WITH, sites)[0] == pytest.approx(exact, rel=0.04)

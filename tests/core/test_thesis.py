@@ -9,7 +9,7 @@ import pytest
 from ant_siting import Coverage, Demand, Plan, Problem, Scorer, Settings, Spacing, Stations, solve
 from ant_siting.search import thesis as thesis_module
 from ant_siting.search.genetic import mutated, reproduced
-from ant_siting.search.stage import Crew, Stage
+from ant_siting.search.subproblem import Subproblem, Worker
 from ant_siting.search.thesis import Trail, surroundings
 from ant_siting.search.thesis_steps import construct, enumerate_neighbours, jump
 
@@ -20,22 +20,22 @@ def town():
     cells = np.stack(np.meshgrid(np.arange(40), np.arange(40)), axis=2).reshape(-1, 2) * 200.0
     objectives = [Coverage(Demand(rng.random((300, 2)) * 8000, rng.random(300)), 3.5), Spacing(0.5, 3, 7)]
     problem = Problem(cells, objectives, 3, Stations([[1000, 1000]]))
-    return Stage(Scorer(problem), fine=True), naive.Judge(problem)
+    return Subproblem(Scorer(problem), fine=True), naive.Judge(problem)
 
 
-def crew_on(stage, sites=None, seed=0):
-    crew = Crew(stage, np.random.default_rng(seed), np.zeros(1, np.int64))
+def crew_on(subproblem, sites=None, seed=0):
+    worker = Worker(subproblem, np.random.default_rng(seed), np.zeros(1, np.int64))
     if sites:
-        construct(crew.address, np.isin(stage.sites, sites).astype(float))
-    return crew
+        construct(worker.address, np.isin(subproblem.sites, sites).astype(float))
+    return worker
 
 
 def test_ants_draw_cells_in_proportion_to_pheromone_and_never_share_one():
-    stage = Stage(Scorer(naive.random_problem(0, ["coverage"], 4, 2)), fine=True)
-    crew, pheromone, drawn = crew_on(stage), np.array([1.0, 2, 0, 5]), Counter()
+    subproblem = Subproblem(Scorer(naive.random_problem(0, ["coverage"], 4, 2)), fine=True)
+    worker, pheromone, drawn = crew_on(subproblem), np.array([1.0, 2, 0, 5]), Counter()
     for _ in range(6000):
-        construct(crew.address, pheromone)
-        drawn[tuple(crew.found().layout)] += 1
+        construct(worker.address, pheromone)
+        drawn[tuple(worker.found().layout)] += 1
     expected = {
         (0, 1): 1 / 8 * 2 / 7 + 2 / 8 / 6,
         (0, 3): 1 / 8 * 5 / 7 + 5 / 8 / 3,
@@ -45,34 +45,36 @@ def test_ants_draw_cells_in_proportion_to_pheromone_and_never_share_one():
 
 
 def test_a_jump_moves_all_ants_within_its_radius_and_is_kept_only_if_better(town):
-    stage, judge = town
-    crew, around, kept = crew_on(stage, [0, 1, 2]), surroundings(stage, Settings(jump_km=1)), 0
+    subproblem, judge = town
+    worker, around, kept = crew_on(subproblem, [0, 1, 2]), surroundings(subproblem, Settings(jump_km=1)), 0
     for _ in range(60):
-        before = crew.found().layout
-        jump(crew.address, around, 1, stage.cheapest_first)
-        after = crew.found().layout
+        before = worker.found().layout
+        jump(worker.address, around, 1, subproblem.cheapest_first)
+        after = worker.found().layout
         if set(after) != set(before):
             kept += 1
             assert judge.rank(Plan(after)) > judge.rank(Plan(before))
-            apart = np.linalg.norm(stage.problem.candidates[before][:, None] - stage.problem.candidates[after], axis=2)
+            apart = np.linalg.norm(
+                subproblem.problem.candidates[before][:, None] - subproblem.problem.candidates[after], axis=2
+            )
             assert max(apart.min(axis=0).max(), apart.min(axis=1).max()) <= 1000
     assert 3 < kept < 60
 
 
 def test_giving_up_early_on_a_jump_changes_nothing(town):
-    stage, layouts = town[0], []
-    for order in (stage.cheapest_first, stage.cheapest_first[:1]):
-        crew = crew_on(stage, [5, 700, 1400])
-        jump(crew.address, surroundings(stage, Settings()), 300, order)
-        layouts.append(crew.found().layout.tolist())
+    subproblem, layouts = town[0], []
+    for order in (subproblem.cheapest_first, subproblem.cheapest_first[:1]):
+        worker = crew_on(subproblem, [5, 700, 1400])
+        jump(worker.address, surroundings(subproblem, Settings()), 300, order)
+        layouts.append(worker.found().layout.tolist())
     assert layouts[0] == layouts[1] != [5, 700, 1400]
 
 
 def test_enumeration_ends_where_no_ant_can_improve_within_its_radius(town):
-    stage, judge = town
-    crew, cells = crew_on(stage, [45, 820, 1000]), stage.problem.candidates
-    enumerate_neighbours(crew.address, surroundings(stage, Settings()))
-    layout = crew.found().layout.tolist()
+    subproblem, judge = town
+    worker, cells = crew_on(subproblem, [45, 820, 1000]), subproblem.problem.candidates
+    enumerate_neighbours(worker.address, surroundings(subproblem, Settings()))
+    layout = worker.found().layout.tolist()
     assert judge.rank(Plan(layout)) > judge.rank(Plan([45, 820, 1000]))
     for site in layout:
         for other in set(np.flatnonzero(np.linalg.norm(cells - cells[site], axis=1) <= 500)) - set(layout):

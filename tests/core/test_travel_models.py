@@ -7,8 +7,8 @@ import pytest
 from naive_travel import random_town
 
 from ant_siting import Cancelled, Demand, Job, Problem, Settings, Stations, StraightLine, Table, solve
-from ant_siting.objectives import demand_objective
-from ant_siting.settings import DEMAND_GOALS, METHODS
+from ant_siting.model.settings import METHODS
+from ant_siting.objectives.registry import goals_for, make_objective
 from ant_siting.travel.friction import Friction
 from ant_siting.travel.network import Network
 
@@ -78,7 +78,7 @@ def test_a_cancel_stops_the_routing(case):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("goal", DEMAND_GOALS)
+@pytest.mark.parametrize("goal", goals_for("demand"))
 def test_every_method_finds_the_enumerated_best_for_every_goal(case, goal, method):
     model, sites, places = case
     times = model.trips(sites[:11], places, Job()).times(np.arange(11))
@@ -95,7 +95,7 @@ def test_every_method_finds_the_enumerated_best_for_every_goal(case, goal, metho
         }
         return nearest.max() if goal == "worst" else weight @ shares[goal]
 
-    objective = demand_objective(goal, Demand(places[known], weight), 1.9)
+    objective = make_objective(goal, 1.9).about(Demand(places[known], weight))
     result = solve(
         Problem(sites[:10], [objective], 2, Stations(sites[10:11]), model), Settings(method, iterations=30), Job()
     )

@@ -5,10 +5,10 @@ import pytest
 from qgis.core import QgsProcessingContext, QgsProcessingException
 
 from ant_siting import Plan, Scorer
-from ant_siting_plugin.algorithms.base import SitingAlgorithm
 from ant_siting_plugin.algorithms.parameters.siting import problem_parameters
 from ant_siting_plugin.algorithms.read.study import read_study
-from helpers.running import Log
+from ant_siting_plugin.algorithms.tools.base import SitingAlgorithm
+from helpers.running import Log, keyed
 
 
 class _Reader(SitingAlgorithm):
@@ -48,4 +48,4 @@ def refused(**parameters):
     """The message with which reading stops."""
     with pytest.raises(QgsProcessingException) as caught:
         Reading(**parameters)
-    return str(caught.value)
+    return keyed(str(caught.value))

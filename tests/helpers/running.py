@@ -1,5 +1,7 @@
 """Run an algorithm through processing.run."""
 
+import re
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,20 @@ from helpers.layers import rows
 TEMPORARY = "TEMPORARY_OUTPUT"
 
 
+def keyed(text):
+    """A message with bare keys, as "AREA (boundary)" for "'boundary' in 'Study area' (AREA)". Labels may change."""
+    for label, key in _labels():
+        text = text.replace(f"'{label}' ({key})", key) if key in text else text
+    return re.sub(r"'([^'\n]*)' in ([A-Z_]{3,})\b", r"\2 (\1)", text)
+
+
+@cache
+def _labels():
+    algorithms = QgsApplication.processingRegistry().providerById("antsiting").algorithms()
+    parameters = [parameter for algorithm in algorithms for parameter in algorithm.parameterDefinitions()]
+    return {(re.sub(r" \(.*\)$", "", one.description()), one.name()) for one in parameters}
+
+
 class Log(QgsProcessingFeedback):
     """Keeps what a run says. With `cancel_at`, cancels at the first line that contains it."""
 
@@ -18,7 +34,7 @@ class Log(QgsProcessingFeedback):
         self.lines, self.warnings, self.cancel_at = [], [], cancel_at
 
     def pushInfo(self, text):
-        self.lines.append(text)
+        self.lines.append(keyed(text))
         if self.cancel_at is not None and self.cancel_at in text:
             self.cancel()
 
@@ -26,7 +42,7 @@ class Log(QgsProcessingFeedback):
         self.pushInfo(text)
 
     def pushWarning(self, text):
-        self.warnings.append(text)
+        self.warnings.append(keyed(text))
         self.pushInfo(text)
 
     def reportError(self, text, fatalError=False):
@@ -64,4 +80,4 @@ def refusal(name, **parameters):
     with pytest.raises(QgsProcessingException) as caught:
         run(name, **parameters)
     assert "Traceback" not in str(caught.value), str(caught.value)
-    return str(caught.value)
+    return keyed(str(caught.value))

@@ -1,0 +1,46 @@
+"""Polygons that only take away: they may be as large as an ocean."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import QgsRectangle
+
+from ...ant_siting.runtime import Job
+from ..run import Layer
+from .features import Features, in_frame, load
+from .frame import NEAR_METRES, Frame
+from .wkb import POLYGON, PathCollector, split
+
+
+def read_mask(layer: Layer, frame: Frame, job: Job) -> Features:
+    features = load(layer, job, (POLYGON,), may_be_empty=True)
+    if len(features) and layer.source.sourceCrs() != frame.crs:
+        features = _trimmed(features, frame, job)
+    return in_frame(features, frame, job)
+
+
+def _trimmed(features: Features, frame: Frame, job: Job) -> Features:
+    """Cut huge polygons down to the study's surroundings, as their far corners have no true place in the frame."""
+    around = frame.points_out(frame.lattice(NEAR_METRES), features.layer.source.sourceCrs())
+    if np.isnan(around).any():
+        return features
+    south_west, north_east = around.min(axis=0), around.max(axis=0)
+    low, high = features.rings.boxes(len(features))
+    huge = (high - low > 2 * (north_east - south_west)).any(axis=1)
+    near = ((high >= south_west) & (low <= north_east)).all(axis=1)
+    if not near.any() or (near & ~huge).all():
+        return features
+    collector, kept = PathCollector(), np.zeros(len(features), bool)
+    for index in np.flatnonzero(near):
+        job.check()
+        polygon = features.polygon(index)
+        if huge[index]:
+            polygon = polygon.clipped(QgsRectangle(*south_west, *north_east))
+            polygon = polygon.densifyByDistance(float((north_east - south_west).min()) / 200)
+        for dimension, coordinates, shell in split(bytes(polygon.asWkb())):
+            if dimension == POLYGON:
+                collector.add(coordinates, index, shell)
+                kept[index] = True
+    return replace(features, rings=collector.rings()).subset(kept)

@@ -1,0 +1,222 @@
+"""What is to be reached: land by area, routes by length, and counts from features or a raster.
+
+Each kind is read in two steps, since the cell size depends on what there is to spread over the cells.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ....ant_siting.geometry import Grid, reading_order, summed
+from ....ant_siting.model import Demand
+from ....ant_siting.prepare import looks_grouped_by_points
+from ....ant_siting.prepare.cells import Bulk
+from ....ant_siting.runtime import Job, SitingError, amount, tr
+from ...gis import Area, Features, Raster, rough_size
+from ...view.study import DemandSource
+from .features import Rows, feature_rows
+from .raster import demand_windows, raster_demand
+
+
+class DemandLayers(ABC):
+    features: Features | None = None
+    targets: np.ndarray | None = None  # each feature's own minutes
+    targets_name = ""  # their field, as messages name it
+    has_raster = False
+
+    def outline(self) -> np.ndarray:
+        """Points that span it, in the frame."""
+        return np.empty((0, 2)) if self.features is None else self.features.vertices
+
+    @abstractmethod
+    def bulk(self, area: Area | None) -> Bulk: ...
+
+    @abstractmethod
+    def on(self, grid: Grid, area: Area | None, job: Job) -> DemandSource: ...
+
+
+class Land(DemandLayers):
+    """Polygons by area, where they lie on the study area's land. Overlaps count once."""
+
+    features: Features
+
+    def __init__(self, features: Features) -> None:
+        self.features = features
+
+    def bulk(self, area: Area | None) -> Bulk:
+        return _bulk(self.features, area)
+
+    def on(self, grid: Grid, area: Area | None, job: Job) -> DemandSource:
+        rings, layer = self.features.rings, self.features.layer
+        cells = grid.runs(rings, merged=True).cells()
+        job.check()
+        own = area is None or area.outline is self.features
+        if area is not None:
+            cells = area.without_removed(grid, cells)
+            if not own:
+                cells = cells[grid.runs(area.outline.rings, merged=True).hold(cells)]
+                outside = rough_size(rings) - len(cells) * grid.cell**2
+                if outside > 0.01 * len(cells) * grid.cell**2:
+                    text = tr("{layer}: about {size} km² outside the study area's land is left out.")
+                    job.info(text.format(layer=layer, size=amount(outside / 1e6)))
+        if not len(cells):
+            text = tr(
+                "{layer} holds the centre of no {cell:g} m cell in the study area. "
+                "Use a smaller DEMAND_CELL, or check the layer."
+            )
+            raise SitingError(text.format(layer=layer, cell=grid.cell))
+        if own:
+            self._warn_of_thin_polygons(grid, job)
+        job.check()
+        return DemandSource(Demand(grid.centres(cells), np.full(len(cells), grid.cell**2 / 1e6), unit="km²"), "area")
+
+    def _warn_of_thin_polygons(self, grid: Grid, job: Job) -> None:
+        rings, runs = self.features.rings, grid.runs(self.features.rings)
+        exact, counted = rings.ring_areas().sum(), runs.sizes.sum() * grid.cell**2
+        if abs(counted - exact) > 0.02 * exact:
+            text = tr(
+                "{layer} has polygons too thin or small for {cell:g} m cells: their area is off by {error:.0%}. "
+                "Use a smaller DEMAND_CELL."
+            )
+            job.warn(text.format(layer=self.features.layer, cell=grid.cell, error=abs(counted / exact - 1)))
+
+
+class Routes(DemandLayers):
+    """Lines by length. They count whole, since bridges and causeways leave the land.
+
+    `by_road` puts each cell's length on the line itself, as the cell's centre may be nearer to another road.
+    """
+
+    features: Features
+
+    def __init__(self, features: Features, *, by_road: bool) -> None:
+        self.features, self._by_road = features, by_road
+
+    def bulk(self, area: Area | None) -> Bulk:
+        return _bulk(self.features, area)
+
+    def on(self, grid: Grid, area: Area | None, job: Job) -> DemandSource:
+        layer, pieces = self.features.layer, grid.cut(self.features.lines)
+        if not len(pieces.length):
+            raise SitingError(tr("{layer} has only lines of no length. Choose another layer.").format(layer=layer))
+        outside = 0.0 if area is None else pieces.length[~area.holds(pieces.middle, job)].sum()
+        if outside:
+            text = tr("{layer}: {km} km lie outside the study area and still count. Clip the layer to leave them out.")
+            (job.warn if outside > 0.05 * pieces.length.sum() else job.info)(
+                text.format(layer=layer, km=amount(outside / 1000))
+            )
+        grid = grid.widened(pieces.middle)
+        cell_of_piece = grid.cells_of(pieces.middle)
+        cells, km = summed(cell_of_piece, pieces.length / 1000)
+        places = grid.centres(cells)
+        if self._by_road:
+            longest_first = np.lexsort((*pieces.middle.round(3).T, -pieces.length.round(3), cell_of_piece))
+            places = pieces.middle[longest_first[np.searchsorted(cell_of_piece[longest_first], cells)]]
+        return DemandSource(Demand(places, km, unit="km"), "routes", self.features)
+
+
+class Counts(DemandLayers):
+    """Features with weights, a raster, or both. `weight_key` and `target_key` name columns of the features.
+
+    `by_size` weighs lines by their length and polygons by their area.
+    """
+
+    def __init__(
+        self,
+        features: Features | None,
+        raster: Raster | None,
+        job: Job,
+        weight_key: str = "",
+        target_key: str = "",
+        *,
+        by_size: bool = False,
+    ) -> None:
+        self.features, self._raster, self.has_raster = features, raster, raster is not None
+        self._weights, self._unit = np.ones(len(features or ())), "count"
+        if features is not None and by_size:
+            rings, count = features.rings, len(features)
+            self._weights = (
+                features.lines.lengths(count) / 1e3 + np.bincount(rings.owner, rings.ring_areas(), count) / 1e6
+            )
+            self._unit = "km²" if len(rings.owner) else "km"
+        if features is not None and weight_key in features.columns:
+            self._weights, self._unit = _weights(features, weight_key, job), features.names[weight_key]
+        if features is not None and target_key in features.columns:
+            self.targets = features.numbers(target_key, {"min": 1.0, "minutes": 1.0})
+            self.targets_name = features.naming(target_key)
+            if np.isnan(self.targets).any():
+                text = tr("{field} is empty in {count:,} feature(s), which take the general target.")
+                job.info(text.format(field=self.targets_name, count=np.count_nonzero(np.isnan(self.targets))))
+
+    def outline(self) -> np.ndarray:
+        return super().outline() if self._raster is None else np.vstack([super().outline(), self._raster.outline()])
+
+    def bulk(self, area: Area | None) -> Bulk:
+        bulk = Bulk() if self.features is None else _bulk(self.features, area)
+        if self._raster is None:
+            return bulk
+        pixels = sum(window.width * window.height for window in demand_windows(self._raster, area))
+        size = min(pixels * self._raster.pixel_metres**2, np.inf if area is None else area.size)
+        return bulk._replace(square_metres=bulk.square_metres + size)
+
+    def on(self, grid: Grid, area: Area | None, job: Job) -> DemandSource:
+        parts = []
+        if self.features is not None:
+            parts += feature_rows(self.features, self._weights, grid, area, job)
+            self._log_outside(self.features, sum(part.weight.sum() for part in parts), job)
+        if self._raster is not None:
+            xy, weight = raster_demand(self._raster, area, grid, job)
+            parts.append(Rows(xy, weight, np.full(len(xy), -1), np.ones(len(xy), bool)))
+        rows = Rows.join(parts, job)
+        parts.clear()  # there may be ten million rows
+        job.check()
+        # Row by row from west to east: quick to search, and the same whatever the order of the features.
+        order = reading_order(rows.xy)
+        xy, weight, feature, on_grid = job.map(lambda column: column.take(order, axis=0), rows)
+        minutes = None if self.targets is None else np.r_[self.targets, np.nan][feature]
+        return DemandSource(Demand(xy, weight, minutes, self._unit), "demand", self.features, feature, on_grid)
+
+    def _log_outside(self, features: Features, kept: float, job: Job) -> None:
+        total = self._weights.sum()
+        if not kept > 0:
+            text = tr("{layer} has no demand inside the study area. Check both layers and their CRS.")
+            raise SitingError(text.format(layer=features.layer))
+        if total - kept > 1e-9 * total:
+            text = tr("{layer}: {outside} of {total} ({share:.1%}) lies outside the study area and is left out.")
+            job.warn(
+                text.format(
+                    layer=features.layer, outside=amount(total - kept), total=amount(total), share=1 - kept / total
+                )
+            )
+
+
+def _bulk(features: Features, area: Area | None) -> Bulk:
+    size = rough_size(features.rings)
+    return Bulk(size if area is None else min(size, area.size), float(features.lines.lengths(len(features)).sum()))
+
+
+def _weights(features: Features, key: str, job: Job) -> np.ndarray:
+    weights, field = features.numbers(key), features.naming(key)
+    missing = np.isnan(weights)
+    weights[missing] = 0
+    if (weights < 0).any():
+        text = tr(
+            "{field} is negative in {count:,} feature(s), such as {value:g}. "
+            "Correct them, or empty them if that stands for no data."
+        )
+        raise SitingError(text.format(field=field, count=np.count_nonzero(weights < 0), value=weights.min()))
+    if not weights.any():
+        text = tr("{field} is 0 or empty in every feature. Choose another field, or none.")
+        raise SitingError(text.format(field=field))
+    if missing.any():
+        text = tr("{field} is empty (NULL) in {count:,} feature(s), which count as 0.")
+        job.warn(text.format(field=field, count=np.count_nonzero(missing)))
+    if looks_grouped_by_points(weights):
+        text = tr(
+            "{field} has values such as {value:.3f}, which are read as decimals. "
+            "If the point separates thousands, remove it."
+        )
+        job.warn(text.format(field=field, value=weights[weights % 1 > 0][0]))
+    return weights

@@ -1,0 +1,1 @@
+"""The objectives, from parameters or from a table."""

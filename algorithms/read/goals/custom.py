@@ -1,0 +1,91 @@
+"""The objectives of `sitecustom`, from the rows of its table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import QgsRasterLayer, QgsVectorLayer
+
+from ....ant_siting.objectives import make_objective
+from ....ant_siting.runtime import tr
+from ...gis import ANY, POLYGON, Frame, Raster, read_features
+from ...run import Inputs, Layer, name_of
+from ..demand.layers import Counts, DemandLayers, Land, Routes
+from ..sites.values import SiteValues, from_field, from_polygons, from_raster
+from .goal import Goal, demand_goal
+from .table import Row
+
+
+def custom_goals(rows: Sequence[Row], inputs: Inputs, frame: Frame) -> list[Goal]:
+    goals, read = [], dict[tuple, DemandLayers]()
+    for row, name in zip(rows, _names(rows)):
+        if row.kind.takes == "demand":
+            same = (row.layer, row.weight_field, *(row.options.get(key) for key in ("minutes_field", "weight", "band")))
+            if same not in read:
+                read[same] = _demand(row, inputs, frame)
+            goals.append(demand_goal(row.goal, read[same], row.minutes, row.cell("minutes"), name=name, **row.settings))
+        else:
+            values = _values(row, inputs, frame) if row.kind.takes else None
+            goals.append(Goal(make_objective(row.goal, name=name, **row.settings), values=values))
+    return goals
+
+
+def _names(rows: Sequence[Row]) -> list[str]:
+    """A row's own name, or else its layer's; with the row's number where several would share one."""
+    given = [row.options.get("name") for row in rows]
+    for position, (row, name) in enumerate(zip(rows, given)):
+        if name and name in given[:position]:
+            raise row.fault("options", tr("the name '{name}' is taken. Give each row its own.").format(name=name))
+    wished = [
+        name or (name_of(row.layer) if row.layer is not None and row.kind.takes == "demand" else "") or row.goal
+        for row, name in zip(rows, given)
+    ]
+    return [
+        name if own or wished.count(name) == 1 else f"{name}_{row.number}"
+        for row, name, own in zip(rows, wished, given)
+    ]
+
+
+def _vector(row: Row, inputs: Inputs) -> Layer:
+    if not isinstance(row.layer, QgsVectorLayer) or not row.layer.isSpatial():
+        raise row.fault("layer", tr("this layer has no geometry. Choose a raster, or points, lines or polygons."))
+    if "band" in row.options:
+        raise row.fault("options", tr("band needs a raster, and this is a vector layer. Leave it out."))
+    return Layer(row.cell("layer"), row.layer, inputs.skips_invalid("LAYERS"), name_of(row.layer))
+
+
+def _raster(row: Row, inputs: Inputs, frame: Frame) -> Raster:
+    if row.weight_field:
+        raise row.fault("weight_field", tr("a raster has no fields. Leave this empty."))
+    if "minutes_field" in row.options or "weight" in row.options:
+        raise row.fault("options", tr("minutes_field and weight need a vector layer. Leave them out."))
+    return Raster(row.cell("layer"), row.layer, frame, inputs.job, row.band)
+
+
+def _demand(row: Row, inputs: Inputs, frame: Frame) -> DemandLayers:
+    if isinstance(row.layer, QgsRasterLayer):
+        return Counts(None, _raster(row, inputs, frame), inputs.job)
+    if "weight" in row.options and (row.options["weight"].lower() != "count" or row.weight_field):
+        raise row.fault("options", tr("weight can only be 'count', and only without a weight_field."))
+    fields = {row.cell("weight_field"): row.weight_field, row.cell("options"): row.options.get("minutes_field", "")}
+    features = read_features(_vector(row, inputs), frame, inputs.job, ANY, fields)
+    points, lines, polygons = (len(paths.owner) > 0 for paths in (features.points, features.lines, features.rings))
+    if row.weight_field or "weight" in row.options or not (lines or polygons):
+        return Counts(features, None, inputs.job, *fields)
+    if points + lines + polygons > 1:
+        raise row.fault("layer", tr("this layer mixes kinds of geometry. Give a weight_field, or weight=count."))
+    if "minutes_field" in row.options:
+        return Counts(features, None, inputs.job, *fields, by_size=True)
+    return Routes(features, by_road=inputs.given("NETWORK")) if lines else Land(features)
+
+
+def _values(row: Row, inputs: Inputs, frame: Frame) -> SiteValues:
+    if isinstance(row.layer, QgsRasterLayer):
+        return from_raster(_raster(row, inputs, frame))
+    key = row.cell("weight_field")
+    if not row.weight_field:
+        raise row.fault("weight_field", tr("the goal '{goal}' needs a field. Name it.").format(goal=row.goal))
+    if row.layer is None or inputs.is_layer("CANDIDATES", row.layer):
+        return from_field(row.weight_field, key)
+    layer = _vector(row, inputs)
+    return from_polygons(read_features(layer, frame, inputs.job, (POLYGON,), {key: row.weight_field}), key, inputs.job)

@@ -1,0 +1,59 @@
+"""Objectives as they are asked for, before there are cells and candidates to build them on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ....ant_siting.objectives import GOALS, Objective, make_objective
+from ....ant_siting.runtime import SitingError, named, tr
+from ...run import Inputs
+from ..demand.layers import DemandLayers
+from ..sites.values import SiteValues
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """An objective that waits for the demand of `layers`, or for `values` at the candidates."""
+
+    objective: Objective
+    layers: DemandLayers | None = None
+    minutes: float | None = None  # the general target
+    minutes_key: str = ""  # where that was given
+    values: SiteValues | None = None
+
+    def shortest_target(self, fixed_minutes: float) -> float | None:
+        """None where the goal needs no target. Refuses one in which no vehicle gets anywhere."""
+        if self.layers is None or not self.objective.is_share:
+            return None
+        own = np.array([np.nan]) if self.layers.targets is None else self.layers.targets
+        targets = [(float(own[~np.isnan(own)].min(initial=np.inf)), self.layers.targets_name)]
+        if np.isnan(own).any() or self.layers.has_raster:
+            targets.append((self.minutes or 0.0, self.minutes_key))
+        shortest, key = min(targets)
+        if shortest <= fixed_minutes:
+            text = tr(
+                "{key} gives the objective '{name}' a target of {target:g} min, but {fixed:g} min pass before a "
+                "vehicle gets anywhere, by READY_MINUTES and START_MINUTES. "
+                "Raise the target, or set TIME_BASIS to 'travel' if it leaves out readiness."
+            )
+            raise SitingError(
+                text.format(key=named(key), name=self.objective.name, target=shortest, fixed=fixed_minutes)
+            )
+        return shortest
+
+
+def demand_goal(goal: str, layers: DemandLayers, minutes: float | None, minutes_key: str, **settings: Any) -> Goal:
+    target, own = minutes, layers.targets
+    if target is None and own is not None and not (np.isnan(own).any() or layers.has_raster):
+        target = max(0.0, own.max())  # no row falls back on it, but the maps need one target to colour by
+    if target is None and GOALS[goal].is_share:
+        target = 0.0  # which `shortest_target` refuses by name
+    return Goal(make_objective(goal, target, **settings), layers, minutes, minutes_key)
+
+
+def read_options(inputs: Inputs, goal: str) -> dict[str, Any]:
+    """A goal's options, each from the parameter that is made for it."""
+    return {option.name: inputs.optional_number(option.setting.upper()) for option in GOALS[goal].options()}

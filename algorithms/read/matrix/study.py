@@ -1,0 +1,104 @@
+"""From a travel table to a Study."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....ant_siting.model import Demand, Stations
+from ....ant_siting.objectives import GOALS, make_objective
+from ....ant_siting.prepare.pairs import Pairs, pairs_of
+from ....ant_siting.runtime import SitingError, amount, named, percent, some_of, tr
+from ....ant_siting.scoring import Problem
+from ....ant_siting.travel.base import SLACK
+from ....ant_siting.travel.table import Table
+from ...gis.headings import table_rows
+from ...run import Inputs, Layer
+from ...view.study import DemandSource, Study
+from ..goals.goal import read_options
+from .sites import named_sites, read_sites, read_units
+
+
+def read_matrix_study(inputs: Inputs) -> Study:
+    job, goal, cutoff = inputs.job, inputs.choice("DEMAND_GOAL"), inputs.optional_number("CUTOFF")
+    if cutoff is None and GOALS[goal].is_share:
+        text = tr("CUTOFF is empty, but the goal '{goal}' needs a target. Give one in the unit of COST_FIELD.")
+        raise SitingError(text.format(goal=goal))
+    objective = make_objective(goal, cutoff, name="demand", **read_options(inputs, goal))
+    unit = inputs.text("COST_UNIT").strip() or inputs.text("COST_FIELD")
+    text = tr("Objective: demand, with the goal '{goal}'.").format(goal=goal)
+    if cutoff is not None:
+        text += " " + tr("The target is {cutoff:g} ({unit}), with nothing added to the table's costs.").format(
+            cutoff=cutoff, unit=unit
+        )
+    job.info(text)
+    pairs = _read_pairs(inputs, inputs.required_layer("MATRIX"))
+    every, crs, offered, existing = read_sites(inputs, pairs.site_ids)
+    fixed = named_sites(inputs, "FIXED_IDS", pairs.site_ids)
+    existing |= named_sites(inputs, "EXISTING_IDS", pairs.site_ids) | fixed
+    stations, candidates = np.flatnonzero(existing), np.flatnonzero(offered & ~existing)
+    demand = Demand(np.arange(len(pairs.weight)), pairs.weight, unit=inputs.text("WEIGHT_FIELD") or tr("places"))
+    job.info(
+        tr("Existing stations: {stations:,}. Candidate sites: {sites:,}. Demand: {total} at {rows:,} ids.").format(
+            stations=len(stations), sites=len(candidates), total=amount(demand.total), rows=len(demand)
+        )
+    )
+    _check_reach(inputs, pairs, offered | existing, cutoff if objective.is_share else None)
+    _check_counts(inputs, len(candidates), np.count_nonzero(existing & ~fixed))
+    problem = Problem(
+        candidates,
+        [objective.about(demand)],
+        inputs.integer("COUNT"),
+        Stations(stations, read_units(inputs, pairs.site_ids, existing)[stations], fixed[stations]),
+        Table(pairs.site, pairs.demand, pairs.cost, unit),
+        inputs.integer("MOVABLE"),
+        inputs.integer("CLOSE"),
+    )
+    sources = {"demand": DemandSource(demand, "demand", on_grid=False)}
+    return Study(job, problem, crs, every.take(stations), every.take(candidates), sources)
+
+
+def _read_pairs(inputs: Inputs, layer: Layer) -> Pairs:
+    needed = ("SITE_FIELD", "DEMAND_ID_FIELD", "COST_FIELD")
+    names = {key: inputs.text(key) for key in (*needed, "WEIGHT_FIELD") if inputs.text(key)}
+    for key in needed:
+        if key not in names:
+            raise SitingError(tr("{key} is empty. Choose a field of {layer}.").format(key=named(key), layer=layer))
+    if len({names[key].casefold() for key in needed}) < 3:
+        raise SitingError(tr("SITE_FIELD, DEMAND_ID_FIELD and COST_FIELD repeat a field. Choose three different ones."))
+    rows, where = table_rows(inputs, layer, names, needed[:2]), [layer.naming(name, key) for key, name in names.items()]
+    return pairs_of(rows, list(names.values()), where, str(layer), inputs.job)
+
+
+def _check_reach(inputs: Inputs, pairs: Pairs, usable: np.ndarray, cutoff: float | None) -> None:
+    rows = usable[pairs.site] & ~np.isnan(pairs.cost)
+    if not rows.any():
+        raise SitingError(tr("MATRIX has no cost from any site that may be used. Check COST_FIELD and CANDIDATES."))
+    cost = pairs.cost[rows]
+    span = {"cutoff": cutoff, "low": cost.min(), "high": cost.max()}
+    if cutoff is not None and cutoff + SLACK < cost.min():
+        text = tr(
+            "CUTOFF is {cutoff:g}, but the costs run from {low:g} to {high:g}. Give it in the unit of COST_FIELD."
+        )
+        raise SitingError(text.format(**span))
+    if cutoff is not None and cutoff >= cost.max() and len(cost) >= usable.sum() * len(pairs.weight):
+        text = tr("CUTOFF is {cutoff:g}, but no cost is above {high:g}, so any site covers all. Check its unit.")
+        inputs.job.warn(text.format(**span))
+    lost = np.setdiff1d(np.flatnonzero(pairs.weight), pairs.demand[rows])
+    if len(lost):
+        text = tr("demand: {amount} ({share}) is unreachable from every site of MATRIX: {names}.")
+        weight = pairs.weight[lost].sum()
+        names = some_of(pairs.demand_ids[at] for at in lost)
+        inputs.job.warn(text.format(amount=amount(weight), share=percent(weight / pairs.weight.sum()), names=names))
+
+
+def _check_counts(inputs: Inputs, candidates: int, free: int) -> None:
+    """The core checks these too, but its remedies are for layers."""
+    if inputs.integer("COUNT") > candidates:
+        text = tr("COUNT asks for {count} sites, but MATRIX has only {candidates} candidates. Lower COUNT.")
+        raise SitingError(text.format(count=inputs.integer("COUNT"), candidates=candidates))
+    if inputs.integer("CLOSE") > free or (inputs.integer("MOVABLE") and not free):
+        text = tr(
+            "MOVABLE or CLOSE is too high for the {free} station(s) that are free to go. "
+            "Lower it, name more in EXISTING_IDS, or fewer in FIXED_IDS."
+        )
+        raise SitingError(text.format(free=free))

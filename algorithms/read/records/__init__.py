@@ -1,0 +1,1 @@
+"""A service's own records, and the calibration from them."""

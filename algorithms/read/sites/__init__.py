@@ -1,0 +1,1 @@
+"""Today's stations, the candidates, and the plans that users give."""

@@ -1,0 +1,55 @@
+"""Today's stations."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsFields
+
+from ....ant_siting.model import Stations
+from ....ant_siting.prepare import as_flags
+from ....ant_siting.prepare.stations import SAME_STATION_METRES, merge_stations, vehicle_counts
+from ....ant_siting.runtime import tr
+from ...gis import POINT, POLYGON, Frame, read_features
+from ...run import Inputs
+from ...view.study import Records
+from .records import all_fields, records
+
+
+def read_stations(
+    inputs: Inputs, frame: Frame, crs: QgsCoordinateReferenceSystem | None = None
+) -> tuple[Stations, Records]:
+    """EXISTING, with records that lie together made one. `crs` is that of the outputs."""
+    layer, job = inputs.layer("EXISTING"), inputs.job
+    if layer is None:
+        return Stations(np.empty((0, 2))), Records(QgsFields(), [], [], np.empty((0, 2)))
+    fields = {key: inputs.text(key) for key in ("EXISTING_ID_FIELD", "UNITS_FIELD", "FIXED_FIELD")}
+    features = read_features(layer, frame, job, (POINT, POLYGON), {**fields, **all_fields(layer)}, may_be_empty=True)
+    xy, feature = features.places(job)
+    every = records(features, feature.tolist(), xy, "EXISTING_ID_FIELD")
+    units, fixed = features.field("UNITS_FIELD"), features.field("FIXED_FIELD")
+    own = [at for at, name in enumerate(every.fields.names()) if name.lower() not in ("fid", "objectid")]
+    stations, groups, heads = merge_stations(
+        xy,
+        vehicle_counts(units, job)[feature] if units else None,
+        as_flags(*fixed)[feature] if fixed else np.zeros(len(xy), bool),
+        [[row[at] for at in own] for row in every.attributes],
+        job,
+    )
+    for group, head in zip(groups, heads):
+        if len(group) > 1:
+            text = tr("{layer}: the records {names} lie within {metres} m and are one station, {name}.")
+            job.info(
+                text.format(
+                    layer=layer,
+                    names=", ".join(every.names[index] for index in group),
+                    metres=SAME_STATION_METRES,
+                    name=every.names[head],
+                )
+            )
+    far = [every.names[head] for head in heads if not frame.near(xy[head], xy[head])]
+    if far:
+        text = tr("{layer}: {count} station(s) lie far from the study area ({names}). Check their coordinates.")
+        job.warn(text.format(layer=layer, count=len(far), names=", ".join(far[:10])))
+    return stations, replace(every.take(heads), places=frame.points_out(xy[heads], crs or frame.crs))

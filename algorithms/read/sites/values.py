@@ -1,0 +1,48 @@
+"""A suitability or a cost for each candidate; NaN where there is none."""
+
+from __future__ import annotations
+
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ....ant_siting.geometry import members
+from ....ant_siting.runtime import Job, SitingError, named, tr
+from ...gis import Features, Raster
+from .candidates import Candidates
+
+
+class SiteValues(NamedTuple):
+    source: str  # as messages name it
+    at: Callable[[Candidates], np.ndarray]
+
+
+def from_raster(raster: Raster) -> SiteValues:
+    return SiteValues(str(raster), lambda candidates: raster.sample(candidates.xy))
+
+
+def from_field(name: str, key: str) -> SiteValues:
+    """A field of the candidates themselves. `key` is where it was named."""
+
+    def at(candidates: Candidates) -> np.ndarray:
+        if candidates.features is None:
+            text = tr("{key} names a field of CANDIDATES, which is empty. Give CANDIDATES, or use a raster.")
+            raise SitingError(text.format(key=named(key)))
+        return candidates.features.with_column(key, name).numbers(key)[candidates.feature]
+
+    return SiteValues(tr("the field '{name}' of CANDIDATES").format(name=name), at)
+
+
+def from_polygons(features: Features, key: str, job: Job) -> SiteValues:
+    """The value of the polygon that a candidate lies in; of several, their mean."""
+    values = features.numbers(key)
+
+    def at(candidates: Candidates) -> np.ndarray:
+        total, count = np.zeros((2, len(candidates.xy)))
+        for value, held in zip(values, map(np.concatenate, members(features.rings, len(values), candidates.xy, job))):
+            if not np.isnan(value):
+                total[held] += value
+                count[held] += 1
+        return total / np.where(count > 0, count, np.nan)
+
+    return SiteValues(features.naming(key), at)

@@ -1,0 +1,1 @@
+"""The travel model: straight lines, roads or a friction surface."""

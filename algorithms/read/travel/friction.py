@@ -1,0 +1,89 @@
+"""FRICTION on square cells of the working frame."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ....ant_siting.runtime import SitingError, named, slices, tr
+from ....ant_siting.travel.friction import Friction
+from ...gis import Frame, Raster, read_raster
+from ...run import Inputs
+
+MOST_CELLS = 8_000_000
+_MARGINS = (10_000.0, 5_000.0, 2_000.0, 1_000.0)  # metres for detours around the area: the widest that fits
+_FINE_ENOUGH = 100.0  # metres
+
+
+def read_friction(inputs: Inputs, frame: Frame, stations: np.ndarray, fixed_minutes: float) -> Friction:
+    raster, job = read_raster(inputs, "FRICTION", "FRICTION_BAND", frame), inputs.job
+    if raster is None:
+        raise SitingError(tr("{key} is empty. Choose a layer.").format(key=named("FRICTION")))
+    anchor, cell = _lattice(raster, frame, inputs.number("FRICTION_CELL"))
+    if cell > 1.01 * raster.pixel_sides.min():
+        text = tr("FRICTION_CELL is larger than the pixels of {layer}, so thin barriers and roads may be lost.")
+        job.warn(text.format(layer=raster))
+    needed = np.vstack([*frame.bounds(), stations[frame.near(stations, stations)]])
+    for margin in _MARGINS:
+        low, high = _on_raster(raster, needed.min(axis=0) - margin, needed.max(axis=0) + margin, frame)
+        first, last = np.floor((low - anchor) / cell + 1e-6), np.ceil((high - anchor) / cell - 1e-6)
+        columns, rows = np.maximum(last - first, 1)
+        if columns * rows <= MOST_CELLS:
+            break
+    else:
+        text = tr(
+            "{layer} takes {cells:,.0f} cells over the study area, and the limit is {most:,}. "
+            "Set FRICTION_CELL to {cell:,} m or more."
+        )
+        raise SitingError(
+            text.format(
+                layer=raster,
+                cells=columns * rows,
+                most=MOST_CELLS,
+                cell=math.ceil(1.05 * cell * math.sqrt(columns * rows / MOST_CELLS)),
+            )
+        )
+    west, north = anchor + cell * np.array([first[0], last[1]])
+    x, y = west + cell * (np.arange(columns) + 0.5), north - cell * (np.arange(rows) + 0.5)
+    values = np.empty((len(y), len(x)))
+    for part in slices(len(y), 200_000 // len(x)):
+        values[part] = raster.sample(np.stack(np.meshgrid(x, y[part]), axis=-1).reshape(-1, 2)).reshape(-1, len(x))
+    surface = Friction(values, west, north, cell, fixed_minutes)
+    median = float(np.nanmedian(values))
+    if not 0.3 <= median <= 20:
+        text = tr(
+            "{layer} has a median of {median:.3g} minutes per km, or {speed:,.3g} km/h. "
+            "If it holds speeds or minutes per metre, convert it with the raster calculator."
+        )
+        job.warn(text.format(layer=raster, median=median, speed=60 / median))
+    if 5000 / median / cell > 150:
+        job.info(tr("The cells of FRICTION are small. Doubling FRICTION_CELL makes routing about four times quicker."))
+    return surface
+
+
+def _lattice(raster: Raster, frame: Frame, chosen: float) -> tuple[np.ndarray, float]:
+    """A cell's corner and size: the raster's own pixels or whole parts of them, if they fit the frame."""
+    middle = np.floor(raster.to_pixels(np.mean(frame.bounds(), axis=0, keepdims=True)))
+    anchor, *others = raster.to_frame(middle + np.array([[0, 0], [1, 0], [0, 1]]))
+    if chosen:
+        return anchor, chosen
+    (short, side), (other_short, other_side) = np.sort(np.abs(np.array(others) - anchor))
+    if max(short, other_short, abs(side - other_side)) > 1e-6 * side:
+        side = raster.pixel_sides.min() / 1.5  # so that a barrier one pixel thick stays closed at any angle
+    coarsest = max(_FINE_ENOUGH, math.sqrt(frame.extent.area()) / 400)
+    return anchor, float(side / math.ceil(side / coarsest - 1e-6))
+
+
+def _on_raster(raster: Raster, low: np.ndarray, high: np.ndarray, frame: Frame) -> tuple[np.ndarray, np.ndarray]:
+    """This box, less what lies off the raster."""
+    south_west, north_east = frame.bounds()
+    outlines = []
+    for window in raster.windows(float(np.max([south_west - low, high - north_east]))):
+        columns = np.linspace(window.left, window.left + window.width, 17)
+        rows = np.linspace(window.top, window.top + window.height, 17)
+        outlines.append(raster.to_frame(np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)))
+    if not outlines:
+        return low, low
+    points = np.vstack(outlines)
+    return np.maximum(low, np.nanmin(points, axis=0)), np.minimum(high, np.nanmax(points, axis=0))

@@ -1,0 +1,79 @@
+"""The core's Job, shown in a Processing log and progress bar."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Callable
+
+from qgis.core import QgsProcessingFeedback
+
+from ...ant_siting.runtime import Job, tr
+from ...ant_siting.search.result import Improvement
+
+
+class FeedbackJob(Job):
+    def __init__(self, feedback: QgsProcessingFeedback, threads: int = 0) -> None:
+        super().__init__(threads)
+        self.feedback = feedback
+        self._phase = ""
+        self._span = (0, 0)
+        self._shown = 0.0
+        self._held: list[tuple[Callable[[str], None], str]] | None = None
+
+    def cancelled(self) -> bool:
+        return self.feedback.isCanceled()
+
+    def phase(self, name: str) -> None:
+        """Beside the core's phases there are "reading" and "writing"."""
+        if name == self._phase:
+            return
+        text, *span = {
+            "reading": (tr("Reading the layers"), 0, 15),
+            "compiling": (tr("Preparing (the first run compiles, which takes up to a minute)"), 15, 25),
+            "searching": (tr("Searching"), 25, 90),
+            "writing": (tr("Writing the results"), 90, 100),
+        }[name]
+        self._phase, self._span = name, (span[0], span[1])
+        self.feedback.setProgressText(text)
+        self.progress(0)
+
+    def progress(self, share: float) -> None:
+        start, end = self._span
+        percent = start + (end - start) * min(max(share, 0.0), 1.0)
+        if percent >= self._shown + 0.5:  # never back, and never so often that the window lags
+            self._shown = percent
+            self.feedback.setProgress(percent)
+
+    def info(self, text: str) -> None:
+        self._say(self.feedback.pushInfo, text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self._say(self.feedback.pushWarning, text)
+        super().warn(text)
+
+    def _say(self, push: Callable[[str], None], text: str) -> None:
+        if self._held is None:
+            push(text)
+        else:
+            self._held.append((push, text))
+
+    @contextmanager
+    def holding_log(self) -> Iterator[list[str]]:
+        """Keep the log back, so that it can open with lines that are known only later. Add those to the list."""
+        opening: list[str] = []
+        held = self._held = []
+        try:
+            yield opening
+        finally:
+            self._held = None
+            for text in opening:
+                self.info(text)
+            for push, text in held:
+                push(text)
+
+    def improved(self, improvement: Improvement) -> None:
+        figures = ", ".join(f"{name} {figure}" for name, figure in improvement.figures.items())
+        text = tr("Iteration {iteration}, {seconds:.1f} s: {figures}; λ = {value:.4f}")
+        self.info(text.format_map(vars(improvement) | {"figures": figures}))

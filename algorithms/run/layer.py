@@ -1,0 +1,68 @@
+"""An input layer: opening it, and naming it in messages."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureSource,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QUrl
+
+from ...ant_siting.runtime import SitingError, named, tr
+from .compat import open_zipped
+
+
+def name_of(layer: QgsMapLayer) -> str:
+    """Processing names a layer that it opens after its file, which says nothing where the file has several."""
+    path, _, options = layer.source().partition("|")
+    named = re.search(r"layername=([^|]+)", options)
+    return named[1] if named and layer.name() in ("", PurePath(path).stem) else layer.name()
+
+
+def layer_naming(key: str, name: str) -> str:
+    return tr("'{name}' in {key}").format(name=name, key=named(key))
+
+
+def help_open(key: str, value: Any, context: QgsProcessingContext) -> None:
+    """Let Processing find a file that it cannot open by itself: in a zip, or a table that starts with a blank row."""
+    open_zipped(value, context)
+    is_table = key == "MATRIX" and isinstance(value, str) and value.lower().endswith((".csv", ".tsv", ".txt"))
+    if is_table and QgsProcessingUtils.mapLayerFromString(value, context) is None and Path(value).is_file():
+        url = bytes(QUrl.fromLocalFile(str(Path(value).resolve())).toEncoded()).decode()
+        layer = QgsVectorLayer(f"{url}?type=csv&geomType=none&detectTypes=no", value, "delimitedtext")
+        if layer.isValid():  # Processing now finds it by its name
+            context.temporaryLayerStore().addMapLayer(layer)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A vector input. In a message it reads as its name and its parameter."""
+
+    key: str
+    source: QgsFeatureSource
+    skip_invalid: bool = False
+    name: str = ""  # where the source's own says too little
+
+    def __str__(self) -> str:
+        return layer_naming(self.key, self.name or self.source.sourceName())
+
+    def naming(self, name: str, key: str) -> str:
+        """A field, as messages name it."""
+        return tr("{key}: the field '{name}' of {layer}").format(key=named(key), name=name, layer=self)
+
+    def field_index(self, name: str, key: str) -> int:
+        """Where a field is. `key` is the parameter that names it."""
+        fields = self.source.fields()
+        index = fields.lookupField(name)
+        if index < 0:
+            text = tr("{key}: {layer} has no field '{name}'. Choose one of: {names}.")
+            raise SitingError(text.format(key=named(key), layer=self, name=name, names=", ".join(fields.names())))
+        return index

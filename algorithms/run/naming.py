@@ -1,0 +1,29 @@
+"""Messages name a parameter by its label, with its key in brackets."""
+
+from __future__ import annotations
+
+import re
+from typing import Callable
+
+from qgis.core import QgsProcessingAlgorithm
+
+# The core's settings are the parameters of the same name in capitals, but for these.
+_KEYS = {
+    "fixed": "FIXED_FIELD",
+    "units": "UNITS_FIELD",
+    "roads": "NETWORK",
+    "fixed_minutes": "READY_MINUTES + START_MINUTES",
+}
+
+
+def labelling(algorithm: QgsProcessingAlgorithm) -> Callable[[str], str]:
+    """Rewords a message of the core, which has settings in backticks, or one of the plugin, which has bare keys."""
+    labels = {one.name(): re.sub(r" \(.*\)$", "", one.description()) for one in algorithm.parameterDefinitions()}
+
+    def labelled(text: str) -> str:
+        text = re.sub(r"`(\w+)`", lambda name: _KEYS.get(name[1], name[1].upper()), text)
+        return re.sub(
+            r"\b[A-Z_]{3,}\b", lambda key: f"'{labels[key[0]]}' ({key[0]})" if key[0] in labels else key[0], text
+        )
+
+    return labelled

@@ -1,0 +1,83 @@
+"""What all algorithms share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...ant_siting.runtime import Cancelled, SitingError, renaming, tr
+from ..run import Inputs, help_open
+from ..run.dependencies import require_numba
+from ..run.naming import labelling
+
+ICON = Path(__file__).parents[2] / "resources" / "icon.svg"
+
+
+class SitingAlgorithm(QgsProcessingAlgorithm):
+    """A subclass gives `displayName`, `shortHelpString`, `declare` and `execute`."""
+
+    def declare(self) -> list[Any]:
+        """The parameters in the dialog's order, and the outputs that are not destinations."""
+        raise NotImplementedError
+
+    def execute(self, inputs: Inputs) -> dict[str, Any]:
+        """Read, solve and write."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    def createInstance(self) -> SitingAlgorithm:
+        return type(self)()
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def tags(self) -> list[str]:
+        return tr("fire station,facility,location,allocation,coverage,response time,ant colony").split(",")
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for definition in self.declare():
+            if isinstance(definition, QgsProcessingOutputDefinition):
+                self.addOutput(definition)
+            else:
+                self.addParameter(definition)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        for key, value in parameters.items():
+            help_open(key, value, context)
+        return super().checkParameterValues(parameters, context)
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        with renaming(labelling(self)):
+            try:
+                inputs = Inputs(self, parameters, context, feedback)
+                require_numba(inputs.job)
+                inputs.job.check()
+                inputs.job.phase("reading")
+                return self.execute(inputs)
+            except SitingError as error:
+                message = str(error)
+            except Cancelled:
+                # Without an exception qgis_process would exit 0, and a model would go on.
+                message = tr("Cancelled. No result was written.")
+            except MemoryError:
+                message = tr(
+                    "The computer ran out of memory. Use a larger SITE_CELL and DEMAND_CELL, or a smaller area."
+                )
+        # Raised out here, so that no traceback keeps the run's arrays alive.
+        raise QgsProcessingException(message)

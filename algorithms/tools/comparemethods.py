@@ -1,0 +1,45 @@
+"""Which search does best on this problem?"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ...ant_siting.runtime import tr
+from ...ant_siting.studies.compare import compare_methods
+from ..parameters.studies import comparison_parameters
+from ..read.any_study import read_any_study
+from ..read.settings import read_settings
+from ..run import Inputs
+from ..write.destinations import Destinations
+from ..write.studies import write_comparison
+from .base import SitingAlgorithm
+
+_SECONDS = 5.0
+
+
+class CompareMethods(SitingAlgorithm):
+    def displayName(self) -> str:
+        return tr("Compare search methods")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>Repeats the experiments of Liu (2004) on your own problem: a genetic algorithm, random restarts, "
+            "the thesis's ant algorithm in three forms, and this plugin's colony.</p>"
+            "<p>Fill it in as for <i>Site new stations</i>. Each of the six methods <b>runs</b> several times for the "
+            "same <b>time</b>, so the defaults take about a minute on two cores.</p>"
+            "<p>The result is the best run's sites, a table of all runs, and a report with each method's mean λ, "
+            "its variation and its convergence. You do not need this to site stations.</p>"
+        )
+
+    def declare(self) -> list[Any]:
+        return comparison_parameters()
+
+    def execute(self, inputs: Inputs) -> dict[str, Any]:
+        settings = read_settings(inputs)
+        if not (settings.time_limit or settings.iterations):
+            settings = replace(settings, time_limit=_SECONDS)
+        with Destinations(inputs) as out:
+            study = read_any_study(inputs)
+            comparison = compare_methods(study.problem, inputs.integer("RUNS"), settings, inputs.job)
+            return write_comparison(out, study, comparison, settings)

@@ -1,0 +1,90 @@
+"""How good is today's layout, or a proposed one?"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...ant_siting.appraisal.plan import Appraisal
+from ...ant_siting.runtime import tr
+from ...ant_siting.scoring import Scorer
+from ..parameters.declare import POINTS, POLYGONS, advanced, field, pick, source, without
+from ..parameters.objectives import site_value_parameters
+from ..parameters.outputs import output_parameters
+from ..parameters.search import search_parameters
+from ..parameters.siting import problem_parameters
+from ..read.sites.plans import as_in_a_search, read_plans
+from ..read.study import read_study
+from ..run import Inputs
+from ..view.plan import PlanView
+from ..write.outputs import Outputs
+from .base import SitingAlgorithm
+
+_ONLY_FOR_SEARCH = ("COUNT", "MOVABLE", "CLOSE", "FIXED_FIELD", "SITE_VALUE_IMPORTANCE", "SITE_VALUE_FLOOR")
+
+
+class EvaluateSites(SitingAlgorithm):
+    def displayName(self) -> str:
+        return tr("Evaluate stations")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>Scores today's stations, or a plan of your own, with the same numbers as the search.</p>"
+            "<h3>Today</h3>"
+            "<p>Choose the <b>existing stations</b> and what they should reach: the study area, demand or routes.</p>"
+            "<h3>A plan</h3>"
+            "<p>Add <b>proposed sites</b>, <b>stations to close</b>, or both. To compare several plans, put all their "
+            "sites in one layer and name the <b>plan field</b>. 'Before' is always today.</p>"
+            "<h3>Reading the result</h3>"
+            "<p>The report opens with the share in time before and after. Choose the other outputs for maps of "
+            "response time, gaps, first-due areas and districts.</p>"
+            "<p>Candidates and exclusions never rule out a proposed site. They give the alternative sites, and the "
+            "best value of a mean or worst time. For the λ of a search, give that search's.</p>"
+        )
+
+    def declare(self) -> list[Any]:
+        shared = without(problem_parameters(), *_ONLY_FOR_SEARCH, *(one.name() for one in site_value_parameters()))
+        advanced(*pick(shared, "CANDIDATES", "EXCLUDE"))
+        at = [one.name() for one in shared].index("EXISTING") + 1
+        plans = [
+            source(
+                "PROPOSED",
+                tr("Proposed sites"),
+                tr("Stations to add, as points or parcels. They stay exactly where they are."),
+                [POINTS, POLYGONS],
+            ),
+            field(
+                "PLAN_FIELD",
+                tr("Proposed sites: plan"),
+                tr("Splits the proposed sites into plans, which are scored side by side."),
+                "PROPOSED",
+            ),
+            source(
+                "CLOSED",
+                tr("Stations to close"),
+                tr("Some of the existing stations, such as a selection of that layer. They close in every plan."),
+                [POINTS, POLYGONS],
+            ),
+        ]
+        return [
+            *shared[:at],
+            *plans,
+            *shared[at:],
+            *pick(search_parameters(), "THREADS"),
+            *output_parameters(searched=False),
+        ]
+
+    def execute(self, inputs: Inputs) -> dict[str, Any]:
+        with Outputs(inputs) as outputs:
+            study = read_study(inputs)
+            outputs.check(study)
+            plans, proposed, job = read_plans(inputs, study), study.candidates, inputs.job
+            study = as_in_a_search(inputs, study, list(plans.values()), outputs.wanted("OUTPUT_ALTERNATIVES"))
+            job.phase("compiling")
+            scorer, views = Scorer(study.problem, job), {}
+            for name, plan in plans.items():
+                appraisal = Appraisal(scorer, plan, with_moves=False)
+                for remark in appraisal.remarks():
+                    job.warn(f"{name}: {remark}" if name else remark)
+                numbers = {site: number for number, site in enumerate(plan.new, 1)}
+                views[name] = PlanView(study, appraisal, numbers, proposed)
+            return outputs.write_plans(views)

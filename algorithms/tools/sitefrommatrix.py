@@ -1,0 +1,41 @@
+"""Siting from an origin-destination table."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...ant_siting.runtime import tr
+from ..parameters.declare import without
+from ..parameters.matrix import matrix_parameters, matrix_site_fields, matrix_sites
+from ..parameters.objectives import demand_goal_parameters
+from ..parameters.outputs import output_parameters
+from ..parameters.search import search_parameters
+from ..parameters.sites import count_parameters
+from .sitefacilities import SiteFacilities
+
+
+class SiteFromMatrix(SiteFacilities):
+    def displayName(self) -> str:
+        return tr("Site from a travel table")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>Chooses sites from times or distances that another tool has worked out, such as QNEAT3, ORS Tools, "
+            "Valhalla or a spreadsheet.</p>"
+            "<p>The <b>table</b> has a row for each pair of site and demand. Choose its fields, and give the "
+            "<b>target</b> in the table's own unit: QNEAT3 writes seconds or metres, ORS Tools and Valhalla hours "
+            "and km. No readiness time is added. Put today's stations in the table too, and list their ids.</p>"
+            "<p>The result lists the chosen site ids in build order. With a layer of <b>candidates</b> that has the "
+            "same ids, it is a point layer.</p>"
+        )
+
+    def declare(self) -> list[Any]:
+        return [
+            *matrix_parameters(),
+            *demand_goal_parameters(),
+            *count_parameters(),
+            matrix_sites(),
+            *matrix_site_fields(),
+            *without(search_parameters(), "JUMP_KM", "STEP_KM"),
+            *output_parameters(on_map=False),
+        ]

@@ -1,0 +1,39 @@
+"""What does more of one objective cost in another?"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...ant_siting.runtime import tr
+from ...ant_siting.studies.tradeoffs import tradeoffs
+from ..parameters.studies import tradeoff_parameters
+from ..read.any_study import read_any_study
+from ..read.settings import read_settings
+from ..run import Inputs
+from ..write.destinations import Destinations
+from ..write.studies import write_front
+from .base import SitingAlgorithm
+
+
+class Tradeoffs(SitingAlgorithm):
+    def displayName(self) -> str:
+        return tr("Explore trade-offs")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>Finds a spread of plans that each serve the objectives differently. None is beaten by another on "
+            "every objective, so choosing among them is a matter of policy.</p>"
+            "<p>Fill it in as for <i>Site new stations</i>, with <b>at least two objectives</b>: for example demand "
+            "and a target for the land, or land and routes.</p>"
+            "<p>All plans are in one layer, with a legend entry each. The <b>compromise</b>, whose lowest level is "
+            "highest, shows first. The report plots what each plan gives up for what it gains.</p>"
+        )
+
+    def declare(self) -> list[Any]:
+        return tradeoff_parameters()
+
+    def execute(self, inputs: Inputs) -> dict[str, Any]:
+        settings = read_settings(inputs)
+        with Destinations(inputs) as out:
+            study = read_any_study(inputs)
+            return write_front(out, study, tradeoffs(study.problem, inputs.integer("PLANS"), settings, inputs.job))

@@ -1,0 +1,1 @@
+"""What a finished run knows, for those that write layers and reports."""

@@ -1,0 +1,59 @@
+"""All that was read for one run: the core's Problem, and what ties it back to the user's layers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsFields
+
+from ...ant_siting.geometry import Grid
+from ...ant_siting.model import Demand
+from ...ant_siting.runtime import Job
+from ...ant_siting.scoring import Problem
+from ..gis import Area, Features, Frame
+from .travel import TravelView
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """The user's attributes of each station, or of each candidate, in the Problem's order."""
+
+    fields: QgsFields
+    attributes: list[list[Any]]  # NULL is None
+    names: list[str]  # from the id field; else the feature's id
+    places: np.ndarray | None = None  # in the CRS of the outputs
+
+    def take(self, rows: Sequence[int] | np.ndarray) -> Records:
+        places = None if self.places is None else self.places[rows]
+        return Records(self.fields, [self.attributes[at] for at in rows], [self.names[at] for at in rows], places)
+
+
+@dataclass(frozen=True, eq=False)
+class DemandSource:
+    """Where an objective's demand came from."""
+
+    demand: Demand
+    kind: str  # "area", "routes" or "demand"
+    features: Features | None = None  # in the frame; None for land and for a raster alone
+    feature_of_row: np.ndarray | None = None  # an index into `features`; -1 for a raster's rows. None for routes
+    on_grid: np.ndarray | bool = True  # which rows are cells' centres, and not exact points
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Places are in `frame`. A study from a travel table has no frame, travel setup or grids."""
+
+    job: Job
+    problem: Problem
+    crs: QgsCoordinateReferenceSystem  # of the outputs
+    stations: Records
+    candidates: Records | None = None  # None on the grid
+    sources: dict[str, DemandSource] = field(default_factory=dict)  # by the objective's name
+    frame: Frame | None = None
+    travel: TravelView | None = None
+    area: Area | None = None
+    site_grid: Grid | None = None
+    demand_grid: Grid | None = None

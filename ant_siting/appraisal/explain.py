@@ -1,0 +1,105 @@
+"""Why a plan is as it is: its build order, what each site is worth, its moves, and the next-best sites."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry import SpatialIndex, on_map
+from ..model import Plan
+from ..objectives import CLOSE, OPEN, WITH
+from ..scoring import Score, Scorer
+from ..scoring.what_if import WhatIf
+
+_NEARBY = 80  # the candidates around a site that are tried in its place
+
+
+class Alternative(NamedTuple):
+    site: int  # a candidate of the plan
+    candidate: int  # the one that takes its place
+    score: Score
+
+
+def build_order(scorer: Scorer, plan: Plan) -> Plan:
+    """The plan with its new sites in the order to build them: at each step the one that gains most.
+
+    The gain is the importance-weighted sum of x over the objectives with demand, or over all if none has any.
+    """
+    problem, ranking, left = scorer.problem, scorer.ranking, np.array(sorted(plan.new), np.int64)
+    if len(left) < 2:
+        return plan
+    layout, order = problem.layout(plan), []
+    weight = ranking.importance * [objective.demand is not None for objective in problem.objectives]
+    weight = (weight if weight.any() else ranking.importance) * ranking.per_unit
+    what_if = WhatIf(scorer, np.setdiff1d(layout, problem.fixed_sites), len(layout), layout)
+    what_if.each(OPEN, np.intersect1d(layout, problem.free_stations))
+    while len(left):
+        scorer.job.check()
+        best = int(np.argmax((weight[:, None] * what_if.ask(WITH, left)).sum(axis=0)))
+        what_if.each(OPEN, left[best : best + 1])
+        order.append(int(left[best]))
+        left = np.delete(left, best)
+    return Plan(tuple(order), plan.closed)
+
+
+def losses(scorer: Scorer, plan: Plan) -> dict[int, tuple[float | None, ...]]:
+    """For each open site, what each objective would lose without it, in its own unit.
+
+    For a cost it is the site's own. None stands for spacing, and for a response time that could no longer be had.
+    """
+    layout = scorer.problem.layout(plan)
+    return dict(zip(layout.tolist(), zip(*(measure.losses(layout) for measure in scorer.measures))))
+
+
+def moves(scorer: Scorer, plan: Plan) -> dict[int, int]:
+    """Which candidates take over from which given-up stations. The closest pairs count as the moves."""
+    problem, pairs = scorer.problem, dict[int, int]()
+    new, closed = np.array(plan.new, np.int64), np.array(plan.closed, np.int64)
+    count = min(len(new) - problem.count, len(closed))
+    if count <= 0:
+        return pairs
+    places = problem.sites[np.r_[new, len(problem.candidates) + closed]]
+    if on_map(places):
+        apart = np.linalg.norm(places[: len(new), None] - places[len(new) :], axis=2)
+    else:
+        apart = np.zeros((len(places), len(places)))
+        alike = problem.travel.neighbours(places, len(places) - 1, scorer.job)
+        np.put_along_axis(apart, alike.astype(np.int64), np.arange(len(places) - 1.0), axis=1)
+        apart = apart[: len(new), len(new) :]
+    for _ in range(count):
+        site, station = np.unravel_index(np.argmin(apart), apart.shape)
+        pairs[int(new[site])] = int(closed[station])
+        apart[site, :] = apart[:, station] = np.inf
+    return pairs
+
+
+def alternatives(scorer: Scorer, plan: Plan, tolerance: float, most: int) -> list[Alternative]:
+    """For each new site, up to `most` candidates nearby that cost at most `tolerance` of λ in its place, best first.
+
+    One that would miss a floor or budget by more than the plan does is none.
+    """
+    problem, new = scorer.problem, np.array(plan.new, np.int64)
+    count = min(max(_NEARBY, 2 * most), len(problem.candidates) - 1)
+    if not (len(new) and count > 0):
+        return []
+    if on_map(problem.candidates):
+        nearby = SpatialIndex(problem.candidates).nearest(problem.candidates[new], count + 1, scorer.job)[0]
+    else:
+        nearby = problem.travel.neighbours(problem.candidates, count, scorer.job)[new]
+    layout, own, found = problem.layout(plan), scorer.score(plan).key, []
+    what_if = WhatIf(scorer, np.union1d(nearby, np.setdiff1d(layout, problem.fixed_sites)), len(layout), layout)
+    what_if.each(OPEN, np.setdiff1d(layout, problem.fixed_sites))
+    for at, others in enumerate(nearby):
+        others = others[~np.isin(others, new)]
+        what_if.each(CLOSE, new[at : at + 1])
+        keys = [scorer.ranking.key(values, len(new)) for values in what_if.ask(WITH, others).T]
+        what_if.each(OPEN, new[at : at + 1])
+        scored = []
+        for key, other in sorted(zip(keys, others.tolist()), reverse=True)[:most]:
+            if key[1] >= own[1] - 2 * tolerance - 1e-3:  # the terms may be a little off
+                score = scorer.score(Plan((*plan.new[:at], other, *plan.new[at + 1 :]), plan.closed))
+                if score.key[0] >= own[0] and score.key[1] >= own[1] - tolerance:
+                    scored.append(Alternative(plan.new[at], other, score))
+        found += sorted(scored, key=lambda each: each.score.key, reverse=True)
+    return found

@@ -1,0 +1,1 @@
+"""Travel times fitted to a service's records, or to a standard that it meets."""

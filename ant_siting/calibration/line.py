@@ -1,0 +1,146 @@
+"""Travel settings from what is known: a standard that today's stations meet, or recorded response times."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry import SpatialIndex
+from ..runtime import Job, SitingError, tr
+from ..travel.base import Travel
+from ..travel.network import Network
+
+FEWEST_INCIDENTS = 5
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+class Journeys(NamedTuple):
+    """From a station to each place. Calibration scales `way` and keeps `legs`."""
+
+    station: np.ndarray
+    way: np.ndarray  # straight km, or minutes along roads at their given speeds; inf if there is none
+    legs: np.ndarray  # minutes to and from the road
+
+
+@dataclass(frozen=True)
+class Line:
+    """minutes = intercept + slope × way + legs"""
+
+    intercept: float
+    slope: float
+
+    def minutes(self, way: np.ndarray, legs: np.ndarray | float = 0.0) -> np.ndarray:
+        return self.intercept + self.slope * way + legs
+
+
+def journeys(
+    travel: Travel,
+    stations: np.ndarray,
+    places: np.ndarray,
+    job: Job,
+    named: tuple[np.ndarray, np.ndarray] | None = None,
+) -> Journeys:
+    """From the nearest station. `named` numbers the stations, and the one that each place calls for (-1 for any)."""
+    trips = travel.trips(stations, places, job)
+    soonest, station = np.full(len(places), np.inf), np.zeros(len(places), np.int64)
+    for at in range(len(stations)):
+        times = trips.times(np.array([at]))[0]
+        better = times < soonest
+        if named is not None:
+            better &= (named[1] < 0) | (named[1] == named[0][at])
+        soonest[better], station[better] = times[better], at
+    if not isinstance(travel, Network):
+        km = np.hypot(*(places - stations[station]).T) / 1000
+        return Journeys(station, np.where(soonest < np.inf, km, np.inf), np.zeros(len(places)))
+    metres = travel.offroad(stations, True, job)[station] + travel.offroad(places, False, job)
+    legs = metres * travel.minutes_per_km / 1000
+    return Journeys(station, np.maximum(soonest - travel.fixed_minutes - legs, 0), legs)
+
+
+def farthest_km(stations: np.ndarray, starts: np.ndarray, ends: np.ndarray, job: Job) -> float:
+    """The smallest radius at which the stations cover these segments, to a millimetre (Liu 2004)."""
+    index, farthest = SpatialIndex(stations), 0.0
+    while len(starts):
+        at_start, at_end = (index.nearest(points, 1, job)[1][:, 0] for points in (starts, ends))
+        farthest = max(farthest, at_start.max(), at_end.max())
+        # Halve the segments on which a farther point could hide.
+        open_ = (at_start + at_end + np.hypot(*(ends - starts).T)) / 2 > farthest + 1e-3
+        middles = (starts[open_] + ends[open_]) / 2
+        starts, ends = np.vstack([starts[open_], middles]), np.vstack([middles, ends[open_]])
+    return float(farthest) / 1000
+
+
+def _fence(way: np.ndarray) -> float:
+    """Beyond this a run is far out, by Tukey's rule."""
+    low, high = np.quantile(way, [0.25, 0.75])
+    return float(max(high + 3 * (high - low), 2 * high, 1e-3))
+
+
+def _weights(way: np.ndarray) -> np.ndarray:
+    """No run has more leverage than one at the fence (Mallows's weights)."""
+    fence = _fence(way)
+    return fence / np.maximum(way, fence)
+
+
+def misplaced(way: np.ndarray, minutes: np.ndarray, job: Job) -> np.ndarray:
+    """Runs that are far out and much too quick for it. A few would lever the whole line.
+
+    They have wrong coordinates, or did not start at the station. Long runs that took their time are kept.
+    """
+    far = way > _fence(way)
+    if not far.any() or np.count_nonzero(~far) < FEWEST_INCIDENTS or np.ptp(way[~far]) < 1e-3:
+        return np.zeros(len(way), bool)
+    return far & (minutes < 0.4 * fit_line(way[~far], minutes[~far], 0.5, job).minutes(way))
+
+
+def fit_line(way: np.ndarray, minutes: np.ndarray, quantile: float, job: Job, least_intercept: float = 0.0) -> Line:
+    """Quantile regression (Koenker and Bassett 1978): the line with this share of the minutes below it.
+
+    The slope is 0 or more. How far above the line a time lies does not matter, so wild times cannot pull it.
+    """
+    if len(way) < FEWEST_INCIDENTS or np.ptp(way) < 1e-3:
+        text = tr(
+            "`incidents` has {count:,} usable record(s), and a fit needs at least {fewest} at different distances. "
+            "Give more incidents."
+        )
+        raise SitingError(text.format(count=len(way), fewest=FEWEST_INCIDENTS))
+
+    weights = _weights(way)
+
+    def loss(slope: float) -> float:
+        job.check()
+        above = minutes - with_slope(way, minutes, slope, quantile, least_intercept).minutes(way)
+        return float(weights @ np.maximum(quantile * above, (quantile - 1) * above))
+
+    # The loss is convex in the slope: bracket its least value, then narrow by golden sections.
+    low, high = 0.0, 1.0
+    while loss(2 * high) < loss(high):
+        high *= 2
+    high *= 2
+    while high - low > 1e-9 * max(high, 1):
+        left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
+        low, high = (low, right) if loss(left) <= loss(right) else (left, high)
+    return with_slope(way, minutes, (low + high) / 2, quantile, least_intercept)
+
+
+def with_slope(
+    way: np.ndarray, minutes: np.ndarray, slope: float, quantile: float, least_intercept: float = 0.0
+) -> Line:
+    """The best line of this slope."""
+    rest = minutes - slope * way
+    order = np.argsort(rest)
+    below = np.cumsum(_weights(way)[order])
+    return Line(max(least_intercept, float(rest[order[np.searchsorted(below, quantile * below[-1])]])), slope)
+
+
+def rank_correlation(one: np.ndarray, other: np.ndarray) -> float:
+    """Spearman's, which outliers cannot sway. It is 0 if either never varies."""
+    ranks = []
+    for values in (one, other):
+        ordered = np.sort(values)
+        rank = np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
+        ranks.append(rank - rank.mean())
+    spread = np.linalg.norm(ranks[0]) * np.linalg.norm(ranks[1])
+    return float(ranks[0] @ ranks[1] / spread) if spread else 0.0

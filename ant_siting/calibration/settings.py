@@ -1,0 +1,184 @@
+"""Travel settings by a fit to incidents, or by the rule that routes are just reached in time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry import Paths, SpatialIndex
+from ..runtime import Job, SitingError, tr
+from ..travel.base import Travel
+from ..travel.network import Network
+from .line import Journeys, Line, farthest_km, fit_line, journeys, misplaced, rank_correlation, with_slope
+
+_WEAK, _USELESS = 0.5, 0.1  # rank correlations
+_LEAST_SLOPE = 0.25  # 240 km/h as the crow flies, or four times the roads' speeds
+_BELIEVABLE = (10.0, 110.0)  # km/h, over a whole trip
+_FEW = 50
+_ON_STATION = 5.0  # metres
+_ROUTE_STEP = 10.0  # metres
+
+
+class Given(NamedTuple):
+    """The settings as they came in."""
+
+    travel: Travel
+    time_basis: str
+    ready_minutes: float
+    start_minutes: float
+    minutes_per_km: float
+    standard_minutes: float
+
+    @property
+    def by_road(self) -> bool:
+        return isinstance(self.travel, Network)
+
+
+class Incidents(NamedTuple):
+    places: np.ndarray
+    minutes: np.ndarray
+    named: tuple[np.ndarray, np.ndarray] | None  # as `journeys` takes it
+    ready_minutes: float | None  # the median, if it was recorded
+
+
+class Fit(NamedTuple):
+    """The incidents that were used, and the lines through them."""
+
+    journeys: Journeys
+    minutes: np.ndarray
+    line: Line
+    given: Line  # with the settings as they came in
+    quantile: float
+    correlation: float
+    station_names: list[str]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    settings: dict[str, float]  # by name
+    by_road: bool
+    basis: str
+    standard: float
+    fit: Fit | None = None
+    farthest: float = 0.0  # under the rule: km, or minutes by road at the given speeds
+
+
+def _settings(given: Given, ready: float, start: float, slope: float, job: Job) -> dict[str, float]:
+    speed = (given.travel.mean_speed if isinstance(given.travel, Network) else 60) / slope
+    if not _BELIEVABLE[0] <= speed <= _BELIEVABLE[1]:
+        text = tr(
+            "The speed that results, {speed:.0f} km/h on average, is hard to believe. Check the times and their unit, "
+            "the places of the stations, and the roads' speeds."
+        )
+        job.warn(text.format(speed=speed))
+    return {
+        "ready_minutes": float(ready),
+        "start_minutes": float(start),
+        "minutes_per_km": given.minutes_per_km if given.by_road else float(slope),
+        "speed_factor": 1 / float(slope) if given.by_road else 1.0,
+    }
+
+
+def by_fit(
+    given: Given, stations: np.ndarray, names: list[str], incidents: Incidents, quantile: float, job: Job
+) -> Calibration:
+    if np.mean(SpatialIndex(stations).nearest(incidents.places, 1, job)[1] < _ON_STATION) > 0.5:
+        text = tr(
+            "Most incidents lie right on a point of `existing`, which has {count:,}. Choose the layer of stations."
+        )
+        raise SitingError(text.format(count=len(stations)))
+    every = journeys(given.travel, stations, incidents.places, job, incidents.named)
+    used = _usable(every, incidents.minutes, job)
+    runs, minutes = Journeys(*(column[used] for column in every)), incidents.minutes[used]
+    way, net = runs.way, minutes - runs.legs
+
+    counts_ready, measured = given.time_basis == "response", incidents.ready_minutes
+    ready = given.ready_minutes if measured is None else measured
+    least = ready if counts_ready and measured is not None else 0.0
+    before = Line(given.travel.fixed_minutes, 1.0 if given.by_road else given.minutes_per_km)
+    line, correlation = fit_line(way, net, quantile, job, least), rank_correlation(way, net)
+    if correlation < _USELESS or line.slope < _LEAST_SLOPE:
+        line = with_slope(way, net, before.slope, quantile, least)
+        text = tr(
+            "Distance explains too little of the recorded times to fit a speed (rank correlation {correlation:.2f}). "
+            "The speed is left as given, and only the fixed part is fitted. Check `time_field` and `station_field`."
+        )
+        job.warn(text.format(correlation=correlation))
+    elif correlation < _WEAK:
+        text = tr(
+            "Distance explains little of the recorded times: about {share:.0%} of their variation (rank correlation "
+            "{correlation:.2f}). The fit holds for many runs together, not for one, and new stations may gain less "
+            "than a map of the gaps suggests."
+        )
+        job.warn(text.format(share=correlation**2, correlation=correlation))
+    if len(way) < _FEW:
+        job.warn(tr("The fit rests on only {count} incidents. Treat it as rough.").format(count=len(way)))
+    if counts_ready and measured is None:
+        ready = _assumed_ready(ready, line.intercept, job)
+    settings = _settings(given, ready, line.intercept - ready * counts_ready, line.slope, job)
+    fit = Fit(runs, minutes, line, before, quantile, correlation, names)
+    return Calibration(settings, given.by_road, given.time_basis, given.standard_minutes, fit)
+
+
+def _usable(journeys: Journeys, minutes: np.ndarray, job: Job) -> np.ndarray:
+    used = journeys.way < np.inf
+    if not used.any():
+        raise SitingError(tr("No usable incident can be reached from its station. Check `roads` and `max_offroad`."))
+    if not used.all():
+        text = tr("{count:,} incident(s) are unreachable on `roads` and are left out.")
+        job.warn(text.format(count=np.count_nonzero(~used)))
+    usual = ~misplaced(journeys.way[used], (minutes - journeys.legs)[used], job)
+    used[used] = usual
+    if not usual.all():
+        text = tr("{count:,} incident(s) lie much too far from their station for their time, and are left out.")
+        job.warn(text.format(count=np.count_nonzero(~usual)))
+    return used
+
+
+def _assumed_ready(ready: float, intercept: float, job: Job) -> float:
+    """Response times alone cannot tell readiness from the start of the trip."""
+    if intercept < ready - 0.005:
+        text = tr(
+            "The recorded times leave {intercept:.2f} minutes for readiness, less than the {ready:g} given, so "
+            "`ready_minutes` is lowered. If they count travel only, set `time_basis` to travel."
+        )
+        job.warn(text.format(intercept=intercept, ready=ready))
+    else:
+        job.info(tr("Without `ready_field`, readiness is taken as given, and the rest of the fixed time as travel."))
+    return min(ready, intercept)
+
+
+def by_rule(given: Given, stations: np.ndarray, routes: Paths, job: Job) -> Calibration:
+    standard, model = given.standard_minutes, given.travel
+    moving = standard - model.fixed_minutes
+    if moving <= 0:
+        text = tr("`standard_minutes` leaves no time to travel after readiness and start. Raise it above {fixed:g}.")
+        raise SitingError(text.format(fixed=model.fixed_minutes))
+    starts, ends, _ = routes.segments()
+    if isinstance(model, Network):
+        step = max(_ROUTE_STEP, np.hypot(*(ends - starts).T).sum() / 1e6)
+        farthest, slope = _slowest_by_road(model, stations, routes.densified(step).xy, moving, job)
+    else:
+        farthest = farthest_km(stations, starts, ends, job)
+        slope = moving / max(farthest, 1e-9)
+    if farthest < 1e-3:
+        raise SitingError(tr("`routes` lies on the stations themselves. Give the routes that they serve."))
+    settings = _settings(given, given.ready_minutes, given.start_minutes, slope, job)
+    return Calibration(settings, given.by_road, given.time_basis, standard, farthest=farthest)
+
+
+def _slowest_by_road(
+    network: Network, stations: np.ndarray, points: np.ndarray, moving: float, job: Job
+) -> tuple[float, float]:
+    """The minutes along roads to the point that binds, and by how much they may grow."""
+    _, way, legs = journeys(network, stations, points, job)
+    reached = (way < np.inf) & (legs < moving)
+    if not reached.any():
+        raise SitingError(tr("No part of `routes` can be reached on `roads`. Check both layers, and `max_offroad`."))
+    if not reached.all():
+        text = tr("About {share:.1%} of `routes` cannot be reached on `roads` at any speed, and is left out.")
+        job.warn(text.format(share=1 - reached.mean()))
+    stretch = (moving - legs[reached]) / way[reached].clip(1e-9)
+    return float(way[reached][stretch.argmin()]), float(stretch.min())

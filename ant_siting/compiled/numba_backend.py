@@ -1,0 +1,158 @@
+"""All that is asked of numba, its private calls included. `jit.backend` imports this on first use."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Sequence
+from functools import cache, partial
+from operator import attrgetter
+from typing import Any, Callable
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import event
+from numba.core.ccallback import CFunc
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.core.sigutils import normalize_signature
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic, typeof_impl
+from numba.np.arrayobj import populate_array
+
+from .cache import cached
+
+DISABLED = bool(numba.config.DISABLE_JIT)
+# No parallel=True: on numba's workqueue layer it aborts the process when two runs overlap.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
+
+
+def start(stand_in: type) -> None:
+    """Let compiled code call a `stand_in`. Raises if a private name is gone, since setting one would do nothing."""
+    if not DISABLED:
+        probe = numba.njit(cache=False)(start)
+        attrgetter("_cache", "get_call_template", "typingctx.refresh", "typingctx.resolve_value_type")(probe)
+        attrgetter(*_INNER)(cpu_target.options)
+        cached(probe, start)
+    typeof_impl.register(stand_in)(lambda lazy, _: _type_of(lazy.target))
+
+
+def _type_of(function: Any) -> Any:
+    cpu_target.typing_context.refresh()
+    return cpu_target.typing_context.resolve_value_type(function)
+
+
+def make(lazy: Any) -> Any:
+    """The compiled form of a `jit.Lazy`, made once whatever the thread."""
+    with global_compiler_lock:
+        if lazy.made is None:
+            lazy.made = partial(_unchecked, lazy.plain) if DISABLED else globals()[lazy.maker](*lazy.details)
+        return lazy.made
+
+
+def _unchecked(function: Callable[..., Any], *arguments: Any) -> Any:
+    with np.errstate(all="ignore"):  # as in compiled code
+        return function(*arguments)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    return cached(numba.njit(**_OPTIONS)(function), function)
+
+
+def _general(kind: Any) -> Any:
+    """Left alone, numba compiles a function again for each constant and each width of integer that it is given."""
+    return types.int64 if kind == types.int32 else types.unliteral(kind)
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    compiled = numba.njit(**_INNER)(function)
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda arguments, keywords: template(tuple(map(_general, arguments)), keywords)
+    return compiled
+
+
+@cache  # the machine code goes with the object
+def callback(function: Callable[..., Any], signature: str) -> Any:
+    with global_compiler_lock:
+        compiled = CFunc(function, normalize_signature(signature), {}, {"error_model": "numpy", "_nrt": False})
+        cached(compiled, function).compile()
+    return compiled
+
+
+def cast(dtype: type) -> Any:
+    return numba.from_dtype(np.dtype(dtype))
+
+
+def zero_counter() -> Any:
+    return trailing_zeros
+
+
+def caller() -> Any:
+    """Calls the address of a function of two whole numbers, two arrays, a whole number and a float."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address, *passed = arguments
+        for at in (2, 3):
+            passed[at] = context.make_array(signature.args[at + 1])(context, builder, passed[at]).data
+        kind = ir.FunctionType(ir.IntType(64), [argument.type for argument in passed])
+        return builder.call(builder.inttoptr(address, kind.as_pointer()), passed)
+
+    def typed(typing: Any, address: Any, a: Any, b: Any, one: Any, other: Any, c: Any, d: Any) -> Any:
+        return types.int64(types.int64, types.int64, types.int64, one, other, types.int64, types.float64), generate
+
+    return intrinsic(typed)
+
+
+def unpacker(kind: type, forms: Sequence[tuple[type, int]], words: int) -> Any:
+    """Reads a named tuple from a table with this many `words` a field. `forms` are their types and dimensions."""
+    fields = [types.Array(cast(dtype), ndim, "C") if ndim else cast(dtype) for dtype, ndim in forms]
+    whole = types.BaseTuple.from_types(fields, kind)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        table = builder.inttoptr(arguments[0], context.get_value_type(types.int64).as_pointer())
+
+        def word(at: int) -> Any:
+            return builder.load(builder.gep(table, [context.get_constant(types.intp, at)]))
+
+        def field(at: int, of: Any) -> Any:
+            if not isinstance(of, types.Array):
+                return builder.bitcast(word(at), context.get_value_type(of))
+            array = context.make_array(of)(context, builder)
+            item = context.get_constant(types.intp, of.dtype.bitwidth // 8)
+            shape = [word(at + 1 + axis) for axis in range(of.ndim)]
+            strides = [builder.mul(shape[1], item), item] if of.ndim == 2 else [item]
+            populate_array(array, builder.inttoptr(word(at), array.data.type), shape, strides, item, meminfo=None)
+            return array._getvalue()
+
+        return context.make_tuple(builder, whole, [field(words * at, of) for at, of in enumerate(fields)])
+
+    return intrinsic(lambda typing, address: (whole(types.int64), generate))
+
+
+class RunningClock(event.Listener):
+    """Seconds since it was made. While it listens, it stands still whenever numba compiles or loads code."""
+
+    def __init__(self) -> None:
+        self._started, self._paused, self._depth = time.perf_counter(), 0.0, 0
+        self._lock = threading.Lock()
+
+    def __call__(self) -> float:
+        with self._lock:
+            return (self._paused if self._depth else time.perf_counter()) - self._started
+
+    def on_start(self, _: Any) -> None:
+        with self._lock:
+            self._paused = self._paused if self._depth else time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        with self._lock:
+            if self._depth == 1:
+                self._started += time.perf_counter() - self._paused
+            self._depth = max(0, self._depth - 1)
+
+    def listening(self) -> Any:
+        return event.install_listener("numba:compiler_lock", self)

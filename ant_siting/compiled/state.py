@@ -1,0 +1,77 @@
+"""Hand a named tuple of arrays to compiled code as one address.
+
+A kernel then has one argument and one signature whatever it works on, so it compiles once and calls cost nothing.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Annotated, Any, Callable, Generic, TypeVar, cast, get_args, get_type_hints
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from .jit import Lazy
+
+Bytes = Annotated[np.ndarray, np.uint8, 1]
+Ints = Annotated[np.ndarray, np.int32, 1]
+IntRows = Annotated[np.ndarray, np.int32, 2]
+Longs = Annotated[np.ndarray, np.int64, 1]
+LongRows = Annotated[np.ndarray, np.int64, 2]
+Floats = Annotated[np.ndarray, np.float64, 1]
+FloatRows = Annotated[np.ndarray, np.float64, 2]
+
+_WORDS = 3  # a field's value or data address, and two lengths
+_CACHE_LINE = 128
+
+State = TypeVar("State", bound=tuple)
+_alive: WeakValueDictionary[Any, Packed] = WeakValueDictionary()
+
+
+class Address(Generic[State]):
+    """Where a packed state of this type lies. At run time it is a whole number."""
+
+
+@cache
+def _hints(kind: type) -> list[Any]:
+    return list(get_type_hints(kind, include_extras=True).values())
+
+
+def _form(hint: Any) -> tuple[type, int]:
+    """A field's element type, and its dimensions: 0 for a number or an address."""
+    return getattr(hint, "__metadata__", (np.float64 if hint is float else np.int64, 0))
+
+
+def scratch(shape: int | tuple[int, int], dtype: type = np.int64) -> np.ndarray:
+    """Zeros that share no cache line with another thread's."""
+    margin, size = _CACHE_LINE // np.dtype(dtype).itemsize, int(np.prod(shape))
+    return np.zeros(size + 2 * margin, dtype)[margin : margin + size].reshape(shape)
+
+
+class Packed(Generic[State]):
+    """Keeps `fields` alive at `address`. Raises TypeError for an array or address that is not of its field's type."""
+
+    def __init__(self, fields: State) -> None:
+        self.fields, self._table = fields, np.zeros((len(fields), _WORDS), np.int64)
+        for words, value, hint in zip(self._table, fields, _hints(fields.__class__)):
+            dtype, ndim = _form(hint)
+            if not ndim:
+                words.view(dtype)[0] = checked(value, hint)
+            elif value.dtype != dtype or value.ndim != ndim or not value.flags.c_contiguous:
+                raise TypeError(f"{fields.__class__.__name__} needs {hint}, not {value.dtype} of shape {value.shape}")
+            else:
+                words[: 1 + ndim] = value.ctypes.data, *value.shape
+        self.address: Address[State] = cast("Any", self._table.ctypes.data)
+        _alive[self.address] = self
+
+
+def checked(value: Any, hint: Any) -> Any:
+    """The value. If `hint` is an `Address`, a live state of that type must lie there."""
+    if get_args(hint) and not (value in _alive and isinstance(_alive[value].fields, get_args(hint))):
+        raise TypeError(f"{value} is no {hint}")
+    return value
+
+
+def unpacker(kind: type[State]) -> Callable[[Address[State]], State]:
+    """A function for compiled code that turns an address back into a `kind`. Fields that go unused cost nothing."""
+    return Lazy(lambda address: _alive[address].fields, "unpacker", kind, list(map(_form, _hints(kind))), _WORDS)

@@ -1,0 +1,121 @@
+"""Nearest segments or points, from a tree of bounding boxes."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..compiled import inner, kernel
+from ..runtime import Job, slices
+
+_LEAF = 8
+_SPREAD = np.sum([(np.arange(2048) >> bit & 1) << 2 * bit for bit in range(11)], axis=0, dtype=np.int64)  # abc to a0b0c
+
+
+class SpatialIndex:
+    """Segments from `starts` to `ends`, both of shape (n, 2); or points, if there are no ends."""
+
+    def __init__(self, starts: np.ndarray, ends: np.ndarray | None = None) -> None:
+        segments = np.hstack([starts, starts if ends is None else ends]).astype(np.float64)
+        self._order = z_order((segments[:, :2] + segments[:, 2:]) / 2)
+        self._segments = np.ascontiguousarray(segments[self._order])
+        self._boxes = _boxes(self._segments)
+
+    def nearest(self, points: np.ndarray, count: int, job: Job) -> tuple[np.ndarray, np.ndarray]:
+        """Each point's `count` nearest items and their distances, nearest first; -1 and inf where items run out.
+
+        Of items at one distance the lower index comes first.
+        """
+        points = np.ascontiguousarray(points, dtype=np.float64)
+        items = np.full((len(points), count), -1, np.int32)
+        squares = np.full((len(points), count), np.inf)
+        job.map(
+            lambda part: _search(self._boxes, self._segments, self._order, points[part], items[part], squares[part]),
+            slices(len(points) if count else 0, 100_000 // max(1, count)),
+        )
+        return items, np.sqrt(squares, out=squares)
+
+
+def z_order(points: np.ndarray) -> np.ndarray:
+    offset = np.array([axis - axis.min(initial=np.inf) for axis in points.T])
+    cells = (offset * ((2**22 - 1) / offset.max(initial=1e-9))).astype(np.int64)
+    x, y = _SPREAD[cells & 2047] | _SPREAD[cells >> 11] << 22
+    return np.argsort(x | y << 1, kind="stable").astype(np.int32)
+
+
+def _boxes(segments: np.ndarray) -> np.ndarray:
+    """West, south, east and north of each node of a full binary tree. Node 1 is the root."""
+    leaves = 1 << max(0, -(-len(segments) // _LEAF) - 1).bit_length()
+    low, high = np.full((2 * leaves, 2), np.inf), np.full((2 * leaves, 2), -np.inf)
+    firsts = np.arange(0, len(segments), _LEAF)
+    for corner, pick in ((low, np.minimum), (high, np.maximum)):
+        if len(firsts):
+            corner[leaves : leaves + len(firsts)] = pick.reduceat(pick(segments[:, :2], segments[:, 2:]), firsts)
+        width = leaves // 2
+        while width:
+            corner[width : 2 * width] = pick(corner[2 * width : 4 * width : 2], corner[2 * width + 1 : 4 * width : 2])
+            width //= 2
+    return np.hstack([low, high])
+
+
+@inner
+def _to_box(boxes: np.ndarray, node: int, x: float, y: float) -> float:
+    dx = max(boxes[node, 0] - x, x - boxes[node, 2], 0.0)
+    dy = max(boxes[node, 1] - y, y - boxes[node, 3], 0.0)
+    return dx * dx + dy * dy
+
+
+@inner
+def _to_segment(segments: np.ndarray, at: int, x: float, y: float) -> float:
+    dx, dy = x - segments[at, 0], y - segments[at, 1]
+    run, rise = segments[at, 2] - segments[at, 0], segments[at, 3] - segments[at, 1]
+    along = dx * run + dy * rise
+    if along > 0:
+        share = min(1.0, along / (run * run + rise * rise))
+        dx, dy = dx - share * run, dy - share * rise
+    return dx * dx + dy * dy
+
+
+@inner
+def _insert(items: np.ndarray, squares: np.ndarray, item: int, square: float) -> None:
+    at = len(items)
+    while at > 0 and (square < squares[at - 1] or (square == squares[at - 1] and item < items[at - 1])):
+        if at < len(items):
+            items[at], squares[at] = items[at - 1], squares[at - 1]
+        at -= 1
+    if at < len(items):
+        items[at], squares[at] = item, square
+
+
+@kernel
+def _search(
+    boxes: np.ndarray,
+    segments: np.ndarray,
+    order: np.ndarray,
+    points: np.ndarray,
+    items: np.ndarray,
+    squares: np.ndarray,
+) -> None:
+    leaves = len(boxes) // 2
+    stack = np.empty(64, np.int64)
+    for point in range(len(points)):
+        x, y = points[point, 0], points[point, 1]
+        found, found_squares = items[point], squares[point]
+        if point:  # the last point's items are still this near, which spares most of the tree
+            moved = math.sqrt((x - points[point - 1, 0]) ** 2 + (y - points[point - 1, 1]) ** 2)
+            found_squares[:] = ((math.sqrt(squares[point - 1, -1]) + moved) * (1 + 1e-9) + 1e-6) ** 2
+        stack[0], depth = 1, 1
+        while depth:
+            depth -= 1
+            node = stack[depth]
+            if boxes[node, 0] == np.inf or _to_box(boxes, node, x, y) > found_squares[-1]:
+                continue
+            if node >= leaves:
+                first = (node - leaves) * _LEAF
+                for at in range(first, min(first + _LEAF, len(segments))):
+                    _insert(found, found_squares, order[at], _to_segment(segments, at, x, y))
+            else:
+                nearer = 2 * node + (_to_box(boxes, 2 * node + 1, x, y) < _to_box(boxes, 2 * node, x, y))
+                stack[depth], stack[depth + 1] = nearer ^ 1, nearer
+                depth += 2

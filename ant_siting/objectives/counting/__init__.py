@@ -1,0 +1,1 @@
+"""What the goals share that count the vehicles in reach of each piece of demand."""

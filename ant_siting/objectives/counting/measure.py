@@ -1,0 +1,128 @@
+"""The measure of the goals that count the vehicles in reach."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from ...geometry import merge, strip_order
+from ...model import Siting
+from ...runtime import slices
+from ...travel.reach import Reach
+from ...travel.scenario import Scenario
+from ..base import DemandObjective, Measure
+from ..term import Term
+from .relaxation import CountRelaxation
+from .rows import CountRows
+from .term import count_term, states
+
+_ROWS_IN_REACH = 1000  # after merging; enough to tell neighbouring sites apart
+_FEWEST_ROWS = 3000
+
+
+class Counting(DemandObjective):
+    """A goal that credits demand by the number of vehicles that reach it in time."""
+
+    is_share = True
+
+    @abstractmethod
+    def payoff(self) -> np.ndarray:
+        """The credit with 0, 1, 2... vehicles in reach, from 0 and never falling. The last holds for any more."""
+
+    def measure(self, scenario: Scenario) -> Measure:
+        return CountMeasure(self, scenario)
+
+
+class CountMeasure(Measure):
+    total: float
+
+    def __init__(self, objective: Counting, scenario: Scenario) -> None:
+        demand = objective.demand
+        self.unit, self.total = demand.unit, demand.total
+        self._objective, self._payoff, self._fixed = objective, objective.payoff(), scenario.siting.fixed_sites
+        self.in_time_from = self._payoff[self._payoff > 0][0]
+        self._units = np.minimum(scenario.units, len(self._payoff) - 1)  # more would gain nothing, and loosen the bound
+        self._order = order = strip_order(demand.places)
+        self._minutes = objective.targets if demand.minutes is None else objective.targets[order]
+        in_order = (order[1:] > order[:-1]).all()
+        self._trips = scenario.trips(demand) if in_order else scenario.trips(demand).to(order)
+        self._running = np.r_[0.0, np.cumsum(demand.weight[order])]
+        self._known: dict[int, np.ndarray] = {}
+
+    def _reach(self, layout: np.ndarray) -> Reach:
+        new = np.array([site for site in layout.tolist() if site not in self._known], np.int64)
+        if len(new):
+            reach = self._trips.reach(new, self._minutes)
+            self._known.update((site, reach.of_site(at)) for at, site in enumerate(new.tolist()))
+        return Reach.of_runs([self._known[site] for site in layout.tolist()])
+
+    def _stretches(self, layout: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The credit in short: the edges of stretches of rows in strip order, and what each stretch gets."""
+        edges, counts = self._reach(layout).stretches(self._trips.rows, self._units[layout])
+        return edges, self._payoff[np.minimum(counts, len(self._payoff) - 1)]
+
+    def credit(self, layout: np.ndarray) -> np.ndarray:
+        edges, share = self._stretches(layout)
+        credit = np.empty(self._trips.rows, float if (self._payoff % 1).any() else bool)  # there may be ten million
+        credit[self._order] = np.repeat(share.astype(credit.dtype), np.diff(edges))
+        return credit
+
+    def value(self, layout: np.ndarray) -> float:
+        edges, share = self._stretches(layout)
+        weight = np.diff(self._running[edges])
+        reached, missed = float((weight * share).sum()), float((weight * (1 - share)).sum())
+        return reached if reached < missed else self.total - missed  # exact at both ends
+
+    def span(self, siting: Siting) -> tuple[float, float]:
+        return self.value(siting.today), self.total
+
+    @cached_property
+    def _open_rows(self) -> tuple[CountRows, np.ndarray]:
+        """The rows that can still gain beyond the fixed stations, and their places."""
+        demand = self._objective.demand
+        base = self._reach(self._fixed).counts(self._trips.rows, self._units[self._fixed])
+        weight = demand.weight[self._order]
+        every = CountRows(self._trips, self._minutes, weight, base)
+        rows = np.flatnonzero((base < len(self._payoff) - 1) & (weight > 0))
+        return every.take(rows), demand.places.take(self._order[rows], axis=0)
+
+    def out_of_reach(self, sites: np.ndarray) -> tuple[float, float, float]:
+        rows = self._open_rows[0]
+        counts = rows.base.astype(np.int64)
+        for part in slices(len(sites), 4096):
+            counts += rows.reach(sites[part]).counts(len(counts), self._units[sites[part]])
+        gained = self._payoff[np.minimum(counts, len(self._payoff) - 1)] - self._payoff[rows.base]
+        short = rows.take(np.flatnonzero(counts < np.argmax(self._payoff > 0)))
+        cut_off = np.isinf(short.trips.nearest(np.r_[sites, self._fixed])) if len(short.weight) else np.zeros(0, bool)
+        value = self.value(self._fixed) + float((rows.weight * gained).sum())
+        return value, float(short.weight.sum()), float(short.weight[cut_off].sum())
+
+    def _merged(self, sites: np.ndarray) -> tuple[CountRows, np.ndarray | None]:
+        """Fewer rows that stand for the open ones, and which of them stands for each; None if they are few enough."""
+        rows, places = self._open_rows
+        if len(places) > 2 * _FEWEST_ROWS:
+            sample = rows.reach(sites[:: max(1, len(sites) // 64)])
+            most = max(_FEWEST_ROWS, len(places) * _ROWS_IN_REACH // max(1, int(sample.sizes().max(initial=0))))
+            if 2 * most < len(places):
+                leaders, group = merge(places, rows.weight, most)
+                if len(leaders) < len(places):
+                    return rows.take(leaders, np.bincount(group, rows.weight)), group
+        return rows, None
+
+    def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
+        rows, group = (self._open_rows[0], None) if fine else self._merged(sites)
+        reach, weight, base = rows.reach(sites), rows.weight, rows.base
+        units, offset = self._units[sites], self.value(self._fixed)
+        packed = rows.condensed(reach)
+        return Term(
+            count_term,
+            states(packed[0], units, packed[1], packed[2], self._payoff, offset),
+            exact=group is None,
+            effort=float(packed[0].sizes().mean()) if len(sites) else 0.0,
+            team=int(np.argmax(self._payoff > 0)),
+            relax=lambda: CountRelaxation(
+                reach, units, weight, base, self._payoff, offset, self._open_rows[0], group, self._units
+            ),
+        )

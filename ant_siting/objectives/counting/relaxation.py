@@ -1,0 +1,103 @@
+"""The Lagrangian relaxation of the counting objectives (after Galvão and ReVelle 1996).
+
+Each row pays a price, a share of its weight, for each unit in reach, and sites collect the prices of their rows.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...compiled import kernel, uint64
+from ...runtime import slices
+from ...travel.reach import Reach
+from ..term import Relaxation
+from .rows import CountRows
+
+
+class CountRelaxation(Relaxation):
+    def __init__(
+        self,
+        reach: Reach,
+        units: np.ndarray,
+        weight: np.ndarray,
+        base: np.ndarray,
+        payoff: np.ndarray,
+        offset: float,
+        unmerged: CountRows,
+        group: np.ndarray | None,
+        all_units: np.ndarray,
+    ) -> None:
+        self._reach, self._units, self._base, self._payoff, self._offset = reach, units, base, payoff, offset
+        self._unmerged, self._group, self._all_units = unmerged, group, all_units
+        self.weight, self.lowest, self.highest = weight, 0.0, float(np.diff(payoff).max())
+        self.scale = self.highest
+        self.multipliers = np.where(reach.counts(len(weight)) > 0, self.highest / 2, self.highest)
+        whole = all((numbers == np.round(numbers)).all() for numbers in (unmerged.weight, payoff, np.array(offset)))
+        self.granule = float(whole)
+        self.effort = len(reach.runs) + 10.0 * len(units)
+
+    def constant(self, multipliers: np.ndarray) -> float:
+        return self._offset + _keep(self._payoff, self._base, self.weight, multipliers)[0]
+
+    def scores(self, multipliers: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        return _collect(*self._reach, _running(self.weight, multipliers), sites) * self._units[sites]
+
+    def slopes(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        wanted = _keep(self._payoff, self._base, self.weight, multipliers)[1]
+        return _surplus(*self._reach, self._units, chosen, wanted)
+
+    def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray]:
+        rows = self._unmerged
+        prices = multipliers if self._group is None else multipliers[self._group]
+        running, scores = _running(rows.weight, prices), np.zeros(len(sites))
+        for part in slices(len(sites), 4096):
+            reach = rows.reach(sites[part])
+            scores[part] = _collect(*reach, running, np.arange(len(reach.first) - 1, dtype=np.int64))
+        return self._offset + _keep(self._payoff, rows.base, rows.weight, prices)[0], scores * self._all_units[sites]
+
+
+def _running(weight: np.ndarray, prices: np.ndarray) -> np.ndarray:
+    running = np.zeros(len(weight) + 1)
+    np.cumsum(weight * prices, out=running[1:])
+    return running
+
+
+@kernel
+def _keep(payoff: np.ndarray, base: np.ndarray, weight: np.ndarray, prices: np.ndarray) -> tuple[float, np.ndarray]:
+    """What the rows keep in all if each buys the number of units that suits it best, and those numbers."""
+    total, wanted = 0.0, np.empty(len(base))
+    for row in range(len(base)):
+        have, best, wanted[row] = base[row], 0.0, 0
+        for more in range(1, len(payoff) - have):
+            if payoff[-1] - payoff[have] - more * prices[row] <= best:
+                break
+            kept = payoff[have + more] - payoff[have] - more * prices[row]
+            if kept > best:
+                best, wanted[row] = kept, more
+        total += weight[row] * best
+    return total, wanted
+
+
+@kernel
+def _collect(first: np.ndarray, runs: np.ndarray, running: np.ndarray, sites: np.ndarray) -> np.ndarray:
+    scores = np.empty(len(sites))
+    for at in range(len(sites)):
+        score = 0.0
+        for run in range(uint64(first[sites[at]]), uint64(first[sites[at] + 1])):
+            score += running[uint64(runs[run, 1])] - running[uint64(runs[run, 0])]
+        scores[at] = score
+    return scores
+
+
+@kernel
+def _surplus(
+    first: np.ndarray, runs: np.ndarray, units: np.ndarray, chosen: np.ndarray, wanted: np.ndarray
+) -> np.ndarray:
+    """The units that the chosen sites bring each row beyond those it wants. Overwrites `wanted`."""
+    for row in range(len(wanted)):
+        wanted[row] = -wanted[row]
+    for site in chosen:
+        for run in range(first[site], first[site + 1]):
+            for row in range(runs[run, 0], runs[run, 1]):
+                wanted[row] += units[site]
+    return wanted

@@ -1,0 +1,46 @@
+"""Demand rows as the counting objectives see them, and the merging of rows that the same sites reach."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...travel.base import Trips
+from ...travel.reach import Reach
+
+_MOST_RUNS = 1_000_000  # with more, few rows are alike and finding them takes longer than it saves
+
+
+class CountRows(NamedTuple):
+    trips: Trips
+    minutes: np.ndarray
+    weight: np.ndarray
+    base: np.ndarray  # the units of fixed stations in reach
+
+    def take(self, rows: np.ndarray, weight: np.ndarray | None = None) -> CountRows:
+        one_target = self.minutes.strides == (0,)
+        minutes = self.minutes[: len(rows)] if one_target else self.minutes[rows]
+        return CountRows(self.trips.to(rows), minutes, self.weight[rows] if weight is None else weight, self.base[rows])
+
+    def reach(self, sites: np.ndarray) -> Reach:
+        if not (len(sites) and len(self.weight)):
+            return Reach.of_mask(np.zeros((len(sites), 0), bool))
+        return self.trips.reach(sites, self.minutes)
+
+    def condensed(self, reach: Reach) -> tuple[Reach, np.ndarray, np.ndarray]:
+        """Reach, weight and base with one row for all that the same sites reach. No value changes."""
+        if len(reach.runs) > _MOST_RUNS or not len(self.weight):
+            return reach, self.weight, self.base
+        # A row's signature is the sum of a random 64-bit number for each site that reaches it.
+        marks = np.random.default_rng(0).integers(0, 2**64, len(reach.first), dtype=np.uint64).view(np.int64)
+        signature = reach.counts(len(self.weight), marks[1:], np.int64)
+        reached = signature != 0
+        signature += marks[0] * self.base.astype(np.int64)
+        starts = np.flatnonzero(np.r_[True, signature[1:] != signature[:-1]])
+        _, leaders, kind = np.unique(signature[starts], return_index=True, return_inverse=True)
+        weight = np.bincount(kind, np.add.reduceat(self.weight, starts))
+        kinds = np.argsort(leaders)
+        kinds = kinds[reached[starts[leaders[kinds]]]]
+        kept = starts[leaders[kinds]]
+        return reach.only(kept, len(self.weight)), weight[kinds], self.base[kept]

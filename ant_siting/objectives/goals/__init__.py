@@ -1,0 +1,1 @@
+"""A file for each goal. `objectives/registry.py` lists them."""

@@ -1,0 +1,199 @@
+"""Spacing: each new site should lie neither too near to its nearest other station nor too far (Liu 2004)."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...compiled import Address, Bytes, FloatRows, Floats, Longs, inner, scratch, unpacker
+from ...geometry import SpatialIndex, on_map
+from ...model import Siting
+from ...runtime import SitingError, tr
+from ...travel.scenario import Scenario
+from ..base import Measure, Objective, Option, Wording
+from ..term import AIM, CLOSE, OPEN, VALUE, WITH, WITHOUT, Term
+
+
+class Spacing(Objective):
+    """The lowest level of any new site: 0 at `shortest_km`, 1 at `ideal_km` and 0 again at `longest_km`."""
+
+    goal, field, per_site = "spacing", "space", False
+    shortest_km: float
+    ideal_km: float
+    longest_km: float
+
+    @staticmethod
+    def options() -> list[Option]:
+        near = tr("Spacing: too near (km)"), tr("At this straight distance or less, the level is 0.")
+        ideal = tr("Spacing: ideal (km)"), tr("At this straight distance, the level is 1.")
+        far = tr("Spacing: too far (km)"), tr("At this straight distance or more, the level is 0.")
+        return [
+            Option("shortest_km", "min", "spacing_min", *near, 1),
+            Option("ideal_km", "ideal", "spacing_ideal", *ideal, 5),
+            Option("longest_km", "max", "spacing_max", *far, 9),
+        ]
+
+    @staticmethod
+    def wording() -> Wording:
+        aim = tr("{shortest_km:g} to {longest_km:g} km from the nearest station, ideally {ideal_km:g}")
+        return Wording(tr("new sites neither too near nor too far from other stations"), aim)
+
+    def check(self) -> None:
+        if not self.shortest_km < self.ideal_km < self.longest_km:
+            raise SitingError(tr("`spacing_min`, `spacing_ideal` and `spacing_max` must rise, as in 1, 5 and 9 km."))
+
+    def measure(self, scenario: Scenario) -> Measure:
+        if not on_map(scenario.siting.sites):
+            raise SitingError(tr("Spacing needs coordinates, and a travel table has none. Leave spacing out."))
+        return _SpacingMeasure(self, scenario)
+
+
+class _SpacingMeasure(Measure):
+    """The value is the level, carried on below 0 so that the search sees how far it is missed."""
+
+    unit = "km"
+
+    def __init__(self, objective: Spacing, scenario: Scenario) -> None:
+        self._km = objective.shortest_km, objective.ideal_km, objective.longest_km
+        self._siting, self._job = scenario.siting, scenario.job
+
+    def _lowest(self, layout: np.ndarray) -> tuple[float, float | None]:
+        """The level and the distance of the worst-spaced new site."""
+        new = layout[layout < len(self._siting.candidates)]
+        if not len(new) or len(layout) < 2:
+            return 1.0, None
+        sites, (shortest, ideal, longest) = self._siting.sites, self._km
+        km = SpatialIndex(sites[layout]).nearest(sites[new], 2, self._job)[1][:, 1] / 1000
+        levels = np.minimum((km - shortest) / (ideal - shortest), (longest - km) / (longest - ideal))
+        return float(levels.min()), float(km[levels.argmin()])
+
+    def value(self, layout: np.ndarray) -> float:
+        return self._lowest(layout)[0]
+
+    def shown(self, layout: np.ndarray) -> float | None:
+        return self._lowest(layout)[1]
+
+    def describe(self, value: float) -> str:
+        return tr("level {level:.3f}").format(level=value)
+
+    def losses(self, layout: np.ndarray) -> list[float | None]:
+        return [None] * len(layout)
+
+    def span(self, siting: Siting) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    def remarks(self, layout: np.ndarray) -> list[str]:
+        level, km = self._lowest(layout)
+        if level > 0:
+            return []
+        text = tr(
+            "Spacing is not met: a new site lies {km:.2f} km from its nearest station, outside {shortest:g} to "
+            "{longest:g} km. Widen `spacing_min` and `spacing_max`, change `count`, or leave spacing out."
+        )
+        return [text.format(km=km, shortest=self._km[0], longest=self._km[2])]
+
+    def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
+        siting = self._siting
+        places = siting.sites[sites]
+        to_fixed = SpatialIndex(siting.sites[siting.fixed_sites]).nearest(places, 1, self._job)[1][:, 0] / 1000
+        shared = places / 1000, to_fixed, (sites < len(siting.candidates)).astype(np.uint8)
+        return Term(
+            _term,
+            lambda room: _State(
+                *shared, *self._km, scratch(room + 1), scratch(room + 1, np.float64), scratch(1), scratch(1, np.float64)
+            ),
+        )
+
+
+class _State(NamedTuple):
+    places: FloatRows  # km
+    to_fixed: Floats
+    new: Bytes
+    shortest: float
+    ideal: float
+    longest: float
+    opened: Longs
+    nearest: Floats  # for each of `opened`
+    size: Longs  # how many are open
+    aim: Floats
+
+
+_unpack = unpacker(_State)
+
+
+@inner
+def _between(address: Address[_State], one: int, other: int) -> float:
+    places = _unpack(address).places
+    return math.sqrt((places[one, 0] - places[other, 0]) ** 2 + (places[one, 1] - places[other, 1]) ** 2)
+
+
+@inner
+def _nearest(address: Address[_State], site: int, but: int) -> float:
+    s = _unpack(address)
+    km = s.to_fixed[site]
+    for other in s.opened[: s.size[0]]:
+        if other != site and other != but:
+            km = min(km, _between(address, site, other))
+    return km
+
+
+@inner
+def _value(address: Address[_State], added: int, removed: int, softness: float) -> float:
+    """The lowest level. As a guide it falls further for every other site below the aim."""
+    s = _unpack(address)
+    aim = s.aim[0] + softness
+    lowest, short = 1.0, 0.0
+    to_added = s.to_fixed[added] if added >= 0 else np.inf
+    for at in range(s.size[0] + (added >= 0)):
+        site, km = added, to_added
+        if at < s.size[0]:
+            site, km = s.opened[at], s.nearest[at]
+            if added >= 0:
+                apart = _between(address, site, added)
+                km, to_added = min(km, apart), min(to_added, apart)
+            elif removed >= 0 and _between(address, site, removed) <= km:
+                km = _nearest(address, site, removed)
+        if s.new[site] and site != removed and km < np.inf:
+            level = min((km - s.shortest) / (s.ideal - s.shortest), (s.longest - km) / (s.longest - s.ideal))
+            lowest, short = min(lowest, level), short + max(0.0, aim - level)
+    return lowest - (short - max(0.0, aim - lowest)) / 2 if softness > 0 and short > 0 else lowest
+
+
+@inner
+def _open(address: Address[_State], site: int) -> None:
+    s = _unpack(address)
+    for at in range(s.size[0]):
+        s.nearest[at] = min(s.nearest[at], _between(address, s.opened[at], site))
+    s.opened[s.size[0]], s.nearest[s.size[0]] = site, _nearest(address, site, -1)
+    s.size[0] += 1
+
+
+@inner
+def _close(address: Address[_State], site: int) -> None:
+    s = _unpack(address)
+    s.size[0] -= 1
+    for at in range(s.size[0]):
+        if s.opened[at] == site:
+            s.opened[at], s.nearest[at] = s.opened[s.size[0]], s.nearest[s.size[0]]
+    for at in range(s.size[0]):
+        if _between(address, s.opened[at], site) <= s.nearest[at]:
+            s.nearest[at] = _nearest(address, s.opened[at], -1)
+
+
+def _term(address: Address[_State], operation: int, sites: Any, values: Any, count: int, softness: float) -> int:
+    s = _unpack(address)
+    if operation == OPEN:
+        _open(address, sites[0])
+    elif operation == CLOSE:
+        _close(address, sites[0])
+    elif operation == AIM:
+        s.aim[0] = _value(address, -1, -1, 0.0)
+    elif operation == VALUE:
+        values[0] = _value(address, -1, -1, softness)
+    else:
+        for at in range(count):
+            added, removed = sites[at] if operation == WITH else -1, sites[at] if operation == WITHOUT else -1
+            values[at] = _value(address, added, removed, softness)
+    return 5 * count * (s.size[0] + 1)

@@ -1,0 +1,258 @@
+"""The term of mean and worst response time: each row's nearest and second-nearest open site.
+
+Times and weights are whole numbers, so that updates leave no rounding behind. Rows come in chunks of neighbours,
+and a site skips each chunk where it is farther than every row's second-nearest.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Callable, NamedTuple
+
+import numpy as np
+
+from ...compiled import Address, IntRows, Ints, Longs, inner, int32, int64, scratch, uint64, unpacker
+from ..term import AIM, CLOSE, OPEN, VALUE, WITH, WITHOUT
+
+CHUNK = 32
+_SUM, _OPEN, _LIFTED, _AIM, _LATE = range(5)
+_NOBODY = -1
+
+
+class TimeMatrix(NamedTuple):
+    """Times in ticks. The rows are a whole number of chunks; those that only fill up have time 0."""
+
+    ticks: np.ndarray  # sites by rows
+    closest: np.ndarray  # sites by chunks
+    base: np.ndarray  # from the fixed stations; never less than the time from a site
+    weight: np.ndarray  # whole numbers
+    tick: float  # in minutes
+    unit: float  # turns a sum of weight × ticks into the mean
+
+
+class _State(NamedTuple):
+    ticks: IntRows
+    closest: IntRows
+    base: Ints
+    weight: Ints
+    tick: float
+    unit: float
+    worst: int  # whether the value is the longest time and not the mean
+    time: Ints  # as `first`, but without the lifted site
+    first: Ints
+    second: Ints
+    first_site: Ints
+    second_site: Ints
+    longest: Ints  # of `time` in each chunk
+    farthest: Ints  # of `second` in each chunk
+    opened: Longs
+    loss: Longs  # by site
+    now: Longs
+
+
+_unpack = unpacker(_State)
+
+
+def states(matrix: TimeMatrix, worst: bool) -> Callable[[int], _State]:
+    def filled(values: np.ndarray) -> np.ndarray:
+        own = scratch(len(values), np.int32)
+        own[:] = values
+        return own
+
+    def new_state(room: int) -> _State:
+        base, now = matrix.base, scratch(5)
+        nobody, longest = np.full(len(base), _NOBODY), base.reshape(-1, CHUNK).max(axis=1)
+        now[_SUM], now[_LIFTED] = (base.astype(np.int64) * matrix.weight).sum(), _NOBODY
+        now[_AIM] = longest.max(initial=0) + 1
+        rows = map(filled, (base, base, base, nobody, nobody, longest, longest))
+        return _State._make((*matrix, worst, *rows, scratch(room + 1), scratch(len(matrix.ticks)), now))
+
+    return new_state
+
+
+@inner
+def _rows(chunk: int) -> Any:
+    return range(uint64(chunk * CHUNK), uint64(chunk * CHUNK) + uint64(CHUNK))
+
+
+@inner
+def _refresh(address: Address[_State], chunk: int) -> None:
+    """Bring `time` and its totals in line with the nearest sites and the lifted one."""
+    s = _unpack(address)
+    lifted, aim = int32(s.now[_LIFTED]), int32(s.now[_AIM])
+    change, late, longest, farthest = 0, 0, int32(0), int32(0)
+    for row in _rows(chunk):
+        second = s.second[row]
+        time = second if s.first_site[row] == lifted else s.first[row]
+        change += int64(int32(time - s.time[row])) * int64(s.weight[row])
+        late += int64(time >= aim) - int64(s.time[row] >= aim)
+        s.time[row] = time
+        longest, farthest = max(longest, time), max(farthest, second)
+    s.longest[chunk], s.farthest[chunk] = longest, farthest
+    s.now[_SUM] += change
+    s.now[_LATE] += late
+
+
+@inner
+def _lift(address: Address[_State], site: int, lifted: int) -> int:
+    """Hide a site or show it again. Most closed sites reopen at once, so finding new second-nearest ones can wait."""
+    s = _unpack(address)
+    s.now[_LIFTED], work = lifted, len(s.longest)
+    for chunk in range(len(s.longest)):
+        if s.closest[site, chunk] < s.farthest[chunk]:
+            _refresh(address, chunk)
+            work += CHUNK
+    return work
+
+
+@inner
+def _offer(address: Address[_State], site: int, row: int) -> None:
+    s = _unpack(address)
+    time = s.ticks[site, row]
+    if time < s.second[row]:
+        if time < s.first[row]:
+            s.second[row], s.second_site[row] = s.first[row], s.first_site[row]
+            s.first[row], s.first_site[row] = time, site
+        else:
+            s.second[row], s.second_site[row] = time, site
+
+
+@inner
+def _drop_lifted(address: Address[_State]) -> int:
+    s = _unpack(address)
+    site, work = s.now[_LIFTED], 0
+    if site == _NOBODY:
+        return work
+    s.now[_LIFTED] = _NOBODY
+    s.now[_OPEN] -= 1
+    for at in range(s.now[_OPEN]):
+        if s.opened[at] == site:
+            s.opened[at] = s.opened[s.now[_OPEN]]
+    for chunk in range(len(s.longest)):
+        if s.closest[site, chunk] <= s.farthest[chunk]:
+            for row in _rows(chunk):
+                if s.first_site[row] == site or s.second_site[row] == site:
+                    s.first[row] = s.second[row] = s.base[row]
+                    s.first_site[row] = s.second_site[row] = _NOBODY
+                    for at in range(s.now[_OPEN]):
+                        if s.closest[s.opened[at], chunk] < s.second[row]:
+                            _offer(address, s.opened[at], row)
+                    work += 2 * s.now[_OPEN]
+            _refresh(address, chunk)
+            work += 2 * CHUNK
+    return work
+
+
+@inner
+def _open(address: Address[_State], site: int) -> int:
+    s = _unpack(address)
+    if site == s.now[_LIFTED]:
+        return _lift(address, site, _NOBODY)
+    work = _drop_lifted(address) + len(s.longest)
+    s.opened[s.now[_OPEN]] = site
+    s.now[_OPEN] += 1
+    for chunk in range(len(s.longest)):
+        if s.closest[site, chunk] < s.farthest[chunk]:
+            for row in _rows(chunk):
+                _offer(address, site, row)
+            _refresh(address, chunk)
+            work += 2 * CHUNK
+    return work
+
+
+@inner
+def _guide(address: Address[_State], late: int) -> float:
+    """The worst time has wide plateaus, so the guide counts the rows that are no better off than the aim."""
+    s = _unpack(address)
+    return s.now[_AIM] * s.tick * (1 + (late - 0.5) / len(s.time))
+
+
+@inner
+def _value(address: Address[_State], softness: float) -> float:
+    s = _unpack(address)
+    if not s.worst:
+        return s.now[_SUM] * s.unit
+    if softness > 0:
+        return _guide(address, s.now[_LATE])
+    longest = 0
+    for chunk in range(len(s.longest)):
+        longest = max(longest, s.longest[chunk])
+    return longest * s.tick
+
+
+@inner
+def _with(address: Address[_State], site: int, softness: float) -> tuple[float, int]:
+    s = _unpack(address)
+    ticks, closest, aim = s.ticks[site], s.closest[site], int32(s.now[_AIM])
+    gain, longest, work = 0, int32(0), 10 + len(s.longest)
+    for chunk in range(uint64(len(s.longest))):
+        if closest[chunk] >= s.longest[chunk]:
+            longest = max(longest, s.longest[chunk])
+            continue
+        work += CHUNK // 2
+        if not s.worst:
+            for row in _rows(chunk):
+                gain += int64(max(int32(0), int32(s.time[row] - ticks[row]))) * int64(s.weight[row])
+        elif softness == 0:
+            for row in _rows(chunk):
+                longest = max(longest, min(s.time[row], ticks[row]))
+        elif closest[chunk] < aim <= s.longest[chunk]:
+            for row in _rows(chunk):
+                gain += int64((s.time[row] >= aim) & (ticks[row] < aim))
+    if not s.worst:
+        return (s.now[_SUM] - gain) * s.unit, work
+    return _guide(address, s.now[_LATE] - gain) if softness > 0 else longest * s.tick, work
+
+
+@inner
+def _without_each(address: Address[_State], sites: Any, values: Any, count: int, softness: float) -> int:
+    s = _unpack(address)
+    work, now, aim = _drop_lifted(address), _value(address, softness), s.now[_AIM]
+    for at in range(count):
+        s.loss[sites[at]] = 0
+    for row in range(len(s.time)):
+        site, first, second = s.first_site[row], s.first[row], s.second[row]
+        if site == _NOBODY:
+            continue
+        if not s.worst:
+            s.loss[site] += int64(second - first) * s.weight[row]
+        elif softness > 0:
+            s.loss[site] += int64(first < aim <= second)
+        else:
+            s.loss[site] = max(s.loss[site], second)
+    for at in range(count):
+        loss = s.loss[sites[at]]
+        if not s.worst:
+            values[at] = (s.now[_SUM] + loss) * s.unit
+        else:
+            values[at] = _guide(address, s.now[_LATE] + loss) if softness > 0 else max(now, loss * s.tick)
+    return work + 2 * len(s.time)
+
+
+@inner
+def _aim(address: Address[_State]) -> int:
+    s = _unpack(address)
+    s.now[_AIM], s.now[_LATE] = 1, 0
+    for chunk in range(len(s.longest)):
+        s.now[_AIM] = max(s.now[_AIM], s.longest[chunk])
+    for row in range(len(s.time)):
+        s.now[_LATE] += s.time[row] >= s.now[_AIM]
+    return len(s.time)
+
+
+def time_term(address: Address[_State], operation: int, sites: Any, values: Any, count: int, softness: float) -> int:
+    work = 0
+    if operation == WITH:
+        for at in range(count):
+            values[at], spent = _with(address, sites[at], softness)
+            work += spent
+    elif operation == OPEN:
+        work = _open(address, sites[0])
+    elif operation == CLOSE:
+        work = _drop_lifted(address) + _lift(address, sites[0], sites[0])
+    elif operation == VALUE:
+        values[0] = _value(address, softness)
+    elif operation == WITHOUT:
+        work = _without_each(address, sites, values, count, softness)
+    elif operation == AIM:
+        work = _aim(address)
+    return work

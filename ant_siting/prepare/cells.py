@@ -1,0 +1,145 @@
+"""The two cell sizes: chosen, checked, and kept within memory."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..runtime import Job, SitingError, named, tr
+
+MOST_GIGABYTES = 8
+_ROUND = [step * 10**power for power in range(7) for step in (1, 2, 2.5, 5) if step * 10**power != 2.5]
+
+
+class Bulk(NamedTuple):
+    """How much there is to spread over cells."""
+
+    square_metres: float = 0.0
+    metres: float = 0.0
+
+
+@dataclass(frozen=True)
+class Load:
+    """What the grids must hold."""
+
+    site_square_metres: float  # 0 where sites are not on the grid
+    demands: Sequence[Bulk]
+    reaches: Sequence[tuple[float, str]]  # metres, and the objective
+    span: float  # of the extent, in metres
+    routed: bool  # a trip costs a search on a network or a surface
+    site_to_road: float = math.inf  # how near a road a cell's centre must be
+
+    def demand_cells(self, cell: float) -> float:
+        return sum(bulk.square_metres / cell / cell + 1.3 * bulk.metres / cell for bulk in self.demands)
+
+    def gigabytes(self, site: float, demand: float) -> float:
+        """Arrays per demand cell, per candidate, and a run for each row of cells that a candidate reaches."""
+        runs = sum(min(2 * reach, self.span) / demand for reach, _ in self.reaches) if self.demand_cells(1) else 0
+        rows = self.span / (demand if self.demand_cells(1) else site if self.site_square_metres else math.inf)
+        sites = self.site_square_metres / site / site
+        return (200 * self.demand_cells(demand) + sites * (1000 + 8 * runs) + 1000 * rows) / 1e9
+
+
+def cell_sizes(
+    site_cell: float, demand_cell: float, load: Load, job: Job, sites_on_grid: bool = True
+) -> tuple[float, int]:
+    """The site cell in metres, and how many demand cells go along its side. A size of 0 is chosen here."""
+    site, demand = (size and max(size, 1e-6) for size in (site_cell, demand_cell))
+    _check_reach(site, demand, load)
+    chosen = site or _site_cell(load)
+    if demand and not site:
+        chosen = demand * max(1, round(chosen / demand))
+    fine = demand or chosen / _parts(chosen, load)
+    _check_memory(chosen, fine, load)
+    parts = round(chosen / fine)
+    if parts < 1 or abs(chosen / fine - parts) > 1e-6:
+        text = tr(
+            "`demand_cell` ({demand:g} m) does not nest in `site_cell` ({site:g} m). "
+            "Make `site_cell` a whole multiple of it, such as {fit:g} m, or set one of them to 0."
+        )
+        raise SitingError(text.format(demand=fine, site=chosen, fit=max(1, parts) * fine))
+    how = [tr("as given") if given else tr("chosen automatically") for given in (site, demand)]
+    if sites_on_grid and load.site_square_metres:
+        job.info(tr("Sites lie on a grid: `site_cell` is {size:g} m, {how}.").format(size=chosen, how=how[0]))
+    if load.demand_cells(1):
+        job.info(tr("Demand is counted on a grid: `demand_cell` is {size:g} m, {how}.").format(size=fine, how=how[1]))
+    if load.demand_cells(1) and fine > _shortest_reach(load) / 4:
+        job.warn(
+            tr("A station reaches fewer than four cells far, so the figures are rough. Use a smaller `demand_cell`.")
+        )
+    return chosen, parts
+
+
+def _shortest_reach(load: Load) -> float:
+    return min((reach for reach, _ in load.reaches), default=math.inf)
+
+
+def _down(size: float) -> float:
+    # The slack keeps a round study area from changing its cells with its CRS.
+    return max((step for step in _ROUND if step <= 1.003 * size), default=_ROUND[0])
+
+
+def _up(size: float) -> float:
+    return min((step for step in _ROUND if step >= 0.997 * size), default=_ROUND[-1])
+
+
+def _site_cell(load: Load) -> float:
+    """A fifteenth of the reach, for 2,500 to 25,000 candidates; more only if the cells would pass a fifth of it."""
+    size = load.site_square_metres or max((bulk.square_metres for bulk in load.demands), default=0) or load.span**2
+    reach = _shortest_reach(load)
+    # With no target to go by, take as many candidates as are quick.
+    cell = _down(min(reach / 15, math.sqrt(size / (2500 if load.reaches or load.routed else 25_000))))
+    cell = max(cell, min(_up(math.sqrt(size / 25_000)), _down(reach / 5)))
+    # Roads can pass between the centres of larger cells, and then offer no site for miles.
+    if load.site_square_metres:
+        cell = min(cell, max(_down(2 * load.site_to_road), _up(math.sqrt(size / 100_000))))
+    for larger in (step for step in _ROUND if cell < step <= reach):
+        if load.gigabytes(cell, cell / _parts(cell, load)) > MOST_GIGABYTES / 2:
+            cell = larger
+    return cell
+
+
+def _parts(site: float, load: Load) -> int:
+    """Eight or ten if that is quick; and never so few that a reach is under ten demand cells."""
+    budget = 400_000 if load.routed else 3_000_000
+    finest = 10 if site % 4 and not site % 5 else 8  # whichever gives a round size
+    parts = next((parts for parts in (finest, 5, 4, 2) if load.demand_cells(site / parts) <= budget), 1)
+    coarsest = max(_shortest_reach(load) / 10, site / 1000)
+    while site / parts > coarsest and load.gigabytes(site, site / parts / 2) < MOST_GIGABYTES / 2:
+        parts *= 2
+    return parts
+
+
+def _check_reach(site: float, demand: float, load: Load) -> None:
+    reach, objective = min(load.reaches, default=(math.inf, ""))
+    for key, cell, used in (
+        ("site_cell", site, load.site_square_metres),
+        ("demand_cell", demand, load.demand_cells(1)),
+    ):
+        if used and cell > reach:
+            raise SitingError(
+                tr(
+                    "{key} ({cell:g} m) is larger than the {reach:,.0f} m that a station reaches within the target of "
+                    "'{objective}'. Use about {fit:g} m, or 0 to have it chosen."
+                ).format(key=named(key), cell=cell, reach=reach, objective=objective, fit=_down(reach / 15))
+            )
+
+
+def _check_memory(site: float, demand: float, load: Load) -> None:
+    gigabytes = load.gigabytes(site, demand)
+    if gigabytes <= MOST_GIGABYTES:
+        return
+    fit = _site_cell(load)
+    while load.gigabytes(fit, fit / _parts(fit, load)) > MOST_GIGABYTES:
+        fit *= 2
+    text = tr(
+        "A `site_cell` of {site:g} m and a `demand_cell` of {demand:g} m would need about {gigabytes:,.0f} GB of "
+        "memory, and the limit is {limit} GB. Use {fit:g} m and {fine:g} m, or a smaller study area."
+    )
+    raise SitingError(
+        text.format(
+            site=site, demand=demand, gigabytes=gigabytes, limit=MOST_GIGABYTES, fit=fit, fine=fit / _parts(fit, load)
+        )
+    )

@@ -1,0 +1,122 @@
+"""Attributes as people type them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..runtime import SitingError, tr
+
+_EMPTY = {"", "null", "none", "nan", "na", "n/a", "#n/a", "-", "–", "—"}
+_YES = {"1", "true", "t", "yes", "y", "x"}
+_NO = {"0", "false", "f", "no", "n"}
+_PARTS = re.compile(r"([+-]?)([\d.,]*\d[.,]?)(e[+-]?\d+)?\s*(.*)")
+_GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+# By decimal mark. The other mark may only group thousands.
+_FORMS = {
+    ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?"),
+    ",": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?"),
+}
+
+
+class Field(NamedTuple):
+    """A column of a user's table, with None where it is empty."""
+
+    values: list[Any]
+    where: str  # as messages name it
+
+
+def as_text(value: Any) -> str:
+    """An id or a name: 7.0 reads as 7, and NULL as nothing."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else str(int(value)) if value.is_integer() else str(value)
+    return "" if value is None else str(value).strip()
+
+
+def as_numbers(values: Sequence[Any], where: str, units: Mapping[str, float] | None = None) -> np.ndarray:
+    """A column as numbers, NaN where it is empty. `where` names it in messages; `units` are in lower case.
+
+    Whether a comma is a decimal mark or groups thousands is judged from the whole column.
+    """
+    if all(value is None or isinstance(value, (int, float)) for value in values):
+        numbers = np.array(values, np.float64)
+    else:
+        texts = [as_text(value) for value in values]
+        parsed = _parsed(list(dict.fromkeys(texts)), where, units or {})
+        numbers = np.array([parsed.get(text, math.nan) for text in texts], np.float64)
+    if np.isinf(numbers).any():
+        raise _not_a_number(where, "inf")
+    return numbers
+
+
+def as_number(value: Any, where: str) -> float | None:
+    """One setting or cell; None if it is empty."""
+    number = math.nan if value is None or value == "" else as_numbers([value], where)[0]
+    if math.isnan(number) and value not in (None, ""):
+        raise _not_a_number(where, value)
+    return None if math.isnan(number) else float(number)
+
+
+def looks_grouped_by_points(counts: np.ndarray) -> bool:
+    """Whether counts such as 850 and 1.250 may have lost their thousands to a decimal point."""
+    counts = counts[counts > 0]
+    thousandths = np.round(counts * 1000)
+    whole = thousandths % 1000 == 0
+    possible = (np.abs(counts * 1000 - thousandths) < 1e-6) & (counts >= 1) & (counts < 1000)
+    return bool(possible.all() and (thousandths % 10).any() and whole.mean() >= 0.1)
+
+
+def as_flags(values: Sequence[Any], where: str) -> np.ndarray:
+    """A column of yes and no. Empty is no, and any number but 0 is yes."""
+    texts = [as_text(value).lower() for value in values]
+    for text in texts:
+        if text not in _YES | _NO | _EMPTY and not re.fullmatch(r"-?\d+([.,]\d+)?", text):
+            raise SitingError(
+                tr("{where} holds '{value}', which is neither yes nor no. Use 1 and 0, or true and false.").format(
+                    where=where, value=text
+                )
+            )
+    return np.array([text in _YES or bool(re.search("[1-9]", text)) for text in texts], bool)
+
+
+def _parsed(texts: list[str], where: str, units: Mapping[str, float]) -> dict[str, float]:
+    parts = {}
+    for text in texts:
+        if text.lower() not in _EMPTY:
+            match = _PARTS.fullmatch(_GROUPING.sub("", text.lower().replace("−", "-").lstrip("'")))
+            if match is None or (match[4] and match[4] not in units):
+                raise _not_a_number(where, text)
+            parts[text] = match
+    marks = {text: [mark for mark, form in _FORMS.items() if form.fullmatch(part[2])] for text, part in parts.items()}
+    shown = {possible[0] for possible in marks.values() if len(possible) == 1}
+    numbers = {}
+    for text, part in parts.items():
+        possible, digits = marks[text], part[2]
+        if not possible:
+            raise _not_a_number(where, text)
+        mark = possible[0]
+        if len(possible) == 2 and not digits.isdigit():
+            if len(shown) == 1:
+                (mark,) = shown
+            elif shown or "," in digits:
+                raise SitingError(
+                    tr(
+                        "{where} holds '{value}', which could be a decimal or a number in thousands. "
+                        "Convert the field to numbers, or write it without separators of thousands."
+                    ).format(where=where, value=text)
+                )
+        digits = digits.replace("," if mark == "." else ".", "").replace(",", ".")
+        numbers[text] = float(part[1] + digits + (part[3] or "")) * units.get(part[4], 1.0)
+    return numbers
+
+
+def _not_a_number(where: str, text: str) -> SitingError:
+    return SitingError(
+        tr("{where} holds '{value}', which is not a number. Write it like 4 or 4.5, or leave it empty.").format(
+            where=where, value=text
+        )
+    )

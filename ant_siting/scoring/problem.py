@@ -1,0 +1,49 @@
+"""What is asked: sites to choose from, stations that stand, and objectives."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..geometry import as_places
+from ..model import Siting, Stations
+from ..model.settings import COMBINE, SCALES
+from ..objectives import Objective
+from ..runtime import SitingError, named, require_choice, tr
+from ..travel.base import Travel
+from ..travel.straight import StraightLine
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(Siting):
+    """`travel` is today's. `Scorer.score` takes a plan on other roads."""
+
+    candidates: np.ndarray
+    objectives: Sequence[Objective]
+    count: int = 6
+    existing: Stations = field(default_factory=Stations)
+    travel: Travel = field(default_factory=StraightLine)
+    movable: int = 0
+    close: int = 0
+    combine: str = "maxmin"  # under "floors", the first objective without a floor is optimised
+    scale: str = "gap"  # "alone": an objective's best value is what the sites could reach for it alone
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "candidates", as_places(self.candidates))
+        object.__setattr__(self, "objectives", tuple(self.objectives))
+        require_choice(named("combine"), self.combine, COMBINE)
+        require_choice(named("scale"), self.scale, SCALES)
+        self._check_objectives()
+        self._check_counts()
+
+    def _check_objectives(self) -> None:
+        if not any(objective.preference.importance > 0 for objective in self.objectives):
+            raise SitingError(tr("There is no objective. Give a target and an importance above 0 to at least one."))
+        if len({objective.name for objective in self.objectives}) < len(self.objectives):
+            raise SitingError(tr("Two objectives have the same name. Give each a name of its own."))
+        if self.combine == "floors" and all(objective.preference.floor is not None for objective in self.objectives):
+            raise SitingError(
+                tr("`combine` is 'floors', but every objective has a floor. Leave one without, to optimise.")
+            )

@@ -1,0 +1,129 @@
+"""The exact score of any plan. Every number that users see comes from here."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..model import Plan
+from ..objectives import Measure, Objective
+from ..objectives.goals.mean import MeanTime
+from ..objectives.nearest.measure import TimeMeasure
+from ..runtime import Job, SitingError, tr
+from ..travel.base import Travel
+from ..travel.scenario import Scenario
+from .problem import Problem
+from .ranking import Ranking
+from .score import ObjectiveScore, Score
+
+_TIE_ROWS = 10_000
+
+
+class Scorer:
+    def __init__(self, problem: Problem, job: Job | None = None) -> None:
+        self.problem, self.job = problem, job or Job()
+        self.scenario = Scenario(problem, problem.travel, self.job)
+        self._measures: dict[object, Measure] = {}
+
+    def varied(self, **changes: Any) -> Scorer:
+        """For the problem with these fields changed. It shares this scorer's work where that still holds."""
+        other = Scorer(replace(self.problem, **changes), self.job)
+        if changes.keys() <= {"count", "objectives", "combine", "scale"}:
+            other.scenario, other._measures = self.scenario, self._measures
+        return other
+
+    def under(self, plan: Plan, travel: Travel | None = None) -> Scorer:
+        """For the plan's own vehicles, and for other roads. Today and the scale of the levels stay as they are."""
+        if travel is None and not (plan.units or plan.new_units):
+            return self
+        other = copy.copy(self)
+        other.spans, other.ranking, other.before = self.spans, self.ranking, self.before
+        other.scenario, other._measures = self.scenario.changed(self.problem.units_under(plan), travel), {}
+        return other
+
+    def reporting_to(self, job: Job) -> Scorer:
+        other = copy.copy(self)
+        other.job = job
+        return other
+
+    def measure(self, objective: Objective) -> Measure:
+        if objective.identity not in self._measures:
+            self.job.check()
+            self._measures[objective.identity] = objective.measure(self.scenario)
+        return self._measures[objective.identity]
+
+    @property
+    def measures(self) -> list[Measure]:
+        return [self.measure(objective) for objective in self.problem.objectives]
+
+    @cached_property
+    def spans(self) -> list[tuple[float, float]]:
+        """Each objective's worst and best value."""
+        return [self._span(objective) for objective in self.problem.objectives]
+
+    def _span(self, objective: Objective) -> tuple[float, float]:
+        given, sign = objective.preference, -1 if objective.lower else 1
+        worst, best = given.worst, given.best
+        if worst is None or best is None:
+            worst, best = self.measure(objective).span(self.problem)
+        worst, best = worst if given.worst is None else given.worst, best if given.best is None else given.best
+        if sign * (best - worst) > 1e-12 * abs(best):
+            return worst, best
+        if given.worst is None:  # nothing is left to gain: the level is 1, and only a loss lowers it
+            return best - sign * (abs(best) or 1.0), best
+        lower = tr(
+            "The objective '{name}' has {worst:g} as its worst value and {best:g} as its best. Make best the lower."
+        )
+        higher = tr(
+            "The objective '{name}' has {worst:g} as its worst value and {best:g} as its best. Make best the higher."
+        )
+        raise SitingError((lower if objective.lower else higher).format(name=objective.name, worst=worst, best=best))
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return Ranking(self.problem, self.spans)
+
+    @cached_property
+    def before(self) -> list[float | None]:
+        """Each objective's value today, as it is shown."""
+        return [measure.shown(self.problem.today) for measure in self.measures]
+
+    def values(self, layout: np.ndarray) -> np.ndarray:
+        self.job.check()
+        return np.array([measure.value(layout) for measure in self.measures])
+
+    def key(self, layout: np.ndarray) -> tuple[float, ...]:
+        """Of two layouts the better has the greater key."""
+        return self.ranking.key(self.values(layout), int(np.count_nonzero(layout < len(self.problem.candidates))))
+
+    def score(self, plan: Plan, travel: Travel | None = None) -> Score:
+        """`travel` is the plan's own, such as with a new road. "Before" is always today, on the problem's travel."""
+        layout, ranking, own = self.problem.layout(plan), self.ranking, self.under(plan, travel)
+        values = own.values(layout)
+        levels = ranking.levels(values)
+        standings = zip(levels.tolist(), ranking.unclamped(values).tolist(), ranking.met(values).tolist())
+        rows = tuple(
+            ObjectiveScore(objective.name, measure.unit, measure.total, before, measure.shown(layout), *standing)
+            for objective, measure, before, standing in zip(
+                self.problem.objectives, own.measures, self.before, standings
+            )
+        )
+        return Score(ranking.combined(levels), rows, ranking.limiting(values), ranking.key(values, len(plan.new)))
+
+    def tie_breaks(self) -> list[Measure]:
+        """What settles a tie: the mean response time of each demand, on a sample where there is much of it."""
+        means = []
+        for demand in dict.fromkeys(objective.demand for objective in self.problem.objectives):
+            if demand is None or not demand.total:
+                continue
+            rows, weight = np.arange(len(demand)), demand.weight
+            if len(demand) > _TIE_ROWS:
+                marks = np.arange(_TIE_ROWS) + np.random.default_rng(0).random(_TIE_ROWS)
+                marks *= demand.total / _TIE_ROWS
+                rows, weight = np.unique(np.searchsorted(np.cumsum(weight)[:-1], marks), return_counts=True)
+            means.append(TimeMeasure(MeanTime(self.scenario.sample(demand, rows, weight)), self.scenario))
+        return [mean for mean in means if mean.reaches_any]

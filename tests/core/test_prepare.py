@@ -1,0 +1,107 @@
+"""The rules that turn a service's own data into the model's, without QGIS."""
+
+import numpy as np
+import pytest
+
+from ant_siting import Job, SitingError
+from ant_siting.geometry.paths import Paths
+from ant_siting.prepare import osm
+from ant_siting.prepare.ids import positions
+from ant_siting.prepare.incidents import called_stations, usable_minutes
+from ant_siting.prepare.pairs import pairs_of
+from ant_siting.prepare.roads import RoadRules, drivable
+from ant_siting.prepare.stations import merge_stations
+from ant_siting.prepare.values import Field, as_number
+
+
+@pytest.mark.parametrize(
+    ("text", "number"), [("4.5", 4.5), ("4,5", 4.5), ("1e3", 1000), ("1 500", 1500), (7, 7), ("", None)]
+)
+def test_a_number_as_people_type_it(text, number):
+    assert as_number(text, "here") == number
+
+
+@pytest.mark.parametrize("text", ["1,500", "four", "nan", "inf", "-", float("nan")])
+def test_what_is_no_clear_number_is_refused(text):
+    with pytest.raises(SitingError, match="here holds"):
+        as_number(text, "here")
+
+
+@pytest.mark.parametrize(
+    ("names", "ids", "once", "found"),
+    [
+        (["3", "7.0", "e1", "", "9", "0"], ["03", "7", "E1", "", "00"], False, [0, 1, 2, -1, -1, 4]),
+        (["1", "01", "001"], ["01", "1"], False, [1, 0, -1]),
+        (["3", "03"], ["03"], False, [0, 0]),
+        (["3", "03"], ["03"], True, [-1, 0]),
+        (["e\N{COMBINING ACUTE ACCENT}", "10", "1.5"], ["é", "1", "15"], False, [0, -1, -1]),
+    ],
+)
+def test_ids_match_exactly_or_else_without_doubt(names, ids, once, found):
+    assert positions(names, ids, once).tolist() == found
+
+
+def test_records_that_lie_together_are_one_station_and_a_copy_counts_once():
+    xy = np.array([(0, 0), (900, 0), (40, 0), (80, 0), (40, 0), (131, 0)], float)
+    names = [["engine"], ["far"], ["ladder"], ["chief"], ["ladder"], ["apart"]]
+    stations, groups, heads = merge_stations(xy, np.array([1, 2, 3, 1, 3, 0]), np.arange(6) == 3, names, Job())
+    assert (groups, heads) == ([[0, 2, 3, 4], [1], [5]], [2, 1, 5])
+    assert (stations.units.tolist(), stations.fixed.tolist()) == ([5, 2, 0], [True, False, False])
+
+
+def speeds(count, **rules):
+    lines = Paths(np.arange(4.0 * count).reshape(-1, 2), 2 * np.arange(count + 1), np.arange(count))
+    roads = drivable(lines, count, RoadRules("roads", **rules), Job())
+    return list(zip(roads.forward.round(1), roads.backward.round(1), roads.frontage))
+
+
+def test_osm_tags_give_speeds_directions_and_access():
+    tags = [
+        None,
+        '"oneway"=>"-1","maxspeed"=>"30 mph"',
+        '"access"=>"no"',
+        '"emergency"=>"yes"',
+        '"bridge"=>"yes"',
+        None,
+    ]
+    classes = ["motorway", "primary", "service", "footway", "residential", "steps"]
+    assert set(osm.tag_fields(["name", "HIGHWAY", "other_tags"])) == {"highway", "other_tags"}
+    assert speeds(6, tags={"highway": classes, "other_tags": tags}) == [
+        (90, 0, False),
+        (0, 48.3, True),
+        (0, 0, True),
+        (10, 10, True),
+        (30, 30, False),
+        (0, 0, True),
+    ]
+
+
+def test_a_roads_own_speed_comes_before_its_class_and_then_the_default():
+    found = speeds(
+        3,
+        speed_field=Field(["70", None, "signals"], "speed"),
+        class_field=Field([1.0, 1.0, 2.0], "class"),
+        class_speeds=[["1", "40"]],
+        speed_factor=0.5,
+        direction_field=Field(["B", "ft", "TF"], "way"),
+        direction_values=["FT", "TF", "B"],
+    )
+    assert found == [(35, 35, True), (20, 0, True), (0, 25, True)]
+
+
+def test_records_without_a_time_and_a_row_of_totals_are_left_out():
+    job = Job()
+    minutes = usable_minutes(Field([*["4:30"] * 10, "0", None, "2700 s"], "time"), "minutes", "calls", job)
+    np.testing.assert_array_equal(minutes, [*[4.5] * 10, np.nan, np.nan, np.nan])
+    assert len(job.warnings) == 2
+
+
+def test_a_record_names_a_station_or_none_or_an_unknown_one():
+    assert called_stations(Field([3, None, "9"], "station"), ["02", "03"], Job())[1].tolist() == [1, -1, 2]
+
+
+def test_a_travel_table_is_numbered_by_its_ids():
+    rows = [["b", 10, "2,5"], ["from", "to", "cost"], ["a", 9, "unreachable"], ["a", 10, "1"]]
+    pairs = pairs_of(rows, ["from", "to", "cost"], ["site", "demand", "cost"], "table", Job())
+    assert (pairs.site_ids, pairs.demand_ids, pairs.site.tolist()) == (["a", "b"], ["9", "10"], [1, 0, 0])
+    np.testing.assert_array_equal(pairs.cost, [2.5, np.nan, 1])

@@ -8,6 +8,7 @@ from .objectives.goals.expected import Expected
 from .objectives.goals.mean import MeanTime
 from .objectives.goals.site_value import SiteValue
 from .objectives.goals.spacing import Spacing
+from .objectives.goals.survival import Survival
 from .objectives.goals.worst import WorstTime
 from .runtime import Cancelled, Job, SitingError
 from .scoring import Problem, Scorer
@@ -15,6 +16,8 @@ from .search.solver import solve
 from .travel.friction import Friction
 from .travel.network import Network
 from .travel.roads import Roads
+from .travel.scatter import Scatter
+from .travel.scattered import Scattered
 from .travel.straight import StraightLine
 from .travel.table import Table
 

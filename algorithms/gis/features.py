@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from osgeo import gdal
@@ -140,8 +140,9 @@ def load(
     fields: Mapping[str, str] | None = None,
     *,
     may_be_empty: bool = False,
+    convert: Callable[[Any], Any] = plain,
 ) -> Features:
-    """Clean features in their layer's own CRS."""
+    """Clean features in their layer's own CRS. Each attribute goes through `convert`."""
     names = {key: name for key, name in (fields or {}).items() if name}
     wanted: list[tuple[int, list[Any]]] = [(layer.field_index(name, key), []) for key, name in names.items()]
     request = QgsFeatureRequest().setSubsetOfAttributes([index for index, _ in wanted])
@@ -160,7 +161,7 @@ def load(
             collectors[dimension].add(coordinates, len(ids), shell)
         ids.append(feature.id())
         for index, column in wanted:
-            column.append(plain(feature.attribute(index)))
+            column.append(convert(feature.attribute(index)))
     if faults["kind"] and not ids:
         raise _wrong_kind(layer, kinds)
     points, lines, rings = collectors[POINT].paths(), collectors[LINE].paths(), collectors[POLYGON].rings()

@@ -2,9 +2,27 @@
 
 from __future__ import annotations
 
-from ...ant_siting.prepare.incidents import MINUTES_IN
+from ...ant_siting.prepare.durations import MINUTES_IN
+from ...ant_siting.prepare.stamps import DATE_ORDERS
 from ...ant_siting.runtime import tr
-from .declare import LINES, POINTS, POLYGONS, Parameter, advanced, choice, field, file_output, number, source, without
+from .declare import (
+    LINES,
+    POINTS,
+    POLYGONS,
+    TABLE,
+    Parameter,
+    advanced,
+    choice,
+    field,
+    file_output,
+    number,
+    pick,
+    sink,
+    source,
+    without,
+)
+from .outputs import district_parameters
+from .sites import station_parameters
 from .travel import travel_parameters
 
 QUANTILES = {"median": 0.5, "p90": 0.9}
@@ -32,19 +50,34 @@ def calibration_parameters() -> list[Parameter]:
             tr("The time in which the routes are reached. With incidents, the time whose share in time is reported."),
             8.0,
         ),
-        *without(travel_parameters(), "SPEED_FACTOR", "SITE_TO_ROAD", "FRICTION", "FRICTION_BAND", "FRICTION_CELL"),
+        *without(travel_parameters(), "SPEED_FACTOR", "SITE_TO_ROAD"),
         *advanced(
             field(
                 "EXISTING_ID_FIELD",
                 tr("Station name field"),
                 tr("Names the stations, as STATION_FIELD does. Left empty, it is the field of the same name."),
                 "EXISTING",
-            )
+            ),
+            *pick(station_parameters(), "STATION_READY_FIELD"),
+            *district_parameters(),
+        ),
+        file_output(
+            "OUTPUT_CALIBRATION",
+            tr("Calibration"),
+            tr("A small file for CALIBRATION in the other algorithms. It holds what was learnt, and no incident."),
+            tr("JSON files (*.json)"),
+            create=True,
+        ),
+        sink(
+            "OUTPUT_RECORDS",
+            tr("The records' own figures"),
+            tr("The median and 90th percentile of each part of a response: in all, and by station, district and hour."),
+            TABLE,
         ),
         file_output(
             "REPORT",
             tr("Report"),
-            tr("One HTML file that plots the fit and sets recorded times beside modelled ones."),
+            tr("One HTML file that says how far to trust the model, and sets its predictions beside the records."),
             tr("HTML files (*.html)"),
             create=True,
         ),
@@ -56,13 +89,20 @@ def _incident_parameters() -> list[Parameter]:
         source(
             "INCIDENTS",
             tr("Recorded incidents"),
-            tr("A point for each urgent call, with the time of the first vehicle to arrive."),
+            tr("A point for each urgent call, or for each vehicle sent to one, with time stamps or a duration."),
             [POINTS],
         ),
         field(
+            "INCIDENT_ID_FIELD",
+            tr("Incident number field"),
+            tr("Rows with one number are one incident, and its first arrival counts."),
+            "INCIDENTS",
+        ),
+        *_stamp_parameters(),
+        field(
             "TIME_FIELD",
             tr("Recorded time field"),
-            tr("A number, or text such as 4:30. Set TIME_BASIS to what it counts: the response, or travel only."),
+            tr("In place of stamps: a number, or text such as 4:30. Set TIME_BASIS to what it counts."),
             "INCIDENTS",
         ),
         choice("TIME_UNIT", tr("Unit of the recorded times"), tr("Of TIME_FIELD and READY_FIELD."), list(MINUTES_IN)),
@@ -81,7 +121,27 @@ def _incident_parameters() -> list[Parameter]:
         choice(
             "FIT_TO",
             tr("Fit to"),
-            tr("median gives the typical run. p90 gives the time that 9 runs in 10 keep, as standards are written."),
+            tr("For the four numbers only: median gives the typical run, and p90 the time that 9 runs in 10 keep."),
             list(QUANTILES),
         ),
     ]
+
+
+def _stamp_parameters() -> list[Parameter]:
+    stamps = {
+        "RECEIVED_FIELD": (
+            tr("Time stamp: call received"),
+            tr("A response then counts call handling too. Beside TIME_FIELD it only dates the call."),
+        ),
+        "DISPATCHED_FIELD": (tr("Time stamp: dispatched"), tr("When the crew was alarmed. Turnout runs from here.")),
+        "ENROUTE_FIELD": (tr("Time stamp: en route"), tr("When the vehicle left. Travel runs from here.")),
+        "ARRIVED_FIELD": (tr("Time stamp: arrived"), tr("When the vehicle was on scene.")),
+        "CLEARED_FIELD": (tr("Time stamp: free again"), tr("When the vehicle could take another call.")),
+    }
+    order = choice(
+        "DATE_ORDER",
+        tr("Order of day and month in the stamps"),
+        tr("Needed only where no date settles whether 03/04/2024 is in March or in April."),
+        DATE_ORDERS,
+    )
+    return [*(field(key, *texts, "INCIDENTS") for key, texts in stamps.items()), *advanced(order)]

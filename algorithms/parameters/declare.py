@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMatrix,
     QgsProcessingParameterMultipleLayers,
@@ -44,6 +45,13 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     return list(parameters)
 
 
+def hidden(*parameters: Parameter) -> list[Parameter]:
+    """Keep these out of the dialog. Declared, they can be refused, where qgis_process would ignore them."""
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagHidden)
+    return list(parameters)
+
+
 def pick(parameters: Iterable[Parameter], *keys: str) -> list[Parameter]:
     by_key = {parameter.name(): parameter for parameter in parameters}
     return [by_key[key] for key in keys]
@@ -59,6 +67,10 @@ def source(key: str, label: str, help_text: str, types: Sequence[Any], *, option
 
 def raster(key: str, label: str, help_text: str) -> Parameter:
     return _helped(QgsProcessingParameterRasterLayer(key, label, optional=True), help_text)
+
+
+def file(key: str, label: str, help_text: str, file_filter: str) -> Parameter:
+    return _helped(QgsProcessingParameterFile(key, label, optional=True, fileFilter=file_filter), help_text)
 
 
 def band(key: str, label: str, parent: str) -> Parameter:

@@ -24,6 +24,7 @@ from .declare import (
     raster,
     source,
     table,
+    text,
 )
 
 OBJECTIVE_COLUMNS = ("layer", "goal", "minutes", "weight_field", "importance", "options")
@@ -37,7 +38,9 @@ def option_parameters(*kinds: type[Objective]) -> list[Parameter]:
     """A parameter for each option of these goals."""
     options: dict[str, Any] = {one.setting.upper(): one for kind in kinds for one in kind.options()}
     return [
-        (integer if one.whole else number)(key, one.label, one.help, one.default, least=one.least, most=one.most)
+        text(key, one.label, one.help)
+        if one.parse
+        else (integer if one.whole else number)(key, one.label, one.help, one.default, least=one.least, most=one.most)
         for key, one in options.items()
     ]
 

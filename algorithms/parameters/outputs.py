@@ -22,6 +22,7 @@ from .declare import (
     raster_output,
     sink,
     source,
+    text,
 )
 
 
@@ -58,23 +59,34 @@ def output_parameters(*, on_map: bool = True, searched: bool = True) -> list[Any
             QgsProcessingOutputNumber("SEARCH_SECONDS", tr("Seconds of search")),
             QgsProcessingOutputString("CLOSED_STATIONS", tr("The stations that close, separated by commas")),
         ]
-    layers = [sites, summary_output(), report_output(), stations, *(_maps() if on_map else ()), alternatives]
-    return [*advanced(*(_districts() if on_map else ()), *_alternative_limits()), *layers, *values]
+    times = text(
+        "REPORT_MINUTES",
+        tr("Times to report shares at (minutes)") if on_map else tr("Costs to report shares at"),
+        tr("A list such as 4,6,8. Left empty, the target and, for minutes, 4, 6, 8 and 10."),
+    )
+    standards = sink(
+        "OUTPUT_STANDARDS",
+        tr("Shares at several times"),
+        tr("The share reached within each of REPORT_MINUTES, today and with the plan, in all and in each district."),
+        TABLE,
+    )
+    layers = [sites, summary_output(), report_output(), stations, *(_maps() if on_map else ()), alternatives, standards]
+    return [*advanced(*(district_parameters() if on_map else ()), times, *_alternative_limits()), *layers, *values]
 
 
 def summary_output() -> Parameter:
-    text = tr("A row per objective: its total, its value before and after, and its level from 0 to 1.")
-    return sink("SUMMARY", tr("Summary"), text, TABLE, create=True)
+    help_text = tr("A row per objective: its total, its value before and after, and its level from 0 to 1.")
+    return sink("SUMMARY", tr("Summary"), help_text, TABLE, create=True)
 
 
 def report_output() -> Parameter:
-    text = tr(
+    help_text = tr(
         "One HTML file with the finding, charts, tables and all that is needed to repeat the run. It prints well."
     )
-    return file_output("REPORT", tr("Report"), text, tr("HTML files (*.html)"), create=True)
+    return file_output("REPORT", tr("Report"), help_text, tr("HTML files (*.html)"), create=True)
 
 
-def _districts() -> list[Parameter]:
+def district_parameters() -> list[Parameter]:
     return [
         source(
             "DISTRICTS",
@@ -117,6 +129,11 @@ def _maps() -> list[Parameter]:
             "OUTPUT_TIME_AFTER",
             tr("Response time after (minutes)"),
             tr("Minutes from the nearest station of the plan, on the demand grid. No-data is unreachable."),
+        ),
+        raster_output(
+            "OUTPUT_CHANCE",
+            tr("Chance of arriving in time"),
+            tr("From 0 to 1, under the plan. Without a calibration or scatter it is either 0 or 1."),
         ),
         sink(
             "OUTPUT_AREA_GAPS",

@@ -53,6 +53,12 @@ def station_parameters() -> list[Parameter]:
                 "EXISTING",
             ),
             field(
+                "STATION_READY_FIELD",
+                tr("Existing stations: readiness time (minutes)"),
+                tr("A station's own turnout, as for volunteers. Where it is empty, the station takes the usual one."),
+                "EXISTING",
+            ),
+            field(
                 "FIXED_FIELD",
                 tr("Existing stations: must stay"),
                 tr("Stations with 1, true or yes in this field are neither moved nor closed."),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from . import objectives, sites
 from .declare import Parameter
-from .travel import travel_parameters
+from .travel import chance_parameters, travel_parameters
 
 
 def problem_parameters(goals: list[Parameter] | None = None) -> list[Parameter]:
@@ -23,6 +23,7 @@ def problem_parameters(goals: list[Parameter] | None = None) -> list[Parameter]:
         *goals,
         *sites.candidate_parameters(),
         *(objectives.site_value_parameters() if standard else ()),
+        *chance_parameters(),
         *travel_parameters(),
         *objectives.combining_parameters(),
         *(objectives.preference_parameters() if standard else ()),

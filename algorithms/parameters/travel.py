@@ -3,7 +3,38 @@
 from __future__ import annotations
 
 from ...ant_siting.runtime import tr
-from .declare import LINES, Parameter, advanced, choice, field, integer, number, raster, source, table, text
+from .declare import LINES, Parameter, advanced, choice, field, file, integer, number, raster, source, table, text
+
+
+def chance_parameters() -> list[Parameter]:
+    return [
+        file(
+            "CALIBRATION",
+            tr("Calibration"),
+            tr(
+                "The file from 'Calibrate response times'. Demand then counts by its chance of being reached in time. "
+                "It replaces READY_MINUTES, START_MINUTES, MINUTES_PER_KM and SPEED_FACTOR."
+            ),
+            tr("JSON files (*.json)"),
+        ),
+        *advanced(
+            number(
+                "SCATTER",
+                tr("Scatter of the times (0 is none)"),
+                tr(
+                    "Without a calibration: the standard deviation of log time around the modelled time. "
+                    "0.3 is a rule of thumb. At 0 every trip takes just its modelled time, which flatters."
+                ),
+                0.0,
+                most=1,
+            ),
+            text(
+                "HOURS",
+                tr("Hours of the day to plan for"),
+                tr("With a calibration: such as 7-19, or 22-6. Left empty, the whole day."),
+            ),
+        ),
+    ]
 
 
 def travel_parameters() -> list[Parameter]:

@@ -21,11 +21,18 @@ def read_any_study(inputs: Inputs) -> Study:
     table = objectives.objective_table_parameters()
     if inputs.given("MATRIX") or not inputs.declares("AREA"):
         text = tr("{key} does not apply together with MATRIX, which gives the demand and its costs. Clear one of them.")
+        if inputs.given("CALIBRATION"):
+            raise SitingError(
+                tr(
+                    "CALIBRATION was fitted on another travel model than the table of MATRIX. Clear it, and give SCATTER."
+                )
+            )
         shared = (
             "CANDIDATES",
             "COUNT",
             "MOVABLE",
             "CLOSE",
+            "SCATTER",
             *(one.name() for one in objectives.demand_goal_parameters()),
         )
         _refuse(inputs, without([*problem_parameters(), *table], *shared), text)

@@ -37,12 +37,13 @@ def read_study(inputs: Inputs, rows: Sequence[Row] = ()) -> Study:
         demands = {goal.objective.name: goal.layers for goal in goals if goal.layers}
         if area is None:
             frame = _around_demand(frame, demands, job)
-        stations, station_records = read_stations(inputs, frame, crs)
+        stations, station_records, turnouts = read_stations(inputs, frame, crs)
         job.progress(0.3)
         travel, combine = read_travel(inputs, frame, stations.places), inputs.choice("COMBINE", "maxmin")
+        stations = travel.turning_out(stations, turnouts)
         reaches = _reaches(goals, travel)
         opening += objectives_in_force(goals, combine, travel)
-    site_grid, demand_grid = _grids(inputs, frame, area, demands, reaches)
+    site_grid, demand_grid = _grids(inputs, frame, area, demands, reaches, travel.timed.scatter is not None)
     job.progress(0.5)
     if evaluates:
         proposed = read_places(inputs, "PROPOSED", frame, may_be_empty=True)
@@ -57,7 +58,7 @@ def read_study(inputs: Inputs, rows: Sequence[Row] = ()) -> Study:
     counts = {key.lower(): inputs.integer(key) for key in ("COUNT", "MOVABLE", "CLOSE")}
     scale = inputs.choice("SCALE", "gap")
     problem = Problem(
-        candidates.xy, objectives, existing=stations, travel=travel.model, combine=combine, scale=scale, **counts
+        candidates.xy, objectives, existing=stations, travel=travel.timed, combine=combine, scale=scale, **counts
     )
     text = tr("Existing stations: {stations:,}. Candidate sites: {sites:,}.")
     if evaluates:
@@ -113,7 +114,7 @@ def _around_demand(frame: Frame, demands: Mapping[str, DemandLayers], job: Job) 
 
 
 def _reaches(goals: Sequence[Goal], travel: TravelSetup) -> list[tuple[float, str]]:
-    targets = ((goal.shortest_target(travel.model.fixed_minutes), goal.objective.name) for goal in goals)
+    targets = ((goal.shortest_target(travel.earliest), goal.objective.name) for goal in goals)
     return [(travel.reach_metres(minutes), name) for minutes, name in targets if minutes is not None]
 
 
@@ -123,6 +124,7 @@ def _grids(
     area: Area | None,
     demands: Mapping[str, DemandLayers],
     reaches: list[tuple[float, str]],
+    smooth: bool,
 ) -> tuple[Grid, Grid]:
     low, high = frame.bounds()
     load = Load(
@@ -132,6 +134,7 @@ def _grids(
         float((high - low).max()),
         inputs.given("NETWORK") or inputs.given("FRICTION"),
         inputs.number("SITE_TO_ROAD") if inputs.given("NETWORK") else np.inf,
+        smooth,
     )
     on_grid = not inputs.declares("PROPOSED")  # proposed sites stay where they are
     site_cell, parts = cell_sizes(inputs.number("SITE_CELL"), inputs.number("DEMAND_CELL"), load, inputs.job, on_grid)

@@ -46,6 +46,29 @@ def within(view: PlanView, objective: DemandObjective) -> str:
     return objective.say(objective.wording().within, within=text)
 
 
+def credited(objective: Objective) -> str:
+    """The heading over the demand that gets credit."""
+    return objective.wording().credit or tr("In time")
+
+
+def share_heading(objective: Objective) -> str:
+    return objective.wording().credit or tr("Share in time")
+
+
+def figure_of(view: PlanView, objective: DemandObjective) -> str:
+    """What the objective's value is, such as "the share of the land reached within 6 minutes"."""
+    time = tr("response time") if view.study.problem.travel.unit == "min" else tr("travel cost")
+    return objective.say(objective.wording().figure, time=time, what=subject(view, objective)) or _share(
+        view, objective
+    )
+
+
+def _share(view: PlanView, objective: DemandObjective) -> str:
+    return tr("the share of {what} reached {within}").format(
+        what=subject(view, objective), within=within(view, objective)
+    )
+
+
 def headline(view: PlanView) -> str:
     rows = zip(view.study.problem.objectives, view.appraisal.score.objectives)
     ordered = sorted(rows, key=lambda pair: pair[0] is not view.main_objective)
@@ -77,15 +100,13 @@ def _clauses(view: PlanView, objective: Objective, row: ObjectiveScore) -> list[
     if not objective.is_share:
         if row.after is None:
             return [tr("no station reaches {what}").format(what=what)]
-        time = tr("response time") if row.unit == "min" else tr("travel cost")
         shown = [duration(view, value, 2) for value in (row.before, row.after)]
-        figure = objective.say(objective.wording().figure, time=time, what=what)
-        clauses.append(_trend(view, figure, (row.before, row.after), shown))
+        clauses.append(_trend(view, figure_of(view, objective), (row.before, row.after), shown))
         if objective.minutes is not None:
             service = view.appraisal.service(objective)
             shares = service.before.figures.share, service.after.figures.share
     if shares:
-        label = tr("the share of {what} reached {within}").format(what=what, within=within(view, objective))
+        label = (figure_of if objective.is_share else _share)(view, objective)
         clauses.append(_trend(view, label, shares, [percent(share) for share in shares]))
     return clauses
 
@@ -125,7 +146,7 @@ def drawback(view: PlanView) -> list[str]:
     if main is None or not view.appraisal.plan.closed:
         return []
     service = view.appraisal.service(main)
-    slower = harm(service.before.response.minutes, service.after.response.minutes, service.demand.weight).slower
+    slower = harm(service.before.minutes, service.after.minutes, service.demand.weight).slower
     if not slower:
         return []
     text = tr("{share} of {what} would be worse served than today: see 'Who gets worse'.")
@@ -137,7 +158,7 @@ def who_gets_worse(view: PlanView) -> list[str]:
     for objective in appraisal.with_demand if appraisal.plan.closed else ():
         service = appraisal.service(objective)
         demand, what = service.demand, subject(view, objective)
-        found = harm(service.before.response.minutes, service.after.response.minutes, demand.weight)
+        found = harm(service.before.minutes, service.after.minutes, demand.weight)
         unit = demand.unit if view.kind(objective) != "demand" else ""
         parts = []
         if found.mean_delay is not None:
@@ -154,7 +175,7 @@ def who_gets_worse(view: PlanView) -> list[str]:
         if found.cut_off:
             text = tr("Of {what}, {amount} can no longer be reached at all.")
             parts.append(text.format(what=what, amount=amount(found.cut_off, unit)))
-        if service.lost:
+        if service.lost and not objective.wording().credit:
             text = tr("{amount} ({share}) is in time today and would no longer be.")
             parts.append(text.format(amount=amount(service.lost, unit), share=percent(service.lost / demand.total)))
         lines.append(" ".join(parts) or tr("None of {what} is reached later than today.").format(what=what))
@@ -203,8 +224,3 @@ def quality(result: Result) -> str:
     else:
         text = tr("The plan is within {gap:.1f}% of the best possible on these candidates (λ is at most {bound:.4f}).")
     return text.format(gap=gap, bound=bound)
-
-
-def closing_summary(view: PlanView) -> list[str]:
-    lines = [headline(view), *rearrangements(view), *who_gets_worse(view)]
-    return lines if view.is_baseline else [*lines, limit(view)]

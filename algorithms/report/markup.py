@@ -7,6 +7,8 @@ from html import escape
 from pathlib import Path
 from typing import Union
 
+from ...ant_siting.runtime import tr
+
 _STYLE = Path(__file__).resolve().parents[2] / "resources" / "report" / "report.css"
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _VOID = ("meta", "br")
@@ -65,6 +67,10 @@ def section(heading: str, *contents: Content) -> Html | None:
     """None if there is nothing to put under the heading."""
     body = join(*contents)
     return tag("section", tag("h2", heading), body) if body else None
+
+
+def folded(title: str, *contents: Content) -> Html:
+    return tag("details", tag("summary", tr("{title} (open to show and print)").format(title=title)), *contents)
 
 
 def figure(picture: Content, caption: Content = None) -> Html:

@@ -13,7 +13,8 @@ from ...ant_siting.runtime import number, tr
 from ...ant_siting.search.result import Result
 from ..view.palette import GREY, SERIES
 from ..view.plan import PlanView
-from . import findings, plan_maps, plan_tables
+from ..view.travel import on_scatter
+from . import certainty, findings, plan_maps, plan_tables
 from .charts import Axis, Series, chart
 from .markup import (
     Content,
@@ -32,7 +33,12 @@ from .markup import (
 
 
 def plan_report(
-    plans: Mapping[str, PlanView], best: str, districts: list[District], result: Result | None, record: Html
+    plans: Mapping[str, PlanView],
+    best: str,
+    districts: list[District],
+    limits: np.ndarray,
+    result: Result | None,
+    record: Html,
 ) -> str:
     """The details are those of the `best` plan."""
     view = plans[best]
@@ -44,13 +50,15 @@ def plan_report(
     comparison = [plan_tables.comparison_table(plans, best), plan_maps.plan_thumbnails(plans)] if best else None
     return page(
         tr("Today's stations") if view.is_baseline else tr("Station plan"),
-        finding(*said),
+        finding(*said, *certainty.look_alikes(plans, best)),
+        map(paragraph, certainty.intervals(view)),
         note(caveat(view)),
         section(tr("The plans side by side"), comparison),
         section(tr("Where help arrives in time"), plan_maps.coverage_maps(view) if on_map else None),
         section(tr("Warnings"), warning_box(view.study.job.warnings)),
         harm_section(view),
         section(tr("What is reached, and how soon"), _objectives(plans, best)),
+        section(tr("Shares at several times"), plan_tables.standards_table(view, limits)),
         section(tr("Response time over the land"), plan_maps.time_maps(view) if on_map else None),
         section(tr("The sites in build order"), plan_tables.sites_table(view)),
         section(tr("Districts"), plan_tables.districts_table(view, districts)),
@@ -68,9 +76,12 @@ def caveat(view: PlanView) -> str:
         counted = (
             tr("They count readiness and travel.") if travel.basis == "response" else tr("They count travel only.")
         )
+        if travel.calibration and travel.calibration.counts_handling and travel.basis == "response":
+            counted = tr("They count call handling, turnout and travel.")
         parts = [tr("The times are modelled, not measured."), counted]
         if travel.uncalibrated:
             parts.append(tr("The travel settings are still the uncalibrated defaults."))
+    parts.append(on_scatter(view.study.problem.travel, travel.calibration if travel else None))
     if warnings:
         parts.append(tr("Read the warnings below before relying on this."))
     return " ".join(parts)
@@ -90,7 +101,7 @@ def _objectives(plans: Mapping[str, PlanView], best: str) -> Content:
         title = (
             f"{plan_tables.with_unit(findings.title(objective), service.demand.unit)}: {number(service.demand.total)}"
         )
-        if objective.minutes is not None:
+        if objective.minutes is not None and not objective.wording().credit:
             title += tr(", to be reached {within}").format(within=findings.within(view, objective))
         pair = side_by_side(plan_tables.figures_table(view, objective), _curves(plans, best, objective))
         parts.append(tag("div", tag("h3", title), pair, class_="whole"))
@@ -98,6 +109,8 @@ def _objectives(plans: Mapping[str, PlanView], best: str) -> Content:
         "Mean, percentile, maximum and curve are those of the nearest vehicle, weighted by demand. Nine tenths of the "
         "demand is reached within the 90th percentile. Mean and maximum leave out what is unreachable."
     )
+    if view.study.problem.travel.scatter:
+        text += " " + tr("They allow for the scatter of the times, and the maximum is the longest expected time.")
     return [parts, note(text)] if parts else None
 
 
@@ -117,7 +130,7 @@ def _curves(plans: Mapping[str, PlanView], best: str, objective: DemandObjective
         Series(
             label,
             steps,
-            100 * curve(served.response.minutes, served.weight, steps),
+            100 * curve(served.response.minutes, served.weight, steps, served.scatter),
             colour=GREY if lines and at < 0 else SERIES[max(at, 0) % len(SERIES)],
             dashed=bool(lines) and at < 0,
         )
@@ -173,12 +186,16 @@ def model_notes(view: PlanView) -> Content:
             lines.append(
                 f"{findings.title(objective)}: {objective.minutes:g} min = {travel.explain(objective.minutes)}."
             )
-    lines.append(
-        tr(
+    if travel.calibration:
+        text = tr("The times hold the calls on which the nearest vehicle was away, as often as in the records.")
+    else:
+        text = tr(
             "Call handling and the time to set to work are not counted, unless they were added to the readiness time. "
             "Times assume that the nearest station is free to respond."
         )
-    )
+    lines.append(text)
+    if study.problem.existing.delay.any():
+        lines.append(tr("Some of today's stations have their own turnout time. A new station takes the usual one."))
     if travel.uncalibrated:
         lines.append(
             tr(

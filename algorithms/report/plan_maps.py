@@ -61,6 +61,8 @@ def _coverage_map(view: PlanView, objectives: Sequence[DemandObjective], width: 
 def _caption(view: PlanView, objectives: Sequence[DemandObjective]) -> str:
     targets = [f"{subject(view, one)} {within(view, one)}" for one in objectives]
     caption = tr("Reaching {targets}.").format(targets=listed(targets)) if targets else tr("The stations.")
+    if objectives and view.study.problem.travel.scatter:
+        caption += " " + tr("A place is shown as in time where that is more likely than not.")
     if any(view.kind(one) == "demand" for one in objectives):
         caption += " " + tr("A dot's area shows how much demand lies there.")
     return caption
@@ -88,13 +90,14 @@ def time_maps(view: PlanView) -> Html:
     canvas = _time_map(view, land, land.after, classes, width)
     _stations(canvas, view, named=False)
     after = canvas.html(tr("Response time under the plan"), with_legend=False)
+    caption = tr("Typical times: half the calls take longer.") if view.study.problem.travel.scatter else None
     if not both:
-        return figure(join(after, shared_legend(canvas)))
+        return figure(join(after, shared_legend(canvas)), caption)
     today = _time_map(view, land, land.before, classes, width)
     today.markers(view.study.problem.existing.places, "existing")
     before = today.html(tr("Response time today"), with_legend=False)
     pair = side_by_side(tag("div", tag("h3", tr("Today")), before), tag("div", tag("h3", tr("With the plan")), after))
-    return figure(join(pair, shared_legend(canvas)))
+    return figure(join(pair, shared_legend(canvas)), caption)
 
 
 def _time_map(

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ...ant_siting.appraisal.districts import District, worst_first
+import numpy as np
+
+from ...ant_siting.appraisal.districts import District, standards, worst_first
 from ...ant_siting.appraisal.figures import Figures
 from ...ant_siting.objectives import DemandObjective
 from ...ant_siting.runtime import MISSING, number, percent, tr
@@ -12,8 +14,8 @@ from ...ant_siting.scoring import ObjectiveScore
 from ..gis import crs_name
 from ..view.plan import PlanView
 from .charts import bar
-from .findings import duration, subject, title, within
-from .markup import Content, Html, note, paragraph, table, tag
+from .findings import credited, duration, share_heading, subject, title, within
+from .markup import Content, Html, folded, note, paragraph, table, tag
 
 _MOST_DISTRICTS = 20
 
@@ -31,8 +33,10 @@ def figures_table(view: PlanView, objective: DemandObjective) -> Html:
     before, after = service.before.figures, service.after.figures
     rows = []
     if after.covered is not None:
-        rows.append([tr("Share in time"), percent(before.share), percent(after.share)])
-        rows.append([with_unit(tr("In time"), service.demand.unit), number(before.covered), number(after.covered)])
+        rows.append([share_heading(objective), percent(before.share), percent(after.share)])
+        rows.append(
+            [with_unit(credited(objective), service.demand.unit), number(before.covered), number(after.covered)]
+        )
     for label, name in ((tr("Mean"), "mean"), (tr("90th percentile"), "percentile_90"), (tr("Maximum"), "maximum")):
         rows.append([with_unit(label, unit), *(number(getattr(one, name), 2) for one in (before, after))])
     if after.unreachable or (before.unreachable and _compares(view)):
@@ -41,6 +45,22 @@ def figures_table(view: PlanView, objective: DemandObjective) -> Html:
     if _compares(view):
         return table(("", tr("Today"), tr("With the plan")), rows)
     return table(("", tr("Today") if view.is_baseline else tr("With the plan")), [row[::2] for row in rows])
+
+
+def standards_table(view: PlanView, limits: np.ndarray) -> Content:
+    main = view.main_objective
+    if main is None or len(limits) < 2:
+        return None
+    found = standards(view.appraisal.service(main), [], limits)
+    rows = [[tr("Today"), *(percent(row[2]) for row in found)]] if len(view.study.problem.existing) else []
+    rows += [] if view.is_baseline else [[tr("With the plan"), *(percent(row[3]) for row in found)]]
+    text = tr("The share of {what} reached {within}.")
+    return [
+        paragraph(
+            text.format(what=subject(view, main), within=main.say(main.wording().within, within=tr("within each time")))
+        ),
+        table(("", *(duration(view, limit) for limit in limits.tolist())), rows),
+    ]
 
 
 def levels_table(view: PlanView) -> Html:
@@ -120,7 +140,7 @@ def stations_table(view: PlanView) -> Content:
         tr("Station"),
         with_unit(tr("Reached first"), service.demand.unit),
         "",
-        tr("In time"),
+        credited(main),
         with_unit(main.wording().loss or tr("Lost if it closed"), appraisal.score.objectives[at].unit),
     )
     text = tr("How much of {what} each station reaches before any other, and what would be lost without it.")
@@ -147,10 +167,12 @@ def districts_table(view: PlanView, districts: list[District]) -> Content:
         cells: list[Content] = [district.name, number(district.after.total), both(district, "share"), drawn]
         return [*cells, both(district, "mean"), both(district, "percentile_90"), *[number(district.slower)] * closes]
 
-    headings = [tr("District"), with_unit(tr("Total"), service.demand.unit), tr("Share in time"), ""]
+    headings = [tr("District"), with_unit(tr("Total"), service.demand.unit), share_heading(main), ""]
     headings += [with_unit(tr("Mean"), unit), with_unit(tr("90th percentile"), unit), *[tr("Reached later")] * closes]
     if worst.after.share is None:
         text = tr("The worst-served district is {name}, with a mean of {mean}.")
+    elif main.wording().credit:
+        text = tr("The worst-served district is {name}, at {share}.")
     elif worst.after.share < 1 - 1e-9:
         text = tr("The worst-served district is {name}: {share} of {what} there is reached {within}.")
     else:
@@ -164,10 +186,8 @@ def districts_table(view: PlanView, districts: list[District]) -> Content:
     )
     parts = [paragraph(said), table(headings, map(row, ranked[:_MOST_DISTRICTS]), marked=[0])]
     if len(ranked) > _MOST_DISTRICTS:
-        rest = tr("{count:,} better-served districts (open to show and print)").format(
-            count=len(ranked) - _MOST_DISTRICTS
-        )
-        parts.append(tag("details", tag("summary", rest), table(headings, map(row, ranked[_MOST_DISTRICTS:]))))
+        rest = tr("{count:,} better-served districts").format(count=len(ranked) - _MOST_DISTRICTS)
+        parts.append(folded(rest, table(headings, map(row, ranked[_MOST_DISTRICTS:]))))
     if compares:
         parts.append(note(tr("An arrow leads from today to the plan; the tick on a bar is today's share.")))
     harmed = sorted((one for one in ranked if one.slower), key=lambda one: -one.slower)[:5]
@@ -194,5 +214,7 @@ def comparison_table(plans: Mapping[str, PlanView], best: str) -> Html:
         cells = [value(row, row.after) for row in score.objectives]
         rows.append([name, str(len(view.numbers)), *cells, f"{score.value:.3f}"])
     objectives = plans[best].study.problem.objectives
-    named = (with_unit(title(one), tr("in time") if row.total else row.unit) for one, row in zip(objectives, first))
+    named = (
+        with_unit(title(one), credited(one).lower() if row.total else row.unit) for one, row in zip(objectives, first)
+    )
     return table([tr("Plan"), tr("New sites"), *named, "λ"], rows, marked=[1 + list(plans).index(best)])

@@ -22,8 +22,13 @@ def gains(curve: Curve) -> list[float | None]:
 
 def conclusions(view: PlanView, curve: Curve, share: float) -> list[str]:
     aims = {
-        one.name: tr("{share:g}% of {what} {within}").format(
-            share=100 * share, what=findings.subject(view, one), within=findings.within(view, one)
+        one.name: (
+            tr("{share:g}% as {figure}") if one.wording().figure else tr("{share:g}% of {what} {within}")
+        ).format(
+            share=100 * share,
+            what=findings.subject(view, one),
+            within=findings.within(view, one),
+            figure=findings.figure_of(view, one),
         )
         for one in view.appraisal.with_demand
     }
@@ -66,7 +71,7 @@ def _chart(curve: Curve, share: float) -> Content:
     if curve.answer is not None:
         found = [curve.answer.new_sites], [100 * curve.answer.score.value]
         series.append(Series(tr("The fewest that reach the share"), *found, "points", INK, size=5.5))
-    y_axis = Axis(tr("Share in time (%)"), high=100, rules=[(100 * share, f"{100 * share:g}%")])
+    y_axis = Axis(tr("Share (%)"), high=100, rules=[(100 * share, f"{100 * share:g}%")])
     return figure(chart(series, Axis(tr("New stations"), 0, max(counts[-1], 1), whole=True), y_axis))
 
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from ...ant_siting.runtime import tr
 from ..view.plan import PlanView
-from . import findings, plan_maps, plan_tables
-from .markup import Content, Html, finding, note, page, section, warning_box
+from . import certainty, findings, plan_maps, plan_tables
+from .markup import Content, Html, finding, note, page, paragraph, section, warning_box
 from .plan import caveat, harm_section, model_notes
 
 
@@ -15,6 +15,7 @@ def study_page(title: str, view: PlanView, said: Sequence[str], record: Html, *s
     return page(
         title,
         finding(*said, *findings.drawback(view)),
+        map(paragraph, certainty.intervals(view)),
         note(caveat(view)),
         *sections,
         section(tr("Warnings"), warning_box(view.study.job.warnings)),

@@ -11,7 +11,7 @@ from ...ant_siting.runtime import amount, percent, tr
 from ...ant_siting.scoring import ObjectiveScore
 from ..view.palette import BLUE, VERMILION
 from ..view.plan import PlanView
-from . import findings, plan_maps
+from . import certainty, findings, plan_maps
 from .charts import Axis, Series, chart
 from .markup import Content, Html, figure, note, section, side_by_side, table
 from .plan_tables import with_unit
@@ -34,7 +34,7 @@ def conclusions(plans: Plans, best: str, complete: bool) -> list[str]:
         if losses:
             gain = _instead(*pairs[at])
             said.append(costs.format(name=name, objective=pairs[at][0].objective, gain=gain, losses="; ".join(losses)))
-    return said
+    return said + certainty.look_alikes(plans, best)
 
 
 def report(plans: Plans, best: str, said: Sequence[str], record: Html) -> str:
@@ -82,7 +82,8 @@ def _charts(plans: Plans, best: str) -> Content:
     scores = [one.appraisal.score.objectives for one in plans.values()]
     scale = [100 / row.total if row.total else 1.0 for row in first]
     values = np.array([[row.after for row in rows] for rows in scores], float) * scale
-    axes = [Axis(with_unit(row.objective, tr("% in time") if row.total else row.unit)) for row in first]
+    shares = (f"% {findings.credited(one).lower()}" for one in plans[best].study.problem.objectives)
+    axes = [Axis(with_unit(row.objective, share if row.total else row.unit)) for row, share in zip(first, shares)]
     pairs = list(combinations(_traded(plans[best]), 2))
     size = (700, 340) if len(pairs) == 1 else (350, 270)
     groups = ((tr("Plans"), names != best, BLUE, 3.5), (tr("The compromise"), names == best, VERMILION, 6))
@@ -114,7 +115,7 @@ def _table(plans: Plans, best: str) -> Content:
             [name, *(f"{_value(row, row.after)} ({row.level:.3f})" for row in score.objectives), f"{score.value:.3f}"]
         )
     text = tr(
-        "Percentages are shares in time. In brackets is the level, from 0 at the objective's worst value to 1 at its "
+        "Percentages are shares of the demand. In brackets is the level, from 0 at the objective's worst value to 1 at its "
         "best. The compromise has the highest λ: the lowest of a plan's levels, after their importances."
     )
     headings = [tr("Plan"), *(row.objective for row in first), "λ"]

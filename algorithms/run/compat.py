@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import timedelta, timezone
 from pathlib import PurePath
 from typing import Any
 
@@ -31,6 +32,24 @@ def plain(value: Any) -> Any:
     if isinstance(value, _QVARIANT):
         return None if value.isNull() else value.value()
     return value
+
+
+def plain_or_moment(value: Any) -> Any:
+    """As `plain`, with Qt's dates and times as Python's. A local time stays as its clock read."""
+    value = plain(value)
+    if not isinstance(value, (QtCore.QDateTime, QtCore.QTime, QtCore.QDate)):
+        return value
+    if value.isNull() or (not isinstance(value, QtCore.QTime) and not 0 < _date_of(value).year() < 10_000):
+        return None
+    if not isinstance(value, QtCore.QDateTime):
+        return value.toPyTime() if isinstance(value, QtCore.QTime) else value.toPyDate()
+    offset = 0 if value.timeSpec() == QtCore.Qt.TimeSpec.LocalTime else value.offsetFromUtc()
+    moment = value.toPyDateTime()
+    return moment.replace(tzinfo=timezone(timedelta(seconds=offset))) if offset else moment
+
+
+def _date_of(value: Any) -> Any:
+    return value if isinstance(value, QtCore.QDate) else value.date()
 
 
 def text_of(data: bytes) -> str:

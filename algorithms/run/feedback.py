@@ -25,13 +25,14 @@ class FeedbackJob(Job):
         return self.feedback.isCanceled()
 
     def phase(self, name: str) -> None:
-        """Beside the core's phases there are "reading" and "writing"."""
+        """Beside the core's phases there are "reading", "fitting" and "writing"."""
         if name == self._phase:
             return
         text, *span = {
             "reading": (tr("Reading the layers"), 0, 15),
             "compiling": (tr("Preparing (the first run compiles, which takes up to a minute)"), 15, 25),
             "searching": (tr("Searching"), 25, 90),
+            "fitting": (tr("Fitting"), 15, 90),
             "writing": (tr("Writing the results"), 90, 100),
         }[name]
         self._phase, self._span = name, (span[0], span[1])

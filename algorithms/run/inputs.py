@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -118,6 +119,19 @@ class Inputs:
                 )
             )
         return [texts[start : start + len(headers)] for start in range(0, len(texts), len(headers))]
+
+    def file(self, key: str, most_bytes: int) -> bytes | None:
+        if not self.given(key):
+            return None
+        path = Path(self.algorithm.parameterAsFile(self.parameters, key, self.context))
+        try:
+            if path.stat().st_size <= most_bytes:
+                return path.read_bytes()
+        except OSError as error:
+            text = tr("{key}: {path} cannot be read ({reason}). Check the path.")
+            raise SitingError(text.format(key=named(key), path=path, reason=error.strerror)) from None
+        text = tr("{key}: {path} is larger than the limit of {limit:,.0f} MB. Check that it is the right file.")
+        raise SitingError(text.format(key=named(key), path=path, limit=most_bytes / 1e6))
 
     def layer(self, key: str) -> Layer | None:
         if not self.given(key):

@@ -29,7 +29,7 @@ class SiteFacilities(SitingAlgorithm):
             "<h3>A plan to act on</h3>"
             "<p>Give people or incidents as <b>demand</b>, with your own target. Give a <b>road network</b>, so that "
             "no vehicle drives across water, and <b>candidate parcels</b> or places where nothing may be built. "
-            "The default speeds are not yours: calibrate them on your incidents first.</p>"
+            "The default speeds are not yours: make a <b>calibration</b> from your incidents first.</p>"
             "<h3>Reading the result</h3>"
             "<p>The sites are numbered in build order, the greatest gain first. The log and the report give the share "
             "in time before and after. An objective's <b>level</b> is the part of today's gap that the plan closes, "

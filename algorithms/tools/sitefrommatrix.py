@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from ...ant_siting.runtime import tr
-from ..parameters.declare import without
+from ..parameters.declare import hidden, pick, without
 from ..parameters.matrix import matrix_parameters, matrix_site_fields, matrix_sites
 from ..parameters.objectives import demand_goal_parameters
 from ..parameters.outputs import output_parameters
 from ..parameters.search import search_parameters
 from ..parameters.sites import count_parameters
+from ..parameters.travel import chance_parameters
 from .sitefacilities import SiteFacilities
 
 
@@ -36,6 +37,8 @@ class SiteFromMatrix(SiteFacilities):
             *count_parameters(),
             matrix_sites(),
             *matrix_site_fields(),
+            *pick(chance_parameters(), "SCATTER"),
+            *hidden(*pick(chance_parameters(), "CALIBRATION")),
             *without(search_parameters(), "JUMP_KM", "STEP_KM"),
             *output_parameters(on_map=False),
         ]

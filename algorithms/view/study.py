@@ -11,6 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsFields
 
 from ...ant_siting.geometry import Grid
 from ...ant_siting.model import Demand
+from ...ant_siting.prepare import as_text
 from ...ant_siting.runtime import Job
 from ...ant_siting.scoring import Problem
 from ..gis import Area, Features, Frame
@@ -40,6 +41,17 @@ class DemandSource:
     features: Features | None = None  # in the frame; None for land and for a raster alone
     feature_of_row: np.ndarray | None = None  # an index into `features`; -1 for a raster's rows. None for routes
     on_grid: np.ndarray | bool = True  # which rows are cells' centres, and not exact points
+
+
+@dataclass(frozen=True, eq=False)
+class Districts:
+    features: Features
+
+    @property
+    def names(self) -> list[str]:
+        ids = self.features.ids.tolist()
+        given = self.features.columns.get("DISTRICT_FIELD", ids)
+        return [as_text(name) or str(feature_id) for name, feature_id in zip(given, ids)]
 
 
 @dataclass(frozen=True, eq=False)

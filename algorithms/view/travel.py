@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...ant_siting.calibration.saved import Calibration
 from ...ant_siting.runtime import tr
 from ...ant_siting.travel.base import Travel
 
 
 class TravelView:
-    model: Travel
+    model: Travel  # the lines, roads or surface
+    timed: Travel  # the same with the calibration or the scatter
+    calibration: Calibration | None = None
     kind = "straight"  # or "network", "friction"
     description: str
     basis: str  # what times count: "response" or "travel"
@@ -20,6 +23,9 @@ class TravelView:
 
     def explain(self, minutes: float) -> str:
         """What a target counts."""
+        if self.calibration and self.basis == "response":
+            from_call = self.calibration.counts_handling
+            return tr("call handling, turnout and travel") if from_call else tr("the response as it was recorded")
         if self.basis == "travel":
             text = tr("{travel:.3g} travel, without readiness")
         else:
@@ -31,3 +37,22 @@ class TravelView:
     def allows(self, xy: np.ndarray) -> np.ndarray:
         """Which grid cells can be sites."""
         return np.ones(len(xy), bool)
+
+
+def on_scatter(travel: Travel, calibration: Calibration | None = None) -> str:
+    """What being in time means."""
+    if calibration is not None:
+        text = tr(
+            "Demand counts by its chance of being reached in time, as learnt from {count:,} recorded incidents. "
+            "The calibration's own check says: {verdict}"
+        )
+        return text.format(count=calibration.records, verdict=calibration.verdict)
+    if travel.scatter is not None:
+        return tr(
+            "Demand counts by its chance of being reached in time. SCATTER is a rule of thumb, not a measurement."
+        )
+    return tr(
+        "Every trip is taken to need just its modelled time. Such sharp thresholds flatter: real times scatter and "
+        "the nearest vehicle is often away, so the records will usually show a lower share in time, and a smaller "
+        "gain. A calibration or SCATTER allows for that."
+    )

@@ -38,13 +38,13 @@ def demand_table(view: PlanView) -> Table:
     first = rows.commonest(after.response.first)
     columns = [
         Column("first", str, view.names(first)),
-        Column("minutes", float, rows.mean(after.response.minutes)),
+        Column("minutes", float, rows.mean(after.minutes)),
         Column("second", str, view.names(rows.runner_up(after.response.first, after.response.second, first))),
-        Column("second_min", float, rows.mean(after.response.second_minutes)),
+        Column("second_min", float, rows.mean(after.expected(after.response.second_minutes))),
         Column("covered", int, np.floor(in_time + 1e-12)),
         Column("share", float, share),
         Column("old_first", str, view.names(rows.commonest(before.response.first))),
-        Column("old_min", float, rows.mean(before.response.minutes)),
+        Column("old_min", float, rows.mean(before.minutes)),
         Column("old_share", float, old_share),
     ]
     return with_own_features(columns, source.features, view.study.job)

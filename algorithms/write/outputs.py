@@ -9,20 +9,21 @@ from typing import Any, Callable
 import numpy as np
 
 from ...ant_siting.appraisal.plan import Appraisal
-from ...ant_siting.runtime import named, tr
+from ...ant_siting.runtime import SitingError, named, tr
 from ...ant_siting.search.result import Result
-from ..gis import POLYGON, Features, in_frame, load
-from ..report import findings
+from ...ant_siting.travel.base import in_time
+from ..read.reporting import read_districts, read_report_minutes
+from ..report import certainty, findings
 from ..report.plan import plan_report
 from ..report.record import run_record
 from ..run import Inputs
 from ..view.plan import PlanView
-from ..view.study import Study
-from ..view.surface import Surface, colour_target, full_surface
+from ..view.study import Districts, Study
+from ..view.surface import Surface, colour_target, full_surface, map_target
 from . import styles
 from .demand import demand_table, featured_objective
 from .destinations import Destinations
-from .districts import districts_of, districts_table
+from .districts import districts_of, districts_table, standards_table
 from .land import area_gaps_table, first_due_table
 from .routes import route_gaps_table
 from .sites import alternatives_table, sites_table, stations_table, summary_table
@@ -34,18 +35,23 @@ class Outputs(Destinations):
 
     def __init__(self, inputs: Inputs) -> None:
         super().__init__(inputs)
-        self._districts: Features | None = None
+        self._districts: Districts | None = None
+        self._limits = read_report_minutes(inputs)
 
     def check(self, study: Study) -> None:
         """Read the inputs that only the outputs use. Call it before the search."""
-        layer, job = self.inputs.layer("DISTRICTS"), self.inputs.job
-        if layer is None or study.frame is None:
+        if any(map(self.wanted, ("REPORT", "OUTPUT_DISTRICTS", "OUTPUT_STANDARDS"))):
+            self._districts = read_districts(self.inputs, study.frame)
             return
-        if self.wanted("REPORT") or self.wanted("OUTPUT_DISTRICTS"):
-            features = load(layer, job, (POLYGON,), {"DISTRICT_FIELD": self.inputs.text("DISTRICT_FIELD")})
-            self._districts = in_frame(features, study.frame, job)
-        else:
-            job.warn(tr("DISTRICTS has no effect, since both REPORT and OUTPUT_DISTRICTS are skipped."))
+        for key in filter(self.inputs.given, ("DISTRICTS", "REPORT_MINUTES")):
+            text = tr("{key} has no effect, since REPORT, OUTPUT_DISTRICTS and OUTPUT_STANDARDS are all skipped.")
+            self.inputs.job.warn(text.format(key=named(key)))
+
+    def _times(self, view: PlanView) -> np.ndarray:
+        """Those to report shares at."""
+        target = view.main_objective.minutes if view.main_objective else None
+        usual = [4.0, 6.0, 8.0, 10.0] if view.study.problem.travel.unit == "min" else []
+        return np.unique(self._limits or [*usual, *([target] if target else [])])
 
     def write(self, study: Study, result: Result) -> dict[str, Any]:
         """Write a search's plan, close the log with its summary, and return the algorithm's results."""
@@ -67,11 +73,11 @@ class Outputs(Destinations):
             if text := findings.redundancy(one):
                 job.warn(f"{name}: {text}" if name else text)
         land = cache(full_surface)
-        districts = cache(partial(districts_of, features=self._districts))
+        districts = cache(partial(districts_of, layer=self._districts))
         limits = self.inputs.number("ALTERNATIVE_LOSS"), self.inputs.integer("ALTERNATIVE_COUNT")
         layers: dict[str, tuple[Callable[[PlanView], Table], styles.Style | None]] = {
             "OUTPUT": (sites_table, styles.sites),
-            "SUMMARY": (lambda one: summary_table(one.appraisal.score), None),
+            "SUMMARY": (lambda one: summary_table(one.appraisal), None),
             "OUTPUT_STATIONS": (stations_table, styles.stations),
             "OUTPUT_ALTERNATIVES": (lambda one: alternatives_table(one, *limits), styles.alternatives),
             "OUTPUT_DEMAND": (demand_table, styles.demand),
@@ -79,6 +85,7 @@ class Outputs(Destinations):
             "OUTPUT_AREA_GAPS": (lambda one: area_gaps_table(one, partial(land, one)), styles.gaps),
             "OUTPUT_DISTRICTS": (lambda one: districts_table(one, self._districts, districts(one)), styles.districts),
             "OUTPUT_FIRST_DUE": (lambda one: first_due_table(one, land(one)), styles.first_due),
+            "OUTPUT_STANDARDS": (lambda one: standards_table(one, districts(one), self._times(one)), None),
         }
         for done, (key, (table_of, style)) in enumerate(layers.items(), 1):
             job.check()
@@ -90,11 +97,14 @@ class Outputs(Destinations):
             job.progress(0.6 * done / len(layers))
         self._rasters(plans, best, land)
         if self.wanted("REPORT"):
-            self.text("REPORT", plan_report(plans, best, districts(plans[best]), result, run_record(self.inputs)))
+            view = plans[best]
+            self.text(
+                "REPORT", plan_report(plans, best, districts(view), self._times(view), result, run_record(self.inputs))
+            )
         self._warn_of_empty(plans[best])  # after the report, whose readers it does not concern
         summary = [
-            f"{name}: {line}" if name else line for name, one in plans.items() for line in findings.closing_summary(one)
-        ]
+            f"{name}: {line}" if name else line for name, one in plans.items() for line in _closing_summary(one)
+        ] + certainty.look_alikes(plans, best)
         results = self.commit()
         for line in summary + ([] if result is None else [findings.quality(result)]):
             job.info(line)
@@ -113,6 +123,20 @@ class Outputs(Destinations):
             fixed = view.study.problem.travel.fixed_minutes
             style = styles.minutes(fixed, colour_target(view, land(view)), names.index(best) + 1)
             self.raster(key, bands, land(view).grid, view.frame.crs, style)
+        if self.wanted("OUTPUT_CHANCE"):
+            target, scatter = map_target(view), view.study.problem.travel.scatter
+            if target is None:
+                raise SitingError(tr("OUTPUT_CHANCE needs a target to be in time for. Give one, or skip that output."))
+            chances = (
+                (name, land(one), in_time(scatter, target, land(one).after.minutes)) for name, one in plans.items()
+            )
+            bands = [
+                (name or "chance", surface.raster(chance.astype(np.float32), np.inf))
+                for name, surface, chance in chances
+            ]
+            self.raster(
+                "OUTPUT_CHANCE", bands, land(view).grid, view.frame.crs, styles.chance(list(plans).index(best) + 1)
+            )
 
     def _warn_of_empty(self, view: PlanView) -> None:
         needs: dict[str, tuple[Callable[[], Any], str]] = {
@@ -125,3 +149,13 @@ class Outputs(Destinations):
             if self.wanted(key) and not given():
                 text = tr("{key} is empty, since the run has no {needed}.")
                 self.inputs.job.warn(text.format(key=named(key), needed=named(needed)))
+
+
+def _closing_summary(view: PlanView) -> list[str]:
+    lines = [
+        findings.headline(view),
+        *certainty.intervals(view),
+        *findings.rearrangements(view),
+        *findings.who_gets_worse(view),
+    ]
+    return lines if view.is_baseline else [*lines, findings.limit(view)]

@@ -7,15 +7,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...ant_siting.appraisal import explain
-from ...ant_siting.scoring import Score
+from ...ant_siting.appraisal.plan import Appraisal
 from ..view.plan import PlanView
 from ..view.study import Records
 from .tables import Column, Table, carried, point_table
 
 
-def summary_table(score: Score) -> Table:
+def summary_table(appraisal: Appraisal) -> Table:
     kinds = {"objective": str, "unit": str, "total": float, "before": float, "after": float, "level": float}
-    return Table([Column(name, kind, [getattr(row, name) for row in score.objectives]) for name, kind in kinds.items()])
+    rows, scatter = appraisal.score.objectives, appraisal.problem.travel.scatter
+    columns = [Column(name, kind, [getattr(row, name) for row in rows]) for name, kind in kinds.items()]
+    for name, sign in (("gain_low", -1), ("gain_high", 1)) if scatter and scatter.replicates else ():
+        columns.append(Column(name, float, [gain and gain.value + sign * gain.margin for gain in appraisal.gains]))
+    return Table(columns)
 
 
 def sites_table(view: PlanView) -> Table:

@@ -33,7 +33,7 @@ def write_front(out: Destinations, study: Study, front: Front) -> dict[str, Any]
     sites = stacked({name: sites_table(one) for name, one in plans.items()})
     out.layer("OUTPUT", sites, styles.by_plan(styles.sites, best))
     out.layer("OUTPUT_PLANS", _plans_table(plans, best))
-    out.layer("SUMMARY", stacked({name: summary_table(one.appraisal.score) for name, one in plans.items()}))
+    out.layer("SUMMARY", stacked({name: summary_table(one.appraisal) for name, one in plans.items()}))
     said = tradeoffs.conclusions(plans, best, front.complete)
     return _finish(out, said, partial(tradeoffs.report, plans, best)) | {
         "LAMBDA": float(plans[best].appraisal.score.value),
@@ -87,7 +87,7 @@ def _write_plan(out: Destinations, study: Study, scorer: Scorer, plan: Plan) -> 
     view = _view(study, scorer, plan)
     sites = sites_table(view)
     out.layer("OUTPUT", sites, None if sites.geometries is None else styles.sites)
-    out.layer("SUMMARY", summary_table(view.appraisal.score))
+    out.layer("SUMMARY", summary_table(view.appraisal))
     return view
 
 

@@ -212,11 +212,24 @@ def by_plan(style: Style, shown: str) -> Style:
 
 
 def minutes(fixed: float, target: float, band: int = 1) -> Style:
+    return _classed([(end, colour, f"{label} min") for end, colour, label in time_classes(fixed, target)], band)
+
+
+def chance(band: int = 1) -> Style:
+    edges = (0, 10, 25, 50, 75, 90, 100)
+    colours = (*reversed(LATE), *reversed(IN_TIME))
+    return _classed(
+        [(high / 100, colour, f"{low}–{high}%") for low, high, colour in zip(edges, edges[1:], colours)], band
+    )
+
+
+def _classed(classes: Sequence[tuple[float, str, str]], band: int) -> Style:
+    """Each class is its upper end, a colour and a label."""
+
     def style(layer: QgsMapLayer) -> None:
-        classes = time_classes(fixed, target)
         ramp = QgsColorRampShader(0, classes[-2][0], None, QgsColorRampShader.Type.Discrete)
         ramp.setColorRampItemList(
-            [QgsColorRampShader.ColorRampItem(end, QColor(colour), f"{label} min") for end, colour, label in classes]
+            [QgsColorRampShader.ColorRampItem(end, QColor(colour), label) for end, colour, label in classes]
         )
         shader = QgsRasterShader()
         shader.setRasterShaderFunction(ramp)

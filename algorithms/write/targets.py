@@ -138,6 +138,8 @@ def unwritable(key: str, where: Path | str, reason: str) -> SitingError:
 def _input_files(inputs: Inputs) -> Iterator[tuple[str, Target]]:
     for definition in inputs.algorithm.parameterDefinitions():
         key = definition.name()
+        if definition.type() == "file" and inputs.given(key):
+            yield key, Target(Path(inputs.text(key)))
         if definition.type() not in LAYER_TYPES or not inputs.given(key):
             continue
         value = inputs.parameters[key]

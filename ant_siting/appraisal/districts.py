@@ -6,26 +6,29 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..geometry import Paths, shared_out
 from ..runtime import Job
 from .figures import Figures, slower
 from .service import Service
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class District:
     name: str
     before: Figures
     after: Figures
     slower: float  # the demand that is reached later than today
+    rows: np.ndarray
 
 
 def district_figures(service: Service, rings: Paths, names: Sequence[str], job: Job) -> list[District]:
     """`rings` are owned by positions in `names`. Demand on a shared border counts once, and in an overlap twice."""
     before, after = service.before, service.after
-    later = service.demand.weight * slower(before.response.minutes, after.response.minutes)
+    later = service.demand.weight * slower(before.minutes, after.minutes)
     return [
-        District(name, before.figures_of(rows), after.figures_of(rows), float(later[rows].sum()))
+        District(name, before.figures_of(rows), after.figures_of(rows), float(later[rows].sum()), rows)
         for name, rows in zip(names, shared_out(rings, len(names), service.demand.places, job))
     ]
 
@@ -41,3 +44,16 @@ def worst_first(districts: list[District]) -> list[int]:
         return round(found.covered / found.total, 9), round(found.covered - found.total, 9), -mean
 
     return sorted((at for at, district in enumerate(districts) if district.after.total > 0), key=standing)
+
+
+def standards(
+    service: Service, districts: Sequence[District], limits: np.ndarray
+) -> list[tuple[str | None, float, float | None, float | None]]:
+    """District, minutes, and the share within them today and under the plan. The whole comes first, and has no name."""
+    weight, credits, table = service.demand.weight, list(service.within(limits)), []
+    for name, rows in [(None, np.arange(len(weight))), *((one.name, one.rows) for one in districts)]:
+        total = weight[rows].sum()
+        for limit, sides in zip(limits.tolist(), credits):
+            before, after = (float(weight[rows] @ credit[rows] / total) if total else None for credit in sides)
+            table.append((name, limit, before, after))
+    return table

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..travel.base import SLACK
+from ..travel.scatter import Scatter
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,10 @@ class Figures:
         return None if self.covered is None or not self.total else self.covered / self.total
 
 
-def figures(minutes: np.ndarray, weight: np.ndarray, credit: np.ndarray | None) -> Figures:
+def figures(
+    minutes: np.ndarray, weight: np.ndarray, credit: np.ndarray | None, scatter: Scatter | None = None
+) -> Figures:
+    """With `scatter` the minutes are typical ones, and the maximum is the longest expected time."""
     total = float(weight.sum())
     in_time = None if credit is None else float((weight * credit).sum())
     reached = np.isfinite(minutes)
@@ -34,8 +38,12 @@ def figures(minutes: np.ndarray, weight: np.ndarray, credit: np.ndarray | None) 
     minutes, weight = minutes[counted], weight[counted]
     if not len(minutes):
         return Figures(total, in_time, unreachable, None, None, None)
+    if scatter is None:
+        percentile = _reaching(minutes, weight, 0.9 * total)
+    else:
+        percentile, minutes = scatter.reaching(0.9 * total, minutes, weight), scatter.mean(minutes)
     mean = float((minutes * weight).sum() / weight.sum())
-    return Figures(total, in_time, unreachable, mean, _reaching(minutes, weight, 0.9 * total), float(minutes.max()))
+    return Figures(total, in_time, unreachable, mean, percentile, float(minutes.max()))
 
 
 def _reaching(minutes: np.ndarray, weight: np.ndarray, amount: float) -> float | None:
@@ -45,8 +53,10 @@ def _reaching(minutes: np.ndarray, weight: np.ndarray, amount: float) -> float |
     return float(minutes[order[at]]) if at < len(order) else None
 
 
-def curve(minutes: np.ndarray, weight: np.ndarray, steps: np.ndarray) -> np.ndarray:
+def curve(minutes: np.ndarray, weight: np.ndarray, steps: np.ndarray, scatter: Scatter | None = None) -> np.ndarray:
     """The share of all weight that is reached within each of the ascending `steps`."""
+    if scatter is not None:
+        return scatter.within(steps, minutes, weight) / (weight.sum() or 1.0)
     between = np.bincount(np.searchsorted(steps + SLACK, minutes), weight, len(steps) + 1)
     return np.cumsum(between[:-1]) / (weight.sum() or 1.0)
 

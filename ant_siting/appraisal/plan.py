@@ -8,12 +8,13 @@ import numpy as np
 
 from ..geometry import SpatialIndex, on_map
 from ..model import Plan
-from ..objectives import DemandObjective
+from ..objectives import DemandObjective, Objective
 from ..runtime import tr
 from ..scoring import Score, Scorer
 from ..travel.base import Travel
 from . import explain
 from .service import Service
+from .uncertainty import Gain, gain
 
 
 class Appraisal:
@@ -42,6 +43,16 @@ class Appraisal:
         if objective.name not in self._services:
             self._services[objective.name] = Service(self._today, self.scorer, objective, self.layout)
         return self._services[objective.name]
+
+    def gain(self, objective: Objective, over: Appraisal | None = None) -> Gain | None:
+        """What the plan gains on today, or on another plan."""
+        other, layout = (self._today, self.problem.today) if over is None else (over.scorer, over.layout)
+        return gain(objective, (other.measure(objective), layout), (self.scorer.measure(objective), self.layout))
+
+    @cached_property
+    def gains(self) -> list[Gain | None]:
+        """On today, for each objective."""
+        return [self.gain(objective) for objective in self.problem.objectives]
 
     def remarks(self) -> list[str]:
         """Warnings about a plan that no search has judged."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,8 @@ import numpy as np
 
 from ..objectives import DemandObjective
 from ..scoring import Scorer
+from ..travel.base import in_time
+from ..travel.scatter import Scatter
 from .figures import Figures, figures
 from .response import Response, before_and_after
 
@@ -28,15 +31,23 @@ class Served:
     response: Response
     weight: np.ndarray
     credit: np.ndarray | None  # the measure's; None without a target
+    scatter: Scatter | None
+
+    def expected(self, typical: np.ndarray) -> np.ndarray:
+        return typical if self.scatter is None else self.scatter.mean(typical)
+
+    @cached_property
+    def minutes(self) -> np.ndarray:
+        """Each row's expected time."""
+        return self.expected(self.response.minutes)
 
     @cached_property
     def figures(self) -> Figures:
         return self.figures_of(slice(None))
 
     def figures_of(self, rows: np.ndarray | slice) -> Figures:
-        return figures(
-            self.response.minutes[rows], self.weight[rows], None if self.credit is None else self.credit[rows]
-        )
+        credit = None if self.credit is None else self.credit[rows]
+        return figures(self.response.minutes[rows], self.weight[rows], credit, self.scatter)
 
 
 class Service:
@@ -45,9 +56,21 @@ class Service:
     def __init__(self, today: Scorer, planned: Scorer, objective: DemandObjective, layout: np.ndarray) -> None:
         self.demand, self._sites, standing = objective.demand, len(today.problem.sites), today.problem.today
         before, after = before_and_after(planned.scenario, self.demand, layout)
-        self.before = Served(before, self.demand.weight, today.measure(objective).credit(standing))
-        self.after = Served(after, self.demand.weight, planned.measure(objective).credit(layout))
+        self._sides = (today.measure(objective), standing), (planned.measure(objective), layout)
+        self.before, self.after = (
+            Served(response, self.demand.weight, measure.credit(sites), scorer.scenario.travel.scatter)
+            for response, (measure, sites), scorer in zip((before, after), self._sides, (today, planned))
+        )
         self.in_time_from = today.measure(objective).in_time_from
+
+    def within(self, limits: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """For each of these times, each row's credit today and under the plan if that were its target."""
+        before, after = (
+            measure.credit_within(sites, limits)
+            or [in_time(served.scatter, limit, served.response.minutes) for limit in limits]
+            for (measure, sites), served in zip(self._sides, (self.before, self.after))
+        )
+        return zip(before, after)
 
     @cached_property
     def loads(self) -> np.ndarray:

@@ -10,9 +10,12 @@ import numpy as np
 from ..geometry import SpatialIndex
 from ..runtime import Job, SitingError, tr
 from ..travel.base import Travel
+from ..travel.friction import Friction
 from ..travel.network import Network
 
 FEWEST_INCIDENTS = 5
+USELESS = 0.1  # a rank correlation below which way says nothing of time
+_MOST_RUNS = 100_000  # in a fit; more would change nothing that shows
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -20,7 +23,7 @@ class Journeys(NamedTuple):
     """From a station to each place. Calibration scales `way` and keeps `legs`."""
 
     station: np.ndarray
-    way: np.ndarray  # straight km, or minutes along roads at their given speeds; inf if there is none
+    way: np.ndarray  # straight km, or minutes on roads or a surface at their given speeds; inf if there is none
     legs: np.ndarray  # minutes to and from the road
 
 
@@ -51,6 +54,8 @@ def journeys(
         if named is not None:
             better &= (named[1] < 0) | (named[1] == named[0][at])
         soonest[better], station[better] = times[better], at
+    if isinstance(travel, Friction):
+        return Journeys(station, soonest - travel.fixed_minutes, np.zeros(len(places)))
     if not isinstance(travel, Network):
         km = np.hypot(*(places - stations[station]).T) / 1000
         return Journeys(station, np.where(soonest < np.inf, km, np.inf), np.zeros(len(places)))
@@ -84,7 +89,7 @@ def _weights(way: np.ndarray) -> np.ndarray:
     return fence / np.maximum(way, fence)
 
 
-def misplaced(way: np.ndarray, minutes: np.ndarray, job: Job) -> np.ndarray:
+def misplaced(way: np.ndarray, minutes: np.ndarray, job: Job, most: int = _MOST_RUNS) -> np.ndarray:
     """Runs that are far out and much too quick for it. A few would lever the whole line.
 
     They have wrong coordinates, or did not start at the station. Long runs that took their time are kept.
@@ -92,7 +97,8 @@ def misplaced(way: np.ndarray, minutes: np.ndarray, job: Job) -> np.ndarray:
     far = way > _fence(way)
     if not far.any() or np.count_nonzero(~far) < FEWEST_INCIDENTS or np.ptp(way[~far]) < 1e-3:
         return np.zeros(len(way), bool)
-    return far & (minutes < 0.4 * fit_line(way[~far], minutes[~far], 0.5, job).minutes(way))
+    near = np.flatnonzero(~far)[:: 1 + len(way) // most]
+    return far & (minutes < 0.4 * fit_line(way[near], minutes[near], 0.5, job).minutes(way))
 
 
 def fit_line(way: np.ndarray, minutes: np.ndarray, quantile: float, job: Job, least_intercept: float = 0.0) -> Line:
@@ -107,6 +113,8 @@ def fit_line(way: np.ndarray, minutes: np.ndarray, quantile: float, job: Job, le
         )
         raise SitingError(text.format(count=len(way), fewest=FEWEST_INCIDENTS))
 
+    thin = slice(None, None, 1 + len(way) // _MOST_RUNS)
+    way, minutes = way[thin], minutes[thin]
     weights = _weights(way)
 
     def loss(slope: float) -> float:

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry import Paths, SpatialIndex
+from ..prepare.incidents import Incidents
 from ..runtime import Job, SitingError, tr
 from ..travel.base import Travel
 from ..travel.network import Network
-from .line import Journeys, Line, farthest_km, fit_line, journeys, misplaced, rank_correlation, with_slope
+from .line import USELESS, Journeys, Line, farthest_km, fit_line, journeys, misplaced, rank_correlation, with_slope
 
-_WEAK, _USELESS = 0.5, 0.1  # rank correlations
+_WEAK = 0.5  # a rank correlation
 _LEAST_SLOPE = 0.25  # 240 km/h as the crow flies, or four times the roads' speeds
 _BELIEVABLE = (10.0, 110.0)  # km/h, over a whole trip
 _FEW = 50
@@ -25,6 +26,7 @@ class Given(NamedTuple):
     """The settings as they came in."""
 
     travel: Travel
+    kind: str  # "straight", "network" or "friction"
     time_basis: str
     ready_minutes: float
     start_minutes: float
@@ -33,14 +35,7 @@ class Given(NamedTuple):
 
     @property
     def by_road(self) -> bool:
-        return isinstance(self.travel, Network)
-
-
-class Incidents(NamedTuple):
-    places: np.ndarray
-    minutes: np.ndarray
-    named: tuple[np.ndarray, np.ndarray] | None  # as `journeys` takes it
-    ready_minutes: float | None  # the median, if it was recorded
+        return self.kind == "network"
 
 
 class Fit(NamedTuple):
@@ -56,9 +51,9 @@ class Fit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Calibration:
-    settings: dict[str, float]  # by name
-    by_road: bool
+class TravelSettings:
+    values: dict[str, float]  # by name
+    kind: str
     basis: str
     standard: float
     fit: Fit | None = None
@@ -67,7 +62,7 @@ class Calibration:
 
 def _settings(given: Given, ready: float, start: float, slope: float, job: Job) -> dict[str, float]:
     speed = (given.travel.mean_speed if isinstance(given.travel, Network) else 60) / slope
-    if not _BELIEVABLE[0] <= speed <= _BELIEVABLE[1]:
+    if given.kind != "friction" and not _BELIEVABLE[0] <= speed <= _BELIEVABLE[1]:
         text = tr(
             "The speed that results, {speed:.0f} km/h on average, is hard to believe. Check the times and their unit, "
             "the places of the stations, and the roads' speeds."
@@ -76,30 +71,32 @@ def _settings(given: Given, ready: float, start: float, slope: float, job: Job) 
     return {
         "ready_minutes": float(ready),
         "start_minutes": float(start),
-        "minutes_per_km": given.minutes_per_km if given.by_road else float(slope),
+        "minutes_per_km": float(slope) if given.kind == "straight" else given.minutes_per_km,
         "speed_factor": 1 / float(slope) if given.by_road else 1.0,
     }
 
 
 def by_fit(
     given: Given, stations: np.ndarray, names: list[str], incidents: Incidents, quantile: float, job: Job
-) -> Calibration:
+) -> TravelSettings:
     if np.mean(SpatialIndex(stations).nearest(incidents.places, 1, job)[1] < _ON_STATION) > 0.5:
         text = tr(
             "Most incidents lie right on a point of `existing`, which has {count:,}. Choose the layer of stations."
         )
         raise SitingError(text.format(count=len(stations)))
     every = journeys(given.travel, stations, incidents.places, job, incidents.named)
-    used = _usable(every, incidents.minutes, job)
-    runs, minutes = Journeys(*(column[used] for column in every)), incidents.minutes[used]
+    used = _usable(every, incidents.parts[given.time_basis], job)
+    runs, minutes = Journeys(*(column[used] for column in every)), incidents.parts[given.time_basis][used]
     way, net = runs.way, minutes - runs.legs
 
-    counts_ready, measured = given.time_basis == "response", incidents.ready_minutes
+    counts_ready, measured = given.time_basis == "response", _readiness(incidents, given.time_basis, job)
     ready = given.ready_minutes if measured is None else measured
     least = ready if counts_ready and measured is not None else 0.0
-    before = Line(given.travel.fixed_minutes, 1.0 if given.by_road else given.minutes_per_km)
+    before = Line(given.travel.fixed_minutes, given.minutes_per_km if given.kind == "straight" else 1.0)
     line, correlation = fit_line(way, net, quantile, job, least), rank_correlation(way, net)
-    if correlation < _USELESS or line.slope < _LEAST_SLOPE:
+    if given.kind == "friction":  # no setting scales a surface
+        line = with_slope(way, net, 1.0, quantile, least)
+    elif correlation < USELESS or line.slope < _LEAST_SLOPE:
         line = with_slope(way, net, before.slope, quantile, least)
         text = tr(
             "Distance explains too little of the recorded times to fit a speed (rank correlation {correlation:.2f}). "
@@ -109,8 +106,8 @@ def by_fit(
     elif correlation < _WEAK:
         text = tr(
             "Distance explains little of the recorded times: about {share:.0%} of their variation (rank correlation "
-            "{correlation:.2f}). The fit holds for many runs together, not for one, and new stations may gain less "
-            "than a map of the gaps suggests."
+            "{correlation:.2f}). The four settings hold for many runs together, not for one. Plan with the saved "
+            "calibration, which knows the scatter."
         )
         job.warn(text.format(share=correlation**2, correlation=correlation))
     if len(way) < _FEW:
@@ -119,7 +116,23 @@ def by_fit(
         ready = _assumed_ready(ready, line.intercept, job)
     settings = _settings(given, ready, line.intercept - ready * counts_ready, line.slope, job)
     fit = Fit(runs, minutes, line, before, quantile, correlation, names)
-    return Calibration(settings, given.by_road, given.time_basis, given.standard_minutes, fit)
+    return TravelSettings(settings, given.kind, given.time_basis, given.standard_minutes, fit)
+
+
+def usual_turnout(incidents: Incidents) -> float | None:
+    """The median. A time of 0 is a vehicle that was already out, unless the log has only whole minutes."""
+    minutes = incidents.parts.get("turnout", np.empty(0))
+    minutes = minutes[minutes >= 0 if incidents.rounding else minutes > 0]
+    return float(np.median(minutes)) if len(minutes) else None
+
+
+def _readiness(incidents: Incidents, basis: str, job: Job) -> float | None:
+    """All that a response counts before the vehicle leaves."""
+    parts = incidents.parts
+    if not (incidents.from_call and basis == "response" and "travel" in parts):
+        return usual_turnout(incidents)
+    job.info(tr("A response runs from `received_field`, so `ready_minutes` holds call handling as well as turnout."))
+    return float(np.nanmedian(parts["response"] - parts["travel"]))
 
 
 def _usable(journeys: Journeys, minutes: np.ndarray, job: Job) -> np.ndarray:
@@ -127,7 +140,7 @@ def _usable(journeys: Journeys, minutes: np.ndarray, job: Job) -> np.ndarray:
     if not used.any():
         raise SitingError(tr("No usable incident can be reached from its station. Check `roads` and `max_offroad`."))
     if not used.all():
-        text = tr("{count:,} incident(s) are unreachable on `roads` and are left out.")
+        text = tr("{count:,} incident(s) cannot be reached from their station and are left out.")
         job.warn(text.format(count=np.count_nonzero(~used)))
     usual = ~misplaced(journeys.way[used], (minutes - journeys.legs)[used], job)
     used[used] = usual
@@ -150,7 +163,9 @@ def _assumed_ready(ready: float, intercept: float, job: Job) -> float:
     return min(ready, intercept)
 
 
-def by_rule(given: Given, stations: np.ndarray, routes: Paths, job: Job) -> Calibration:
+def by_rule(given: Given, stations: np.ndarray, routes: Paths, job: Job) -> TravelSettings:
+    if given.kind == "friction":
+        raise SitingError(tr("`routes` cannot calibrate `friction`, as no setting scales a surface. Give `incidents`."))
     standard, model = given.standard_minutes, given.travel
     moving = standard - model.fixed_minutes
     if moving <= 0:
@@ -166,7 +181,7 @@ def by_rule(given: Given, stations: np.ndarray, routes: Paths, job: Job) -> Cali
     if farthest < 1e-3:
         raise SitingError(tr("`routes` lies on the stations themselves. Give the routes that they serve."))
     settings = _settings(given, given.ready_minutes, given.start_minutes, slope, job)
-    return Calibration(settings, given.by_road, given.time_basis, standard, farthest=farthest)
+    return TravelSettings(settings, given.kind, given.time_basis, standard, farthest=farthest)
 
 
 def _slowest_by_road(

@@ -18,6 +18,7 @@ class Demand:
     weight: np.ndarray
     minutes: np.ndarray | None = None  # each row's own target; NaN takes the objective's
     unit: str = ""  # of the weight
+    sampled: bool = False  # whether the rows may be a sample, such as of past calls
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "places", as_places(self.places))

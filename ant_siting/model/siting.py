@@ -55,6 +55,11 @@ class Siting:
         """Each site's vehicles. A new site has one."""
         return np.concatenate([np.ones(len(self.candidates), np.int64), self.existing.units])
 
+    @cached_property
+    def delays(self) -> np.ndarray:
+        """By how many minutes each site turns out later than a new one."""
+        return np.concatenate([np.zeros(len(self.candidates)), self.existing.delay])
+
     @property
     def rearranges(self) -> bool:
         return self.movable > 0 or self.close > 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,7 @@ Self = TypeVar("Self", bound="Objective")
 
 
 class Option(NamedTuple):
-    """A number that a goal takes. `name` is its keyword and attribute."""
+    """A number that a goal takes, or a text that `parse` reads. `name` is its keyword and attribute."""
 
     name: str
     short: str  # in a table of objectives
@@ -30,10 +30,13 @@ class Option(NamedTuple):
     least: float = 0
     most: float | None = None
     whole: bool = False
+    parse: Callable[[Any], Any] | None = None
 
-    def checked(self, value: float | None) -> float | None:
+    def checked(self, value: Any) -> Any:
         if value is None:
             return self.default
+        if self.parse is not None:
+            return self.parse(value)
         most = math.inf if self.most is None else self.most
         if not (self.least <= value <= most and math.isfinite(value)) or (self.whole and value % 1):
             text = tr("{name} must be a whole number") if self.whole else tr("{name} must be a number")
@@ -50,6 +53,7 @@ class Wording(NamedTuple):
     within: str = "{within}"  # follows "reached"; {within} is such as "within 6 minutes"
     figure: str = ""  # its value, unless that is a share of demand; with the {time} and {what} is to be reached
     loss: str = ""  # the heading over what a station is worth, unless it is demand that would be lost
+    credit: str = ""  # the heading over its credit, unless that is being in time
 
 
 class Objective(ABC):
@@ -58,7 +62,8 @@ class Objective(ABC):
     goal: str  # its name in the registry
     takes = ""  # "demand", "values" for each candidate, or nothing
     lower = False  # whether less is better
-    is_share = False  # whether its value is the demand that gets credit, which takes a target
+    is_share = False  # whether its value is the demand that gets credit
+    needs_target = False
     per_site = True  # whether a site has a part in the value that can be told
     scaled_by_candidates = False  # whether its best value depends on the candidates
     field = ""  # the ending of its output fields; by default its position
@@ -67,7 +72,7 @@ class Objective(ABC):
     budget: float | None = None  # the most that the value may be
 
     def __init__(
-        self, *values: float, name: str | None = None, preference: Preference | None = None, **options: float | None
+        self, *values: Any, name: str | None = None, preference: Preference | None = None, **options: Any
     ) -> None:
         self.name, self.preference = name or self.goal, preference or Preference()
         self.identity = object()  # shared by the objectives that one measure serves
@@ -111,15 +116,15 @@ class Objective(ABC):
 
 
 class DemandObjective(Objective):
-    """Demand that should be reached within `minutes`. Unless the goal is a share, the target is only reported on."""
+    """Demand that should be reached within `minutes`. Unless the goal needs it, the target is only reported on."""
 
     takes = "demand"
     demand: Demand
 
-    def __init__(self, demand: Demand, minutes: float | None = None, *values: float, **options: Any) -> None:
+    def __init__(self, demand: Demand, minutes: float | None = None, *values: Any, **options: Any) -> None:
         self.demand, self.minutes = demand, None if minutes is None else float(minutes)
         super().__init__(*values, **options)
-        if self.is_share and (minutes is None or not 0 <= minutes < math.inf):
+        if self.needs_target and (minutes is None or not 0 <= minutes < math.inf):
             raise SitingError(tr("The objective '{name}' needs a target of 0 or more.").format(name=self.name))
 
     @property
@@ -156,6 +161,14 @@ class Measure(ABC):
         None if there is no demand or no target.
         """
         return None
+
+    def credit_within(self, layout: np.ndarray, limits: np.ndarray) -> list[np.ndarray] | None:
+        """The credit if each of these were every row's target. None where that goes by the nearest vehicle alone."""
+        return None
+
+    def replicated(self, layout: np.ndarray) -> np.ndarray:
+        """The shown value under each replicate of the travel's scatter. Their spread is its standard error."""
+        return np.empty(0)
 
     def out_of_reach(self, sites: np.ndarray) -> tuple[float, float, float]:
         """Asked of shares of demand. With all these sites open: the value, the weight of the demand that falls short,

@@ -15,6 +15,7 @@ from .goals.expected import Expected
 from .goals.mean import MeanTime
 from .goals.site_value import SiteCost, SiteValue
 from .goals.spacing import Spacing
+from .goals.survival import Survival
 from .goals.worst import WorstTime
 
 GOALS: dict[str, type[Objective]] = {
@@ -25,6 +26,7 @@ GOALS: dict[str, type[Objective]] = {
         Expected,
         MeanTime,
         WorstTime,
+        Survival,
         Spacing,
         SiteValue,
         SiteCost,

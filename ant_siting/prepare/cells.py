@@ -30,6 +30,7 @@ class Load:
     span: float  # of the extent, in metres
     routed: bool  # a trip costs a search on a network or a surface
     site_to_road: float = math.inf  # how near a road a cell's centre must be
+    smooth: bool = False  # credit falls gently with time, so there is no edge for fine cells to follow
 
     def demand_cells(self, cell: float) -> float:
         return sum(bulk.square_metres / cell / cell + 1.3 * bulk.metres / cell for bulk in self.demands)
@@ -103,7 +104,7 @@ def _site_cell(load: Load) -> float:
 
 def _parts(site: float, load: Load) -> int:
     """Eight or ten if that is quick; and never so few that a reach is under ten demand cells."""
-    budget = 400_000 if load.routed else 3_000_000
+    budget = 50_000 if load.smooth else 400_000 if load.routed else 3_000_000
     finest = 10 if site % 4 and not site % 5 else 8  # whichever gives a round size
     parts = next((parts for parts in (finest, 5, 4, 2) if load.demand_cells(site / parts) <= budget), 1)
     coarsest = max(_shortest_reach(load) / 10, site / 1000)

@@ -12,6 +12,7 @@ from ..runtime import Job, SitingError, tr
 from .values import Field, as_numbers
 
 SAME_STATION_METRES = 50
+_LONGEST_TURNOUT = 30  # minutes; more is likely to be seconds
 
 
 def merge_stations(
@@ -40,6 +41,16 @@ def vehicle_counts(field: Field, job: Job) -> np.ndarray:
         text = tr("{field} holds {value:g}. Give each station's vehicles as a whole number from 0 to 1,000.")
         raise SitingError(text.format(field=field.where, value=units[wrong][0]))
     return units.astype(np.int64)
+
+
+def station_turnouts(field: Field) -> np.ndarray:
+    """In minutes; NaN where a station has none of its own."""
+    minutes = as_numbers(*field, {"min": 1.0, "minutes": 1.0, "s": 1 / 60, "sec": 1 / 60})
+    wrong = (minutes < 0) | (minutes >= _LONGEST_TURNOUT)
+    if wrong.any():
+        text = tr("{field} holds {value:g}. Give each station's turnout in minutes, from 0 to under {most}.")
+        raise SitingError(text.format(field=field.where, value=minutes[wrong][0], most=_LONGEST_TURNOUT))
+    return minutes
 
 
 def _groups(xy: np.ndarray, job: Job) -> list[list[int]]:

@@ -10,9 +10,9 @@ _TINY_GAP = 0.01
 
 
 def check_targets(problem: Problem) -> None:
-    fixed = problem.travel.fixed_minutes
+    fixed = problem.travel.fixed_minutes + problem.delays.min(initial=0.0)
     for objective in problem.objectives:
-        if objective.is_share and objective.demand:
+        if objective.needs_target and objective.demand and problem.travel.scatter is None:
             target = objective.demand.targets(objective.minutes or 0.0).max()
             if fixed > 0 and target <= fixed:
                 text = tr(

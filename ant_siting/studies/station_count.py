@@ -42,7 +42,7 @@ class Shortfall(NamedTuple):
         cut_off = tr("Cut off from every site: {amount}. Check the roads or the table there.")
         parts, unit = ((far, self.too_far), (cut_off, self.cut_off)), "" if self.unit == "count" else self.unit
         causes = " ".join(text.format(amount=amount(size, unit)) for text, size in parts if size > 0)
-        return causes or tr("The vehicles in reach are at times all busy. Lower the share.")
+        return causes or tr("Even near a station some calls wait for a vehicle or take long. Lower the share.")
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,10 @@ def station_count(problem: Problem, share: float, settings: Settings | None = No
     if not 0 < share <= 1:
         raise SitingError(tr("The share to reach must be above 0 and at most 100%."))
     require_shares([objective.goal for objective in problem.objectives])
-    objectives = [objective.preferring(Preference(worst=0.0)) for objective in problem.objectives]
+    totals = [objective.demand.total if objective.demand else None for objective in problem.objectives]
+    objectives = [
+        one.preferring(Preference(worst=0.0, best=total or None)) for one, total in zip(problem.objectives, totals)
+    ]
     problem = replace(problem, objectives=objectives, combine="maxmin", scale="gap")
     scorer = prepared(problem, settings, job)
     quiet, steps = scorer.reporting_to(Quiet(job)), dict[int, Step]()

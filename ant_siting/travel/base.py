@@ -3,16 +3,36 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Callable, NamedTuple
 
 import numpy as np
 
 from ..geometry import SpatialIndex
 from ..runtime import Job, slices
 from .reach import Reach
+from .scatter import Scatter
 
 # Demand exactly at its target is in time, whatever the rounding on the way: compare with target + SLACK.
 SLACK = 1e-9
 MOST_PAIRS = 1e9  # of a site and a place, for which a bound is worth the wait
+
+
+def in_time(scatter: Scatter | None, targets: np.ndarray | float, minutes: np.ndarray) -> np.ndarray:
+    """Whether trips of these modelled times keep their targets; or their chance to, where times scatter."""
+    return minutes <= targets + SLACK if scatter is None else scatter.chance(targets, minutes)
+
+
+class Arrivals(NamedTuple):
+    """Some pairs of a site and a row, site by site."""
+
+    site: np.ndarray  # int32: a position among the sites that were asked about
+    row: np.ndarray  # int32
+    minutes: np.ndarray
+
+    @staticmethod
+    def join(parts: Sequence[Arrivals]) -> Arrivals:
+        return Arrivals(*map(np.concatenate, zip((np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)), *parts)))
 
 
 class Trips(ABC):
@@ -25,6 +45,7 @@ class Trips(ABC):
 
     job: Job
     rows: int
+    sparse = False  # whether `sooner` spends no time on the pairs that it leaves out
 
     @abstractmethod
     def to(self, rows: np.ndarray) -> Trips:
@@ -51,6 +72,28 @@ class Trips(ABC):
             np.minimum(shortest, self.times(sites[part]).min(axis=0), out=shortest)
         return shortest
 
+    def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
+        """The trips that take less than their row's `minutes`. Ask for one of `batches` at a time."""
+        times = self.times(sites, float(minutes.max(initial=0.0)))
+        site, row = np.nonzero(times < minutes)
+        return Arrivals(site.astype(np.int32), row.astype(np.int32), times[site, row])
+
+    def collect(
+        self, sites: np.ndarray, minutes: np.ndarray, gain: Callable[[np.ndarray, Arrivals], np.ndarray]
+    ) -> np.ndarray | None:
+        """For each site, the sum of what its `sooner` trips gain. None if that is too slow."""
+        sample = sites[:: max(1, len(sites) // 16)]
+        pairs = len(self.sooner(sample, minutes).row) / max(1, len(sample)) if self.sparse else self.rows
+        if pairs * len(sites) > MOST_PAIRS:
+            return None
+
+        def summed(part: slice) -> np.ndarray:
+            arrivals = self.sooner(sites[part], minutes)
+            return np.bincount(arrivals.site, gain(sites[part], arrivals), len(sites[part]))
+
+        parts = slices(len(sites), min(64, int(200_000 / max(1.0, pairs))) or 1)
+        return np.concatenate([np.zeros(0), *self.job.map(summed, parts)])
+
     def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
         """For each site, the weighted sum of what it saves on each row's `minutes`. None if that is too slow."""
         if len(sites) * self.rows > MOST_PAIRS:
@@ -70,6 +113,7 @@ class Travel(ABC):
 
     unit = "min"
     fixed_minutes = 0.0  # what every trip takes before it has gone anywhere
+    scatter: Scatter | None = None  # without any, every trip takes just its modelled time
 
     @abstractmethod
     def trips(self, sites: np.ndarray, places: np.ndarray, job: Job) -> Trips:

@@ -13,7 +13,7 @@ import numpy as np
 from ..compiled import inner, kernel, trailing_zeros
 from ..geometry import on_map
 from ..runtime import Job, SitingError, slices, tr
-from .base import MOST_PAIRS, SLACK, Travel, Trips
+from .base import MOST_PAIRS, SLACK, Arrivals, Travel, Trips
 from .dijkstra import Spread, Wave
 from .reach import Reach
 
@@ -186,6 +186,22 @@ class _RoutedTrips(Trips):
 
         return Reach.join(self.job.map(find, self._parts(sites)))
 
+    def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
+        fixed, within = self._model.fixed_minutes, float(minutes.max(initial=0.0))
+        limit, at_nodes, direct = minutes - fixed, self._at_nodes, self._direct
+
+        def find(part: slice) -> Arrivals:
+            best, rows, times, found = limit.copy(), np.empty(self.rows, np.int32), np.empty(self.rows), []
+            with self._model.wave() as wave:
+                for at in range(part.start, part.stop):
+                    self._run(wave, sites[at], within)
+                    reached = wave.reached[: wave.count]
+                    count = _sooner(wave.time, reached, at_nodes, sites[at], direct, limit, best, rows, times)
+                    found.append(Arrivals(np.full(count, at, np.int32), rows[:count].copy(), fixed + times[:count]))
+            return Arrivals.join(found)
+
+        return Arrivals.join(self.job.map(find, self._parts(sites)))
+
     def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
         if len(sites) * min(self.rows, self._model.nodes) > MOST_PAIRS:
             return None
@@ -264,6 +280,42 @@ def _mark(
     patch, patch_first, on_patch = direct[:3]
     for row in on_patch[_on_patch(patch[site], patch_first)]:
         marks[row >> 6] |= np.uint64(_along_patch(direct, site, row) <= limit[row]) << np.uint64(row & 63)
+
+
+@kernel
+def _sooner(
+    time: np.ndarray,
+    reached: np.ndarray,
+    at_nodes: tuple,
+    site: int,
+    direct: tuple,
+    limit: np.ndarray,
+    best: np.ndarray,
+    rows: np.ndarray,
+    times: np.ndarray,
+) -> int:
+    """Write the rows that a site reaches before their `limit`, with their times. `best` comes and leaves as `limit`."""
+    first, tied, from_node = at_nodes
+    patch, patch_first, on_patch = direct[:3]
+    count = 0
+    for node in reached:
+        for at in range(first[node], first[node + 1]):
+            count = _lower(tied[at], time[node] + from_node[at], limit, best, rows, count)
+    for row in on_patch[_on_patch(patch[site], patch_first)]:
+        count = _lower(row, _along_patch(direct, site, row), limit, best, rows, count)
+    for at in range(count):
+        times[at], best[rows[at]] = best[rows[at]], limit[rows[at]]
+    return count
+
+
+@inner
+def _lower(row: int, minutes: float, limit: np.ndarray, best: np.ndarray, rows: np.ndarray, count: int) -> int:
+    if minutes < best[row]:
+        if best[row] == limit[row]:
+            rows[count] = row
+            count += 1
+        best[row] = minutes
+    return count
 
 
 @kernel

@@ -9,7 +9,7 @@ import numpy as np
 from ..model import Demand, Siting
 from ..runtime import Job
 from .base import Travel, Trips
-from .reach import Reach
+from .derived import Delayed
 
 
 class Scenario:
@@ -32,7 +32,8 @@ class Scenario:
         """From every site to this demand's rows. From a site with no vehicles, none arrives."""
         if demand not in self._trips:
             self._trips[demand] = self.travel.trips(self.siting.sites, demand.places, self.job)
-        return self._trips[demand] if self.units.all() else _Staffed(self._trips[demand], self.units > 0)
+        delay = np.where(self.units > 0, self.siting.delays, np.inf)
+        return Delayed(self._trips[demand], delay) if delay.any() else self._trips[demand]
 
     def sample(self, demand: Demand, rows: np.ndarray, weight: np.ndarray) -> Demand:
         """Some rows of a demand with new weights, which need not be tied to the roads again."""
@@ -40,28 +41,3 @@ class Scenario:
         self.trips(demand)
         self._trips[sample] = self._trips[demand].to(rows)
         return sample
-
-
-class _Staffed(Trips):
-    def __init__(self, trips: Trips, staffed: np.ndarray) -> None:
-        self._trips, self._staffed, self.job, self.rows = trips, staffed, trips.job, trips.rows
-
-    def to(self, rows: np.ndarray) -> Trips:
-        return _Staffed(self._trips.to(rows), self._staffed)
-
-    def times(self, sites: np.ndarray, within: float = np.inf) -> np.ndarray:
-        return np.where(self._staffed[sites, None], self._trips.times(sites, within), np.inf)
-
-    def longest(self) -> float:
-        return self._trips.longest()
-
-    def reach(self, sites: np.ndarray, minutes: np.ndarray) -> Reach:
-        first, runs = self._trips.reach(sites[self._staffed[sites]], minutes)
-        return Reach(first[np.r_[0, np.cumsum(self._staffed[sites])]], runs)
-
-    def nearest(self, sites: np.ndarray) -> np.ndarray:
-        return self._trips.nearest(sites[self._staffed[sites]])
-
-    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
-        savings = self._trips.savings(sites, minutes, weight)
-        return None if savings is None else savings * self._staffed[sites]

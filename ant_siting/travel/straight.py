@@ -11,10 +11,11 @@ import numpy as np
 from ..compiled import inner, kernel, uint64
 from ..geometry import SpatialIndex, on_map, z_order
 from ..runtime import Job, SitingError, slices, tr
-from .base import SLACK, Travel, Trips
+from .base import SLACK, Arrivals, Travel, Trips
 from .reach import Reach
 
 _TILE = 256
+_SMALL_TILE = 32
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class StraightLine(Travel):
 
 
 class _StraightTrips(Trips):
+    sparse = True
+
     def __init__(self, model: StraightLine, sites: np.ndarray, places: np.ndarray, job: Job) -> None:
         self._model, self._sites, self._places = model, sites, places
         self._pace = model.minutes_per_km / 1000
@@ -69,6 +72,21 @@ class _StraightTrips(Trips):
         origins = self._sites[sites]
         parts = self.job.map(lambda part: _savings(origins[part], rows, tiles), slices(len(sites), 64))
         return self._pace * np.concatenate([np.zeros(0), *parts])
+
+    @cached_property
+    def _tiles(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The rows in an order of neighbours, their places, and the box round each few of them."""
+        order = z_order(self._places)
+        places, starts = self._places[order], np.arange(0, self.rows, _SMALL_TILE)
+        return order, places, np.hstack([np.minimum.reduceat(places, starts), np.maximum.reduceat(places, starts)])
+
+    def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
+        if not self.rows:
+            return Arrivals.join([])
+        radius = (minutes[self._tiles[0]] - self._fixed) / self._pace
+        widest = np.maximum.reduceat(radius, np.arange(0, self.rows, _SMALL_TILE))
+        site, row, metres = _inside(self._sites[sites], *self._tiles, radius, widest)
+        return Arrivals(site, row, self._fixed + self._pace * metres)
 
     @cached_property
     def _strips(self) -> tuple[np.ndarray, ...]:
@@ -110,8 +128,7 @@ def _savings(origins: np.ndarray, rows: np.ndarray, tiles: np.ndarray) -> np.nda
         x, y = origins[site, 0], origins[site, 1]
         lanes[:] = 0  # a sum per position in the tile lets the loop run on vectors
         for tile in range(len(tiles)):
-            dx, dy = max(tiles[tile, 0] - x, x - tiles[tile, 2], 0.0), max(tiles[tile, 1] - y, y - tiles[tile, 3], 0.0)
-            if math.sqrt(dx * dx + dy * dy) < tiles[tile, 4]:
+            if _to_box(origins[site], tiles[tile]) < tiles[tile, 4]:
                 part = slice(tile * _TILE, (tile + 1) * _TILE)
                 xs, ys, radius, weight = rows[0][part], rows[1][part], rows[2][part], rows[3][part]
                 for at in range(len(xs)):
@@ -120,6 +137,38 @@ def _savings(origins: np.ndarray, rows: np.ndarray, tiles: np.ndarray) -> np.nda
         for lane in lanes:
             savings[site] += lane
     return savings
+
+
+@inner
+def _to_box(origin: np.ndarray, box: np.ndarray) -> float:
+    dx, dy = max(box[0] - origin[0], origin[0] - box[2], 0.0), max(box[1] - origin[1], origin[1] - box[3], 0.0)
+    return math.sqrt(dx * dx + dy * dy)
+
+
+@kernel
+def _inside(
+    origins: np.ndarray,
+    order: np.ndarray,
+    places: np.ndarray,
+    boxes: np.ndarray,
+    radius: np.ndarray,
+    widest: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Site, row and metres wherever a site is inside a row's `radius`. `boxes` and `widest` are by tile of rows."""
+    room = 0
+    for site in range(len(origins)):
+        for tile in range(len(boxes)):
+            room += _SMALL_TILE * (_to_box(origins[site], boxes[tile]) < widest[tile])
+    sites, rows, metres, count = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room), 0
+    for site in range(len(origins)):
+        x, y = origins[site, 0], origins[site, 1]
+        for tile in range(len(boxes)):
+            if _to_box(origins[site], boxes[tile]) < widest[tile]:
+                for at in range(tile * _SMALL_TILE, min((tile + 1) * _SMALL_TILE, len(places))):
+                    way = math.sqrt((places[at, 0] - x) ** 2 + (places[at, 1] - y) ** 2)
+                    sites[count], rows[count], metres[count] = site, order[at], way
+                    count += way < radius[at]
+    return sites[:count], rows[:count], metres[:count]
 
 
 @inner

@@ -70,7 +70,7 @@ def test_wild_times_and_misplaced_incidents_do_not_sway_the_fit():
     km[7], minutes[7] = -20, 32  # a long run that is true
     results = calibrate(incidents(km, t=minutes))
     assert settings(results) == pytest.approx((1, 1, 1.5, 1), abs=1e-4)
-    assert "2 of 200 incidents have no time" in results.warnings
+    assert "2 of 200 rows are left out: they have no time" in results.warnings
     assert "7 incident(s) lie much too far" in results.warnings
 
 

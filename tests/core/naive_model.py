@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 
@@ -13,13 +15,17 @@ from ant_siting import (
     MeanTime,
     Plan,
     Problem,
+    Scatter,
+    Scattered,
     SiteValue,
     Spacing,
     Stations,
+    Survival,
     WorstTime,
 )
 
-GOALS = ("coverage", "backup", "expected", "mean", "worst", "spacing", "value", "cost")
+GOALS = ("coverage", "backup", "expected", "mean", "worst", "spacing", "value", "cost", "survival")
+DEVIATION = 0.35
 
 
 def random_objective(goal, rng, candidates, rows=40, **options):
@@ -31,6 +37,7 @@ def random_objective(goal, rng, candidates, rows=40, **options):
         "expected": lambda: Expected(demand, minutes, rng.uniform(0.1, 0.7), **options),
         "mean": lambda: MeanTime(demand, **options),
         "worst": lambda: WorstTime(demand, **options),
+        "survival": lambda: Survival(demand, **options),
         "spacing": lambda: Spacing(0.5, 3, 7, **options),
         "value": lambda: SiteValue(rng.normal(size=candidates), **options),
         "cost": lambda: SiteValue(rng.integers(1, 30, candidates), lower=True, **options),
@@ -66,7 +73,25 @@ def minutes(problem, plan, demand):
     """Open stations by demand rows."""
     places, units = _stations(problem, plan)
     km = np.where(units[:, None] > 0, np.linalg.norm(places[:, None] - demand.places, axis=2) / 1000, np.inf)
-    return problem.travel.fixed_minutes + problem.travel.minutes_per_km * km
+    line = getattr(problem.travel, "travel", problem.travel)
+    delay = np.r_[np.zeros(len(plan.new)), np.delete(problem.existing.delay, list(plan.closed))]
+    return line.fixed_minutes + line.minutes_per_km * km + delay[:, None]
+
+
+def scattered(problem):
+    return replace(problem, travel=Scattered(problem.travel, Scatter.lognormal(DEVIATION)))
+
+
+def surviving(times, deviation=0.0):
+    """De Maio's curve, averaged over a lognormal time by Gauss-Hermite quadrature."""
+    scores, weights = np.polynomial.hermite_e.hermegauss(40 if deviation else 1)
+    drawn = np.multiply.outer(times, np.exp(deviation * scores)).clip(max=1000)
+    return 1 / (1 + np.exp(0.679 + 0.262 * drawn)) @ weights / weights.sum()
+
+
+def chances(target, times, deviation):
+    with np.errstate(divide="ignore"):
+        return np.vectorize(NormalDist(0, deviation).cdf, otypes=[float])(np.log(target / times))
 
 
 def value(problem, objective, plan):
@@ -81,15 +106,20 @@ def value(problem, objective, plan):
             levels.append((km - edge) / (objective.ideal_km - edge))
         return min(levels)
     weight, times = objective.demand.weight, minutes(problem, plan, objective.demand)
+    deviation, nearest = DEVIATION if problem.travel.scatter else 0.0, times.min(axis=0, initial=np.inf)
     if objective.goal == "mean":
-        return np.average(times.min(axis=0), weights=weight)
+        return np.average(nearest, weights=weight) * math.exp(deviation**2 / 2)
     if objective.goal == "worst":
-        return times.min(axis=0)[weight > 0].max()
-    in_time = times <= objective.demand.targets(objective.minutes)
-    if objective.goal == "coverage":
-        return weight[in_time.any(axis=0)].sum()
-    vehicles = (in_time * units[:, None]).sum(axis=0)
-    return (weight * (vehicles >= objective.k if objective.goal == "backup" else 1 - objective.busy**vehicles)).sum()
+        return nearest[weight > 0].max() * math.exp(deviation**2 / 2)
+    if objective.goal == "survival":
+        return weight @ surviving(nearest, deviation)
+    targets = objective.demand.targets(objective.minutes)
+    ranked = np.sort(np.repeat(times, units.astype(int), axis=0), axis=0)
+    in_time = chances(targets, ranked, deviation) if deviation else ranked <= targets
+    if objective.goal == "expected":  # the first vehicle that is free goes
+        return (1 - objective.busy) * objective.busy ** np.arange(len(ranked)) @ in_time @ weight
+    needed = objective.k if objective.goal == "backup" else 1
+    return weight @ in_time[needed - 1] if needed <= len(ranked) else 0.0
 
 
 def span(problem, objective):
@@ -105,6 +135,8 @@ def span(problem, objective):
     else:
         worst = value(problem, objective, Plan())
         best = objective.demand.weight.sum()
+        if objective.goal == "survival":
+            best *= surviving(problem.travel.fixed_minutes, DEVIATION if problem.travel.scatter else 0.0)
     given = objective.preference
     return worst if given.worst is None else given.worst, best if given.best is None else given.best
 

@@ -7,7 +7,7 @@ from ant_siting import Job, SitingError
 from ant_siting.geometry.paths import Paths
 from ant_siting.prepare import osm
 from ant_siting.prepare.ids import positions
-from ant_siting.prepare.incidents import called_stations, usable_minutes
+from ant_siting.prepare.incidents import Export, called_stations, clean
 from ant_siting.prepare.pairs import pairs_of
 from ant_siting.prepare.roads import RoadRules, drivable
 from ant_siting.prepare.stations import merge_stations
@@ -91,13 +91,17 @@ def test_a_roads_own_speed_comes_before_its_class_and_then_the_default():
 
 def test_records_without_a_time_and_a_row_of_totals_are_left_out():
     job = Job()
-    minutes = usable_minutes(Field([*["4:30"] * 10, "0", None, "2700 s"], "time"), "minutes", "calls", job)
-    np.testing.assert_array_equal(minutes, [*[4.5] * 10, np.nan, np.nan, np.nan])
+    export = Export("calls", np.zeros((13, 2)), Field([*["4:30"] * 10, "0", None, "2700 s"], "time"))
+    assert clean(export, "response", [], job).parts["response"].tolist() == [4.5] * 10
     assert len(job.warnings) == 2
 
 
 def test_a_record_names_a_station_or_none_or_an_unknown_one():
-    assert called_stations(Field([3, None, "9"], "station"), ["02", "03"], Job())[1].tolist() == [1, -1, 2]
+    assert called_stations(Field([3, None, "9"], "station"), ["02", "03"], np.ones(3, bool), Job())[1].tolist() == [
+        1,
+        -1,
+        2,
+    ]
 
 
 def test_a_travel_table_is_numbered_by_its_ids():

@@ -62,7 +62,7 @@ def test_a_share_out_of_reach_is_explained():
     table, demand, job = Table([0, 1, 1], [0, 0, 1], [1, 1, 9]), Demand([0, 1, 2], [5, 3, 2]), Job()
     curve = station_count(Problem([0, 1], [Coverage(demand, 5)], 1, travel=table), 0.6, job=job)
     assert (curve.answer, curve.shortfalls) == (None, (("coverage", 0.5, 3, 2, ""),))
-    assert "With every candidate open it is 50%" in job.warnings[0]
+    assert "With every candidate open it is 50.0%" in job.warnings[0]
     twice = station_count(Problem([0, 1], [Backup(demand, 5)], 0, travel=table), 0.5)
     assert (twice.answer.new_sites, twice.shortfalls) == (2, ())
 

@@ -54,6 +54,10 @@ def test_every_question_agrees_with_the_full_times(case, threads):
             np.testing.assert_allclose(
                 trips.savings(chosen, targets, weight), np.maximum(targets - times, 0) @ weight, atol=1e-9
             )
+            site, row, minutes = trips.sooner(chosen, targets - 1e-7)
+            found = np.full(times.shape, np.inf)
+            found[site, row] = minutes
+            np.testing.assert_allclose(found, np.where(times < targets - 1e-7, times, np.inf))
             reach = trips.reach(chosen, targets)
             for at in range(len(chosen)):
                 reached = [row for start, end in reach.of_site(at) for row in range(start, end)]
@@ -92,6 +96,7 @@ def test_every_method_finds_the_enumerated_best_for_every_goal(case, goal, metho
             "backup": count >= 2,
             "expected": 1 - 0.3**count,
             "mean": nearest / weight.sum(),
+            "survival": 1 / (1 + np.exp(0.679 + 0.262 * nearest)),
         }
         return nearest.max() if goal == "worst" else weight @ shares[goal]
 

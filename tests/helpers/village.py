@@ -36,6 +36,7 @@ def value(goal, new=(), target=5.0, units=(1, 1, 1), closed=(), k=2, busy=0.3):
         "backup": PEOPLE @ (in_time >= k),
         "expected": PEOPLE @ (1 - busy**in_time),
         "mean": np.average(times.min(axis=0), weights=PEOPLE),
+        "survival": PEOPLE @ (1 / (1 + np.exp(0.679 + 0.262 * times.min(axis=0)))),
         "worst": times.min(axis=0).max(),
     }[goal]
 
@@ -43,6 +44,7 @@ def value(goal, new=(), target=5.0, units=(1, 1, 1), closed=(), k=2, busy=0.3):
 def level(goal, new, **how):
     """The share of the gap that is closed."""
     best = value(goal, range(len(SITES))) if goal in ("mean", "worst") else PEOPLE.sum()
+    best /= 1 + np.exp(0.679 + 0.262) if goal == "survival" else 1
     return (value(goal, new, **how) - value(goal, **how)) / (best - value(goal, **how))
 
 

@@ -176,7 +176,8 @@ class Counts(DemandLayers):
         order = reading_order(rows.xy)
         xy, weight, feature, on_grid = job.map(lambda column: column.take(order, axis=0), rows)
         minutes = None if self.targets is None else np.r_[self.targets, np.nan][feature]
-        return DemandSource(Demand(xy, weight, minutes, self._unit), "demand", self.features, feature, on_grid)
+        sampled = self._unit == "count" and not on_grid.any()  # unweighted points are mostly past calls
+        return DemandSource(Demand(xy, weight, minutes, self._unit, sampled), "demand", self.features, feature, on_grid)
 
     def _log_outside(self, features: Features, kept: float, job: Job) -> None:
         total = self._weights.sum()

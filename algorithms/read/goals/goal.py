@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....ant_siting.objectives import GOALS, Objective, make_objective
+from ....ant_siting.objectives import GOALS, Objective, goals_for, make_objective
 from ....ant_siting.runtime import SitingError, named, tr
 from ...run import Inputs
 from ..demand.layers import DemandLayers
@@ -26,7 +26,7 @@ class Goal:
 
     def shortest_target(self, fixed_minutes: float) -> float | None:
         """None where the goal needs no target. Refuses one in which no vehicle gets anywhere."""
-        if self.layers is None or not self.objective.is_share:
+        if self.layers is None or not self.objective.needs_target:
             return None
         own = np.array([np.nan]) if self.layers.targets is None else self.layers.targets
         targets = [(float(own[~np.isnan(own)].min(initial=np.inf)), self.layers.targets_name)]
@@ -49,11 +49,22 @@ def demand_goal(goal: str, layers: DemandLayers, minutes: float | None, minutes_
     target, own = minutes, layers.targets
     if target is None and own is not None and not (np.isnan(own).any() or layers.has_raster):
         target = max(0.0, own.max())  # no row falls back on it, but the maps need one target to colour by
-    if target is None and GOALS[goal].is_share:
+    if target is None and GOALS[goal].needs_target:
         target = 0.0  # which `shortest_target` refuses by name
     return Goal(make_objective(goal, target, **settings), layers, minutes, minutes_key)
 
 
 def read_options(inputs: Inputs, goal: str) -> dict[str, Any]:
     """A goal's options, each from the parameter that is made for it."""
-    return {option.name: inputs.optional_number(option.setting.upper()) for option in GOALS[goal].options()}
+    keys = {option: option.setting.upper() for option in GOALS[goal].options()}
+    return {
+        one.name: (inputs.text(key) or None) if one.parse else inputs.optional_number(key) for one, key in keys.items()
+    }
+
+
+def warn_of_other_goals(inputs: Inputs, goal: str) -> None:
+    keys = {name: {one.setting.upper() for one in kind.options()} for name, kind in goals_for("demand").items()}
+    for key in sorted(set().union(*keys.values()) - keys[goal]):
+        if not inputs.is_default(key):
+            text = tr("{key} has no effect, since DEMAND_GOAL is '{goal}'.")
+            inputs.job.warn(text.format(key=named(key), goal=goal))

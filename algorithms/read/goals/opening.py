@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ....ant_siting.runtime import amount, tr
+from ...view.travel import on_scatter
 from ..travel.setup import TravelSetup
 from .goal import Goal
 
@@ -27,7 +28,7 @@ def objectives_in_force(goals: Sequence[Goal], combine: str, travel: TravelSetup
             "floors": tr("The level of '{name}', λ, is made as high as the floors allow."),
         }
         lines.append(texts[combine].format(name=free[0]))
-    return [*lines, travel.description]
+    return [*lines, travel.description, on_scatter(travel.timed, travel.calibration)]
 
 
 def _aim(goal: Goal, travel: TravelSetup) -> str:

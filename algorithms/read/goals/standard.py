@@ -10,7 +10,7 @@ from ...gis import ANY, LINE, Area, Frame, read_features, read_raster
 from ...run import Inputs
 from ..demand.layers import Counts, Land, Routes
 from ..sites.values import from_field, from_raster
-from .goal import Goal, demand_goal, read_options
+from .goal import Goal, demand_goal, read_options, warn_of_other_goals
 
 _LAND_MINUTES = 6.0
 
@@ -65,6 +65,7 @@ def _land(inputs: Inputs, area: Area | None) -> Goal | None:
 def _demand(inputs: Inputs, frame: Frame) -> Goal | None:
     layer, goal = inputs.layer("DEMAND"), inputs.choice("DEMAND_GOAL", "coverage")
     raster = read_raster(inputs, "DEMAND_RASTER", "DEMAND_BAND", frame)
+    warn_of_other_goals(inputs, goal)
     fields = {key: inputs.text(key) for key in ("DEMAND_FIELD", "DEMAND_MINUTES_FIELD")}
     if layer is None:
         for key, name in fields.items():

@@ -78,7 +78,7 @@ def _row(number: int, cells: dict[str, str], layers: list[QgsMapLayer]) -> Row:
     row.minutes = as_number(cells["minutes"], row.cell("minutes"))
     if row.minutes is not None and row.minutes < 0:
         raise row.fault("minutes", tr("a target cannot be negative. Give it in minutes, such as 6."))
-    if row.minutes is None and row.kind.is_share and "minutes_field" not in row.options:
+    if row.minutes is None and row.kind.needs_target and "minutes_field" not in row.options:
         raise row.fault("minutes", tr("the goal '{goal}' needs a target. Give it in minutes.").format(goal=row.goal))
     importance = as_number(cells["importance"], row.cell("importance"))
     with row.blaming("importance"):
@@ -93,7 +93,7 @@ def _row(number: int, cells: dict[str, str], layers: list[QgsMapLayer]) -> Row:
         )
         raise row.fault("options", text.format(goal=row.goal))
     membership = _membership(row)
-    row.settings = {option.name: row.option(option.short) for option in row.kind.options()}
+    row.settings = {one.name: (row.options.get if one.parse else row.option)(one.short) for one in row.kind.options()}
     band, short = row.option("band"), {option.setting: option.short for option in row.kind.options()}
     # Messages then name an option as this table does.
     with row.blaming("options"), renaming(partial(re.sub, r"`(\w+)`", lambda name: short.get(name[1], name[1]))):
@@ -114,7 +114,8 @@ def _layer(row: Row, text: str, layers: list[QgsMapLayer]) -> QgsMapLayer | None
 
 
 def _options(row: Row, text: str) -> dict[str, str]:
-    options, also = {}, {"s": "shape", **{option.name: option.short for option in row.kind.options()}}
+    options = {}
+    also = {"s": "shape", **{option.name: option.short for option in row.kind.options() if option.name not in _COMMON}}
     known = (*_COMMON, *_OF_LAYER.get(row.kind.takes, ()), *(option.short for option in row.kind.options()))
     for part in filter(None, map(str.strip, text.split(";"))):
         name, _, value = map(str.strip, part.partition("="))

@@ -7,7 +7,7 @@ import re
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsFields
 
-from ....ant_siting.prepare import as_flags, as_text, positions
+from ....ant_siting.prepare import as_flags, as_list, as_text, positions
 from ....ant_siting.runtime import SitingError, named, some_of, tr
 from ...gis import POINT, POLYGON, load
 from ...gis.headings import as_typed
@@ -18,12 +18,12 @@ from ..sites.records import all_fields, records
 
 def named_sites(inputs: Inputs, key: str, ids: list[str]) -> np.ndarray:
     text = inputs.text(key).strip()
-    return np.isin(np.arange(len(ids)), _found(key, [text] if text in ids else _listed(text), ids))
+    return np.isin(np.arange(len(ids)), _found(key, [text] if text in ids else as_list(text), ids))
 
 
 def read_units(inputs: Inputs, ids: list[str], existing: np.ndarray) -> np.ndarray:
     units = np.ones(len(ids), np.int64)
-    for entry in _listed(inputs.text("EXISTING_UNITS")):
+    for entry in as_list(inputs.text("EXISTING_UNITS")):
         match = re.fullmatch(r"(.+?)\s*=\s*(\d{1,3})", entry)
         if match is None:
             text = tr("EXISTING_UNITS holds '{entry}'. Write each station's id and its vehicles, as in 03=2,07=3.")
@@ -34,10 +34,6 @@ def read_units(inputs: Inputs, ids: list[str], existing: np.ndarray) -> np.ndarr
             raise SitingError(text.format(name=match[1]))
         units[site] = int(match[2])
     return units
-
-
-def _listed(text: str) -> list[str]:
-    return [entry.strip() for entry in re.split("[,;\n]", text) if entry.strip()]
 
 
 def _found(key: str, names: list[str], ids: list[str]) -> np.ndarray:

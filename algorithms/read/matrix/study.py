@@ -14,13 +14,15 @@ from ....ant_siting.travel.table import Table
 from ...gis.headings import table_rows
 from ...run import Inputs, Layer
 from ...view.study import DemandSource, Study
-from ..goals.goal import read_options
+from ...view.travel import on_scatter
+from ..goals.goal import read_options, warn_of_other_goals
+from ..travel.chances import by_rule_of_thumb
 from .sites import named_sites, read_sites, read_units
 
 
 def read_matrix_study(inputs: Inputs) -> Study:
     job, goal, cutoff = inputs.job, inputs.choice("DEMAND_GOAL"), inputs.optional_number("CUTOFF")
-    if cutoff is None and GOALS[goal].is_share:
+    if cutoff is None and GOALS[goal].needs_target:
         text = tr("CUTOFF is empty, but the goal '{goal}' needs a target. Give one in the unit of COST_FIELD.")
         raise SitingError(text.format(goal=goal))
     objective = make_objective(goal, cutoff, name="demand", **read_options(inputs, goal))
@@ -31,6 +33,7 @@ def read_matrix_study(inputs: Inputs) -> Study:
             cutoff=cutoff, unit=unit
         )
     job.info(text)
+    warn_of_other_goals(inputs, goal)
     pairs = _read_pairs(inputs, inputs.required_layer("MATRIX"))
     every, crs, offered, existing = read_sites(inputs, pairs.site_ids)
     fixed = named_sites(inputs, "FIXED_IDS", pairs.site_ids)
@@ -42,17 +45,18 @@ def read_matrix_study(inputs: Inputs) -> Study:
             stations=len(stations), sites=len(candidates), total=amount(demand.total), rows=len(demand)
         )
     )
-    _check_reach(inputs, pairs, offered | existing, cutoff if objective.is_share else None)
+    _check_reach(inputs, pairs, offered | existing, cutoff if objective.needs_target else None)
     _check_counts(inputs, len(candidates), np.count_nonzero(existing & ~fixed))
     problem = Problem(
         candidates,
         [objective.about(demand)],
         inputs.integer("COUNT"),
         Stations(stations, read_units(inputs, pairs.site_ids, existing)[stations], fixed[stations]),
-        Table(pairs.site, pairs.demand, pairs.cost, unit),
+        by_rule_of_thumb(inputs, Table(pairs.site, pairs.demand, pairs.cost, unit)),
         inputs.integer("MOVABLE"),
         inputs.integer("CLOSE"),
     )
+    job.info(on_scatter(problem.travel))
     sources = {"demand": DemandSource(demand, "demand", on_grid=False)}
     return Study(job, problem, crs, every.take(stations), every.take(candidates), sources)
 

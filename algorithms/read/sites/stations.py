@@ -9,9 +9,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsFields
 
 from ....ant_siting.model import Stations
 from ....ant_siting.prepare import as_flags
-from ....ant_siting.prepare.stations import SAME_STATION_METRES, merge_stations, vehicle_counts
+from ....ant_siting.prepare.stations import SAME_STATION_METRES, merge_stations, station_turnouts, vehicle_counts
 from ....ant_siting.runtime import tr
-from ...gis import POINT, POLYGON, Frame, read_features
+from ...gis import POINT, POLYGON, Features, Frame, read_features
 from ...run import Inputs
 from ...view.study import Records
 from .records import all_fields, records
@@ -19,12 +19,14 @@ from .records import all_fields, records
 
 def read_stations(
     inputs: Inputs, frame: Frame, crs: QgsCoordinateReferenceSystem | None = None
-) -> tuple[Stations, Records]:
-    """EXISTING, with records that lie together made one. `crs` is that of the outputs."""
+) -> tuple[Stations, Records, np.ndarray]:
+    """EXISTING, with records that lie together made one, and their own turnouts or NaN. `crs` is the outputs'."""
     layer, job = inputs.layer("EXISTING"), inputs.job
     if layer is None:
-        return Stations(np.empty((0, 2))), Records(QgsFields(), [], [], np.empty((0, 2)))
-    fields = {key: inputs.text(key) for key in ("EXISTING_ID_FIELD", "UNITS_FIELD", "FIXED_FIELD")}
+        return Stations(np.empty((0, 2))), Records(QgsFields(), [], [], np.empty((0, 2))), np.empty(0)
+    fields = {
+        key: inputs.text(key) for key in ("EXISTING_ID_FIELD", "UNITS_FIELD", "FIXED_FIELD", "STATION_READY_FIELD")
+    }
     features = read_features(layer, frame, job, (POINT, POLYGON), {**fields, **all_fields(layer)}, may_be_empty=True)
     xy, feature = features.places(job)
     every = records(features, feature.tolist(), xy, "EXISTING_ID_FIELD")
@@ -52,4 +54,11 @@ def read_stations(
     if far:
         text = tr("{layer}: {count} station(s) lie far from the study area ({names}). Check their coordinates.")
         job.warn(text.format(layer=layer, count=len(far), names=", ".join(far[:10])))
-    return stations, replace(every.take(heads), places=frame.points_out(xy[heads], crs or frame.crs))
+    turnouts = own_turnouts(features)[feature]
+    quickest = np.array([np.fmin.reduce(turnouts[group]) for group in groups], np.float64)
+    return stations, replace(every.take(heads), places=frame.points_out(xy[heads], crs or frame.crs)), quickest
+
+
+def own_turnouts(features: Features) -> np.ndarray:
+    field = features.field("STATION_READY_FIELD")
+    return station_turnouts(field) if field else np.full(len(features), np.nan)

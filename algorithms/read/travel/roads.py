@@ -10,7 +10,7 @@ from ...gis import LINE, Frame, read_features
 from ...run import Inputs
 
 
-def read_roads(inputs: Inputs, frame: Frame) -> Roads:
+def read_roads(inputs: Inputs, frame: Frame, speed_factor: float) -> Roads:
     layer, job = inputs.required_layer("NETWORK"), inputs.job
     preset, tags = inputs.choice("ROAD_PRESET") == "osm", tag_fields(layer.source.fields().names())
     if preset and not tags:
@@ -38,7 +38,7 @@ def read_roads(inputs: Inputs, frame: Frame) -> Roads:
         features.field("CLASS_FIELD"),
         inputs.table("CLASS_SPEEDS"),
         inputs.number("DEFAULT_SPEED"),
-        inputs.number("SPEED_FACTOR", 1),
+        speed_factor,
         features.field("DIRECTION_FIELD"),
         [inputs.text(key) for key in ("VALUE_FORWARD", "VALUE_BACKWARD", "VALUE_BOTH")],
         inputs.choice("DEFAULT_DIRECTION"),

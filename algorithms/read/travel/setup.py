@@ -5,16 +5,19 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ....ant_siting.model import Stations
 from ....ant_siting.runtime import SitingError, amount, named, percent, some_of, tr
 from ....ant_siting.scoring import Problem
 from ....ant_siting.travel.base import Travel
 from ....ant_siting.travel.friction import Friction
 from ....ant_siting.travel.network import Network
 from ....ant_siting.travel.pieces import CLOSE_BY
+from ....ant_siting.travel.scattered import Scattered
 from ....ant_siting.travel.straight import StraightLine
 from ...gis import Frame
 from ...run import Inputs
 from ...view.travel import TravelView
+from .chances import by_rule_of_thumb, read_calibration
 from .friction import read_friction
 from .roads import read_roads
 
@@ -35,25 +38,59 @@ class TravelSetup(TravelView):
     """Reads a travel model and checks it against the sites and the demand. This one goes in straight lines."""
 
     _calibrated_by: tuple[str, ...] = ("START_MINUTES", "MINUTES_PER_KM")
+    _head_start = 0.0  # of the station that turns out soonest, on a new one
 
     def __init__(self, inputs: Inputs, frame: Frame, stations: np.ndarray) -> None:
         self._inputs, self._job = inputs, inputs.job
         self.basis = inputs.choice("TIME_BASIS", "response")
-        self.ready_minutes = inputs.number("READY_MINUTES") if self.basis == "response" else 0.0
-        self.start_minutes = inputs.number("START_MINUTES")
-        self.uncalibrated = bool(self._calibrated_by) and all(map(inputs.is_default, self._calibrated_by))
+        self._calibrated = calibrated = read_calibration(inputs, frame, self.kind, self.basis)
+        self.uncalibrated = (
+            not calibrated and bool(self._calibrated_by) and all(map(inputs.is_default, self._calibrated_by))
+        )
         self.description = ""
-        self._minutes_per_km = inputs.number("MINUTES_PER_KM")  # as the crow flies, on average
-        self.model = self._read(frame, stations, self.ready_minutes + self.start_minutes)
+        if calibrated is None:
+            self.ready_minutes = inputs.number("READY_MINUTES") if self.basis == "response" else 0.0
+            self.start_minutes = inputs.number("START_MINUTES")
+            self._minutes_per_km = inputs.number("MINUTES_PER_KM")  # as the crow flies, on average
+            self.model = self._read(frame, stations, self.ready_minutes + self.start_minutes)
+            self.timed = by_rule_of_thumb(inputs, self.model)
+        else:
+            self.calibration, self.ready_minutes, self.start_minutes = calibrated.saved, calibrated.saved.turnout, 0.0
+            self._minutes_per_km = 1.0 if self.kind == "straight" else calibrated.saved.leg_pace
+            self.model = self._read(frame, stations, 0.0)
+            self.timed = calibrated.travel(self.model)
 
     def _read(self, frame: Frame, stations: np.ndarray, fixed: float) -> Travel:
         text = tr("Vehicles travel in straight lines at {pace:.4g} minutes per km, whatever lies between.")
+        if self.calibration:
+            text = tr("Times go by the straight distance, whatever lies between.")
         self.description = text.format(pace=self._minutes_per_km)
         return StraightLine(fixed, self._minutes_per_km)
 
+    def turning_out(self, stations: Stations, turnouts: np.ndarray) -> Stations:
+        """With each station's delay against a new one. `turnouts` are their own minutes, or NaN."""
+        if self.basis == "travel":
+            if not np.isnan(turnouts).all():
+                self._job.warn(tr("STATION_READY_FIELD has no effect, since TIME_BASIS counts travel only."))
+            return stations
+        learnt = self._calibrated.delays(stations.places) if self._calibrated else 0.0
+        delay = np.where(np.isnan(turnouts), learnt, turnouts - self.ready_minutes).clip(-self.timed.fixed_minutes)
+        self._head_start = -float(delay.min(initial=0.0))
+        return Stations(stations.places, stations.units, stations.fixed, delay)
+
+    @property
+    def earliest(self) -> float:
+        """The minutes in which next to no vehicle gets anywhere."""
+        return (self.timed.fixed_minutes - self._head_start) * (0.25 if self.timed.scatter else 1)
+
     def reach_metres(self, minutes: float) -> float:
         """About how far a vehicle gets."""
-        return max(0.0, minutes - self.model.fixed_minutes) / self._minutes_per_km * 1000
+        timed, minutes = self.timed, minutes + self._head_start
+        if isinstance(timed, Scattered):  # some trips are quicker than the typical one
+            minutes = max(minutes, timed.fixed_minutes + 1)
+            if timed.bend:
+                return float(timed.bend.way(np.array(minutes))) / self._minutes_per_km * 1000
+        return max(0.0, minutes - timed.fixed_minutes) / self._minutes_per_km * 1000
 
     def check(self, problem: Problem, names: list[str]) -> None:
         """Warn of sites and demand that the model cannot serve. `names` are the stations'."""
@@ -96,7 +133,7 @@ class _ByRoad(TravelSetup):
     def _read(self, frame: Frame, stations: np.ndarray, fixed: float) -> Travel:
         inputs, job, layer = self._inputs, self._job, self._inputs.required_layer("NETWORK")
         network = Network(
-            read_roads(inputs, frame),
+            read_roads(inputs, frame, 1.0 if self.calibration else inputs.number("SPEED_FACTOR", 1)),
             fixed,
             self._minutes_per_km,
             tolerance=inputs.number("TOLERANCE"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from ...runtime import slices
 from ...travel.reach import Reach
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure
+from ..chances.measure import ChanceMeasure
+from ..chances.worth import Worth
 from ..term import Term
 from .relaxation import CountRelaxation
 from .rows import CountRows
@@ -23,16 +25,21 @@ _FEWEST_ROWS = 3000
 
 
 class Counting(DemandObjective):
-    """A goal that credits demand by the number of vehicles that reach it in time."""
+    """A goal that credits demand by the number of vehicles that reach it in time.
 
-    is_share = True
+    Where times scatter, the j-th nearest vehicle earns the payoff's j-th step by its chance of being in time.
+    """
+
+    is_share = needs_target = True
 
     @abstractmethod
     def payoff(self) -> np.ndarray:
         """The credit with 0, 1, 2... vehicles in reach, from 0 and never falling. The last holds for any more."""
 
     def measure(self, scenario: Scenario) -> Measure:
-        return CountMeasure(self, scenario)
+        if scenario.travel.scatter is None:
+            return CountMeasure(self, scenario)
+        return ChanceMeasure(self, scenario, np.diff(self.payoff()), partial(Worth.in_time, targets=self.targets))
 
 
 class CountMeasure(Measure):
@@ -68,6 +75,11 @@ class CountMeasure(Measure):
         credit = np.empty(self._trips.rows, float if (self._payoff % 1).any() else bool)  # there may be ten million
         credit[self._order] = np.repeat(share.astype(credit.dtype), np.diff(edges))
         return credit
+
+    def credit_within(self, layout: np.ndarray, limits: np.ndarray) -> list[np.ndarray]:
+        rows, back = self._trips.rows, np.argsort(self._order)
+        reaches = (self._trips.reach(layout, np.broadcast_to(limit, rows)) for limit in limits)
+        return [self._payoff.take(reach.counts(rows, self._units[layout]), mode="clip")[back] for reach in reaches]
 
     def value(self, layout: np.ndarray) -> float:
         edges, share = self._stretches(layout)

@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from ...runtime import SitingError, tr
-from ..base import Option, Wording
+from ...travel.scenario import Scenario
+from ..base import Measure, Option, Wording
 from ..counting.measure import Counting
 
 
@@ -31,6 +32,15 @@ class Expected(Counting):
     def check(self) -> None:
         if self.busy == 1:
             raise SitingError(tr("`busy_share` is 1, so no vehicle is ever free. Use a number below 1, such as 0.3."))
+
+    def measure(self, scenario: Scenario) -> Measure:
+        if self.busy and scenario.travel.scatter and scenario.travel.scatter.replicates:
+            text = tr(
+                "The calibration already holds the calls that found their nearest vehicle busy, and `busy_share` "
+                "counts them again. Lower it to the load beyond today's, or choose the goal 'coverage'."
+            )
+            scenario.job.warn(text)
+        return super().measure(scenario)
 
     def payoff(self) -> np.ndarray:
         enough = min(5000, math.ceil(math.log(1e-16) / math.log(self.busy))) if self.busy else 1

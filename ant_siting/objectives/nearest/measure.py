@@ -1,7 +1,8 @@
 """The measure of the mean or the longest time from the nearest station.
 
 Demand that no site at all can reach is left out. Demand that only the layout misses counts as ten times the longest
-trip when layouts are ranked, and is left out of the value that is shown.
+trip when layouts are ranked, and is left out of the value that is shown. Where times scatter, each row counts with
+its expected time.
 """
 
 from __future__ import annotations
@@ -14,7 +15,8 @@ import numpy as np
 from ...geometry import least_of_each, merge, on_map, z_order
 from ...model import Siting
 from ...runtime import SitingError, slices, tr
-from ...travel.base import SLACK
+from ...travel.base import in_time
+from ...travel.derived import Mapped
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure
 from ..term import Term
@@ -35,6 +37,11 @@ class TimeMeasure(Measure):
         self.unit, self._objective, self._worst = scenario.travel.unit, objective, longest
         self._fixed, self._sites = siting.fixed_sites, np.arange(len(siting.sites), dtype=np.int64)
         self._to_all, today = scenario.trips(demand), (scenario.today or scenario).trips(demand)
+        self._typical, self._scatter = self._to_all, scenario.travel.scatter
+        if self._scatter is not None:
+            self._to_all, today = (
+                Mapped(one, self._scatter.mean, self._scatter.typical) for one in (self._to_all, today)
+            )
         rows = np.flatnonzero(demand.weight > 0)
         soonest = self._to_all.to(rows).nearest(self._sites) if len(rows) else np.zeros(0)
         if scenario.today and len(rows):  # what a scenario cuts off is missed, not left out
@@ -49,7 +56,16 @@ class TimeMeasure(Measure):
 
     def credit(self, layout: np.ndarray) -> np.ndarray | None:
         objective = self._objective
-        return None if objective.minutes is None else self._to_all.nearest(layout) <= objective.targets + SLACK
+        if objective.minutes is None:
+            return None
+        return in_time(self._scatter, objective.targets, self._typical.nearest(layout))
+
+    def replicated(self, layout: np.ndarray) -> np.ndarray:
+        if self._scatter is None:
+            return np.empty(0)
+        times = self._nearest(layout)
+        typical, weight = self._scatter.typical(times[times < self._missed]), self.weight[times < self._missed]
+        return np.array([self._sum_up(each.mean(typical), weight) for each in self._scatter.replicates])
 
     def _times(self, sites: np.ndarray) -> np.ndarray:
         if not (len(sites) and self.reaches_any):
@@ -135,6 +151,10 @@ class TimeMeasure(Measure):
                     "Today's stations cannot reach some demand of '{name}' that this plan reaches. "
                     "The response time before leaves it out, and so may look better than it is."
                 ).format(name=self._objective.name)
+            )
+        if self._scatter is not None:
+            remarks += self._scatter.remarks(
+                self._objective.name, self._scatter.typical(self._nearest(layout)), self.weight
             )
         return remarks
 

@@ -1,0 +1,62 @@
+"""How times scatter: by a CALIBRATION, by SCATTER, or not at all."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ....ant_siting.calibration.saved import MOST_BYTES, Calibration
+from ....ant_siting.prepare import as_hours
+from ....ant_siting.runtime import SitingError, named, tr
+from ....ant_siting.travel.base import Travel
+from ....ant_siting.travel.scatter import Scatter
+from ....ant_siting.travel.scattered import Scattered
+from ...gis import Frame
+from ...run import Inputs
+
+_REPLACED = ("READY_MINUTES", "START_MINUTES", "MINUTES_PER_KM", "SPEED_FACTOR")
+
+
+def by_rule_of_thumb(inputs: Inputs, travel: Travel) -> Travel:
+    deviation = inputs.number("SCATTER")
+    return Scattered(travel, Scatter.lognormal(deviation)) if deviation else travel
+
+
+class Calibrated:
+    """A calibration, set in a run's frame."""
+
+    def __init__(self, inputs: Inputs, saved: Calibration, frame: Frame, kind: str, basis: str) -> None:
+        self.saved, self._model, self._job = saved, saved.model_for(kind, basis), inputs.job
+        crs = QgsCoordinateReferenceSystem.fromWkt(saved.crs)
+        if not crs.isValid():
+            raise SitingError(tr("CALIBRATION has a CRS that QGIS cannot read. Calibrate again."))
+        self._to_own, self._to_frame = partial(frame.points_out, crs=crs), partial(frame.points_in, crs=crs)
+        self._hours = as_hours(inputs.text("HOURS"), named("HOURS")) if inputs.text("HOURS") else None
+        if self._hours is not None and self._model.hours is None:
+            self._job.warn(tr("HOURS has no effect: the records of CALIBRATION bore out no difference between hours."))
+
+    def travel(self, ways: Travel) -> Scattered:
+        probes = self.saved.probes
+        if len(probes):
+            starts, ends = (self._to_frame(probes[:, at : at + 2].copy()) for at in (0, 2))
+            self.saved.require_same_ways(ways, starts, ends, self._job)
+        return self._model.travel(ways, self._to_own, self._hours)
+
+    def delays(self, stations: np.ndarray) -> np.ndarray:
+        return self.saved.delays(self._to_own(stations), self._job)
+
+
+def read_calibration(inputs: Inputs, frame: Frame, kind: str, basis: str) -> Calibrated | None:
+    data = inputs.file("CALIBRATION", MOST_BYTES)
+    if data is None:
+        if inputs.text("HOURS"):
+            raise SitingError(tr("HOURS needs a CALIBRATION, which knows how the hours differ. Give one, or clear it."))
+        return None
+    if inputs.number("SCATTER"):
+        raise SitingError(tr("CALIBRATION and SCATTER are both given. The calibration has its own: set SCATTER to 0."))
+    calibrated = Calibrated(inputs, Calibration.from_json(data), frame, kind, basis)
+    if unused := [named(key) for key in _REPLACED if not inputs.is_default(key)]:
+        inputs.job.warn(tr("CALIBRATION replaces these, which have no effect: {keys}.").format(keys=", ".join(unused)))
+    return calibrated

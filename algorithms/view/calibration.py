@@ -1,0 +1,24 @@
+"""What a run of calibration has found."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...ant_siting.calibration.records import Lesson
+from ...ant_siting.calibration.settings import TravelSettings
+from ...ant_siting.calibration.tallies import Tally
+
+
+class Learning(NamedTuple):
+    """What was learnt from a dispatch export of this many `rows`."""
+
+    lesson: Lesson
+    tallies: list[Tally]
+    rows: int
+    rounding: str
+    station_names: list[str]
+
+
+class CalibrationView(NamedTuple):
+    settings: TravelSettings
+    learning: Learning | None = None  # None under the rule, which has no records

@@ -1,0 +1,89 @@
+"""Fitting the curve of typical times and the scatter around it, also to times that were logged in whole minutes."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from statistics import NormalDist
+
+import numpy as np
+
+from ..travel.scatter import Scatter
+from ..travel.scattered import Bend
+from .model import Spread
+
+FEWEST_FOR_SCATTER = 30
+RULE_OF_THUMB = 0.3  # the standard deviation of log time, where the records are too few to tell
+_FEWEST_FOR_A_BEND = 100
+_DEGREES = (300, 3000, 10_000)  # the records that each further power of the spread takes
+_WIDEST = np.log(10.0)  # of a ratio; wilder times count as this late, so that none pulls the mean
+_SLICES = 10
+
+
+def _groups(by: np.ndarray, count: int) -> list[np.ndarray]:
+    return np.array_split(np.argsort(by, kind="stable"), count)
+
+
+def fit_bend(way: np.ndarray, minutes: np.ndarray) -> Bend:
+    """Least squares, relative to the time and with no term below 0, through the medians of groups by way."""
+    groups = _groups(way, int(np.clip(len(way) // 20, min(len(way), 5), 60)))
+    ways, medians = (np.array([np.median(column[rows]) for rows in groups]) for column in (way, minutes))
+    usual, ease = max(float(np.median(medians)), 1e-3), max(0.05 * float(np.median(way)), 1e-6)
+    scale = np.maximum(medians, usual / 4)
+    terms = np.column_stack([np.ones(len(ways)), np.sqrt(ways + ease) - ease**0.5, ways]) / scale[:, None]
+    allowed, best, least = (0, 1, 2) if len(way) >= _FEWEST_FOR_A_BEND else (0, 2), np.zeros(3), np.inf
+    for used in (list(some) for size in (1, 2, 3) for some in combinations(allowed, size)):
+        found = np.zeros(3)
+        found[used] = np.linalg.lstsq(terms[:, used], medians / scale, rcond=None)[0]
+        error = float(np.square(terms @ found - medians / scale).sum())
+        if found.min() >= 0 and error < least - 1e-12:
+            best, least = found, error
+    fixed, root, slope = best.tolist()
+    return Bend(max(fixed, usual / 1000), root, max(slope, 1e-6), ease, max(float(np.quantile(way, 0.995)), ease))
+
+
+def fit_spread(typical: np.ndarray, minutes: np.ndarray) -> Spread:
+    """The quantiles of the ratios in groups by typical time, smoothed across the groups."""
+    count = len(typical)
+    if count < FEWEST_FOR_SCATTER:
+        scores = np.array([-3.0, 3.0])
+        return Spread(scores, float(typical.min()), 1.01 * float(typical.max()), RULE_OF_THUMB * scores[None])
+    degree = int(np.searchsorted(_DEGREES, count, "right"))
+    groups = _groups(typical, int(np.clip(count // 500, 1 + degree + (degree > 0), 20)))
+    outmost = min(3.0, NormalDist().inv_cdf(1 - 1.5 / len(groups[-1])))
+    scores = np.linspace(-outmost, outmost, 25 if count >= 2000 else 13 if count >= 300 else 7)
+    shares = np.array([NormalDist().cdf(score) for score in scores])
+    logs = np.log(typical)
+    ratios, centres = (
+        np.clip(np.log(minutes) - logs, -_WIDEST, _WIDEST),
+        np.array([logs[rows].mean() for rows in groups]),
+    )
+    # These plotting positions (Blom's) leave the tails of small groups unbiased.
+    quantiles = [
+        np.interp(shares, (np.arange(len(rows)) + 0.625) / (len(rows) + 0.25), np.sort(ratios[rows])) for rows in groups
+    ]
+    low, high = centres[0], max(centres[-1], centres[0] + 0.01)
+    powers = np.vander(np.interp(centres, [low, high], [-1, 1]), degree + 1, increasing=True)
+    coefficients = np.linalg.lstsq(powers, np.array(quantiles), rcond=1e-3)[0]
+    return Spread(scores, float(np.exp(low)), float(np.exp(high)), coefficients)
+
+
+def logged_late(rounding: str) -> np.ndarray:
+    """A time is logged as k or less if it is truly within k plus one of these, each as likely as the next."""
+    return {"rounded": np.array([0.5]), "cut": (np.arange(8) + 0.5) / 8}.get(rounding, np.array([1e-9]))
+
+
+def unrounded(
+    logged: np.ndarray, rounding: str, typical: np.ndarray, scatter: Scatter | None, rng: np.random.Generator
+) -> np.ndarray:
+    """A true time for each logged one, drawn from those that the log and the model allow (stochastic EM).
+
+    A rounded duration is up to half a minute off. That between two stamps that were cut is up to a whole one off.
+    """
+    if scatter is None:
+        return np.maximum(logged + rng.uniform(-0.5, 0.5, len(logged)), 0.01)
+    edges = np.linspace(-1, 1, _SLICES + 1) * (1.0 if rounding == "cut" else 0.5)
+    likely = 1 - np.abs(edges[1:] + edges[:-1]) / 2 if rounding == "cut" else np.ones(_SLICES)
+    chances = np.diff(scatter.chance(logged[:, None] + edges, typical[:, None]), axis=1)
+    running = np.cumsum(likely * (chances.clip(0) + 1e-12), axis=1)
+    chosen = (running < rng.random((len(logged), 1)) * running[:, -1:]).sum(axis=1)
+    return np.maximum(logged + edges[chosen] + rng.random(len(logged)) * (edges[1] - edges[0]), 0.01)

@@ -1,0 +1,93 @@
+"""Effects of station, place and hour. Each is kept only if it helps to predict records that it did not see."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from .model import LocalFactors
+
+_FEWEST = 100  # records
+_MOST_CELLS = 64  # along a side, so that the file stays small
+_PRIOR = (10, 30, 100)  # records of no effect that each estimate is mixed with
+
+
+def _tamed(residual: np.ndarray) -> np.ndarray:
+    """Centred, with wild values cut to a size that cannot decide anything."""
+    centred = residual - np.median(residual)
+    limit = 3 * max(float(np.median(np.abs(centred))), 1e-9)
+    centred = centred.clip(-limit, limit)
+    return centred - centred.mean()
+
+
+def _borne_out(residual: np.ndarray, later: np.ndarray, predictions: list[np.ndarray]) -> int | None:
+    """Which of the predictions for the `later` rows is best, if it beats none by more than chance would."""
+    gains = [residual[later] ** 2 - (residual[later] - each) ** 2 for each in predictions]
+    best = int(np.argmax([gain.mean() for gain in gains]))
+    return best if gains[best].mean() > 2.5 * gains[best].std() / np.sqrt(len(gains[best])) + 1e-9 else None
+
+
+def _chosen(
+    residual: np.ndarray, later: np.ndarray, tries: list[tuple], predict: Callable[..., np.ndarray]
+) -> tuple | None:
+    if len(residual) < _FEWEST or later.all() or not later.any():
+        return None
+    best = _borne_out(residual, later, [predict(*each) for each in tries])
+    return None if best is None else tries[best]
+
+
+def station_delays(turnout: np.ndarray, station: np.ndarray, stations: int, later: np.ndarray) -> np.ndarray | None:
+    """By how much each station's median turnout exceeds that of all. Those with few runs are drawn towards 0."""
+    above = turnout - np.median(turnout)
+
+    def delays(rows: np.ndarray, prior: float) -> np.ndarray:
+        order = np.lexsort((above[rows], station[rows]))
+        count = np.bincount(station[rows], minlength=stations)
+        middle = (np.cumsum(count) - (count + 1) // 2).clip(0, len(order) - 1)
+        return above[rows][order][middle] * count / (count + prior)
+
+    tame = above.clip(*np.quantile(above, [0.005, 0.995]))
+    found = _chosen(tame, later, [(1,), (5,), (25,)], lambda prior: delays(~later, prior)[station[later]])
+    return None if found is None else delays(np.ones(len(above), bool), *found)
+
+
+def local_factors(residual: np.ndarray, places: np.ndarray, spacing: float, later: np.ndarray) -> LocalFactors | None:
+    """`residual` is log(time / typical time). `spacing` is the usual metres from a call to its nearest station."""
+    residual, (low, high) = _tamed(residual), np.quantile(places, [0.002, 0.998], axis=0)
+
+    def smoothed(rows: np.ndarray, cell: float, prior: float) -> LocalFactors:
+        size = np.ceil((high - low) / cell).astype(np.int64) + 1
+        edges = [low[axis] + cell * (np.arange(size[axis] + 1) - 0.5) for axis in (1, 0)]
+        total, count = (
+            _blurred(np.histogram2d(places[rows, 1], places[rows, 0], edges, weights=each)[0])
+            for each in (residual[rows], None)
+        )
+        return LocalFactors(float(low[0]), float(low[1]), cell, total / (count + prior))
+
+    cells = sorted(
+        {max(spacing * times, float((high - low).max()) / (_MOST_CELLS - 1), 50.0) for times in (0.35, 0.7, 1.4)}
+    )
+    tries = [(cell, prior) for cell in cells for prior in _PRIOR]
+    found = _chosen(residual, later, tries, lambda *each: np.log(smoothed(~later, *each).at(places[later])))
+    return None if found is None else smoothed(np.ones(len(places), bool), *found)
+
+
+def _blurred(values: np.ndarray) -> np.ndarray:
+    wide = np.pad(values, 1)
+    wide = wide[1:-1] + (wide[:-2] + wide[2:]) / 2
+    return wide[:, 1:-1] + (wide[:, :-2] + wide[:, 2:]) / 2
+
+
+def hourly_factors(residual: np.ndarray, hour: np.ndarray, later: np.ndarray) -> np.ndarray | None:
+    """As `TimeModel.hours`."""
+    residual = _tamed(residual)
+
+    def logs(rows: np.ndarray, sideways: float) -> np.ndarray:
+        total, count = (np.bincount(hour[rows], each, 24) for each in (residual[rows], None))
+        total, count = (each + sideways * (np.roll(each, 1) + np.roll(each, -1)) for each in (total, count))
+        return total / (count + _PRIOR[1])
+
+    found = _chosen(residual, later, [(0.0,), (0.5,), (1.0,)], lambda sideways: logs(~later, sideways)[hour[later]])
+    every = np.ones(len(hour), bool)
+    return None if found is None else np.array([logs(every, *found), np.bincount(hour, minlength=24) / len(hour)])

@@ -1,0 +1,96 @@
+"""Learning a model of times from runs. It goes by the station that is due first: a planner knows no more of a call."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime import Job
+from ..travel.scattered import Bend
+from . import effects
+from .distribution import fit_bend, fit_spread, unrounded
+from .model import Shape, TimeModel
+
+REPLICATES = 30
+_MOST_RUNS = 250_000  # more would change nothing that shows
+_ROUNDS = 8  # of drawing true times for logged ones
+
+
+class Runs(NamedTuple):
+    """The last axis is the incidents. Their order is the one in which they are held out: the last ones first."""
+
+    way: np.ndarray  # from the few nearest stations, nearest first
+    station: np.ndarray  # those stations
+    xy: np.ndarray
+    minutes: np.ndarray
+    hour: np.ndarray
+    turnout: np.ndarray  # NaN where it is not known, or does not count
+    sent_from: np.ndarray  # the station that the turnout belongs to
+
+    def take(self, rows: np.ndarray | slice) -> Runs:
+        return Runs(*(column[..., rows] for column in self))
+
+
+class Learnt(NamedTuple):
+    model: TimeModel
+    delays: np.ndarray  # by station
+
+    def first_due(self, runs: Runs) -> tuple[np.ndarray, np.ndarray]:
+        """Each incident's station, and its typical time."""
+        factor = self.model.factors(runs.xy.T)
+        way, station = _first_due(runs, self.model.shape.bend, factor, self.delays)
+        return station, _typical(self.model.shape.bend, way, factor, self.delays[station])
+
+
+def _typical(bend: Bend, way: np.ndarray, factor: np.ndarray, delay: np.ndarray) -> np.ndarray:
+    return np.maximum(factor * bend.minutes(way) + delay, 0.01)
+
+
+def _first_due(runs: Runs, bend: Bend, factor: np.ndarray, delays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    rank = np.argmin(factor * bend.minutes(runs.way) + delays[runs.station], axis=0)[None]
+    return np.take_along_axis(runs.way, rank, 0)[0], np.take_along_axis(runs.station, rank, 0)[0]
+
+
+def learn(runs: Runs, rounding: str, given_delays: np.ndarray, spacing: float, job: Job, replicates: int = 0) -> Learnt:
+    """`given_delays` are by station, and NaN where they are to be learnt. `spacing` is as for `local_factors`."""
+    rng = np.random.default_rng(0)
+    if len(runs.minutes) > _MOST_RUNS:
+        runs = runs.take(np.sort(rng.choice(len(runs.minutes), _MOST_RUNS, replace=False)))
+    count, places = len(runs.minutes), runs.xy.T
+    later, timed, factor = np.arange(count) >= 2 * count // 3, ~np.isnan(runs.turnout), np.ones(count)
+    found = (
+        effects.station_delays(runs.turnout[timed], runs.sent_from[timed], len(given_delays), later[timed])
+        if timed.any()
+        else None
+    )
+    delays = np.where(np.isnan(given_delays), 0.0 if found is None else found, given_delays)
+    minutes = unrounded(runs.minutes, rounding, runs.minutes, None, rng) if rounding else runs.minutes
+    way, station, local = runs.way[0], runs.station[0], None
+    for _ in range(2):  # the curve, the station that is due first and the local factors each depend on the others
+        job.check()
+        bend = fit_bend(way, (minutes - delays[station]) / factor)
+        way, station = _first_due(runs, bend, factor, delays)
+        residual = np.log(np.maximum(minutes - delays[station], minutes / 10) / bend.minutes(way))
+        local = effects.local_factors(residual, places, spacing, later)
+        factor = np.ones(count) if local is None else local.at(places)
+    delay = delays[station]
+
+    def shape_of(rows: np.ndarray | slice) -> Shape:
+        job.check()
+        bend = fit_bend(way[rows], (minutes[rows] - delay[rows]) / factor[rows])
+        return Shape(bend, fit_spread(_typical(bend, way[rows], factor[rows], delay[rows]), minutes[rows]))
+
+    shape = shape_of(slice(None))
+    for _ in range(_ROUNDS if rounding else 0):
+        typical = _typical(shape.bend, way, factor, delay)
+        minutes = unrounded(runs.minutes, rounding, typical, TimeModel(shape).scatter(), rng)
+        shape = shape_of(slice(None))
+    residual, known = np.log(minutes / _typical(shape.bend, way, factor, delay)), ~np.isnan(runs.hour)
+    hours = (
+        effects.hourly_factors(residual[known], runs.hour[known].astype(np.int64), later[known])
+        if known.any()
+        else None
+    )
+    refits = job.map(lambda seed: shape_of(np.random.default_rng(seed).integers(0, count, count)), range(replicates))
+    return Learnt(TimeModel(shape, tuple(refits), local, hours), delays)

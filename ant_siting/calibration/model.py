@@ -1,0 +1,104 @@
+"""What a calibration has learnt of one kind of time: its curve, its scatter, and its local and hourly effects."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ..travel.base import Travel
+from ..travel.scatter import Scatter
+from ..travel.scattered import Bend, Scattered
+
+_ANCHORS = 16
+_ENDS = 6.0  # the normal score at which a distribution ends
+
+
+class Spread(NamedTuple):
+    """For each normal score, log(time / typical time) as a polynomial in the log of the typical time.
+
+    Its variable runs from -1 at `low` to 1 at `high`, and stays there beyond them.
+    """
+
+    scores: np.ndarray
+    low: float
+    high: float
+    coefficients: np.ndarray  # powers by scores, the lowest power first
+
+    def ratios(self, typical: np.ndarray) -> np.ndarray:
+        """Typical times by scores."""
+        x = np.interp(np.log(typical), np.log([self.low, self.high]), [-1, 1])
+        return np.vander(x, len(self.coefficients), increasing=True) @ self.coefficients
+
+
+class Shape(NamedTuple):
+    bend: Bend
+    spread: Spread
+
+
+class LocalFactors(NamedTuple):
+    """The log of what times are multiplied by, at the points of a square lattice. It fades to 0 around them."""
+
+    west: float
+    south: float
+    cell: float
+    logs: np.ndarray  # rows from south to north
+
+    def at(self, places: np.ndarray) -> np.ndarray:
+        logs = np.pad(self.logs, ((1, 2), (1, 2)))
+        spots = np.clip(
+            np.nan_to_num((places - (self.west, self.south)) / self.cell + 1), 0, np.array(logs.shape[::-1]) - 2
+        )
+        (column, row), (east, north) = spots.astype(np.int64).T, (spots % 1).T
+        low, high = (logs[at, column] * (1 - east) + logs[at, column + 1] * east for at in (row, row + 1))
+        return np.exp(low * (1 - north) + high * north)
+
+
+@dataclass(frozen=True)
+class TimeModel:
+    """typical time = the place's factor × bend(way) + the station's delay"""
+
+    shape: Shape
+    replicates: tuple[Shape, ...] = ()  # refits to resampled records
+    local: LocalFactors | None = None
+    hours: np.ndarray | None = None  # two rows by hour of the day: the log of its factor, and its share of the calls
+
+    def factors(self, places: np.ndarray) -> np.ndarray:
+        return np.ones(len(places)) if self.local is None else self.local.at(places)
+
+    def scatter(self) -> Scatter:
+        bend, spread = self.shape
+        farthest = float(bend.minutes(np.array(bend.longest)))
+        anchors = np.geomspace(
+            max(min(bend.fixed, spread.low), spread.low / 4), 1.01 * max(farthest, spread.high), _ANCHORS
+        )
+        way = bend.way(anchors).clip(0)
+
+        def table(shape: Shape) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+            stretch = shape.bend.minutes(way) / bend.minutes(way)
+            return _table(
+                shape.spread.scores, anchors, np.log(stretch)[:, None] + shape.spread.ratios(anchors * stretch)
+            )
+
+        return Scatter(*table(self.shape), [Scatter(*table(each)) for each in self.replicates], farthest)
+
+    def travel(
+        self, ways: Travel, to_own: Callable[[np.ndarray], np.ndarray], hours: np.ndarray | None = None
+    ) -> Scattered:
+        """`to_own` takes places to this model's coordinates. `hours` marks the hours of the day to plan for."""
+        bend, local = self.shape.bend, self.local
+        if hours is not None and self.hours is not None:
+            scale = float(np.exp(np.average(self.hours[0, hours], weights=self.hours[1, hours] + 1e-9)))
+            bend = replace(bend, fixed=scale * bend.fixed, root=scale * bend.root, slope=scale * bend.slope)
+        return Scattered(ways, self.scatter(), bend, None if local is None else lambda places: local.at(to_own(places)))
+
+
+def _table(scores: np.ndarray, anchors: np.ndarray, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """With tails, and with times that rise with the score and never fall with the typical time."""
+    ratios = np.sort(ratios, axis=1) + 1e-6 * scores
+    deviation = np.array([np.diff(np.interp([-1, 1], scores, row))[0] for row in ratios]) / 2
+    tail = deviation * (_ENDS - scores[-1])
+    times = np.column_stack([ratios[:, 0] - tail, ratios, ratios[:, -1] + tail]) + np.log(anchors)[:, None]
+    rising = (np.maximum.accumulate(times) + np.minimum.accumulate(times[::-1])[::-1]) / 2
+    return np.r_[-_ENDS, scores, _ENDS], anchors, rising - np.log(anchors)[:, None]

@@ -1,0 +1,174 @@
+"""A calibration as other runs use it, and its file. docs/calibration.md gives the format."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ..geometry import SpatialIndex
+from ..runtime import Job, SitingError, tr
+from ..travel.base import Travel
+from ..travel.scattered import Bend
+from .model import LocalFactors, Shape, Spread, TimeModel
+
+FORMAT, VERSION = "ant-siting-calibration", 1
+MOST_BYTES = 5_000_000
+_SAME_STATION = 100.0  # metres
+_SAME_SPEEDS = 0.05
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Places are in `crs`. A way is straight km, or minutes on the roads or the surface with nothing added."""
+
+    kind: str  # of travel: "straight", "network" or "friction"
+    leg_pace: float  # minutes per km to and from the road
+    probes: np.ndarray  # rows of a station's x and y, another place's, and the way between them
+    crs: str  # as WKT
+    records: int
+    verdict: str
+    turnout: float  # the usual minutes
+    counts_handling: bool  # whether a response runs from the call
+    stations: np.ndarray  # rows of x, y and the delay against the usual turnout
+    models: dict[str, TimeModel]  # by basis
+
+    def model_for(self, kind: str, basis: str) -> TimeModel:
+        if kind != self.kind:
+            kinds = {"straight": tr("straight lines"), "network": tr("roads"), "friction": tr("a friction surface")}
+            text = tr(
+                "`calibration` was fitted on {fitted}, but this run travels on {used}. "
+                "Give `roads` and `friction` as in the calibration, or calibrate again on this travel model."
+            )
+            raise SitingError(text.format(fitted=kinds[self.kind], used=kinds[kind]))
+        if basis not in self.models:
+            text = tr(
+                "`time_basis` is {basis}, but the records of `calibration` held only {held} times. "
+                "Set it to {held}, or calibrate again with turnout times."
+            )
+            raise SitingError(text.format(basis=basis, held=next(iter(self.models))))
+        return self.models[basis]
+
+    def require_same_ways(self, ways: Travel, starts: np.ndarray, ends: np.ndarray, job: Job) -> None:
+        """Refuse roads or a surface with other speeds. A few changed roads pass. The probes come in the run's frame."""
+        placed = np.isfinite(starts + ends).all(axis=1)
+        ratios = ways_between(ways, starts[placed], ends[placed], job) / self.probes[placed, 4]
+        ratios = ratios[np.isfinite(ratios)]
+        if not len(ratios):
+            job.warn(tr("`calibration` was fitted elsewhere, so it is not known whether this run has the same speeds."))
+        elif abs(np.median(ratios) - 1) > _SAME_SPEEDS:
+            text = tr(
+                "`calibration` was fitted on another travel model: the same trips take {ratio:.0%} of the time here. "
+                "Give the same layer, speeds and road settings as in the calibration, or calibrate again."
+            )
+            raise SitingError(text.format(ratio=np.median(ratios)))
+
+    def delays(self, stations: np.ndarray, job: Job) -> np.ndarray:
+        """Of the stations at these places, in `crs`. One that the records did not know has none."""
+        if not (len(stations) and len(self.stations)):
+            return np.zeros(len(stations))
+        nearest, metres = SpatialIndex(self.stations[:, :2].copy()).nearest(np.nan_to_num(stations), 1, job)
+        return np.where(metres[:, 0] <= _SAME_STATION, self.stations[nearest[:, 0], 2], 0.0)
+
+    def to_json(self) -> str:
+        members = {"format": FORMAT, "version": VERSION, **vars(self)}
+        lines = (
+            f" {json.dumps(key)}: {json.dumps(_plain(value), ensure_ascii=False)}" for key, value in members.items()
+        )
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+    @staticmethod
+    def from_json(data: bytes) -> Calibration:
+        try:
+            members = json.loads(data)
+            version = members["version"] if members["format"] == FORMAT else None
+            if version == VERSION:
+                return _calibration(members)
+            if version > VERSION:
+                text = tr("`calibration` is of version {version}, from a later Ant Siting. Update the plugin.")
+                raise SitingError(text.format(version=version))
+        except SitingError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
+            pass
+        text = tr("`calibration` is no calibration file, or is damaged. Save one with 'Calibrate response times'.")
+        raise SitingError(text)
+
+
+def ways_between(ways: Travel, starts: np.ndarray, ends: np.ndarray, job: Job) -> np.ndarray:
+    if not len(starts):
+        return np.empty(0)
+    return ways.trips(starts, ends, job).times(np.arange(len(starts), dtype=np.int64)).diagonal() - ways.fixed_minutes
+
+
+def _plain(value: Any) -> Any:
+    """As JSON holds it, with no more digits than matter."""
+    if isinstance(value, (TimeModel, Bend)):
+        return _plain(vars(value) if isinstance(value, TimeModel) else asdict(value))
+    if isinstance(value, (Shape, Spread, LocalFactors)):
+        return _plain(value._asdict())
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, np.ndarray):
+        return (value.round(4) + 0.0).tolist()
+    if isinstance(value, tuple):
+        return [_plain(each) for each in value]
+    return float(f"{value:.10g}") if isinstance(value, float) else value
+
+
+def _require(holds: Any) -> None:
+    if not holds:
+        raise ValueError
+
+
+def _numbers(value: Any, columns: int | None = None, most: float = 1e9) -> np.ndarray:
+    numbers = np.array(value, np.float64)
+    _require(
+        (np.abs(numbers) <= most).all() and (columns is None or not numbers.size or numbers.shape[1:] == (columns,))
+    )
+    return numbers if columns is None else numbers.reshape(-1, columns)
+
+
+def _shape(members: Any) -> Shape:
+    bend, spread = Bend(**{key: float(_numbers(value)) for key, value in members["bend"].items()}), members["spread"]
+    scores, low, high = (
+        _numbers(spread["scores"], most=5),
+        float(_numbers(spread["low"])),
+        float(_numbers(spread["high"])),
+    )
+    _require(min(bend.fixed, bend.slope, bend.ease, bend.longest, low, high - low) > 0 and bend.root >= 0)
+    _require(scores.ndim == 1 and len(scores) > 1 and (np.diff(scores) > 0).all() and spread["coefficients"])
+    return Shape(bend, Spread(scores, low, high, _numbers(spread["coefficients"], len(scores), 100)))
+
+
+def _model(members: Any) -> TimeModel:
+    local, hours = members["local"], members["hours"]
+    if local is not None:
+        corner = _numbers([local[key] for key in ("west", "south", "cell")]).tolist()
+        local = LocalFactors(corner[0], corner[1], corner[2], _numbers(local["logs"], most=5))
+        _require(local.cell > 0 and local.logs.ndim == 2)
+    if hours is not None:
+        hours = _numbers(hours, 24, 5)
+        _require(len(hours) == 2 and hours[1].min() >= 0)
+    _require(len(members["replicates"]) != 1 and len(members["replicates"]) <= 1000)
+    return TimeModel(_shape(members["shape"]), tuple(map(_shape, members["replicates"])), local, hours)
+
+
+def _calibration(members: Any) -> Calibration:
+    found = Calibration(
+        members["kind"],
+        float(_numbers(members["leg_pace"])),
+        _numbers(members["probes"], 5),
+        str(members["crs"]),
+        int(members["records"]),
+        str(members["verdict"]),
+        float(_numbers(members["turnout"])),
+        bool(members["counts_handling"]),
+        _numbers(members["stations"], 3),
+        {basis: _model(model) for basis, model in members["models"].items()},
+    )
+    _require(found.kind in ("straight", "network", "friction") and found.models and found.leg_pace > 0)
+    _require(len(found.probes) <= 1000 and (found.probes[:, 4] > 0).all())
+    return found

@@ -1,0 +1,176 @@
+"""The Lagrangian relaxation of the goals whose credit is Σ steps[j] × the worth of a row's j-th best vehicle.
+
+That credit is the integral over levels from 0 to 1 of a payoff: the sum of the first n steps, where n vehicles are
+worth the level. Each row names a level. Below it the row takes the whole payoff; above it, it takes what the fixed
+stations give, and each new vehicle collects the most that one can add on average. Where the steps fall, the payoff
+is a sum of layers min(n, j), each with a level of its own. With one step this is the p-median's relaxation.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import int32, int64, kernel, uint64
+from ...travel.base import Arrivals, Trips
+from ..term import Relaxation
+from .term import CHUNK, FULL, Offers
+from .worth import Worth
+
+
+class Unmerged(NamedTuple):
+    """The demand as it is, and the row of the offers that stands for each of its rows."""
+
+    trips: Trips
+    worth: Worth
+    base: np.ndarray  # ranks by rows
+    weight: np.ndarray
+    units: np.ndarray  # of every site
+    group: np.ndarray
+
+
+class _Layer(NamedTuple):
+    steps: np.ndarray
+    prices: np.ndarray  # of a new vehicle, by the number of fixed ones that are worth the level
+
+    @staticmethod
+    def of(steps: np.ndarray) -> _Layer:
+        means = (np.cumsum(steps[have:]) / np.arange(1, len(steps) - have + 1) for have in range(len(steps)))
+        return _Layer(steps, np.array([*(each.max() for each in means), 0.0]))
+
+    def kept(self, level: np.ndarray, base: np.ndarray) -> np.ndarray:
+        return self.steps @ np.maximum(base[: len(self.steps)], level)
+
+    def hinges(self, level: np.ndarray, base: np.ndarray) -> list[tuple[float, np.ndarray]]:
+        """A vehicle collects the sum of price × (worth − threshold) wherever that difference is above 0."""
+        changes = -np.diff(self.prices)
+        return [(changes[rank], np.maximum(level, base[rank])) for rank in np.flatnonzero(np.abs(changes) > 1e-15)]
+
+
+def _layers(steps: np.ndarray) -> list[_Layer]:
+    falls = -np.diff(steps, append=0.0)
+    if (falls < -1e-15).any() or not falls.any():
+        return [_Layer.of(steps)]
+    return [_Layer.of(np.full(rank + 1, falls[rank])) for rank in np.flatnonzero(falls > 0)]
+
+
+class ChanceRelaxation(Relaxation):
+    """The multipliers are the levels, layer by layer."""
+
+    lowest: np.ndarray
+
+    def __init__(self, offers: Offers, unmerged: Unmerged) -> None:
+        self._offers, self._unmerged, self._layers = offers, unmerged, _layers(offers.steps)
+        self._base, self._weight = offers.base / FULL, offers.weight * (offers.unit * FULL)
+        self._size = np.array([layer.prices.max() or 1.0 for layer in self._layers])[:, None]
+        self.weight = (self._size * self._weight).ravel()
+        self.lowest = np.concatenate([self._base[len(layer.steps) - 1] for layer in self._layers])
+        most = np.zeros((len(self._weight) // CHUNK, CHUNK), np.int32)
+        _most(offers.chunk, offers.worth, most)
+        self.highest = np.maximum(self.lowest, np.tile(most.ravel() / FULL, len(self._layers)))
+        self.multipliers = self.lowest.copy()
+        self.effort = len(self._layers) * offers.worth.size / 6
+
+    def _levels(self, multipliers: np.ndarray) -> zip[tuple[_Layer, np.ndarray]]:
+        return zip(self._layers, multipliers.reshape(len(self._layers), -1))
+
+    def _spread(self, sites: np.ndarray) -> np.ndarray:
+        """The worth of these sites, by rows."""
+        offers, worth = self._offers, np.zeros((len(sites), len(self._weight) // CHUNK, CHUNK), np.int32)
+        for at, site in enumerate(sites):
+            own = slice(offers.first[site], offers.first[site + 1])
+            worth[at, offers.chunk[own]] = offers.worth[own]
+        return worth.reshape(len(sites), -1) / FULL
+
+    def start_from(self, layout: np.ndarray) -> None:
+        ranked = -np.sort(-np.vstack([self._base, self._spread(layout)]), axis=0)
+        self.multipliers = np.concatenate([ranked[len(layer.steps) - 1] for layer in self._layers])
+        room = (self.highest - self.lowest)[self.weight > 0]
+        self.scale = max(float(room.mean()) if len(room) else 0.0, 1e-9)
+
+    def constant(self, multipliers: np.ndarray) -> float:
+        return sum(float(layer.kept(level, self._base) @ self._weight) for layer, level in self._levels(multipliers))
+
+    def scores(self, multipliers: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        offers, scores = self._offers, np.zeros(len(sites))
+        for layer, level in self._levels(multipliers):
+            units = np.minimum(offers.units[sites], len(layer.steps))
+            for price, threshold in layer.hinges(level, self._base):
+                whole = (threshold * FULL).astype(np.int32)
+                least = whole.reshape(-1, CHUNK).min(axis=1)
+                scores += price * offers.unit * units * _excess(*offers[:4], offers.weight, whole, least, sites)
+        return scores
+
+    def slopes(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        offers, slopes = self._offers, []
+        for layer, level in self._levels(multipliers):
+            have, units = (self._base[: len(layer.steps)] > level).sum(axis=0), offers.units.clip(0, len(layer.steps))
+            above = _above(*offers[:3], units, np.rint(level * FULL).astype(np.int32), chosen)
+            slopes.append(np.r_[np.cumsum(layer.steps[::-1])[::-1], 0][have] - layer.prices[have] * above)
+        return (np.array(slopes) / self._size).ravel()
+
+    def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray] | None:
+        trips, worth, base, weight, units, group = self._unmerged
+        constant, hinges, lowest = 0.0, [], np.ones(len(weight))
+        # A row keeps its group's height above the fixed stations, which differ within the group.
+        for layer, above in self._levels(multipliers - self.lowest):
+            level = base[len(layer.steps) - 1] + above[group]
+            constant += float(layer.kept(level, base) @ weight)
+            hinges += [(len(layer.steps), *hinge) for hinge in layer.hinges(level, base)]
+            lowest = np.minimum(lowest, level)
+
+        def gain(some: np.ndarray, found: Arrivals) -> np.ndarray:
+            offered, total = worth.at(found.row, found.minutes), np.zeros(len(found.row))
+            for most, price, threshold in hinges:
+                total += (price * units[some].clip(0, most))[found.site] * (offered - threshold[found.row]).clip(0)
+            return total * weight[found.row]
+
+        scores = trips.collect(sites, worth.until(np.arange(len(weight)), lowest), gain)
+        return None if scores is None else (constant, scores)
+
+
+@kernel
+def _most(chunk: np.ndarray, worth: np.ndarray, most: np.ndarray) -> None:
+    for block in range(len(chunk)):
+        for at in range(CHUNK):
+            most[chunk[block], at] = max(most[chunk[block], at], worth[block, at])
+
+
+@kernel
+def _excess(
+    first: np.ndarray,
+    chunk: np.ndarray,
+    worth: np.ndarray,
+    best: np.ndarray,
+    weight: np.ndarray,
+    threshold: np.ndarray,
+    least: np.ndarray,
+    sites: np.ndarray,
+) -> np.ndarray:
+    """Each site's weighted worth above the rows' `threshold`, whose `least` is by chunk. The rest is of `Offers`."""
+    excess = np.empty(len(sites))
+    for at in range(len(sites)):
+        total = 0
+        for block in range(uint64(first[sites[at]]), uint64(first[sites[at] + 1])):
+            if best[block] > least[chunk[block]]:
+                start = uint64(chunk[block]) * uint64(CHUNK)
+                for row in range(uint64(CHUNK)):
+                    more = max(int32(0), int32(worth[block, row] - threshold[start + row]))
+                    total += int64(more) * int64(weight[start + row])
+        excess[at] = total
+    return excess
+
+
+@kernel
+def _above(
+    first: np.ndarray, chunk: np.ndarray, worth: np.ndarray, units: np.ndarray, level: np.ndarray, sites: np.ndarray
+) -> np.ndarray:
+    """For each row, the vehicles of these sites that are worth more than its `level`."""
+    above = np.zeros(len(level))
+    for site in sites:
+        for block in range(first[site], first[site + 1]):
+            for at in range(CHUNK):
+                row = chunk[block] * CHUNK + at
+                above[row] += units[site] * (worth[block, at] > level[row])
+    return above

@@ -1,0 +1,191 @@
+"""The term of the goals whose credit is Σ steps[j] × the worth of a row's j-th best vehicle.
+
+Worth and weights are whole numbers, so that updates leave no rounding behind. Rows come in chunks of neighbours, and
+a site holds offers only for the chunks in which it beats the fixed stations somewhere.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Callable, NamedTuple
+
+import numpy as np
+
+from ...compiled import Address, Floats, IntRows, Ints, Longs, inner, int32, int64, scratch, uint64, unpacker
+from ..term import CLOSE, OPEN, VALUE, WITH, WITHOUT
+
+CHUNK = 32
+FULL = 2**30  # the worth of a vehicle that is sure to be in time
+
+
+class Offers(NamedTuple):
+    """Site i has the blocks from first[i] up to first[i + 1]. Rows that only fill up a chunk have no weight."""
+
+    first: np.ndarray
+    chunk: np.ndarray  # of each block; they ascend within a site
+    worth: np.ndarray  # blocks by CHUNK
+    best: np.ndarray  # the most in each block
+    units: np.ndarray  # of each site
+    base: np.ndarray  # ranks by rows: the worth of the fixed stations' vehicles, best first
+    weight: np.ndarray
+    steps: np.ndarray  # by rank
+    unit: float  # turns weight × worth into the value
+
+
+class _State(NamedTuple):
+    first: Longs
+    chunk: Ints
+    worth: IntRows
+    best: Ints
+    units: Longs
+    base: IntRows
+    weight: Ints
+    steps: Floats
+    unit: float
+    ranked: IntRows  # as `base`, with the open sites
+    least: Ints  # of the last rank in each chunk
+    sums: Longs  # of weight × worth, by rank
+    blocks: IntRows  # for each chunk, the open sites' blocks
+    owners: IntRows  # and those sites
+    held: Ints  # how many there are
+    spare: IntRows  # ranks by CHUNK
+
+
+_unpack = unpacker(_State)
+
+
+def states(offers: Offers) -> Callable[[int], _State]:
+    def new_state(room: int) -> _State:
+        ranks, chunks = len(offers.base), len(offers.weight) // CHUNK
+        ranked, least, sums = scratch(offers.base.shape, np.int32), scratch(chunks, np.int32), scratch(ranks)
+        ranked[:], least[:] = offers.base, offers.base[-1].reshape(-1, CHUNK).min(axis=1)
+        sums[:] = (offers.base.astype(np.int64) * offers.weight).sum(axis=1)
+        lists = (scratch(shape, np.int32) for shape in ((chunks, room + 1), (chunks, room + 1), chunks, (ranks, CHUNK)))
+        return _State._make((*offers, ranked, least, sums, *lists))
+
+    return new_state
+
+
+@inner
+def _merge(address: Address[_State], block: int, units: int) -> None:
+    """Rank a block's vehicles among those of `spare`."""
+    s = _unpack(address)
+    worth = s.worth[block]
+    for rank in range(len(s.spare) - 1, -1, -1):
+        own = s.spare[rank]
+        if rank < units:
+            for at in range(CHUNK):
+                own[at] = max(own[at], worth[at])
+        else:
+            above = s.spare[rank - units]
+            for at in range(CHUNK):
+                own[at] = max(own[at], min(above[at], worth[at]))
+
+
+@inner
+def _start(address: Address[_State], source: np.ndarray, chunk: int) -> None:
+    s = _unpack(address)
+    for rank in range(len(s.spare)):
+        own, given = s.spare[rank], source[rank, chunk * CHUNK :]
+        for at in range(CHUNK):
+            own[at] = given[at]
+
+
+@inner
+def _rerank(address: Address[_State], chunk: int, without: int) -> int:
+    """Fill `spare` with a chunk's ranks from the fixed stations and all open sites but one."""
+    s = _unpack(address)
+    _start(address, s.base, chunk)
+    for at in range(s.held[chunk]):
+        if s.owners[chunk, at] != without:
+            _merge(address, s.blocks[chunk, at], s.units[s.owners[chunk, at]])
+    return 6 * len(s.spare) * (3 + s.held[chunk])
+
+
+@inner
+def _change(address: Address[_State], chunk: int, keep: bool) -> float:
+    """What `spare` gains on the chunk's ranks. With `keep` it takes their place."""
+    s = _unpack(address)
+    gain, weight = 0.0, s.weight[chunk * CHUNK :]
+    for rank in range(len(s.spare)):
+        new, old, change = s.spare[rank], s.ranked[rank, chunk * CHUNK :], 0
+        for at in range(CHUNK):
+            change += int64(int32(new[at] - old[at])) * int64(weight[at])
+        gain += s.steps[rank] * change
+        if keep:
+            s.sums[rank] += change
+            least = int32(FULL)
+            for at in range(CHUNK):
+                old[at], least = new[at], min(least, new[at])
+            s.least[chunk] = least
+    return gain
+
+
+@inner
+def _open(address: Address[_State], site: int) -> int:
+    s = _unpack(address)
+    for block in range(s.first[site], s.first[site + 1]):
+        chunk = int64(s.chunk[block])
+        s.blocks[chunk, s.held[chunk]], s.owners[chunk, s.held[chunk]] = block, site
+        s.held[chunk] += 1
+        if s.best[block] > s.least[chunk]:
+            _start(address, s.ranked, chunk)
+            _merge(address, block, s.units[site])
+            _change(address, chunk, True)
+    return 30 * len(s.spare) * (s.first[site + 1] - s.first[site])
+
+
+@inner
+def _without(address: Address[_State], site: int, close: bool) -> tuple[float, int]:
+    s = _unpack(address)
+    gain, work = 0.0, 0
+    for block in range(s.first[site], s.first[site + 1]):
+        chunk = int64(s.chunk[block])
+        if s.best[block] >= s.least[chunk]:
+            work += _rerank(address, chunk, site)
+            gain += _change(address, chunk, close)
+        if close:
+            last = s.held[chunk] = s.held[chunk] - 1
+            for at in range(last):
+                if s.owners[chunk, at] == site:
+                    s.blocks[chunk, at], s.owners[chunk, at] = s.blocks[chunk, last], s.owners[chunk, last]
+    return gain, work + 3 * (s.first[site + 1] - s.first[site])
+
+
+@inner
+def _with(address: Address[_State], site: int) -> tuple[float, int]:
+    s = _unpack(address)
+    gain, work, units = 0.0, 10 + s.first[site + 1] - s.first[site], s.units[site]
+    for block in range(uint64(s.first[site]), uint64(s.first[site + 1])):
+        chunk = uint64(s.chunk[block])
+        if s.best[block] > s.least[chunk]:
+            start = chunk * uint64(CHUNK)
+            for rank in range(len(s.steps)):
+                if s.steps[rank] > 0:
+                    change, above = 0, uint64(max(rank - units, 0))
+                    for at in range(uint64(CHUNK)):
+                        worth = s.worth[block, at]
+                        worth = worth if rank < units else min(worth, s.ranked[above, start + at])
+                        more = max(int32(0), int32(worth - s.ranked[uint64(rank), start + at]))
+                        change += int64(more) * int64(s.weight[start + at])
+                    gain += s.steps[rank] * change
+                    work += CHUNK // 3
+    return gain, work
+
+
+def chance_term(address: Address[_State], operation: int, sites: Any, values: Any, count: int, softness: float) -> int:
+    s = _unpack(address)
+    now, work = 0.0, 0
+    for rank in range(len(s.steps)):
+        now += s.steps[rank] * s.sums[rank]
+    if operation == OPEN:
+        work = _open(address, sites[0])
+    elif operation == VALUE:
+        values[0] = now * s.unit
+    elif operation == WITH or operation == WITHOUT or operation == CLOSE:
+        for at in range(count):
+            site, close = sites[at], operation == CLOSE
+            gain, spent = _with(address, site) if operation == WITH else _without(address, site, close)
+            work += spent
+            if not close:
+                values[at] = (now + gain) * s.unit
+    return work

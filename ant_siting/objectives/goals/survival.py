@@ -1,0 +1,104 @@
+"""Expected survivors: maximal survival location (Erkut, Ingolfsson and Erdoğan 2008)."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ...model import Siting
+from ...runtime import SitingError, tr
+from ...travel.scatter import Scatter
+from ...travel.scenario import Scenario
+from ..base import DemandObjective, Measure, Option, Wording
+from ..chances.measure import ChanceMeasure
+from ..chances.worth import Worth
+
+_HOPELESS = 80.0  # minutes, after which the default curve is below one in a billion
+
+
+def _points(given: Any) -> np.ndarray:
+    """From pairs, or from text such as "0:0.6 5:0.3 10:0"."""
+    try:
+        if isinstance(given, str):
+            given = [pair.split(":") for pair in re.split(r"[\s,;|]+", re.sub(r"\s*:\s*", ":", given.strip(" ,;|")))]
+        points = np.array(sorted((float(minutes), float(share)) for minutes, share in given)).reshape(-1, 2)
+    except ValueError:
+        points = np.empty((0, 2))
+    steps = np.diff(points, axis=0)
+    in_range = len(points) > 1 and np.isfinite(points).all() and points.min() >= 0 and points[:, 1].max() <= 1
+    if not (in_range and (steps[:, 0] > 0).all() and (steps[:, 1] <= 0).all() and steps[:, 1].any()):
+        raise SitingError(
+            tr(
+                "`survival_points` needs two or more points of minutes:share, as in 0:0.6 5:0.3 10:0. "
+                "Give each time once, with shares from 0 to 1 that fall and never rise."
+            )
+        )
+    return points
+
+
+class Survival(DemandObjective):
+    """Σ weight × the expected s(T), where s is the share who survive a response of T minutes.
+
+    `points` of minutes and share give s; it is level before the first and after the last. The default is for
+    cardiac arrest (De Maio and others 2003): s(t) = 1 / (1 + e^(0.679 + 0.262 t)).
+    """
+
+    goal = "survival"
+    is_share = True
+    points: np.ndarray | None
+
+    @staticmethod
+    def options() -> list[Option]:
+        text = tr(
+            "Points of minutes:share, such as 0:0.6 5:0.3 10:0. Left empty, De Maio's curve for cardiac arrest, "
+            "whose times run from the call."
+        )
+        label = tr("Goal 'survival': the share who survive, by time")
+        return [Option("points", "curve", "survival_points", label, text, None, parse=_points)]
+
+    @staticmethod
+    def wording() -> Wording:
+        aim = tr("the most expected survivors")
+        return Wording(aim, aim, figure=tr("the expected survival in {what}"), credit=tr("Surviving"))
+
+    def check(self) -> None:
+        if self.demand.minutes is not None:
+            raise SitingError(tr("The goal 'survival' has a curve in place of targets. Clear the field of targets."))
+
+    def surviving(self, minutes: np.ndarray) -> np.ndarray:
+        if self.points is None:
+            return 0.5 - 0.5 * np.tanh((0.679 + 0.262 * minutes) / 2)
+        return np.interp(minutes, *self.points.T)
+
+    def worth(self, scatter: Scatter | None, longest: float) -> Worth:
+        def of(typical: np.ndarray) -> np.ndarray:
+            return self.surviving(typical) if scatter is None else scatter.expectation(self.surviving, typical[0])[None]
+
+        end = _HOPELESS if self.points is None else self.points[-1, 0]
+        end = end if scatter is None else min(scatter.hopeless(end), max(end, longest))
+        if self.points is not None and self.points[-1, 1] > 0:
+            end = max(end, longest)
+        return Worth(of, np.array([end]), np.zeros(len(self.demand) or 1))
+
+    def measure(self, scenario: Scenario) -> Measure:
+        return _SurvivalMeasure(self, scenario)
+
+
+class _SurvivalMeasure(ChanceMeasure):
+    def __init__(self, objective: Survival, scenario: Scenario) -> None:
+        longest = 2 * scenario.trips(objective.demand).longest()
+        super().__init__(objective, scenario, np.ones(1), lambda scatter: objective.worth(scatter, longest))
+        travel, first = scenario.travel, np.zeros(2, np.int64)
+        self._most, at_target = self._worth.at(first, np.array([travel.fixed_minutes, objective.minutes or 0.0]))
+        self.in_time_from = at_target * (1 - 1e-9) if objective.minutes else self._most / 2
+        self._table_unit = "" if travel.unit.lower().startswith("min") else travel.unit
+
+    def span(self, siting: Siting) -> tuple[float, float]:
+        """At best, every call is at a station's door."""
+        return self.value(siting.today), self.total * self._most
+
+    def remarks(self, layout: np.ndarray) -> list[str]:
+        text = tr("The curve of survival takes the table's costs ({unit}) for minutes. Convert them if they are not.")
+        return super().remarks(layout) + [text.format(unit=self._table_unit)] * bool(self._table_unit)

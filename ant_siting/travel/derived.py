@@ -1,0 +1,116 @@
+"""Trips that are made from others: later by each site's own delay, or with their times put through a curve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Callable
+
+import numpy as np
+
+from .base import SLACK, Arrivals, Trips
+from .reach import Reach
+
+Rising = Callable[[np.ndarray], np.ndarray]
+
+
+def _each(change: Rising, minutes: np.ndarray) -> np.ndarray:
+    """One target for all rows stays one number in memory."""
+    return np.broadcast_to(change(minutes[:1]), len(minutes)) if minutes.strides == (0,) else change(minutes)
+
+
+class Delayed(Trips):
+    """Each site's trips take its `delay` longer. It may be below 0, and is inf for a site that sends nobody."""
+
+    def __init__(self, trips: Trips, delay: np.ndarray) -> None:
+        self._trips, self._delay = trips, delay
+        self.job, self.rows, self.sparse = trips.job, trips.rows, trips.sparse
+
+    def _alike(self, sites: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
+        """Each finite delay, and the positions of the sites that have it."""
+        for delay in np.unique(self._delay[sites]).tolist():
+            if delay < np.inf:
+                yield delay, np.flatnonzero(self._delay[sites] == delay)
+
+    def to(self, rows: np.ndarray) -> Trips:
+        return Delayed(self._trips.to(rows), self._delay)
+
+    def times(self, sites: np.ndarray, within: float = np.inf) -> np.ndarray:
+        return self._trips.times(sites, within - self._delay[sites].min(initial=0.0)) + self._delay[sites, None]
+
+    def longest(self) -> float:
+        return self._trips.longest() + float(self._delay[self._delay < np.inf].max(initial=0.0))
+
+    def reach(self, sites: np.ndarray, minutes: np.ndarray) -> Reach:
+        if not self._delay[sites].any():
+            return self._trips.reach(sites, minutes)
+        runs = [np.empty((0, 2), np.int32)] * len(sites)
+        for delay, among in self._alike(sites):
+            reach = self._trips.reach(sites[among], _each(partial(np.add, -delay), minutes))
+            for own, at in enumerate(among.tolist()):
+                runs[at] = reach.of_site(own)
+        return Reach.of_runs(runs)
+
+    def nearest(self, sites: np.ndarray) -> np.ndarray:
+        shortest = np.full(self.rows, np.inf)
+        for delay, among in self._alike(sites):
+            np.minimum(shortest, self._trips.nearest(sites[among]) + delay, out=shortest)
+        return shortest
+
+    def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
+        if not self._delay[sites].any():
+            return self._trips.sooner(sites, minutes)
+        parts = []
+        for delay, among in self._alike(sites):
+            site, row, times = self._trips.sooner(sites[among], minutes - delay)
+            parts.append(Arrivals(among[site].astype(np.int32), row, times + delay))
+        found = Arrivals.join(parts)
+        return Arrivals(*(column[np.argsort(found.site, kind="stable")] for column in found))
+
+    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
+        savings = np.zeros(len(sites))
+        for delay, among in self._alike(sites):
+            saved = self._trips.savings(sites[among], minutes - delay, weight)
+            if saved is None:
+                return None
+            savings[among] = saved
+        return savings
+
+
+class Mapped(Trips):
+    """Each time goes through `forward`, whose `inverse` is given, and is then multiplied by its row's `factor`."""
+
+    def __init__(self, trips: Trips, forward: Rising, inverse: Rising, factor: np.ndarray | None = None) -> None:
+        self._trips, self._forward, self._inverse, self._factor = trips, forward, inverse, factor
+        self.job, self.rows, self.sparse = trips.job, trips.rows, trips.sparse
+
+    def _out(self, times: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+        return self._forward(times) if self._factor is None else self._forward(times) * self._factor[rows]
+
+    def _in(self, minutes: np.ndarray) -> np.ndarray:
+        return _each(self._inverse, minutes) if self._factor is None else self._inverse(minutes / self._factor)
+
+    def to(self, rows: np.ndarray) -> Trips:
+        factor = None if self._factor is None else self._factor[rows]
+        return Mapped(self._trips.to(rows), self._forward, self._inverse, factor)
+
+    def times(self, sites: np.ndarray, within: float = np.inf) -> np.ndarray:
+        least = 1.0 if self._factor is None else self._factor.min(initial=1.0)
+        return self._out(self._trips.times(sites, float(self._inverse(np.array([within / least + SLACK]))[0])))
+
+    def longest(self) -> float:
+        most = 1.0 if self._factor is None else self._factor.max(initial=1.0)
+        return float(self._forward(np.array([self._trips.longest()]))[0] * most)
+
+    def reach(self, sites: np.ndarray, minutes: np.ndarray) -> Reach:
+        return self._trips.reach(sites, self._in(minutes))
+
+    def nearest(self, sites: np.ndarray) -> np.ndarray:
+        return self._out(self._trips.nearest(sites))
+
+    def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
+        site, row, times = self._trips.sooner(sites, self._in(minutes))
+        return Arrivals(site, row, self._out(times, row))
+
+    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
+        return self.collect(sites, minutes, lambda _, found: weight[found.row] * (minutes[found.row] - found.minutes))

@@ -1,0 +1,142 @@
+"""How real response times scatter around the typical one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..compiled import kernel
+from ..runtime import SitingError, tr
+
+_SCORES = np.linspace(-8, 8, 641)  # the normal scores at which an expectation is summed
+_BEYOND = 0.02  # of the demand, from which trips longer than the records' are worth a warning
+_FAR = 1e12
+
+
+class Scatter:
+    """The distribution of the time T of a trip whose typical time is m.
+
+    At m = anchors[a], the share Φ(scores[k]) of trips has log(T / m) <= ratios[a, k]. In between, that is linear in
+    the score and in log m. No share's time may fall as m grows. `replicates` are refits to resampled records, and
+    `farthest` is the longest typical time that the records hold.
+    """
+
+    def __init__(
+        self,
+        scores: ArrayLike,
+        anchors: ArrayLike,
+        ratios: ArrayLike,
+        replicates: Sequence[Scatter] = (),
+        farthest: float = math.inf,
+    ) -> None:
+        self._scores, self._ratios = np.array(scores, np.float64), np.array(ratios, np.float64, order="C")
+        self._logs = np.log(np.array(anchors, np.float64))
+        self.replicates, self.farthest = tuple(replicates), farthest
+
+    @staticmethod
+    def lognormal(deviation: float) -> Scatter:
+        """`deviation` is the standard deviation of log time."""
+        if not 0 < deviation <= 1:
+            raise SitingError(tr("`scatter` is {value:g}. Give a number up to 1, such as 0.3.").format(value=deviation))
+        return Scatter([-8, 8], [1], [[-8 * deviation, 8 * deviation]])
+
+    def chance(self, minutes: ArrayLike, typical: ArrayLike) -> np.ndarray:
+        """Of arriving within `minutes`."""
+        minutes, typical = (np.array(each, np.float64, order="C") for each in np.broadcast_arrays(minutes, typical))
+        return _chance(self._scores, self._logs, self._ratios, minutes.ravel(), typical.ravel()).reshape(minutes.shape)
+
+    def expectation(self, worth: Callable[[np.ndarray], np.ndarray], typical: np.ndarray) -> np.ndarray:
+        """The mean of worth(T) for each typical time."""
+        density, total = np.exp(-(_SCORES**2) / 2), np.zeros(len(typical))
+        ratios = np.array([np.interp(_SCORES, self._scores, row) for row in self._ratios])
+        logs = np.log(np.maximum(typical, 1e-300))
+        for weight, column in zip(density / density.sum(), ratios.T):
+            total += weight * worth(typical * np.exp(np.interp(logs, self._logs, column)))
+        return total
+
+    def hopeless(self, minutes: float) -> float:
+        """The typical time beyond which the chance of arriving within `minutes` is below one in a billion."""
+        return minutes * math.exp(-min(np.interp(-6, self._scores, row) for row in self._ratios))
+
+    @cached_property
+    def _means(self) -> tuple[np.ndarray, np.ndarray]:
+        typical = np.r_[0, np.exp(np.linspace(self._logs[0], self._logs[-1], 8 * len(self._logs) - 7)), _FAR]
+        return typical, self.expectation(np.asarray, typical) + 1e-12 * typical
+
+    def mean(self, typical: np.ndarray) -> np.ndarray:
+        return np.interp(typical, *self._means, right=np.inf)
+
+    def typical(self, mean: np.ndarray) -> np.ndarray:
+        """The inverse of `mean`."""
+        return np.interp(mean, *self._means[::-1], right=np.inf)
+
+    def within(self, steps: np.ndarray, typical: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        """The weight that is expected to be reached within each of the `steps`."""
+        typical, weight = _binned(typical, weight)
+        return self.chance(steps[:, None], typical) @ weight
+
+    def reaching(self, amount: float, typical: np.ndarray, weight: np.ndarray) -> float | None:
+        """The time within which `amount` of the weight is expected to be reached; None if that much never is."""
+        typical, weight = _binned(typical, weight)
+        if weight.sum() <= amount * (1 + 1e-10):
+            return None
+        low, high = 0.0, float(typical.max() * np.exp(self._ratios.max()))
+        while high - low > 1e-7 * high:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.chance(middle, typical) @ weight < amount else (low, middle)
+        return high
+
+    def remarks(self, name: str, typical: np.ndarray, weight: np.ndarray) -> list[str]:
+        share = weight[(typical > self.farthest) & (typical < np.inf)].sum() / (weight.sum() or 1)
+        text = tr(
+            "{share:.0%} of '{name}' lies farther from a station than the calibration's records go (a typical "
+            "{minutes:.1f} min). The times there are extrapolated."
+        )
+        return [text.format(share=share, name=name, minutes=self.farthest)] if share > _BEYOND else []
+
+
+def _binned(typical: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that are reached. Where there are many, those within a thousandth of each other count at their mean."""
+    counted = (typical < np.inf) & (weight > 0)
+    typical, weight = typical[counted], weight[counted]
+    if len(typical) <= 2000:
+        return typical, weight
+    group = (1000 * np.log(np.maximum(typical, 1e-3) / 1e-3)).astype(np.int64)
+    mass, moment = np.bincount(group, weight), np.bincount(group, weight * typical)
+    return moment[mass > 0] / mass[mass > 0], mass[mass > 0]
+
+
+@kernel
+def _chance(
+    scores: np.ndarray, logs: np.ndarray, ratios: np.ndarray, minutes: np.ndarray, typical: np.ndarray
+) -> np.ndarray:
+    """`logs` are those of the anchors. `minutes` and `typical` hold a value for each trip."""
+    chance = np.zeros(len(minutes))
+    for trip in range(len(minutes)):
+        if typical[trip] <= 0:
+            chance[trip] = minutes[trip] >= 0
+        elif typical[trip] < np.inf and minutes[trip] > 0:
+            log, below = math.log(typical[trip]), 0
+            while below + 1 < len(logs) and logs[below + 1] <= log:
+                below += 1
+            above = min(below + 1, len(logs) - 1)
+            part = max(0.0, log - logs[below]) / (logs[above] - logs[below]) if above > below else 0.0
+            ratio, low, high, least, most = math.log(minutes[trip]) - log, -1, len(scores), 0.0, 0.0
+            while high - low > 1:
+                middle = (low + high) >> 1
+                knot = ratios[below, middle] + part * (ratios[above, middle] - ratios[below, middle])
+                if knot <= ratio:
+                    low, least = middle, knot
+                else:
+                    high, most = middle, knot
+            if high == len(scores):
+                chance[trip] = 1.0
+            elif low >= 0:
+                score = scores[low] + (scores[high] - scores[low]) * (ratio - least) / (most - least)
+                chance[trip] = 0.5 * math.erfc(-score / math.sqrt(2.0))
+    return chance

@@ -23,9 +23,7 @@ def read_any_study(inputs: Inputs) -> Study:
         text = tr("{key} does not apply together with MATRIX, which gives the demand and its costs. Clear one of them.")
         if inputs.given("CALIBRATION"):
             raise SitingError(
-                tr(
-                    "CALIBRATION was fitted on another travel model than the table of MATRIX. Clear it, and give SCATTER."
-                )
+                tr("CALIBRATION was fitted on another travel model than MATRIX. Clear it, and give SCATTER.")
             )
         shared = (
             "CANDIDATES",

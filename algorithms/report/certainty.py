@@ -21,7 +21,8 @@ def intervals(view: PlanView) -> list[str]:
         margins = (0.0, -gain.margin, gain.margin, -(gain.sample_margin or 0.0), gain.sample_margin or 0.0)
         change, low, high, least, most = (number(scale * (gain.value + margin), 2, signed=True) for margin in margins)
         text = tr(
-            "The change in {figure} is {change} {unit}; the 95% interval from the size of the records is {low} to {high}."
+            "The change in {figure} is {change} {unit}. "
+            "Its 95% interval, from the size of the records, is {low} to {high}."
         )
         if gain.sample_margin is not None:
             text += " " + tr(
@@ -43,7 +44,5 @@ def look_alikes(plans: Mapping[str, PlanView], best: str) -> list[str]:
         gains = [own.gain(objective, plans[name].appraisal) for objective in own.with_demand]
         if gains and all(gain is not None and not gain.is_clear for gain in gains):
             alike.append(f"'{name}'")
-    text = tr(
-        "On these records, plan '{best}' cannot be told apart from {others} in what it reaches. Choose on other grounds."
-    )
+    text = tr("On these records, plan '{best}' cannot be told apart from {others} in what it reaches.")
     return [text.format(best=best, others=some_of(alike))] if alike else []

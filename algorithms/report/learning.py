@@ -87,8 +87,8 @@ def _by_station(check: Check, names: list[str], standard: float) -> Content:
         for at in order
     ]
     text = tr(
-        "By the area that each station reaches first, the share within {standard:g} minutes is off by {error:.1f} points "
-        "on average. Luck alone gives {luck:.1f}. A marked area is off by much more than luck: check that "
+        "By the area that each station reaches first, the share within {standard:g} minutes is off by "
+        "{error:.1f} points on average. Luck alone gives {luck:.1f}. A marked area is off by much more: check that "
         "station's place, and whether it is often away."
     ).format(
         standard=standard,

@@ -115,8 +115,8 @@ def _table(plans: Plans, best: str) -> Content:
             [name, *(f"{_value(row, row.after)} ({row.level:.3f})" for row in score.objectives), f"{score.value:.3f}"]
         )
     text = tr(
-        "Percentages are shares of the demand. In brackets is the level, from 0 at the objective's worst value to 1 at its "
-        "best. The compromise has the highest λ: the lowest of a plan's levels, after their importances."
+        "Percentages are shares of the demand. In brackets is the level, from 0 at the objective's worst value to 1 "
+        "at its best. The compromise has the highest λ: the lowest of a plan's levels, after their importances."
     )
     headings = [tr("Plan"), *(row.objective for row in first), "λ"]
     return [table(headings, rows, marked=[1 + list(plans).index(best)]), note(text)]

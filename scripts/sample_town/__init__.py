@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal, ogr, osr
 
-from . import people
+from . import dispatch, people
 from .land import HEIGHT, WIDTH, Land, cell_centres, inside, line
 from .roads import Roads
 
@@ -38,6 +38,7 @@ def write(folder: Path) -> None:
         "stations": people.stations(),
         "incidents": people.incidents(roads, residents, rng),
         "parcels": people.parcels(land, roads, rng),
+        "dispatch": dispatch.export(roads, residents),
     }
     crs = osr.SpatialReference()
     crs.ImportFromEPSG(_EPSG)

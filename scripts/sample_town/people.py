@@ -13,8 +13,8 @@ from .roads import Roads
 Layer = list[tuple[ogr.Geometry, dict[str, Any]]]
 CELL = 100
 _RURAL_PEOPLE = 3_000
-_STAFFED = [place for place in SETTLEMENTS if place.engines]
-_STATIONS = np.array([(place.x + 60, place.y + 40) for place in _STAFFED])
+STAFFED = [place for place in SETTLEMENTS if place.engines]
+STATIONS = np.array([(place.x + 60, place.y + 40) for place in STAFFED])
 
 
 def residents(land: Land, roads: Roads, rng: np.random.RandomState) -> np.ndarray:
@@ -44,15 +44,19 @@ def districts(land: Land, people: np.ndarray) -> Layer:
 
 
 def stations() -> Layer:
-    return [(point(xy), {"name": place.name, "engines": place.engines}) for xy, place in zip(_STATIONS, _STAFFED)]
+    return [(point(xy), {"name": place.name, "engines": place.engines}) for xy, place in zip(STATIONS, STAFFED)]
+
+
+def call_places(people: np.ndarray, count: int, rng: np.random.RandomState) -> np.ndarray:
+    chance = np.nan_to_num(people) ** 1.15
+    places = cell_centres(CELL)[rng.choice(len(chance), count, p=chance / chance.sum())]
+    return places + rng.uniform(-CELL / 2, CELL / 2, places.shape)
 
 
 def incidents(roads: Roads, people: np.ndarray, rng: np.random.RandomState, count: int = 1_200) -> Layer:
     """Engines take 0.4 minutes to get going and then make 85% of the posted speeds, give or take."""
-    chance = np.nan_to_num(people) ** 1.15
-    places = cell_centres(CELL)[rng.choice(len(chance), count, p=chance / chance.sum())]
-    places += rng.uniform(-CELL / 2, CELL / 2, places.shape)
-    minutes = roads.minutes(_STATIONS, places)
+    places = call_places(people, count, rng)
+    minutes = roads.minutes(STATIONS, places)
     sent = minutes.argsort(axis=0)[(rng.uniform(size=count) < 0.08).astype(int), np.arange(count)]  # the first is busy
     travel = 60 * (0.4 + minutes[sent, np.arange(count)] / 0.85) * rng.lognormal(0, 0.15, count)
     turnout = rng.lognormal(np.log(60), 0.25, count)
@@ -60,7 +64,7 @@ def incidents(roads: Roads, people: np.ndarray, rng: np.random.RandomState, coun
     return [
         (
             point(place),
-            {"kind": str(kind), "station": _STAFFED[station].name, "turnout_s": int(wait), "travel_s": int(drive)},
+            {"kind": str(kind), "station": STAFFED[station].name, "turnout_s": int(wait), "travel_s": int(drive)},
         )
         for place, kind, station, wait, drive in zip(places, kinds, sent, turnout, travel)
     ]

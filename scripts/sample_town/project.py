@@ -20,6 +20,7 @@ _LOOKS = {  # from the top down
     "stations": (QgsMarkerSymbol, {"color": "#222222", "size": "3", "outline_color": "white"}),
     "parcels": (QgsFillSymbol, {"color": "#7b3294", "outline_color": "#7b3294"}),
     "incidents": (QgsMarkerSymbol, {"color": "#d55e00", "size": "0.7", "outline_style": "no"}),
+    "dispatch": (QgsMarkerSymbol, {"color": "#0072b2", "size": "0.7", "outline_style": "no"}),
     "routes": (QgsLineSymbol, {"color": "#8c8c8c", "width": "0.5"}),
     "roads": (QgsLineSymbol, {"color": "#b5b5b5", "width": "0.18"}),
     "districts": (QgsFillSymbol, {"style": "no", "outline_style": "no"}),
@@ -44,7 +45,7 @@ def write(folder: Path) -> None:
     rasters = {name: QgsRasterLayer(str(folder / f"{name}.tif"), name) for name in ("population", "elevation")}
     for name, layer in (layers | rasters).items():
         node = project.layerTreeRoot().addLayer(project.addMapLayer(layer, False))
-        node.setItemVisibilityChecked(name not in rasters)
+        node.setItemVisibilityChecked(name not in (*rasters, "dispatch"))
         node.setExpanded(False)
     boundary = layers["boundary"]
     project.setTitle("Sample town (synthetic)")

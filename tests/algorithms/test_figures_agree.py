@@ -31,10 +31,11 @@ def random_town(seed):
 
 @pytest.mark.parametrize("goal", goals_for("demand"))
 @pytest.mark.parametrize("change", [{"COUNT": 2}, {"COUNT": 1, "MOVABLE": 2}, {"COUNT": 1, "CLOSE": 2}])
-@settings(max_examples=3)
+@pytest.mark.parametrize("scatter", [0, 0.4])
+@settings(max_examples=2)
 @given(seed=st.integers(0, 10**6))
-def test_the_tables_add_up_and_evaluatesites_repeats_the_search(goal, change, seed):
-    town = random_town(seed) | {"DEMAND_GOAL": goal} | TABLES
+def test_the_tables_add_up_and_evaluatesites_repeats_the_search(goal, change, scatter, seed):
+    town = random_town(seed) | {"DEMAND_GOAL": goal, "SCATTER": scatter} | TABLES
     searched = run("sitefacilities", **town, **change, ITERATIONS=2, BOUND_EFFORT=0)
     gone = [row["status"] in ("closed", "vacated") for row in rows(searched["OUTPUT_STATIONS"])]
     closed = {"CLOSED": points(coordinates(searched["OUTPUT_STATIONS"])[gone])} if any(gone) else {}
@@ -83,7 +84,9 @@ def test_a_station_with_no_vehicles_does_not_respond(goal):
     )
     [call] = rows(found["OUTPUT_DEMAND"])
     assert (call["first"], call["minutes"], call["covered"]) == ("1", pytest.approx(13.54), 0)
-    assert found.summary["demand"]["after"] == pytest.approx(0 if GOALS[goal].is_share else 13.54)
+    assert found.summary["demand"]["after"] == pytest.approx(
+        {"mean": 13.54, "worst": 13.54, "survival": 0.01439}.get(goal, 0), rel=1e-3
+    )
     assert [row["load_dem"] for row in rows(found["OUTPUT_STATIONS"])] == [1, 0]
     assert "no vehicles, and do not respond: 2" in found.warnings
 

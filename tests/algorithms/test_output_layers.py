@@ -202,7 +202,7 @@ def test_every_layer_is_styled_on_loading(plan_field):
     context, log = QgsProcessingContext(), Log()
     results, ok = algorithm.run(parameters | loaded, context, log)
     assert ok, log.lines
-    for key in keys:
+    for key in set(keys) - {"OUTPUT_STANDARDS"}:  # a plain table
         layer = QgsProcessingUtils.mapLayerFromString(results[key], context)
         context.layerToLoadOnCompletionDetails(results[key]).postProcessor().postProcessLayer(layer, context, log)
         if key == "OUTPUT":

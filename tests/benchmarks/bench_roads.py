@@ -1,10 +1,10 @@
 """Siting by road through qgis_process: San Francisco, and a generated city of a million demand points."""
 
-import struct
-
 import numpy as np
 from harness import DATA, Figure, case
-from osgeo import ogr, osr
+from osgeo import ogr
+
+from helpers.files import write_layer
 
 _CORNER = np.array([480_000.0, 4_400_000.0])  # in UTM zone 31
 _BLOCK, _SIDE = 100.0, 409  # of whose streets nine in ten are built
@@ -65,18 +65,4 @@ def _people(rng, count):
 
 
 def _write(dataset, name, shapes, columns):
-    crs, is_line = osr.SpatialReference(), shapes.ndim == 3
-    crs.ImportFromEPSG(32631)
-    layer = dataset.CreateLayer(name, crs, ogr.wkbLineString if is_line else ogr.wkbPoint, ["SPATIAL_INDEX=NO"])
-    for field in columns:
-        layer.CreateField(ogr.FieldDefn(field, ogr.OFTInteger))
-    head = struct.pack("<BII", 1, 2, 2) if is_line else struct.pack("<BI", 1, 1)
-    feature = ogr.Feature(layer.GetLayerDefn())
-    layer.StartTransaction()
-    for shape, *values in zip(shapes + _CORNER, *(column.tolist() for column in columns.values())):
-        feature.SetFID(-1)
-        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(head + shape.astype("<f8").tobytes()))
-        for at, value in enumerate(values):
-            feature.SetFieldInteger64(at, value)
-        layer.CreateFeature(feature)
-    layer.CommitTransaction()
+    write_layer(dataset, name, shapes + _CORNER, 32631, columns)

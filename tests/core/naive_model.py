@@ -78,6 +78,11 @@ def minutes(problem, plan, demand):
     return line.fixed_minutes + line.minutes_per_km * km + delay[:, None]
 
 
+def tolerance(problem):
+    """Of a level. Chances and survival are looked up in tables."""
+    return 2e-6 if problem.travel.scatter or any(each.goal == "survival" for each in problem.objectives) else 1e-9
+
+
 def scattered(problem):
     return replace(problem, travel=Scattered(problem.travel, Scatter.lognormal(DEVIATION)))
 

@@ -8,15 +8,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ant_siting import Coverage, Job, Membership, Preference, Settings, SiteValue, solve
+from ant_siting import Coverage, Job, Membership, Preference, Settings, SiteValue, Stations, solve
 from ant_siting.model.settings import MEMBERSHIPS, METHODS
+from ant_siting.objectives import goals_for
 
 
 def check(problem, settings=None):
     result, judge = solve(problem, settings), naive.Judge(problem)
     assert result.plan in set(naive.plans(problem))
     assert judge.rank(result.plan) == pytest.approx(judge.rank(judge.best()), abs=1e-6)
-    assert result.score.value == pytest.approx(judge.combined(result.plan), abs=1e-9)
+    assert result.score.value == pytest.approx(judge.combined(result.plan), abs=naive.tolerance(problem))
     return result
 
 
@@ -24,6 +25,17 @@ def check(problem, settings=None):
 @pytest.mark.parametrize("stations", [0, 3])
 def test_every_objective(goal, stations):
     check(naive.random_problem(stations + 1, [goal], stations=stations))
+
+
+@pytest.mark.parametrize("goal", goals_for("demand"))
+@pytest.mark.parametrize("changes", [{"stations": 0}, {"stations": 3}, {"stations": 5, "movable": 1, "close": 1}])
+@pytest.mark.parametrize("scatter", [False, True])
+def test_every_goal_with_chances_and_with_turnouts(goal, changes, scatter):
+    problem = naive.random_problem(11, [goal], 8, 2, **changes)
+    today, delay = problem.existing, [0.0, 1.5, -0.5, 3, 0][: changes["stations"]]
+    problem = replace(problem, existing=Stations(today.places, today.units, today.fixed, delay))
+    result = check(naive.scattered(problem) if scatter else problem)
+    assert goal == "worst" or result.upper_bound >= result.score.value
 
 
 @pytest.mark.parametrize("kind", MEMBERSHIPS)
@@ -115,14 +127,15 @@ def test_levels_can_be_shares_of_what_each_objective_reaches_alone():
     assert solve(replace(problem, scale="alone")).score.value == pytest.approx(judge.combined(judge.best()))
 
 
-@settings(max_examples=80)
+@settings(max_examples=160)
 @given(
     st.integers(0, 10**6),
     st.lists(st.sampled_from(naive.GOALS[:4] * 2 + naive.GOALS[4:]), min_size=1, max_size=3),
     st.sampled_from(["maxmin", "sum", "floors"]),
     st.sampled_from([(0, 0, 0), (3, 0, 0), (4, 1, 0), (4, 1, 1)]),
+    st.booleans(),
 )
-def test_the_bound_is_never_below_the_optimum(seed, goals, combine, stations):
+def test_the_bound_is_never_below_the_optimum(seed, goals, combine, stations, scatter):
     rng = np.random.default_rng(seed)
     preferences = [
         Preference(
@@ -134,6 +147,7 @@ def test_the_bound_is_never_below_the_optimum(seed, goals, combine, stations):
     ]
     options = {"preferences": preferences, "combine": combine, "movable": stations[1], "close": stations[2]}
     problem = naive.random_problem(seed, goals, 7, 2, stations[0], 25, **options)
+    problem = naive.scattered(problem) if scatter else problem
     if seed % 2:
         costs = rng.integers(1, 9, 7)
         cost = SiteValue(costs, True, np.sort(costs)[2:4].sum(), preference=Preference(rng.choice([0, 1])))
@@ -141,7 +155,7 @@ def test_the_bound_is_never_below_the_optimum(seed, goals, combine, stations):
     # A poor search, so that the bound cannot lean on the plan.
     result, judge = solve(problem, Settings("genetic", iterations=1, population=2)), naive.Judge(problem)
     optimum = max((judge.combined(plan) for plan in naive.plans(problem) if judge.feasible(plan)), default=0)
-    assert result.upper_bound is None or result.upper_bound >= optimum - 1e-7
+    assert result.upper_bound is None or result.upper_bound >= optimum - max(1e-7, naive.tolerance(problem))
 
 
 @pytest.mark.parametrize("goal", sorted(set(naive.GOALS) - {"worst", "spacing"}))
@@ -159,8 +173,10 @@ def test_a_bound_that_should_exist_does(goal, combine, changes):
     "goals", [["coverage"], ["mean"], ["expected"], ["coverage", "coverage"], ["coverage", "mean"]]
 )
 @pytest.mark.parametrize("combine", ["maxmin", "sum"])
-def test_the_bound_is_tight_enough_to_be_of_use(goals, combine):
-    result = solve(naive.random_problem(1, goals, 60, 4, rows=200, combine=combine))
+@pytest.mark.parametrize("scatter", [False, True])
+def test_the_bound_is_tight_enough_to_be_of_use(goals, combine, scatter):
+    problem = naive.random_problem(1, goals, 60, 4, rows=200, combine=combine)
+    result = solve(naive.scattered(problem) if scatter else problem)
     assert result.score.value <= result.upper_bound <= 1.06 * result.score.value
 
 

@@ -70,8 +70,8 @@ def test_reported_levels_equal_a_recomputation(seed, goals, combine, stations):
     )
     plan = Plan(rng.choice(8, 2, replace=False), [1] if stations else [])
     score, judge = Scorer(problem).score(plan), naive.Judge(problem)
-    assert [row.level for row in score.objectives] == pytest.approx(judge.levels(plan), abs=1e-9)
-    assert score.value == pytest.approx(judge.combined(plan), abs=1e-9)
+    assert [row.level for row in score.objectives] == pytest.approx(judge.levels(plan), abs=naive.tolerance(problem))
+    assert score.value == pytest.approx(judge.combined(plan), abs=naive.tolerance(problem))
 
 
 @given(st.integers(0, 10**6), st.sampled_from(naive.GOALS[:3]))

@@ -1,5 +1,7 @@
 """Each term's running value against a recomputation from the formulas."""
 
+from functools import partial
+
 import naive_model as naive
 import numpy as np
 import pytest
@@ -11,8 +13,11 @@ from ant_siting.scoring.what_if import WhatIf
 
 @pytest.mark.parametrize("goal", naive.GOALS)
 @pytest.mark.parametrize("seed", range(3))
-def test_a_term_follows_any_sequence_of_openings_and_closings(goal, seed):
+@pytest.mark.parametrize("scatter", [False, True])
+def test_a_term_follows_any_sequence_of_openings_and_closings(goal, seed, scatter):
     problem = naive.random_problem(seed, [goal], candidates=25, stations=5, rows=150, movable=2)
+    problem = naive.scattered(problem) if scatter else problem
+    close = partial(pytest.approx, abs=1e-5, rel=naive.tolerance(problem))
     sites = np.r_[np.arange(25), problem.free_stations]
     what_if, rng, opened = WhatIf(Scorer(problem), sites, room=len(sites)), np.random.default_rng(seed), []
 
@@ -26,11 +31,11 @@ def test_a_term_follows_any_sequence_of_openings_and_closings(goal, seed):
         if step % 5 == 0:
             what_if.ask(AIM, sites[:1])
         closed = rng.permutation(np.setdiff1d(sites, opened))[: rng.integers(1, 20)]
-        assert what_if.ask(VALUE, sites[:1])[0, 0] == pytest.approx(expected(opened), abs=1e-5)
-        assert what_if.ask(WITH, closed)[0] == pytest.approx([expected([*opened, each]) for each in closed], abs=1e-5)
+        assert what_if.ask(VALUE, sites[:1])[0, 0] == close(expected(opened))
+        assert what_if.ask(WITH, closed)[0] == close([expected([*opened, each]) for each in closed])
         if opened and step % 3 == 0:
             without = [expected([other for other in opened if other != each]) for each in opened]
-            assert what_if.ask(WITHOUT, np.array(opened))[0] == pytest.approx(without, abs=1e-5)
+            assert what_if.ask(WITHOUT, np.array(opened))[0] == close(without)
 
 
 def test_merged_demand_stays_close_to_the_real_one():

@@ -1,0 +1,178 @@
+"""Predictions beside records that the fit did not see, and what calibrating and siting by chances cost."""
+
+import csv
+from datetime import datetime, timedelta
+
+import numpy as np
+from harness import DATA, Figure, case
+from osgeo import gdal
+
+from helpers.files import columns, write_points
+
+_LONDON, _SF = DATA / "london.gpkg", DATA / "san_francisco.gpkg"
+_TODAY = f"{_LONDON}|layername=stations|subset=open_2017=1"
+_EARLIER, _LATER = "month <= 2 AND first_s > 0", "month >= 3 AND first_s > 0"
+
+
+def _calls(where):
+    return f"{_LONDON}|layername=incidents_2017|subset={where}"
+
+
+def _calibrate(bench, name, **inputs):
+    bench.qgis("calibrateresponse", **inputs, TIME_UNIT="seconds", OUTPUT_CALIBRATION=bench.folder / f"{name}.json")
+    return bench.folder / f"{name}.json"
+
+
+def _on_london(bench, where):
+    inputs = {"EXISTING": _TODAY, "INCIDENTS": _calls(where), "TIME_FIELD": "first_s", "RECEIVED_FIELD": "received"}
+    return _calibrate(bench, "earlier" if where == _EARLIER else "later", **inputs)
+
+
+def _errors(bench, label, seconds, minutes, **inputs):
+    table = bench.folder / "standards.csv"
+    bench.qgis("evaluatesites", **inputs, REPORT_MINUTES=",".join(map(str, minutes)), OUTPUT_STANDARDS=table)
+    with open(table, newline="", encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            limit = float(row["minutes"])
+            recorded = 100 * np.mean(seconds <= 60 * limit)
+            name = f"{label}{limit:g} min: points off the recorded {recorded:.1f}%"
+            yield Figure(name, 100 * float(row["share"]) - recorded, at_most=3, at_least=-3)
+
+
+@case("london-held-out", quick=True)
+def london(bench):
+    inputs = {"EXISTING": _TODAY, "DEMAND": _calls(_LATER), "CALIBRATION": _on_london(bench, _EARLIER)}
+    seconds = columns(_LONDON, "incidents_2017", _LATER)["first_s"]
+    yield from _errors(bench, "", seconds, (4, 5, 6, 8, 10), **inputs, OUTPUT_DEMAND=bench.folder / "calls.gpkg")
+    calls = columns(bench.folder / "calls.gpkg")
+    ground = np.unique(calls["ground"].astype(str), return_inverse=True)[1]
+    count = np.bincount(ground)
+    error = np.abs(np.bincount(ground, calls["share"] - (calls["first_s"] <= 360)) / count)
+    yield Figure("6 min, by station ground: mean error in points", 100 * error[count >= 30].mean(), at_most=4.5)
+
+
+@case("london-closures")
+def closures(bench):
+    stations, calls = columns(_LONDON, "stations"), columns(_LONDON, "incidents_2017", "first_s > 0")
+    then = np.column_stack([stations["x_2009"], stations["y_2009"]]).astype(float)
+    then = np.where(np.isnan(then), stations["xy"], then)[stations["open_2009"] == 1]
+    fires = {"INCIDENTS": f"{_LONDON}|layername=dwelling_fires_2009", "TIME_FIELD": "first_s"}
+    fitted = _calibrate(bench, "2009", EXISTING=write_points(bench.folder / "2009.gpkg", then, 27700), **fires)
+    near = stations["open_2017"][_km(calls["xy"], stations["xy"]).argmin(axis=1)] == 0
+    demand = write_points(bench.folder / "near.gpkg", calls["xy"][near], 27700)
+    yield from _errors(bench, "", calls["first_s"][near], (6,), EXISTING=_TODAY, DEMAND=demand, CALIBRATION=fitted)
+
+
+@case("san-francisco-held-out")
+def san_francisco(bench):
+    halves = [f"priority = 3 AND travel_s > 0 AND fid % 2 = {odd}" for odd in (0, 1)]
+    even, odd = (f"{_SF}|layername=engine_runs|subset={half}" for half in halves)
+    seconds = columns(_SF, "engine_runs", halves[1])["travel_s"]
+    for label, roads in (("straight, ", {}), ("by road, ", {"NETWORK": f"{_SF}|layername=roads"})):
+        shared = {"EXISTING": f"{_SF}|layername=fire_stations", "TIME_BASIS": "travel", **roads}
+        fitted = _calibrate(bench, "even", **shared, INCIDENTS=even, TIME_FIELD="travel_s")
+        yield from _errors(bench, label, seconds, (2, 3, 4, 5, 6), **shared, DEMAND=odd, CALIBRATION=fitted)
+
+
+def _km(places, stations):
+    return np.linalg.norm(places[:, None] - stations, axis=2) / 1000
+
+
+def _plain_share(stations, calls, planned):
+    """A scorer that shares no code with the product: the ratios to a straight line, in five groups by distance."""
+    km, new = (_km(calls["xy"], each).min(axis=1) for each in (stations, planned))
+    edges = np.quantile(km, [0.2, 0.4, 0.6, 0.8])
+    groups = [np.searchsorted(edges, km) == group for group in range(5)]
+    line = np.poly1d(np.polyfit(*([np.median(each[rows]) for rows in groups] for each in (km, calls["first_s"])), 1))
+    ratios = [np.sort((calls["first_s"] / line(km))[rows]) for rows in groups]
+    chances = np.array([np.searchsorted(each, 360 / line(new), "right") / len(each) for each in ratios])
+    return chances[np.searchsorted(edges, new), np.arange(len(new))].mean()
+
+
+@case("london-six-sites")
+def six_sites(bench):
+    cells = np.unique(columns(_LONDON, "incidents_2017", _EARLIER)["xy"] // 400, axis=0) * 400 + 200
+    problem = {
+        "EXISTING": _TODAY,
+        "DEMAND": _calls(_EARLIER),
+        "CANDIDATES": write_points(bench.folder / "c.gpkg", cells, 27700),
+    }
+    fit = bench.qgis(
+        "calibrateresponse", EXISTING=_TODAY, INCIDENTS=_calls(_EARLIER), TIME_FIELD="first_s", TIME_UNIT="seconds"
+    )
+    sharp = {key: fit.outputs[key] for key in ("READY_MINUTES", "START_MINUTES", "MINUTES_PER_KM")}
+    chances, later = {"CALIBRATION": _on_london(bench, _EARLIER)}, _on_london(bench, _LATER)
+    today, calls = columns(_LONDON, "stations", "open_2017 = 1")["xy"], columns(_LONDON, "incidents_2017", _LATER)
+
+    def gain(algorithm, **inputs):
+        run = bench.qgis(algorithm, **inputs, SUMMARY=bench.folder / "summary.gpkg")
+        row = columns(bench.folder / "summary.gpkg")
+        return float(100 * (row["after"] - row["before"])[0] / row["total"][0]), run
+
+    found = {}
+    for name, travel in (("sharp", sharp), ("chances", chances)):
+        sites = bench.folder / f"{name}.gpkg"
+        claimed, run = gain("sitefacilities", **problem, **travel, OUTPUT=sites)
+        scored = gain("evaluatesites", EXISTING=_TODAY, DEMAND=_calls(_LATER), PROPOSED=sites, CALIBRATION=later)[0]
+        plain = 100 * (
+            _plain_share(today, calls, np.vstack([today, columns(sites)["xy"]])) - _plain_share(today, calls, today)
+        )
+        found[name] = claimed, scored, plain, run.seconds
+        yield Figure(f"{name}: gain claimed, in points", claimed)
+    (_, *rival, seconds), (claimed, *own, taken) = found.values()
+    for scorer, theirs, ours in zip(("later calibration", "plain scorer"), rival, own):
+        yield Figure(f"sharp: gain by the {scorer}", theirs)
+        yield Figure(f"chances: gain by the {scorer}", ours, at_least=theirs)
+        yield Figure("chances: claimed over that", claimed / ours, at_least=0.75, at_most=1.25)
+    yield Figure("whole process, chances over sharp", taken / seconds, at_most=3)
+
+
+@case("siting-by-chances")
+def siting(bench):
+    layers = {"AREA": "boundary", "EXISTING": "fire_stations", "DEMAND": "population_blocks"}
+    problem = {key: f"{_SF}|layername={name}" for key, name in layers.items()}
+    problem |= {"DEMAND_FIELD": "population", "DEMAND_MINUTES": 3, "COUNT": 5, "OUTPUT": bench.folder / "sites.gpkg"}
+    for label, roads in (("straight", {}), ("by road", {"NETWORK": f"{_SF}|layername=roads", "DEFAULT_SPEED": 30})):
+        shared = {"TIME_BASIS": "travel", **roads}
+        runs = f"{_SF}|layername=engine_runs|subset=priority = 3"
+        fitted = _calibrate(bench, "all", **shared, EXISTING=problem["EXISTING"], INCIDENTS=runs, TIME_FIELD="travel_s")
+        for goal in ("coverage", "backup", "mean"):
+            sharp, chances = (
+                bench.qgis("sitefacilities", **problem, **shared, DEMAND_GOAL=goal, **travel).seconds
+                for travel in ({"START_MINUTES": 1.5}, {"CALIBRATION": fitted})
+            )
+            yield Figure(f"{label}, {goal}: calibrated over sharp", chances / sharp, at_most=3)
+
+
+@case("a-million-rows", needs_data=False)
+def million(bench):
+    """Two vehicles to each call, with five stamps: as text, and as a GeoPackage's own date-times."""
+    rng, count, corner = np.random.default_rng(1), 1_000_000, np.array([480_000, 4_400_000])
+    stations, places = corner + rng.uniform(0, 40_000, (100, 2)), corner + rng.uniform(0, 40_000, (count // 2, 2))
+    km = np.concatenate([_km(part, stations).min(axis=1) for part in np.array_split(places, 50)]).repeat(2)
+    spans = [
+        np.sort(rng.integers(0, 10**8, count // 2)).repeat(2),
+        rng.integers(20, 90, count),
+        rng.integers(30, 120, count),
+    ]
+    spans += [(40 + 80 * km) * rng.lognormal(0, 0.3, count), rng.integers(600, 4000, count)]
+    names, start = ("received", "dispatched", "enroute", "arrived", "cleared"), datetime(2020, 1, 1)
+    stamps = {
+        name: [str(start + timedelta(seconds=each)) for each in seconds.tolist()]
+        for name, seconds in zip(names, np.cumsum(spans, axis=0).round())
+    }
+    path = write_points(
+        bench.folder / "text.gpkg", places.repeat(2, axis=0), 32631, number=np.arange(count) // 2, **stamps
+    )
+    typed = bench.folder / "typed.gpkg"
+    casts = ", ".join(f"CAST({name} AS timestamp)" for name in names)
+    query = f"SELECT number, {casts} FROM {path.stem}"
+    gdal.VectorTranslate(str(typed), str(path), SQLStatement=query, SQLDialect="OGRSQL").FlushCache()
+    inputs = {f"{name.upper()}_FIELD": name for name in names} | {"INCIDENT_ID_FIELD": "number"}
+    inputs |= {"EXISTING": write_points(bench.folder / "stations.gpkg", stations, 32631)}
+    outputs = {"OUTPUT_CALIBRATION": bench.folder / "c.json", "REPORT": bench.folder / "r.html"}
+    for label, calls in (("text", path), ("date-times", typed)):
+        run = bench.qgis("calibrateresponse", INCIDENTS=calls, **inputs, **outputs)
+        yield Figure(f"{label}: whole process", run.seconds, "s", at_most=60)
+        yield Figure(f"{label}: peak memory", run.megabytes, "MB", at_most=2000)
+    yield Figure("error on the held-out quarter, in points", 100 * run.outputs["HELD_OUT_ERROR"], at_most=1)

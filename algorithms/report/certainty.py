@@ -39,10 +39,7 @@ def intervals(view: PlanView) -> list[str]:
 
 
 def look_alikes(plans: Mapping[str, PlanView], best: str) -> list[str]:
-    own, alike = plans[best].appraisal, []
-    for name in (name for name in plans if name != best):
-        gains = [own.gain(objective, plans[name].appraisal) for objective in own.with_demand]
-        if gains and all(gain is not None and not gain.is_clear for gain in gains):
-            alike.append(f"'{name}'")
+    own = plans[best].appraisal
+    alike = [f"'{name}'" for name, view in plans.items() if name != best and own.is_like(view.appraisal)]
     text = tr("On these records, plan '{best}' cannot be told apart from {others} in what it reaches.")
     return [text.format(best=best, others=some_of(alike))] if alike else []

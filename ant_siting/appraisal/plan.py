@@ -54,6 +54,14 @@ class Appraisal:
         """On today, for each objective."""
         return [self.gain(objective) for objective in self.problem.objectives]
 
+    def is_like(self, other: Appraisal) -> bool:
+        """Whether no objective's demand tells the two apart, by their difference's margin or by this plan's own."""
+        pairs = [(self.gain(one, other), own) for one, own in zip(self.problem.objectives, self.gains) if one.demand]
+        return bool(pairs) and all(
+            apart is not None and (not apart.is_clear or (own is not None and abs(apart.value) <= own.margin))
+            for apart, own in pairs
+        )
+
     def remarks(self) -> list[str]:
         """Warnings about a plan that no search has judged."""
         missed = tr("The plan misses the floor or budget of '{name}'.")

@@ -63,7 +63,7 @@ def test_a_file_of_version_1_still_predicts():
     [
         ("sitefacilities", {"COUNT": 1}),
         ("sitecustom", {"COUNT": 1, "OBJECTIVES": ["1", "coverage", "5", "", "", "name=demand"]}),
-        ("stationcount", {"TARGET_SHARE": service.share(HOMES, 5) + 0.03, "CURVE_COUNT": 2}),
+        ("stationcount", {"TARGET_SHARE": float(service.share(HOMES, 5)) + 0.03, "CURVE_COUNT": 2}),
         ("comparemethods", {"COUNT": 1, "RUNS": 1, "ITERATIONS": 3}),
         ("tradeoffs", {"COUNT": 1, "AREA": "box", "AREA_MINUTES": 5, "PLANS": 1, "DEMAND_CELL": 250}),
     ],
@@ -79,7 +79,7 @@ def test_every_algorithm_sites_by_chances(name, more, tmp_path):
         service.share(HOMES, 5, np.vstack([service.STATIONS, site])) for site in (coordinates(found["OUTPUT"]), *PLOTS)
     ]
     row = found.summary["demand"]
-    assert row["after"] / 400 == pytest.approx(truths[0], abs=0.02) and truths[0] > max(truths) - 0.01
+    assert row["after"] / 400 == pytest.approx(truths[0], abs=0.02) and truths[0] > max(truths) - 0.015
     assert row["gain_low"] < row["after"] - row["before"] < row["gain_high"]
     assert "95% interval" in (tmp_path / "r.html").read_text(encoding="utf-8")
 

@@ -10,23 +10,34 @@ from ..compiled import inner, int64, kernel, trailing_zeros, uint64
 from ..runtime import Job
 
 _STINT = 200_000  # nodes between two looks at the cancel button
+_NO_CUTOFFS = np.empty(0)
 Spread = Callable[..., tuple[int, int]]
 
 
 class Wave:
-    """The times to the nodes from one start, and room to compute the next."""
+    """The times to the nodes from one start, and room to compute the next.
+
+    A node that was not reached has the time inf, or its cutoff.
+    """
 
     def __init__(self, nodes: int) -> None:
         self.time = np.full(nodes, np.inf)
         self.reached = np.empty(nodes, np.int32)  # the first `count` are the nodes with a time
         self.count = 0
-        self.heap = np.empty(nodes), np.empty(nodes, np.int32), np.empty(nodes, np.int32)  # keys, nodes, slots
+        self.heap = np.empty(nodes), np.empty(nodes, np.int32), np.full(nodes, -1, np.int32)  # keys, nodes, slots
+        self._cutoffs = _NO_CUTOFFS
+
+    def cut_off(self, cutoffs: np.ndarray | None) -> None:
+        """From now on, reach a node only before its time in `cutoffs`."""
+        cutoffs = _NO_CUTOFFS if cutoffs is None else cutoffs
+        if cutoffs is not self._cutoffs:
+            self.time[:], self._cutoffs = cutoffs if len(cutoffs) else np.inf, cutoffs
 
     def run(
         self, spread: Spread, graph: tuple, nodes: np.ndarray, minutes: np.ndarray, within: float, job: Job
     ) -> None:
         """Forget the last run, and spread over the graph from these nodes, each at its own time."""
-        queued = _start(self.time, self.reached, self.count, self.heap, nodes, minutes, within)
+        queued = _start(self.time, self.reached, self.count, self._cutoffs, self.heap, nodes, minutes, within)
         self.count = 0
         while queued:
             job.check()
@@ -38,11 +49,10 @@ class Wave:
 def _offer(time: np.ndarray, heap: tuple, size: int, node: int, minutes: float) -> int:
     """Give a node a shorter time than it has. Returns the heap's new size."""
     keys, nodes, slots = heap
-    if time[node] == np.inf:
+    at = int64(slots[node])
+    if at < 0:
         at = size
         size += 1
-    else:
-        at = slots[node]
     time[node] = minutes
     while at > 0 and keys[(at - 1) >> 2] > minutes:
         parent = (at - 1) >> 2
@@ -78,13 +88,14 @@ def _start(
     time: np.ndarray,
     reached: np.ndarray,
     count: int,
+    cutoffs: np.ndarray,
     heap: tuple,
     nodes: np.ndarray,
     minutes: np.ndarray,
     within: float,
 ) -> int:
-    for at in range(count):
-        time[reached[at]] = np.inf
+    for node in reached[:count]:
+        time[node], heap[2][node] = cutoffs[node] if len(cutoffs) else np.inf, -1
     size = 0
     for at in range(len(nodes)):
         if minutes[at] < time[nodes[at]] and minutes[at] <= within:

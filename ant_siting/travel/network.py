@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..geometry import SpatialIndex, strip_order
 from ..runtime import Job, SitingError, slices, tr
-from .dijkstra import over_arcs
+from .dijkstra import Spread, over_arcs
 from .pieces import CLOSE_BY, Pieces
 from .roads import RoadGraph, Roads, foot
 from .routed import Routed, Ties, grouped
@@ -43,10 +45,17 @@ class Network(Routed):
         self.graph = graph = RoadGraph(roads, tolerance, job)
         super().__init__(graph.nodes, len(graph.length), fixed_minutes)
         self.pieces = Pieces(graph, np.asarray(stations, np.float64).reshape(-1, 2), self.max_offroad, job)
-        source, target, minutes = graph.arcs()
-        first, order = grouped(source, graph.nodes)
-        self.routing = over_arcs, (first, target[order], minutes[order])
+        self.routing = self._over(*graph.arcs())
         self._indexes: dict[bytes, tuple[np.ndarray, SpatialIndex]] = {}
+
+    def _over(self, source: np.ndarray, target: np.ndarray, minutes: np.ndarray) -> tuple[Spread, tuple]:
+        first, order = grouped(source, self.nodes)
+        return over_arcs, (first, target[order], minutes[order])
+
+    @cached_property
+    def backwards(self) -> tuple[Spread, tuple]:
+        source, target, minutes = self.graph.arcs()
+        return self._over(target, source, minutes)
 
     def paces(self) -> tuple[np.ndarray, np.ndarray]:
         return self.graph.forward, self.graph.backward

@@ -10,14 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inner, kernel, trailing_zeros
+from ..compiled import kernel
 from ..geometry import on_map
 from ..runtime import Job, SitingError, slices, tr
 from .base import MOST_PAIRS, SLACK, Arrivals, Travel, Trips
 from .dijkstra import Spread, Wave
+from .last_leg import arrive, list_sooner, mark, saving, unmark
 from .reach import Reach
 
+_MARGIN = 1e-6  # minutes; a way summed from its end is rounded differently
 _BATCH = 16  # sites for a thread at a time
+_WORTH_CUTOFFS = 6  # sites, from which one more search to prune theirs pays
 
 
 class Ties(NamedTuple):
@@ -45,6 +48,11 @@ class Routed(Travel):
         self._spare: list[Wave] = []
         self._recent: dict[bool, list[tuple[np.ndarray, Ties]]] = {False: [], True: []}
 
+    @property
+    def backwards(self) -> tuple[Spread, tuple]:
+        """`routing` with every arc turned round."""
+        return self.routing
+
     @abstractmethod
     def tie(self, places: np.ndarray, leaving: bool, job: Job) -> Ties:
         """The ties for trips that leave these places, or else that arrive at them."""
@@ -69,12 +77,13 @@ class Routed(Travel):
         return ties
 
     @contextlib.contextmanager
-    def wave(self) -> Iterator[Wave]:
+    def wave(self, cutoffs: np.ndarray | None = None) -> Iterator[Wave]:
         """Lend a thread a wave, as a new one costs as much as the whole graph."""
         try:
             wave = self._spare.pop()
         except IndexError:
             wave = Wave(self.nodes)
+        wave.cut_off(cutoffs)
         yield wave
         self._spare.append(wave)
 
@@ -103,6 +112,7 @@ class _RoutedTrips(Trips):
     def __init__(self, model: Routed, sites: Ties, places: Ties, job: Job) -> None:
         self._model, self._sites, self._places = model, sites, places
         self.job, self.rows = job, len(places.leg)
+        self._last_cutoffs: tuple[np.ndarray, np.ndarray] | None = None
 
     def to(self, rows: np.ndarray) -> Trips:
         return _RoutedTrips(self._model, self._sites, self._places.take(rows), self.job)
@@ -125,6 +135,21 @@ class _RoutedTrips(Trips):
         first, row, from_node = self._at_nodes
         return first, row, limit[row] - from_node
 
+    def _cutoffs(self, limit: np.ndarray, sites: int) -> np.ndarray | None:
+        """For each node, the time from which it leads to no row before that row's `limit`."""
+        last = self._last_cutoffs
+        if last is not None and np.array_equal(last[0], limit):
+            return last[1]
+        if sites < _WORTH_CUTOFFS:
+            return None
+        first, _, deadline = self._deadlines(limit)
+        nodes = np.repeat(np.arange(self._model.nodes, dtype=np.int32), np.diff(first))
+        with self._model.wave() as wave:
+            wave.run(*self._model.backwards, nodes, -deadline, _MARGIN, self.job)
+            cutoffs = _MARGIN - wave.time
+        self._last_cutoffs = limit, cutoffs
+        return cutoffs
+
     def _run(self, wave: Wave, sites: np.ndarray | int, within: float) -> None:
         within = float(within) - self._model.fixed_minutes + SLACK
         nodes, minutes = self._sites.node[sites].ravel(), self._sites.minutes[sites].ravel()
@@ -133,7 +158,7 @@ class _RoutedTrips(Trips):
     def _fill(self, wave: Wave, sites: np.ndarray, within: float, times: np.ndarray) -> None:
         self._run(wave, sites, within)
         places = self._places
-        _arrivals(wave.time, places.node, places.minutes, sites, self._direct, self._model.fixed_minutes, times)
+        arrive(wave.time, places.node, places.minutes, sites, self._direct, self._model.fixed_minutes, times)
 
     def times(self, sites: np.ndarray, within: float = np.inf) -> np.ndarray:
         sites, times = np.array(sites, np.int64), np.empty((len(sites), self.rows))
@@ -180,8 +205,8 @@ class _RoutedTrips(Trips):
             with self._model.wave() as wave:
                 for site in sites[part].tolist():
                     self._run(wave, site, within)
-                    _mark(wave.time, wave.reached[: wave.count], deadlines, site, direct, limit, marks)
-                    runs.append(edges[: _unmark(marks, edges)].copy())
+                    mark(wave.time, wave.reached[: wave.count], deadlines, site, direct, limit, marks)
+                    runs.append(edges[: unmark(marks, edges)].copy())
             return Reach(np.cumsum([0, *map(len, runs)], dtype=np.int64) // 2, np.concatenate(runs).reshape(-1, 2))
 
         return Reach.join(self.job.map(find, self._parts(sites)))
@@ -189,14 +214,15 @@ class _RoutedTrips(Trips):
     def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
         fixed, within = self._model.fixed_minutes, float(minutes.max(initial=0.0))
         limit, at_nodes, direct = minutes - fixed, self._at_nodes, self._direct
+        cutoffs = self._cutoffs(limit, len(sites))
 
         def find(part: slice) -> Arrivals:
             best, rows, times, found = limit.copy(), np.empty(self.rows, np.int32), np.empty(self.rows), []
-            with self._model.wave() as wave:
+            with self._model.wave(cutoffs) as wave:
                 for at in range(part.start, part.stop):
                     self._run(wave, sites[at], within)
                     reached = wave.reached[: wave.count]
-                    count = _sooner(wave.time, reached, at_nodes, sites[at], direct, limit, best, rows, times)
+                    count = list_sooner(wave.time, reached, at_nodes, sites[at], direct, limit, best, rows, times)
                     found.append(Arrivals(np.full(count, at, np.int32), rows[:count].copy(), fixed + times[:count]))
             return Arrivals.join(found)
 
@@ -207,155 +233,18 @@ class _RoutedTrips(Trips):
             return None
         limit, within = minutes - self._model.fixed_minutes, float(minutes.max(initial=0.0))
         deadlines, direct = self._deadlines(limit), self._direct
-        latest, tied = np.zeros(self._model.nodes), np.flatnonzero(np.diff(deadlines[0]))
-        latest[tied] = np.maximum.reduceat(deadlines[2], deadlines[0][tied]) if len(tied) else 0
-        savings = np.zeros(len(sites))
+        cutoffs, savings = self._cutoffs(limit, len(sites)), np.zeros(len(sites))
 
         def fill(part: slice) -> None:
             saved = np.zeros(self.rows)
-            with self._model.wave() as wave:
+            with self._model.wave(cutoffs) as wave:
                 for at in range(part.start, part.stop):
                     self._run(wave, sites[at], within)
                     reached = wave.reached[: wave.count]
-                    early = reached[wave.time[reached] < latest[reached]]
-                    savings[at] = _saving(wave.time, early, deadlines, sites[at], direct, limit, weight, saved)
+                    savings[at] = saving(wave.time, reached, deadlines, sites[at], direct, limit, weight, saved)
 
         self.job.map(fill, self._parts(sites))
         return savings
 
     def _parts(self, sites: np.ndarray) -> list[slice]:
         return slices(len(sites), min(_BATCH, len(sites) // self.job.threads))
-
-
-@inner
-def _on_patch(patch: int, first: np.ndarray) -> slice:
-    return slice(first[max(patch, 0)], first[patch + 1])
-
-
-@inner
-def _along_patch(direct: tuple, site: int, row: int) -> float:
-    patch, _, _, origin, origin_leg, spot, leg, forward, backward = direct
-    dx, dy = spot[row, 0] - origin[site, 0], spot[row, 1] - origin[site, 1]
-    metres, pace = np.sqrt(dx * dx + dy * dy), forward[patch[site]] if dx > 0 else backward[patch[site]]
-    return origin_leg[site] + leg[row] + (metres * pace if metres > 1e-6 else 0.0)
-
-
-@kernel
-def _arrivals(
-    time: np.ndarray,
-    node: np.ndarray,
-    minutes: np.ndarray,
-    sites: np.ndarray,
-    direct: tuple,
-    fixed: float,
-    times: np.ndarray,
-) -> None:
-    for row in range(len(times)):
-        soonest = np.inf
-        for tie in range(node.shape[1]):
-            soonest = min(soonest, time[node[row, tie]] + minutes[row, tie])
-        times[row] = fixed + soonest
-    patch, patch_first, on_patch = direct[:3]
-    for site in sites:
-        for near in on_patch[_on_patch(patch[site], patch_first)]:
-            times[near] = min(times[near], fixed + _along_patch(direct, site, near))
-
-
-@kernel
-def _mark(
-    time: np.ndarray,
-    reached: np.ndarray,
-    deadlines: tuple,
-    site: int,
-    direct: tuple,
-    limit: np.ndarray,
-    marks: np.ndarray,
-) -> None:
-    """Set a bit for each row in time. A row's deadline at a node is the latest time to be there."""
-    first, rows, deadline = deadlines
-    for node in reached:
-        now = time[node]
-        for at in range(first[node], first[node + 1]):
-            marks[rows[at] >> 6] |= np.uint64(now <= deadline[at]) << np.uint64(rows[at] & 63)
-    patch, patch_first, on_patch = direct[:3]
-    for row in on_patch[_on_patch(patch[site], patch_first)]:
-        marks[row >> 6] |= np.uint64(_along_patch(direct, site, row) <= limit[row]) << np.uint64(row & 63)
-
-
-@kernel
-def _sooner(
-    time: np.ndarray,
-    reached: np.ndarray,
-    at_nodes: tuple,
-    site: int,
-    direct: tuple,
-    limit: np.ndarray,
-    best: np.ndarray,
-    rows: np.ndarray,
-    times: np.ndarray,
-) -> int:
-    """Write the rows that a site reaches before their `limit`, with their times. `best` comes and leaves as `limit`."""
-    first, tied, from_node = at_nodes
-    patch, patch_first, on_patch = direct[:3]
-    count = 0
-    for node in reached:
-        for at in range(first[node], first[node + 1]):
-            count = _lower(tied[at], time[node] + from_node[at], limit, best, rows, count)
-    for row in on_patch[_on_patch(patch[site], patch_first)]:
-        count = _lower(row, _along_patch(direct, site, row), limit, best, rows, count)
-    for at in range(count):
-        times[at], best[rows[at]] = best[rows[at]], limit[rows[at]]
-    return count
-
-
-@inner
-def _lower(row: int, minutes: float, limit: np.ndarray, best: np.ndarray, rows: np.ndarray, count: int) -> int:
-    if minutes < best[row]:
-        if best[row] == limit[row]:
-            rows[count] = row
-            count += 1
-        best[row] = minutes
-    return count
-
-
-@kernel
-def _saving(
-    time: np.ndarray,
-    reached: np.ndarray,
-    deadlines: tuple,
-    site: int,
-    direct: tuple,
-    limit: np.ndarray,
-    weight: np.ndarray,
-    saved: np.ndarray,
-) -> float:
-    """The weighted sum of the minutes by which a site beats the rows' deadlines. `saved` comes and leaves as zeros."""
-    first, rows, deadline = deadlines
-    patch, patch_first, on_patch = direct[:3]
-    for node in reached:
-        for at in range(first[node], first[node + 1]):
-            saved[rows[at]] = max(saved[rows[at]], deadline[at] - time[node])
-    total = 0.0
-    for row in on_patch[_on_patch(patch[site], patch_first)]:
-        total += weight[row] * max(saved[row], limit[row] - _along_patch(direct, site, row))
-        saved[row] = 0
-    for node in reached:
-        for row in rows[first[node] : first[node + 1]]:
-            total += weight[row] * saved[row]
-            saved[row] = 0
-    return total
-
-
-@kernel
-def _unmark(marks: np.ndarray, edges: np.ndarray) -> int:
-    """Clear the bits, write where their runs start and end, and return how many edges that is."""
-    one, count, carry = np.uint64(1), 0, np.uint64(0)
-    for word in range(len(marks)):
-        bits = marks[word]
-        if bits | carry:
-            changes, carry, marks[word] = bits ^ (bits << one | carry), bits >> np.uint64(63), 0
-            while changes:
-                edges[count] = 64 * word + np.int64(trailing_zeros(changes))
-                changes &= changes - one
-                count += 1
-    return count

@@ -1,0 +1,141 @@
+"""From a wave's times at the nodes to those of the demand rows that are tied to them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..compiled import inner, kernel, trailing_zeros
+
+
+@inner
+def _on_patch(patch: int, first: np.ndarray) -> slice:
+    return slice(first[max(patch, 0)], first[patch + 1])
+
+
+@inner
+def _along_patch(direct: tuple, site: int, row: int) -> float:
+    patch, _, _, origin, origin_leg, spot, leg, forward, backward = direct
+    dx, dy = spot[row, 0] - origin[site, 0], spot[row, 1] - origin[site, 1]
+    metres, pace = np.sqrt(dx * dx + dy * dy), forward[patch[site]] if dx > 0 else backward[patch[site]]
+    return origin_leg[site] + leg[row] + (metres * pace if metres > 1e-6 else 0.0)
+
+
+@kernel
+def arrive(
+    time: np.ndarray,
+    node: np.ndarray,
+    minutes: np.ndarray,
+    sites: np.ndarray,
+    direct: tuple,
+    fixed: float,
+    times: np.ndarray,
+) -> None:
+    for row in range(len(times)):
+        soonest = np.inf
+        for tie in range(node.shape[1]):
+            soonest = min(soonest, time[node[row, tie]] + minutes[row, tie])
+        times[row] = fixed + soonest
+    patch, patch_first, on_patch = direct[:3]
+    for site in sites:
+        for near in on_patch[_on_patch(patch[site], patch_first)]:
+            times[near] = min(times[near], fixed + _along_patch(direct, site, near))
+
+
+@kernel
+def mark(
+    time: np.ndarray,
+    reached: np.ndarray,
+    deadlines: tuple,
+    site: int,
+    direct: tuple,
+    limit: np.ndarray,
+    marks: np.ndarray,
+) -> None:
+    """Set a bit for each row in time. A row's deadline at a node is the latest time to be there."""
+    first, rows, deadline = deadlines
+    for node in reached:
+        now = time[node]
+        for at in range(first[node], first[node + 1]):
+            marks[rows[at] >> 6] |= np.uint64(now <= deadline[at]) << np.uint64(rows[at] & 63)
+    patch, patch_first, on_patch = direct[:3]
+    for row in on_patch[_on_patch(patch[site], patch_first)]:
+        marks[row >> 6] |= np.uint64(_along_patch(direct, site, row) <= limit[row]) << np.uint64(row & 63)
+
+
+@kernel
+def list_sooner(
+    time: np.ndarray,
+    reached: np.ndarray,
+    at_nodes: tuple,
+    site: int,
+    direct: tuple,
+    limit: np.ndarray,
+    best: np.ndarray,
+    rows: np.ndarray,
+    times: np.ndarray,
+) -> int:
+    """Write the rows that a site reaches before their `limit`, with their times. `best` comes and leaves as `limit`."""
+    first, tied, from_node = at_nodes
+    patch, patch_first, on_patch = direct[:3]
+    count = 0
+    for node in reached:
+        for at in range(first[node], first[node + 1]):
+            count = _lower(tied[at], time[node] + from_node[at], limit, best, rows, count)
+    for row in on_patch[_on_patch(patch[site], patch_first)]:
+        count = _lower(row, _along_patch(direct, site, row), limit, best, rows, count)
+    for at in range(count):
+        times[at], best[rows[at]] = best[rows[at]], limit[rows[at]]
+    return count
+
+
+@inner
+def _lower(row: int, minutes: float, limit: np.ndarray, best: np.ndarray, rows: np.ndarray, count: int) -> int:
+    if minutes < best[row]:
+        if best[row] == limit[row]:
+            rows[count] = row
+            count += 1
+        best[row] = minutes
+    return count
+
+
+@kernel
+def saving(
+    time: np.ndarray,
+    reached: np.ndarray,
+    deadlines: tuple,
+    site: int,
+    direct: tuple,
+    limit: np.ndarray,
+    weight: np.ndarray,
+    saved: np.ndarray,
+) -> float:
+    """The weighted sum of the minutes by which a site beats the rows' deadlines. `saved` comes and leaves as zeros."""
+    first, rows, deadline = deadlines
+    patch, patch_first, on_patch = direct[:3]
+    for node in reached:
+        for at in range(first[node], first[node + 1]):
+            saved[rows[at]] = max(saved[rows[at]], deadline[at] - time[node])
+    total = 0.0
+    for row in on_patch[_on_patch(patch[site], patch_first)]:
+        total += weight[row] * max(saved[row], limit[row] - _along_patch(direct, site, row))
+        saved[row] = 0
+    for node in reached:
+        for row in rows[first[node] : first[node + 1]]:
+            total += weight[row] * saved[row]
+            saved[row] = 0
+    return total
+
+
+@kernel
+def unmark(marks: np.ndarray, edges: np.ndarray) -> int:
+    """Clear the bits, write where their runs start and end, and return how many edges that is."""
+    one, count, carry = np.uint64(1), 0, np.uint64(0)
+    for word in range(len(marks)):
+        bits = marks[word]
+        if bits | carry:
+            changes, carry, marks[word] = bits ^ (bits << one | carry), bits >> np.uint64(63), 0
+            while changes:
+                edges[count] = 64 * word + np.int64(trailing_zeros(changes))
+                changes &= changes - one
+                count += 1
+    return count

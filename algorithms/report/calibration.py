@@ -78,8 +78,8 @@ def _of_settings(settings: TravelSettings) -> list[str]:
         standard=standard,
         basis=tr("response") if settings.basis == "response" else tr("travel"),
         aim=_aim(fit),
-        observed=percent(np.mean(fit.minutes <= standard + SLACK)),
-        modelled=percent(np.mean(fit.line.minutes(fit.journeys.way, fit.journeys.legs) <= standard + SLACK)),
+        observed=percent(float(np.mean(fit.minutes <= standard + SLACK))),
+        modelled=percent(float(np.mean(fit.line.minutes(fit.journeys.way, fit.journeys.legs) <= standard + SLACK))),
     )
     return [*sentences, share]
 
@@ -116,7 +116,9 @@ def _line(settings: TravelSettings, fit: Fit) -> Html:
         Series(tr("A recorded run"), way[shown], minutes[shown], "points", GREY, size=1.8, opacity=0.35),
         Series(tr("Before calibration"), ends, fit.given.minutes(ends), colour=VERMILION, dashed=True),
         Series(tr("Fit"), ends, fit.line.minutes(ends), colour=BLUE),
-        Series(tr("Recorded {aim}, by distance").format(aim=_aim(fit)), *steps.T, kind="points", colour=INK, size=4),
+        Series(
+            tr("Recorded {aim}, by distance").format(aim=_aim(fit)), steps[:, 0], steps[:, 1], "points", INK, size=4
+        ),
     ]
     caption = [
         tr("Where the black dots follow the blue line, a straight line suits the records."),

@@ -11,7 +11,7 @@ from .findings import figure_of
 
 
 def intervals(view: PlanView) -> list[str]:
-    appraisal, lines = view.appraisal, []
+    appraisal, lines = view.appraisal, list[str]()
     if view.is_baseline or not len(view.study.problem.existing):
         return lines
     for objective, row, gain in zip(view.study.problem.objectives, appraisal.score.objectives, appraisal.gains):

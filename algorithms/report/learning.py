@@ -33,7 +33,7 @@ def held_out(learning: Learning, settings: TravelSettings) -> Content:
         "The model was fitted on three quarters of the incidents, and predicts the other {count:,} here. "
         "Nine in ten of them were reached within {recorded:.1f} minutes, and it predicted {predicted:.1f}. "
         "The saved calibration is then fitted on all incidents."
-    ).format(count=check.count, recorded=check.percentiles[0], predicted=check.percentiles[1])
+    ).format(count=check.calls, recorded=check.percentiles[0], predicted=check.percentiles[1])
     if learning.rounding:
         text += " " + tr("The log has whole minutes, so the predictions are rounded here as it rounds.")
     if not check.latest:
@@ -135,7 +135,7 @@ def model(learning: Learning, settings: TravelSettings) -> Content:
         )
     if local is not None:
         low, high = np.quantile(local.at(runs.xy.T[some]), [0.02, 0.98])
-        text = tr("Place: times run from {low:.0%} to {high:.0%} of the curve, whichever station comes.")
+        text = tr("Place: a way counts for {low:.0%} to {high:.0%} of its length, whichever station it is from.")
         lines[1] = text.format(low=low, high=high)
     if hours is not None:
         text = tr("Hour: from {low:.0%} at {quick}:00 to {high:.0%} at {slow}:00. HOURS plans for a part of the day.")
@@ -161,7 +161,7 @@ def records(learning: Learning, settings: TravelSettings) -> Content:
     counts += [(tr("Left out, as {reason}").format(reason=reason), count) for reason, count in lesson.left_out.items()]
     counts += [(tr("Incidents learnt from"), lesson.calibration.records)]
     whole = [one for one in learning.tallies if one.by == "all"]
-    rows = [(parts[one.part], number(one.count), number(one.median, 2), number(one.p90, 2)) for one in whole]
+    rows = [(parts[one.part], number(one.calls), number(one.median, 2), number(one.p90, 2)) for one in whole]
     tables = [
         table(("", tr("Rows")), [(label, number(count)) for label, count in counts]),
         table((tr("Part"), tr("Incidents"), tr("Median (minutes)"), tr("90th percentile")), rows),
@@ -172,7 +172,7 @@ def records(learning: Learning, settings: TravelSettings) -> Content:
             cells = groups.setdefault(one.name, {})
             cells[one.part] = f"{one.median:.1f} / {one.p90:.1f}"
             if one.part == settings.basis:
-                cells["count"] = number(one.count)
+                cells["count"] = number(one.calls)
         keys = ["count", *(one.part for one in whole)]
         listing = [[name, *(cells.get(key, MISSING) for key in keys)] for name, cells in groups.items()]
         if listing:

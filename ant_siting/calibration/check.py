@@ -17,7 +17,7 @@ _GOOD, _POOR = 0.03, 0.05
 class Shares(NamedTuple):
     """Of some groups of the held-out incidents, within the standard."""
 
-    count: np.ndarray
+    calls: np.ndarray
     recorded: np.ndarray
     predicted: np.ndarray
 
@@ -28,7 +28,7 @@ class Shares(NamedTuple):
 
 
 class Check(NamedTuple):
-    count: int
+    calls: int
     latest: bool  # whether they are the latest records, or else drawn at random
     minutes: np.ndarray
     recorded: np.ndarray  # the share within each of the minutes
@@ -45,7 +45,7 @@ class Check(NamedTuple):
     @property
     def luck(self) -> float:
         """The error that a perfect model stays within 19 times in 20 (Kolmogorov's bound, for both samples)."""
-        return 1.36 * (4 / 3 / self.count) ** 0.5
+        return 1.36 * (4 / 3 / self.calls) ** 0.5
 
     @property
     def is_poor(self) -> bool:
@@ -104,5 +104,5 @@ def verdict(check: Check | None, records: int) -> str:
     )
     which = tr("the latest {count:,} incidents") if check.latest else tr("{count:,} incidents drawn at random")
     return text.format(
-        opening=opening, which=which.format(count=check.count), error=100 * check.error, luck=100 * check.luck
+        opening=opening, which=which.format(count=check.calls), error=100 * check.error, luck=100 * check.luck
     )

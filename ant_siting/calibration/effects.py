@@ -52,8 +52,14 @@ def station_delays(turnout: np.ndarray, station: np.ndarray, stations: int, late
     return None if found is None else delays(np.ones(len(above), bool), *found)
 
 
-def local_factors(residual: np.ndarray, places: np.ndarray, spacing: float, later: np.ndarray) -> LocalFactors | None:
-    """`residual` is log(time / typical time). `spacing` is the usual metres from a call to its nearest station."""
+def local_factors(
+    residual: np.ndarray, elasticity: np.ndarray, places: np.ndarray, spacing: float, later: np.ndarray
+) -> LocalFactors | None:
+    """`residual` is log(time / typical time), and `elasticity` how that follows the log of the way.
+
+    A factor is on the way, as slow streets cost a long trip more than a short one, and turnout nothing. `spacing` is
+    the usual metres from a call to its nearest station.
+    """
     residual, (low, high) = _tamed(residual), np.quantile(places, [0.002, 0.998], axis=0)
 
     def smoothed(rows: np.ndarray, cell: float, prior: float) -> LocalFactors:
@@ -61,15 +67,18 @@ def local_factors(residual: np.ndarray, places: np.ndarray, spacing: float, late
         edges = [low[axis] + cell * (np.arange(size[axis] + 1) - 0.5) for axis in (1, 0)]
         total, count = (
             _blurred(np.histogram2d(places[rows, 1], places[rows, 0], edges, weights=each)[0])
-            for each in (residual[rows], None)
+            for each in ((elasticity * residual)[rows], elasticity[rows] ** 2)
         )
-        return LocalFactors(float(low[0]), float(low[1]), cell, total / (count + prior))
+        logs = total / (count + prior * max(float(np.mean(elasticity**2)), 1e-3))
+        return LocalFactors(float(low[0]), float(low[1]), cell, logs.clip(-1, 1))
 
     cells = sorted(
         {max(spacing * times, float((high - low).max()) / (_MOST_CELLS - 1), 50.0) for times in (0.35, 0.7, 1.4)}
     )
     tries = [(cell, prior) for cell in cells for prior in _PRIOR]
-    found = _chosen(residual, later, tries, lambda *each: np.log(smoothed(~later, *each).at(places[later])))
+    found = _chosen(
+        residual, later, tries, lambda *each: elasticity[later] * np.log(smoothed(~later, *each).at(places[later]))
+    )
     return None if found is None else smoothed(np.ones(len(places), bool), *found)
 
 

@@ -44,11 +44,11 @@ class Learnt(NamedTuple):
 
 
 def _typical(bend: Bend, way: np.ndarray, factor: np.ndarray, delay: np.ndarray) -> np.ndarray:
-    return np.maximum(factor * bend.minutes(way) + delay, 0.01)
+    return np.maximum(bend.minutes(factor * way) + delay, 0.01)
 
 
 def _first_due(runs: Runs, bend: Bend, factor: np.ndarray, delays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    rank = np.argmin(factor * bend.minutes(runs.way) + delays[runs.station], axis=0)[None]
+    rank = np.argmin(bend.minutes(factor * runs.way) + delays[runs.station], axis=0)[None]
     return np.take_along_axis(runs.way, rank, 0)[0], np.take_along_axis(runs.station, rank, 0)[0]
 
 
@@ -69,16 +69,16 @@ def learn(runs: Runs, rounding: str, given_delays: np.ndarray, spacing: float, j
     way, station, local = runs.way[0], runs.station[0], None
     for _ in range(2):  # the curve, the station that is due first and the local factors each depend on the others
         job.check()
-        bend = fit_bend(way, (minutes - delays[station]) / factor)
+        bend = fit_bend(factor * way, minutes - delays[station])
         way, station = _first_due(runs, bend, factor, delays)
         residual = np.log(np.maximum(minutes - delays[station], minutes / 10) / bend.minutes(way))
-        local = effects.local_factors(residual, places, spacing, later)
+        local = effects.local_factors(residual, bend.elasticity(way), places, spacing, later)
         factor = np.ones(count) if local is None else local.at(places)
     delay = delays[station]
 
     def shape_of(rows: np.ndarray | slice) -> Shape:
         job.check()
-        bend = fit_bend(way[rows], (minutes[rows] - delay[rows]) / factor[rows])
+        bend = fit_bend(factor[rows] * way[rows], minutes[rows] - delay[rows])
         return Shape(bend, fit_spread(_typical(bend, way[rows], factor[rows], delay[rows]), minutes[rows]))
 
     shape = shape_of(slice(None))

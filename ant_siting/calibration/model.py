@@ -38,7 +38,7 @@ class Shape(NamedTuple):
 
 
 class LocalFactors(NamedTuple):
-    """The log of what times are multiplied by, at the points of a square lattice. It fades to 0 around them."""
+    """The log of what ways are multiplied by, at the points of a square lattice. It fades to 0 around them."""
 
     west: float
     south: float
@@ -57,7 +57,7 @@ class LocalFactors(NamedTuple):
 
 @dataclass(frozen=True)
 class TimeModel:
-    """typical time = the place's factor × bend(way) + the station's delay"""
+    """typical time = bend(the place's factor × way) + the station's delay"""
 
     shape: Shape
     replicates: tuple[Shape, ...] = ()  # refits to resampled records

@@ -83,7 +83,8 @@ class Calibration:
     def from_json(data: bytes) -> Calibration:
         try:
             members = json.loads(data)
-            version = members["version"] if members["format"] == FORMAT else None
+            _require(members["format"] == FORMAT)
+            version = members["version"]
             if version == VERSION:
                 return _calibration(members)
             if version > VERSION:

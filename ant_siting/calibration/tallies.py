@@ -14,7 +14,7 @@ class Tally(NamedTuple):
     by: str  # "all", "station", "district" or "hour"
     name: str | None
     part: str
-    count: int
+    calls: int
     median: float
     p90: float
 

@@ -42,7 +42,7 @@ def _form(hint: Any) -> tuple[type, int]:
     return getattr(hint, "__metadata__", (np.float64 if hint is float else np.int64, 0))
 
 
-def scratch(shape: int | tuple[int, int], dtype: type = np.int64) -> np.ndarray:
+def scratch(shape: int | tuple[int, ...], dtype: type = np.int64) -> np.ndarray:
     """Zeros that share no cache line with another thread's."""
     margin, size = _CACHE_LINE // np.dtype(dtype).itemsize, int(np.prod(shape))
     return np.zeros(size + 2 * margin, dtype)[margin : margin + size].reshape(shape)

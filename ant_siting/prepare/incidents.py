@@ -190,10 +190,10 @@ def _by_stamps(
     leader[incident[rows.kept]] = np.flatnonzero(rows.kept)
     one = stamps["arrived"].take(leader[incident])
     arrival, began = between(one, stamps["arrived"]), -between(stamps[first], one)
-    start = np.full(len(leader), np.nan)
-    np.fmin.at(start, incident, np.where(np.abs(began) <= _LONGEST, began, np.nan))
+    opened = np.full(len(leader), np.nan)
+    np.fmin.at(opened, incident, np.where(np.abs(began) <= _LONGEST, began, np.nan))
     if first != "enroute":
-        parts["response"] = np.where(arrival > start[incident], arrival - start[incident], np.nan)
+        parts["response"] = np.where(arrival > opened[incident], arrival - opened[incident], np.nan)
     if changed.any():
         job.info(tr("{count:,} run(s) span a change of the clocks, and are put right.").format(count=changed.sum()))
     return {

@@ -78,17 +78,17 @@ class Delayed(Trips):
 
 
 class Mapped(Trips):
-    """Each time goes through `forward`, whose `inverse` is given, and is then multiplied by its row's `factor`."""
+    """Each time is multiplied by its row's `factor`, and then goes through `forward`, whose `inverse` is given."""
 
     def __init__(self, trips: Trips, forward: Rising, inverse: Rising, factor: np.ndarray | None = None) -> None:
         self._trips, self._forward, self._inverse, self._factor = trips, forward, inverse, factor
         self.job, self.rows, self.sparse = trips.job, trips.rows, trips.sparse
 
     def _out(self, times: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return self._forward(times) if self._factor is None else self._forward(times) * self._factor[rows]
+        return self._forward(times if self._factor is None else times * self._factor[rows])
 
     def _in(self, minutes: np.ndarray) -> np.ndarray:
-        return _each(self._inverse, minutes) if self._factor is None else self._inverse(minutes / self._factor)
+        return _each(self._inverse, minutes) if self._factor is None else self._inverse(minutes) / self._factor
 
     def to(self, rows: np.ndarray) -> Trips:
         factor = None if self._factor is None else self._factor[rows]
@@ -96,11 +96,11 @@ class Mapped(Trips):
 
     def times(self, sites: np.ndarray, within: float = np.inf) -> np.ndarray:
         least = 1.0 if self._factor is None else self._factor.min(initial=1.0)
-        return self._out(self._trips.times(sites, float(self._inverse(np.array([within / least + SLACK]))[0])))
+        return self._out(self._trips.times(sites, max(0.0, self._inverse(np.array([within + SLACK]))[0] / least)))
 
     def longest(self) -> float:
         most = 1.0 if self._factor is None else self._factor.max(initial=1.0)
-        return float(self._forward(np.array([self._trips.longest()]))[0] * most)
+        return float(self._forward(np.array([most * self._trips.longest()]))[0])
 
     def reach(self, sites: np.ndarray, minutes: np.ndarray) -> Reach:
         return self._trips.reach(sites, self._in(minutes))

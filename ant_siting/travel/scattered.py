@@ -35,6 +35,10 @@ class Bend:
         start = self.fixed - self.root * self.ease**0.5
         return start + self.root * np.sqrt(near + self.ease) + self.slope * near + self._last_slope * (way - near)
 
+    def elasticity(self, way: np.ndarray) -> np.ndarray:
+        """The share by which the time grows, for each share that the way does."""
+        return np.log(self.minutes(1.01 * way) / self.minutes(way)) / np.log(1.01)
+
     def way(self, minutes: np.ndarray) -> np.ndarray:
         """The inverse. It is below 0 for a time that no trip keeps."""
         near = np.clip(minutes, self.fixed, self.minutes(np.array(self.longest)))
@@ -46,7 +50,7 @@ class Bend:
 class Scattered(Travel):
     """`travel`'s times are the typical ones, around which real times lie by `scatter`.
 
-    With a `bend` they are ways, which it turns into typical times. `factors` of the demand's places multiply those.
+    With a `bend` they are ways, which it turns into typical times. `factors` of the demand's places multiply the ways.
     """
 
     scatter: Scatter

@@ -78,15 +78,14 @@ def _km(places, stations):
     return np.linalg.norm(places[:, None] - stations, axis=2) / 1000
 
 
-def _plain_share(stations, calls, planned):
-    """A scorer that shares no code with the product: the ratios to a straight line, in five groups by distance."""
-    km, new = (_km(calls["xy"], each).min(axis=1) for each in (stations, planned))
-    edges = np.quantile(km, [0.2, 0.4, 0.6, 0.8])
-    groups = [np.searchsorted(edges, km) == group for group in range(5)]
-    line = np.poly1d(np.polyfit(*([np.median(each[rows]) for rows in groups] for each in (km, calls["first_s"])), 1))
-    ratios = [np.sort((calls["first_s"] / line(km))[rows]) for rows in groups]
-    chances = np.array([np.searchsorted(each, 360 / line(new), "right") / len(each) for each in ratios])
-    return chances[np.searchsorted(edges, new), np.arange(len(new))].mean()
+def _recorded_gain(stations, calls, sites):
+    """A scorer that shares no code with the product. A call that comes nearer to a station trades its recorded
+    outcome for the share in time of the calls that are that near today.
+    """
+    km, new = (_km(calls["xy"], each).min(axis=1) for each in (stations, sites))
+    in_time, groups = calls["first_s"] <= 360, np.array_split(np.argsort(km), 15)
+    chance = np.interp(new, *([each[rows].mean() for rows in groups] for each in (km, in_time)))
+    return 100 * np.mean((chance - in_time) * (new < km))
 
 
 @case("london-six-sites")
@@ -114,13 +113,11 @@ def six_sites(bench):
         sites = bench.folder / f"{name}.gpkg"
         claimed, run = gain("sitefacilities", **problem, **travel, OUTPUT=sites)
         scored = gain("evaluatesites", EXISTING=_TODAY, DEMAND=_calls(_LATER), PROPOSED=sites, CALIBRATION=later)[0]
-        plain = 100 * (
-            _plain_share(today, calls, np.vstack([today, columns(sites)["xy"]])) - _plain_share(today, calls, today)
-        )
+        plain = _recorded_gain(today, calls, columns(sites)["xy"])
         found[name] = claimed, scored, plain, run.seconds
         yield Figure(f"{name}: gain claimed, in points", claimed)
     (_, *rival, seconds), (claimed, *own, taken) = found.values()
-    for scorer, theirs, ours in zip(("later calibration", "plain scorer"), rival, own):
+    for scorer, theirs, ours in zip(("later calibration", "later records"), rival, own):
         yield Figure(f"sharp: gain by the {scorer}", theirs)
         yield Figure(f"chances: gain by the {scorer}", ours, at_least=theirs)
         yield Figure("chances: claimed over that", claimed / ours, at_least=0.75, at_most=1.25)

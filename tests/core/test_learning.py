@@ -56,7 +56,7 @@ def test_the_fit_recovers_the_true_times(rounding):
 
 def test_the_interval_of_a_gain_covers_the_truth_about_as_often_as_it_says():
     truth = service.share(HOMES, 5, np.vstack([service.STATIONS, (500, 8000)])) - service.share(HOMES, 5)
-    gains = [Appraisal(scorer(lesson(*service.calls(seed, 600)), 5), Plan((0,))).gains[0] for seed in range(40)]
+    gains = [Appraisal(scorer(lesson(*service.calls(seed, 600)), 5), Plan((0,))).gains[0] for seed in range(40, 100)]
     values, margins = np.array([(gain.value, gain.margin) for gain in gains]).T / len(HOMES)
     assert np.mean(np.abs(values - truth) <= margins) >= 0.85
     assert margins.mean() == pytest.approx(1.96 * values.std(), rel=0.35)
@@ -70,10 +70,10 @@ def test_effects_of_station_place_and_hour_are_learnt_where_they_are_real():
     rng = np.random.default_rng(3)
     places, hour = rng.uniform(0, 10_000, (9000, 2)), rng.integers(0, 24, 9000).astype(float)
     noise, nearest = rng.lognormal(0, 0.2, 9000), service.km(places).argmin(axis=1)
-    slow = np.where((places[:, 0] < 3000) & (places[:, 1] > 6000), 1.4, 1)
-    model = lesson(places, service.typical(places) * slow * noise, hour=hour).learnt.model
-    inside, outside = model.factors(np.array([(1000.0, 8500), (8000, 3000)]))
-    assert inside / outside == pytest.approx(1.4, rel=0.12) and model.hours is None
+    slow, way = np.where(places[:, 0] < 3500, 1.5, 1), service.km(places).min(axis=1)
+    model = lesson(places, (1.5 + 1.5 * way * slow) * noise, hour=hour).learnt.model
+    inside, outside = model.factors(np.array([(1500.0, 4000), (8000, 5000)]))
+    assert inside / outside == pytest.approx(1.5, rel=0.12) and model.hours is None
 
     found = lesson(places, service.typical(places) * np.where(hour < 6, 1.3, 1) * noise, hour=hour)
     night, day = (
@@ -90,7 +90,7 @@ def test_effects_of_station_place_and_hour_are_learnt_where_they_are_real():
 def test_the_check_holds_out_the_latest_records_and_sees_a_change():
     places, minutes = service.calls(4, 2000)
     found = lesson(places, minutes * np.where(np.arange(2000) >= 1500, 1.25, 1))
-    assert found.check.count == 500 and found.calibration.verdict.startswith("Do not rely")
+    assert found.check.calls == 500 and found.calibration.verdict.startswith("Do not rely")
     assert "too few to check" in lesson(places[:60], minutes[:60]).calibration.verdict
     with pytest.raises(SitingError, match="hardly depend"):
         lesson(places, minutes[::-1]).require_usable()

@@ -66,9 +66,24 @@ def follow_the_tutorial():
     shoot("town.png")
     toolbox.hide()
 
+    calibration = str(Path.cwd() / "town.json")
+    stamps = {f"{name.upper()}_FIELD": name for name in ("dispatched", "enroute", "arrived", "station")}
+    run(
+        "antsiting:calibrateresponse",
+        EXISTING=layer("stations"),
+        EXISTING_ID_FIELD="name",
+        INCIDENTS=layer("dispatch"),
+        INCIDENT_ID_FIELD="incident",
+        **stamps,
+        NETWORK=layer("roads"),
+        ROAD_PRESET="osm",
+        STANDARD_MINUTES=6,
+        OUTPUT_CALIBRATION=calibration,
+    ).close()
+
     inputs = {"AREA": "boundary", "AREA_REMOVE": "lake", "EXISTING": "stations", "NETWORK": "roads"}
     inputs |= {"DEMAND": "incidents", "CANDIDATES": "parcels", "DISTRICTS": "districts"}
-    settings = {"ROAD_PRESET": "osm", "SPEED_FACTOR": 0.86, "START_MINUTES": 0.2, "COUNT": 2}
+    settings = {"ROAD_PRESET": "osm", "CALIBRATION": calibration, "COUNT": 2}
     dialog = run(
         "antsiting:sitefacilities",
         **{key: layer(name) for key, name in inputs.items()},

@@ -44,6 +44,8 @@ def ran(profile, town):
     results = {}
 
     def run(name):
+        if "CALIBRATION=town.json" in commands()[name]:
+            run("calibration")
         if name not in results:
             results[name] = headless.outputs(profile.call("run", "--json", *commands()[name][2:], cwd=town))
         return results[name]
@@ -60,9 +62,7 @@ def test_it_runs_and_writes_what_it_names(ran, town, name):
 
 def test_the_tutorial_quotes_what_its_steps_give(ran, town):
     page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    fit = ran("calibration")
-    assert f"ready in {fit['READY_MINUTES']:.0f} minute, lose {fit['START_MINUTES']:.1f} minutes" in page
-    assert f"make {fit['SPEED_FACTOR']:.2f} of the posted" in page
+    assert f"at most {100 * ran('calibration')['HELD_OUT_ERROR']:.1f} points" in page
     ran("plan"), ran("closure")
     assert "rises from {:.1%} to {:.1%}".format(*shares(town / "summary.csv")[0]) in page
     assert f"is then {shares(town / 'closure.csv')[0][1]:.1%}" in page

@@ -14,8 +14,8 @@ from .runtime import Cancelled, Job, SitingError
 from .scoring import Problem, Scorer
 from .search.solver import solve
 from .travel.friction import Friction
-from .travel.network import Network
-from .travel.roads import Roads
+from .travel.roads.network import Network
+from .travel.roads.segments import Roads
 from .travel.scatter import Scatter
 from .travel.scattered import Scattered
 from .travel.straight import StraightLine

@@ -136,6 +136,18 @@ def _maps() -> list[Parameter]:
             tr("From 0 to 1, under the plan. Without a calibration or scatter it is either 0 or 1."),
         ),
         sink(
+            "OUTPUT_TIES",
+            tr("Ties to the roads"),
+            tr("With NETWORK: a line from each station, new site and demand point to where it joins the roads."),
+            LINES,
+        ),
+        sink(
+            "OUTPUT_ROADS",
+            tr("Roads as understood"),
+            tr("With NETWORK: each road's speeds, direction, connected piece and arrival time."),
+            LINES,
+        ),
+        sink(
             "OUTPUT_AREA_GAPS",
             tr("Gaps in the land"),
             tr("Land that stays outside its target, that is newly in time, and that no longer is."),

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ...ant_siting.runtime import tr
-from .declare import LINES, Parameter, advanced, choice, field, file, integer, number, raster, source, table, text
+from .declare import LINES, POLYGONS, Parameter, advanced, choice, field, file, integer, number, raster, source, text
+from .roads import road_parameters
 
 
 def chance_parameters() -> list[Parameter]:
@@ -52,7 +53,7 @@ def travel_parameters() -> list[Parameter]:
             "ROAD_PRESET",
             tr("Kind of road data"),
             tr(
-                "Choose osm for raw OpenStreetMap lines: it reads classes, one-ways, speed limits and access, drops "
+                "Choose osm for raw OpenStreetMap lines: it reads classes, one-ways, limits, access and gates, drops "
                 "footways, and puts no site on a motorway, ramp, bridge or tunnel."
             ),
             ("none", "osm"),
@@ -85,91 +86,30 @@ def travel_parameters() -> list[Parameter]:
                 tr("Pulling out, speeding up and stopping: a fit's intercept, or ISO's 0.65. It counts as travel."),
                 0.0,
             ),
-            *_direction_parameters(),
-            *_speed_parameters(),
-            *_joining_parameters(),
+            *obstacle_parameters(),
+            *road_parameters(),
             *_friction_parameters(),
         ),
     ]
 
 
-def _direction_parameters() -> list[Parameter]:
+def obstacle_parameters() -> list[Parameter]:
     return [
-        field("DIRECTION_FIELD", tr("Direction field"), tr("The field of the roads that marks one-ways."), "NETWORK"),
-        text(
-            "VALUE_FORWARD",
-            tr("Value for forward direction"),
-            tr("Roads with this value are driven only the way that they are drawn."),
+        source(
+            "BARRIERS",
+            tr("Barriers"),
+            tr(
+                "Lines or polygons that nothing crosses: a flood, a closed bridge, a railway. They cut roads, the legs "
+                "off the road and a friction surface, and block straight trips."
+            ),
+            [LINES, POLYGONS],
         ),
-        text(
-            "VALUE_BACKWARD",
-            tr("Value for backward direction"),
-            tr("Roads with this value are driven only against the way that they are drawn."),
-        ),
-        text("VALUE_BOTH", tr("Value for both directions"), tr("Roads with this value are driven both ways.")),
-        choice(
-            "DEFAULT_DIRECTION",
-            tr("Default direction"),
-            tr("For roads with none of those values. The osm preset follows OpenStreetMap's rules instead."),
-            ("both", "forward", "backward"),
-        ),
-    ]
-
-
-def _speed_parameters() -> list[Parameter]:
-    return [
+        source("SLOW_ZONES", tr("Slow zones"), tr("The time spent inside is multiplied by SLOW_FIELD."), [POLYGONS]),
         field(
-            "SPEED_FIELD",
-            tr("Speed field (km/h)"),
-            tr("Each road's speed; text such as '30 mph' is converted. Empty, 0 or less takes the default."),
-            "NETWORK",
-        ),
-        field(
-            "CLASS_FIELD",
-            tr("Road class field"),
-            tr("The field whose values CLASS_SPEEDS lists. With the osm preset it is highway unless given."),
-            "NETWORK",
-        ),
-        table(
-            "CLASS_SPEEDS",
-            tr("Speed per road class (km/h)"),
-            tr("A row for each class, used where SPEED_FIELD gives no speed. A class at 0 is never driven."),
-            (tr("Class"), tr("Speed (km/h)")),
-        ),
-        number(
-            "DEFAULT_SPEED",
-            tr("Default speed (km/h)"),
-            tr("For roads with no other speed. The osm preset takes a typical speed for the class instead."),
-            50.0,
-        ),
-        number(
-            "SPEED_FACTOR",
-            tr("Factor on all road speeds"),
-            tr("Vehicles seldom average the posted speed. calibrateresponse fits this factor to your incidents."),
-            1.0,
-        ),
-    ]
-
-
-def _joining_parameters() -> list[Parameter]:
-    return [
-        number(
-            "TOLERANCE",
-            tr("Topology tolerance (metres)"),
-            tr("Vertices this close are joined, and so is a dead end this close to another road. Keep it to a few."),
-            0.0,
-        ),
-        number(
-            "MAX_OFFROAD",
-            tr("Farthest demand from a road (metres)"),
-            tr("Demand farther than this from a road is unreachable."),
-            1000.0,
-        ),
-        number(
-            "SITE_TO_ROAD",
-            tr("Farthest grid site from a road (metres)"),
-            tr("Without CANDIDATES, only grid cells whose centre is this close to a road can be sites."),
-            100.0,
+            "SLOW_FIELD",
+            tr("Slow zones: factor on the time"),
+            tr("At 2 the time inside is doubled. Where zones overlap, the greatest counts."),
+            "SLOW_ZONES",
         ),
     ]
 

@@ -25,7 +25,7 @@ from .goals.table import Row
 from .sites.candidates import Candidates, every_place, read_candidates, read_places
 from .sites.records import all_fields, records
 from .sites.stations import read_stations
-from .travel.setup import TravelSetup, read_travel
+from .travel import TravelSetup, read_travel
 
 
 def read_study(inputs: Inputs, rows: Sequence[Row] = ()) -> Study:

@@ -13,15 +13,16 @@ from ...ant_siting.appraisal.service import GAINED, GAP, KEPT, LOST
 from ...ant_siting.objectives import DemandObjective
 from ...ant_siting.runtime import listed, tr
 from ...ant_siting.travel.base import SLACK
-from ..view.palette import BLUE, GREY, VERMILION, time_classes
+from ..view.palette import BLUE, GREY, INK, ORANGE, VERMILION, time_classes
 from ..view.plan import PlanView
 from ..view.surface import Surface, coarsened, colour_target, on_raster, surface
 from .findings import subject, title, within
 from .maps import Map, shared_legend
 from .markup import Html, figure, join, note, side_by_side, tag
 
-_STRONG = {KEPT: GREY, GAINED: BLUE, GAP: VERMILION, LOST: "#7b3294"}
-_PALE = {KEPT: "#ecebe6", GAINED: "#a6cee9", GAP: "#f8cf8e", LOST: "#d9b3dd"}
+_CUT_OFF = max(KEPT, GAINED, GAP, LOST) + 1
+_STRONG = {KEPT: GREY, GAINED: BLUE, GAP: VERMILION, LOST: "#7b3294", _CUT_OFF: INK}
+_PALE = {KEPT: "#ecebe6", GAINED: "#a6cee9", GAP: "#f8cf8e", LOST: "#d9b3dd", _CUT_OFF: "#b0b0b0"}
 _MOST_ROADS = 60_000
 _DOT_PIXELS = 7
 
@@ -47,6 +48,7 @@ def _coverage_map(view: PlanView, objectives: Sequence[DemandObjective], width: 
         GAINED: tr("newly in time"),
         GAP: tr("outside the target"),
         LOST: tr("no longer in time"),
+        _CUT_OFF: tr("unreachable"),
     }
     if not any(view.kind(one) == "area" for one in objectives):
         _roads(canvas, view)
@@ -54,6 +56,7 @@ def _coverage_map(view: PlanView, objectives: Sequence[DemandObjective], width: 
         named = {status: f"{title(objective)}: {label}" for status, label in labels.items()}
         draw = {"area": _land, "routes": _routes, "demand": _dots}[view.kind(objective)]
         draw(canvas, view, objective, named if len(objectives) > 1 else labels)
+    _obstacles(canvas, view)
     _stations(canvas, view, named=width > 400)
     return canvas
 
@@ -131,10 +134,26 @@ def _roads(canvas: Map, view: PlanView) -> None:
         canvas.segments(*roads, "#ffffff" if view.study.area else "#dddddd", _MOST_ROADS)
 
 
+def _obstacles(canvas: Map, view: PlanView) -> None:
+    if view.study.travel is not None:
+        found = view.study.travel.obstacles
+        for kinds, colour, label in (
+            ([found.zones], ORANGE, tr("slow zone")),
+            ([found.walls, found.floods], "#00838f", tr("barrier")),
+        ):
+            canvas.lines(
+                (line for paths in kinds for line in np.split(paths.xy, paths.first[1:])[:-1]), colour, 1.4, label
+            )
+
+
 def _land(canvas: Map, view: PlanView, objective: DemandObjective, labels: Mapping[int, str]) -> None:
+    if (changes := _statuses(view, objective)) is not None:
+        _wash(canvas, view, objective.demand.places, changes, labels)
+
+
+def _statuses(view: PlanView, objective: DemandObjective) -> np.ndarray | None:
     service = view.appraisal.service(objective)
-    if service.changes is not None:
-        _wash(canvas, view, service.demand.places, service.changes, labels)
+    return None if service.changes is None else np.where(np.isinf(service.after.minutes), _CUT_OFF, service.changes)
 
 
 def _wash(canvas: Map, view: PlanView, places: np.ndarray, changes: np.ndarray, labels: Mapping[int, str]) -> None:
@@ -158,17 +177,15 @@ def _routes(canvas: Map, view: PlanView, objective: DemandObjective, labels: Map
 
 def _dots(canvas: Map, view: PlanView, objective: DemandObjective, labels: Mapping[int, str]) -> None:
     """Demand of one status within a few pixels is one dot, at its centre of weight."""
-    service = view.appraisal.service(objective)
+    service, changes = view.appraisal.service(objective), _statuses(view, objective)
     rows = np.flatnonzero(service.demand.weight > 0)
-    if service.changes is None or not len(rows):
+    if changes is None or not len(rows):
         return
     if np.mean(view.study.sources[objective.name].on_grid) > 0.5 and view.study.area is not None:
-        _wash(canvas, view, service.demand.places[rows], service.changes[rows], {})  # thin demand shows too
+        _wash(canvas, view, service.demand.places[rows], changes[rows], {})  # thin demand shows too
     xy, weight = service.demand.places[rows], service.demand.weight[rows]
     column, row = ((xy - xy.min(axis=0)) // (_DOT_PIXELS * canvas.metres_per_pixel)).astype(np.int64).T
-    keys, dot = np.unique(
-        (row * (column.max() + 1) + column) * len(_STRONG) + service.changes[rows], return_inverse=True
-    )
+    keys, dot = np.unique((row * (column.max() + 1) + column) * len(_STRONG) + changes[rows], return_inverse=True)
     size = np.bincount(dot, weight)
     centres = np.column_stack([np.bincount(dot, weight * axis) / size for axis in xy.T])
     radius = np.clip(0.5 * _DOT_PIXELS * np.sqrt(size / np.quantile(size, 0.97)), 0.6, 0.8 * _DOT_PIXELS)

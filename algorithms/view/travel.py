@@ -2,11 +2,26 @@
 
 from __future__ import annotations
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from ...ant_siting.calibration.saved import Calibration
+from ...ant_siting.prepare import as_text
 from ...ant_siting.runtime import tr
 from ...ant_siting.travel.base import Travel
+from ...ant_siting.travel.obstacles import Obstacles
+
+
+class RoadNames(NamedTuple):
+    """By the number of each line of NETWORK."""
+
+    ids: np.ndarray
+    labels: list[list[Any]]  # columns such as its name and its class
+
+    def of(self, line: int) -> str:
+        labels = dict.fromkeys(filter(None, (as_text(column[line]) for column in self.labels)))
+        return " ".join([tr("feature {id}").format(id=self.ids[line]), *(f"'{label}'" for label in labels)])
 
 
 class TravelView:
@@ -19,6 +34,8 @@ class TravelView:
     ready_minutes: float
     start_minutes: float
     uncalibrated: bool
+    obstacles: Obstacles
+    road_names: RoadNames  # on roads only
     roads: tuple[np.ndarray, np.ndarray] | None = None  # the starts and ends of segments, for a map
 
     def explain(self, minutes: float) -> str:

@@ -25,6 +25,7 @@ from .demand import demand_table, featured_objective
 from .destinations import Destinations
 from .districts import districts_of, districts_table, standards_table
 from .land import area_gaps_table, first_due_table
+from .roads import roads_table, ties_table
 from .routes import route_gaps_table
 from .sites import alternatives_table, sites_table, stations_table, summary_table
 from .tables import Table, stacked
@@ -37,6 +38,10 @@ class Outputs(Destinations):
         super().__init__(inputs)
         self._districts: Districts | None = None
         self._limits = read_report_minutes(inputs)
+        for key in () if inputs.given("NETWORK") else filter(self.wanted, ("OUTPUT_TIES", "OUTPUT_ROADS")):
+            raise SitingError(
+                tr("{key} shows roads, but NETWORK is empty. Give it, or skip that output.").format(key=named(key))
+            )
 
     def check(self, study: Study) -> None:
         """Read the inputs that only the outputs use. Call it before the search."""
@@ -75,12 +80,15 @@ class Outputs(Destinations):
         land = cache(full_surface)
         districts = cache(partial(districts_of, layer=self._districts))
         limits = self.inputs.number("ALTERNATIVE_LOSS"), self.inputs.integer("ALTERNATIVE_COUNT")
+        fixed = plans[best].study.problem.travel.fixed_minutes
         layers: dict[str, tuple[Callable[[PlanView], Table], styles.Style | None]] = {
             "OUTPUT": (sites_table, styles.sites),
             "SUMMARY": (lambda one: summary_table(one.appraisal), None),
             "OUTPUT_STATIONS": (stations_table, styles.stations),
             "OUTPUT_ALTERNATIVES": (lambda one: alternatives_table(one, *limits), styles.alternatives),
             "OUTPUT_DEMAND": (demand_table, styles.demand),
+            "OUTPUT_TIES": (ties_table, styles.ties),
+            "OUTPUT_ROADS": (roads_table, styles.roads(fixed, map_target(plans[best]))),
             "OUTPUT_ROUTE_GAPS": (route_gaps_table, styles.gaps),
             "OUTPUT_AREA_GAPS": (lambda one: area_gaps_table(one, partial(land, one)), styles.gaps),
             "OUTPUT_DISTRICTS": (lambda one: districts_table(one, self._districts, districts(one)), styles.districts),

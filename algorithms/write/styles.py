@@ -171,6 +171,31 @@ def demand(layer: QgsMapLayer) -> None:
     _rules(layer, [(label, expression, _symbol(layer, colour)) for label, expression, colour in rules])
 
 
+def ties(layer: QgsMapLayer) -> None:
+    rules = [
+        (tr("Station or site"), """"status" = 'tied' and "kind" != 'demand'""", INK),
+        (tr("Demand"), """"status" = 'tied' and "kind" = 'demand'""", GREY),
+        (tr("Diverted by a barrier"), """"status" = 'diverted'""", ORANGE),
+        (tr("Cut off by a barrier"), """"status" = 'cut off'""", VERMILION),
+        (tr("Too far from a road"), """"status" = 'too far'""", PURPLE),
+    ]
+    _rules(layer, [(label, expression, _symbol(layer, colour)) for label, expression, colour in rules])
+
+
+def roads(fixed: float, target: float | None) -> Style:
+    def by_arrival(layer: QgsMapLayer) -> None:
+        ends, colours, labels = zip(*time_classes(fixed, target or fixed + 5))
+        tests = [f'"minutes" > {low} and "minutes" <= {min(high, 1e9)}' for low, high in zip((-1, *ends), ends)]
+        rules = [
+            *zip((f"{label} min" for label in labels), tests, colours),
+            (tr("Unreachable"), """"minutes" is NULL and "direction" != 'closed'""", GREY),
+            (tr("Closed by a barrier"), """"direction" = 'closed'""", INK),
+        ]
+        _rules(layer, [(label, expression, _symbol(layer, colour)) for label, expression, colour in rules])
+
+    return by_arrival
+
+
 def alternatives(layer: QgsMapLayer) -> None:
     rules = [
         (tr("As good"), '"loss" <= 0', _marker("diamond", BLUE, 3, "white", 0.2)),

@@ -11,7 +11,8 @@ from ..geometry import SpatialIndex
 from ..runtime import Job, SitingError, tr
 from ..travel.base import Travel
 from ..travel.friction import Friction
-from ..travel.network import Network
+from ..travel.obstructed import Obstructed
+from ..travel.roads.network import Network
 
 FEWEST_INCIDENTS = 5
 USELESS = 0.1  # a rank correlation below which way says nothing of time
@@ -58,9 +59,16 @@ def journeys(
         return Journeys(station, soonest - travel.fixed_minutes, np.zeros(len(places)))
     if not isinstance(travel, Network):
         km = np.hypot(*(places - stations[station]).T) / 1000
+        if isinstance(travel, Obstructed):
+            km *= travel.obstacles.slowing(stations[station], places, job)
         return Journeys(station, np.where(soonest < np.inf, km, np.inf), np.zeros(len(places)))
-    metres = travel.offroad(stations, True, job)[station] + travel.offroad(places, False, job)
-    legs = metres * travel.minutes_per_km / 1000
+    reached = soonest < np.inf
+    legs = np.where(reached, travel.legs(stations, True, job)[station] + travel.legs(places, False, job), 0)
+    if travel.turns.seconds:  # a factor on the speeds changes turns no more than legs
+        free = travel.without_turn_delays().trips(stations, places, job)
+        for at in np.unique(station[reached]):
+            own = np.flatnonzero(reached & (station == at))
+            legs[own] += soonest[own] - free.to(own).times(np.array([at]))[0]
     return Journeys(station, np.maximum(soonest - travel.fixed_minutes - legs, 0), legs)
 
 

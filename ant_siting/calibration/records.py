@@ -121,5 +121,5 @@ def _probes(given: Given, stations: np.ndarray, spacing: float, job: Job) -> np.
     turn = 2.4 * np.arange(_PROBES)  # the golden angle
     starts = stations[np.lexsort(stations.T.round())][np.arange(_PROBES) * len(stations) // _PROBES]
     ends = starts + max(spacing, 300.0) * np.column_stack([np.cos(turn), np.sin(turn)])
-    way = ways_between(given.travel, starts, ends, job)
+    way = ways_between(given.travel.unobstructed(), starts, ends, job)
     return np.column_stack([starts, ends, way])[(way > 0.01) & (way < np.inf)]

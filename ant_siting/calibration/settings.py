@@ -11,7 +11,8 @@ from ..geometry import Paths, SpatialIndex
 from ..prepare.incidents import Incidents
 from ..runtime import Job, SitingError, tr
 from ..travel.base import Travel
-from ..travel.network import Network
+from ..travel.obstructed import Obstructed
+from ..travel.roads.network import Network
 from .line import USELESS, Journeys, Line, farthest_km, fit_line, journeys, misplaced, rank_correlation, with_slope
 
 _WEAK = 0.5  # a rank correlation
@@ -166,6 +167,10 @@ def _assumed_ready(ready: float, intercept: float, job: Job) -> float:
 def by_rule(given: Given, stations: np.ndarray, routes: Paths, job: Job) -> TravelSettings:
     if given.kind == "friction":
         raise SitingError(tr("`routes` cannot calibrate `friction`, as no setting scales a surface. Give `incidents`."))
+    if isinstance(given.travel, Obstructed):
+        raise SitingError(
+            tr("In straight lines `routes` cannot calibrate with `barriers` or `slow_zones`. Clear them.")
+        )
     standard, model = given.standard_minutes, given.travel
     moving = standard - model.fixed_minutes
     if moving <= 0:
@@ -188,7 +193,7 @@ def _slowest_by_road(
     network: Network, stations: np.ndarray, points: np.ndarray, moving: float, job: Job
 ) -> tuple[float, float]:
     """The minutes along roads to the point that binds, and by how much they may grow."""
-    _, way, legs = journeys(network, stations, points, job)
+    _, way, legs = journeys(network.to_roads, stations, points, job)
     reached = (way < np.inf) & (legs < moving)
     if not reached.any():
         raise SitingError(tr("No part of `routes` can be reached on `roads`. Check both layers, and `max_offroad`."))

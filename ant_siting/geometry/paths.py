@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
 def counting(counts: np.ndarray) -> np.ndarray:
@@ -18,6 +20,13 @@ class Paths(NamedTuple):
     xy: np.ndarray
     first: np.ndarray
     owner: np.ndarray  # ascending
+
+    @staticmethod
+    def of(paths: Sequence[ArrayLike]) -> Paths:
+        """Each its own feature."""
+        each = [np.asarray(path, np.float64).reshape(-1, 2) for path in paths]
+        first = np.cumsum([0, *map(len, each)], dtype=np.int64)
+        return Paths(np.vstack([np.empty((0, 2)), *each]), first, np.arange(len(each), dtype=np.int64))
 
     @property
     def sizes(self) -> np.ndarray:

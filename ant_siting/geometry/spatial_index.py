@@ -1,4 +1,4 @@
-"""Nearest segments or points, from a tree of bounding boxes."""
+"""Nearest and touching segments or points, from a tree of bounding boxes."""
 
 from __future__ import annotations
 
@@ -35,6 +35,27 @@ class SpatialIndex:
             slices(len(points) if count else 0, 100_000 // max(1, count)),
         )
         return items, np.sqrt(squares, out=squares)
+
+    def near(self, starts: np.ndarray, ends: np.ndarray, metres: float, job: Job) -> tuple[np.ndarray, np.ndarray]:
+        """Every pair of one of these segments and an item that come within `metres` of each other, in that order."""
+        return self._pairs(starts, ends, metres, False, job)
+
+    def touches(self, starts: np.ndarray, ends: np.ndarray, metres: float, job: Job) -> np.ndarray:
+        """Whether each of these segments comes within `metres` of any item."""
+        return np.bincount(self._pairs(starts, ends, metres, True, job)[0], minlength=len(starts)) > 0
+
+    def _pairs(
+        self, starts: np.ndarray, ends: np.ndarray, metres: float, first_only: bool, job: Job
+    ) -> tuple[np.ndarray, np.ndarray]:
+        def find(part: slice) -> np.ndarray:
+            asked = np.ascontiguousarray(np.hstack([starts[part], ends[part]]), np.float64)
+            pairs = np.empty((len(asked), 2), np.int64)
+            while (count := _meet(self._boxes, self._segments, asked, float(metres), first_only, pairs)) > len(pairs):
+                pairs = np.empty((count, 2), np.int64)
+            return pairs[:count] + np.array([part.start, 0], np.int64)
+
+        asked, at = np.vstack([np.empty((0, 2), np.int64), *job.map(find, slices(len(starts), 50_000))]).T
+        return asked, self._order[at].astype(np.int64)
 
 
 def z_order(points: np.ndarray) -> np.ndarray:
@@ -119,3 +140,55 @@ def _search(
                 nearer = 2 * node + (_to_box(boxes, 2 * node + 1, x, y) < _to_box(boxes, 2 * node, x, y))
                 stack[depth], stack[depth + 1] = nearer ^ 1, nearer
                 depth += 2
+
+
+@inner
+def _side(segments: np.ndarray, at: int, x: float, y: float) -> float:
+    """Above 0 on the left of a segment's line, and below on its right: the distance times the segment's length."""
+    run, rise = segments[at, 2] - segments[at, 0], segments[at, 3] - segments[at, 1]
+    return run * (y - segments[at, 1]) - rise * (x - segments[at, 0])
+
+
+@inner
+def _straddles(segments: np.ndarray, at: int, others: np.ndarray, other: int) -> bool:
+    one, two = (
+        _side(segments, at, others[other, 0], others[other, 1]),
+        _side(segments, at, others[other, 2], others[other, 3]),
+    )
+    return one * two < 0
+
+
+@inner
+def _to_ends(segments: np.ndarray, at: int, others: np.ndarray, other: int) -> float:
+    one = _to_segment(segments, at, others[other, 0], others[other, 1])
+    return min(one, _to_segment(segments, at, others[other, 2], others[other, 3]))
+
+
+@kernel
+def _meet(
+    boxes: np.ndarray, segments: np.ndarray, asked: np.ndarray, metres: float, first_only: bool, pairs: np.ndarray
+) -> int:
+    """Write rows of `asked` and `segments` that come within `metres`, as far as `pairs` has room, and count them."""
+    leaves, count = len(boxes) // 2, 0
+    stack = np.empty(64, np.int64)
+    for one in range(len(asked)):
+        west, east = min(asked[one, 0], asked[one, 2]) - metres, max(asked[one, 0], asked[one, 2]) + metres
+        south, north = min(asked[one, 1], asked[one, 3]) - metres, max(asked[one, 1], asked[one, 3]) + metres
+        stack[0], depth, before = 1, 1, count
+        while depth and not (first_only and count > before):
+            depth -= 1
+            node = stack[depth]
+            if boxes[node, 0] > east or boxes[node, 2] < west or boxes[node, 1] > north or boxes[node, 3] < south:
+                continue
+            if node < leaves:
+                stack[depth], stack[depth + 1] = 2 * node, 2 * node + 1
+                depth += 2
+                continue
+            for at in range((node - leaves) * _LEAF, min((node - leaves + 1) * _LEAF, len(segments))):
+                if (_straddles(asked, one, segments, at) and _straddles(segments, at, asked, one)) or min(
+                    _to_ends(asked, one, segments, at), _to_ends(segments, at, asked, one)
+                ) <= metres * metres:
+                    if count < len(pairs):
+                        pairs[count, 0], pairs[count, 1] = one, at
+                    count += 1
+    return count

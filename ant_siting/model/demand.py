@@ -19,6 +19,7 @@ class Demand:
     minutes: np.ndarray | None = None  # each row's own target; NaN takes the objective's
     unit: str = ""  # of the weight
     sampled: bool = False  # whether the rows may be a sample, such as of past calls
+    on_road: bool = False  # whether they are pieces of roads, which tie to their own even if that is a motorway
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "places", as_places(self.places))

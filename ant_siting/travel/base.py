@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -72,6 +73,21 @@ class Trips(ABC):
             np.minimum(shortest, self.times(sites[part]).min(axis=0), out=shortest)
         return shortest
 
+    def _nearest_above(self, sites: np.ndarray, least: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """`nearest`, given times that it is no less than and no more than. It looks ever farther for the rows left."""
+        shortest, slack, longest = known.copy(), 0.25, self.longest()
+        rows = np.flatnonzero(least < known - SLACK)
+        while len(rows):
+            trips, limit = self.to(rows), np.minimum(least[rows] + (slack if slack < longest else np.inf), known[rows])
+            found = limit.copy()
+            for part in slices(len(sites), max(64, 20_000_000 // len(rows))):
+                _, row, minutes = trips.sooner(sites[part], limit)
+                order = np.argsort(-minutes)  # of two values for one place, the last stays
+                found[row[order]] = np.minimum(found[row[order]], minutes[order])
+            settled = (found < limit) | (limit == known[rows])
+            shortest[rows[settled]], rows, slack = found[settled], rows[~settled], 4 * slack
+        return shortest
+
     def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
         """The trips that take less than their row's `minutes`. Ask for one of `batches` at a time."""
         times = self.times(sites, float(minutes.max(initial=0.0)))
@@ -118,6 +134,15 @@ class Travel(ABC):
     @abstractmethod
     def trips(self, sites: np.ndarray, places: np.ndarray, job: Job) -> Trips:
         """Tie sites and demand places to the model."""
+
+    @cached_property
+    def to_roads(self) -> Travel:
+        """For demand that is `on_road`."""
+        return self
+
+    def unobstructed(self) -> Travel:
+        """The same with no barriers and no slow zones."""
+        return self
 
     def neighbours(self, sites: np.ndarray, count: int, job: Job) -> np.ndarray:
         """An int32 matrix: for each of these places its `count` most alike others, as positions in `sites`.

@@ -1,4 +1,4 @@
-"""Trips that are made from others: later by each site's own delay, or with their times put through a curve."""
+"""Trips that are made from others: later by each site's own delay, put through a curve, or the later of two."""
 
 from __future__ import annotations
 
@@ -111,6 +111,65 @@ class Mapped(Trips):
     def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
         site, row, times = self._trips.sooner(sites, self._in(minutes))
         return Arrivals(site, row, self._out(times, row))
+
+    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
+        return self.collect(sites, minutes, lambda _, found: weight[found.row] * (minutes[found.row] - found.minutes))
+
+
+class NoSooner(Trips):
+    """Trips that take at least as long as those of `floor`. Only the marked sites and rows could be sooner."""
+
+    def __init__(self, trips: Trips, floor: Trips, sites: np.ndarray, rows: np.ndarray) -> None:
+        self._trips, self._floor, self._sites, self._marked = trips, floor, sites, rows
+        self._rows = np.flatnonzero(rows)
+        self._some = floor.to(self._rows)
+        self.job, self.rows, self.sparse = trips.job, trips.rows, trips.sparse
+
+    def to(self, rows: np.ndarray) -> Trips:
+        return NoSooner(self._trips.to(rows), self._floor.to(rows), self._sites, self._marked[rows])
+
+    def _checks(self, sites: np.ndarray) -> Iterator[tuple[np.ndarray, Trips, np.ndarray]]:
+        """Positions among the sites, the trips that theirs must be held against, and the rows of those."""
+        marked = self._sites[sites]
+        for among, floor, rows in ((marked, self._floor, np.arange(self.rows)), (~marked, self._some, self._rows)):
+            if among.any() and len(rows):
+                yield np.flatnonzero(among), floor, rows
+
+    def times(self, sites: np.ndarray, within: float = np.inf) -> np.ndarray:
+        times = self._trips.times(sites, within)
+        for among, floor, rows in self._checks(sites):
+            times[np.ix_(among, rows)] = np.maximum(times[np.ix_(among, rows)], floor.times(sites[among], within))
+        return times
+
+    def longest(self) -> float:
+        return max(self._trips.longest(), self._floor.longest())
+
+    def reach(self, sites: np.ndarray, minutes: np.ndarray) -> Reach:
+        reach = self._trips.reach(sites, minutes)
+        for among, floor, rows in self._checks(sites):
+            reach = reach.confirmed(among, rows, floor.reach(sites[among], minutes[rows]), self.rows)
+        return reach
+
+    def nearest(self, sites: np.ndarray) -> np.ndarray:
+        least = np.maximum(self._trips.nearest(sites), self._floor.nearest(sites))
+        known = np.where(self._marked, np.inf, self._trips.nearest(sites[~self._sites[sites]]))
+        return self._nearest_above(sites, least, known)
+
+    def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
+        site, row, times = self._trips.sooner(sites, minutes)
+        doubtful = np.flatnonzero(self._sites[sites][site] | self._marked[row])
+        asked, position = np.unique(site[doubtful], return_inverse=True)
+        keys, floors = [np.array([len(asked) * self.rows], np.int64)], [np.array([np.inf])]
+        for among, floor, rows in self._checks(sites[asked]):
+            found = floor.sooner(sites[asked[among]], minutes[rows])
+            keys.append(among[found.site].astype(np.int64) * self.rows + rows[found.row])
+            floors.append(found.minutes)
+        key, wanted = np.concatenate(keys), position.astype(np.int64) * self.rows + row[doubtful]
+        order = np.argsort(key)
+        at = order[np.searchsorted(key, wanted, sorter=order)]
+        times[doubtful] = np.maximum(times[doubtful], np.where(key[at] == wanted, np.concatenate(floors)[at], np.inf))
+        kept = times < np.inf
+        return Arrivals(site[kept], row[kept], times[kept])
 
     def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
         return self.collect(sites, minutes, lambda _, found: weight[found.row] * (minutes[found.row] - found.minutes))

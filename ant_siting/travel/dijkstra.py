@@ -128,8 +128,9 @@ def over_cells(
     """The same over a flattened raster of paces, with a rim of barriers (inf) two cells wide.
 
     A step is the offsets of its end and of two cells on its way. It needs one of its two `gates` to be open.
+    `cut` has a bit for each step from each cell that a barrier crosses, or is empty.
     """
-    pace, steps, gates, lengths = surface
+    pace, steps, gates, lengths, cut = surface
     count = 0
     while size and count < _STINT:
         size -= 1
@@ -140,6 +141,8 @@ def over_cells(
         for step in range(len(lengths)):
             arrival = now + lengths[step] * _mean_pace(pace, steps, cell, step)
             gains |= int64((arrival < time[uint64(cell + steps[step, 0])]) & (arrival <= within)) << step
+        if len(cut):
+            gains &= ~int64(cut[cell])
         while gains:
             step = int64(trailing_zeros(gains))
             gains &= gains - 1

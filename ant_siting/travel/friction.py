@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..geometry.segments import shortened
 from ..runtime import Job, SitingError, slices, tr
+from .base import Travel
 from .dijkstra import over_cells
+from .obstacles import Obstacles
 from .routed import Routed, Ties
 
 _RIM = 2  # cells of barrier around the raster, so that no step needs a check of bounds
@@ -20,10 +24,19 @@ class Friction(Routed):
     """`minutes_per_km` has its first row in the north and square cells of `cell` metres. NaN and inf are barriers.
 
     Demand on a barrier or off the raster is unreachable. A site there starts from open ground, if that is near.
+    `obstacles` add barriers of any shape, and slow zones.
     """
 
     def __init__(
-        self, minutes_per_km: ArrayLike, west: float, north: float, cell: float, fixed_minutes: float = 1.0
+        self,
+        minutes_per_km: ArrayLike,
+        west: float,
+        north: float,
+        cell: float,
+        fixed_minutes: float = 1.0,
+        *,
+        obstacles: Obstacles | None = None,
+        job: Job | None = None,
     ) -> None:
         values = np.asarray(minutes_per_km, np.float64)
         if values.ndim != 2 or not 0 < cell < math.inf:
@@ -41,7 +54,29 @@ class Friction(Routed):
         self.cell, self._corner = float(cell), np.array([west - _RIM * cell, north + _RIM * cell])
         self._height, self._width = pace.shape
         self._pace = pace.ravel()
-        self.routing = over_cells, (self._pace, *_steps(self._width, self.cell))
+        self.obstacles, steps = obstacles or Obstacles(), _steps(self._width, self.cell)
+        self._rebuilt = cache(partial(Friction, values, west, north, cell, fixed_minutes)) if obstacles else None
+        self.routing = over_cells, (self._pace, *steps, self._obstruct(steps[0][:, 0], job or Job()))
+
+    def _obstruct(self, steps: np.ndarray, job: Job) -> np.ndarray:
+        """Slow the cells whose centres lie in a zone, and mark the steps that a barrier cuts."""
+        obstacles = self.obstacles
+        cut = np.zeros(len(self._pace) * obstacles.has_barriers, np.uint16)
+        for part in slices(len(self._pace) if obstacles else 0, 1_000_000):
+            cells = part.start + np.flatnonzero(self._pace[part] < np.inf)
+            centres = self._on_map(self._centres(cells))
+            self._pace[cells] *= obstacles.factor_at(centres, job)
+            near = obstacles.touched(centres, centres, job, 2.3 * self.cell)
+            for bit, step in enumerate(steps if near.any() else ()):
+                crossed = obstacles.touched(centres[near], self._on_map(self._centres(cells[near] + step)), job)
+                cut[cells[near][crossed]] |= np.uint16(1 << bit)
+        return cut
+
+    def unobstructed(self) -> Travel:
+        return self._rebuilt() if self._rebuilt else self
+
+    def _on_map(self, spots: np.ndarray) -> np.ndarray:
+        return spots * (1, -1) + self._corner
 
     def paces(self) -> tuple[np.ndarray, np.ndarray]:
         return self._pace, self._pace
@@ -96,7 +131,17 @@ class Friction(Routed):
             ties.minutes[part, 3][np.minimum(pace[own + across], pace[own + down]) == np.inf] = np.inf
 
         job.map(fill, slices(count, 200_000))
+        if self.obstacles.has_barriers:
+            self._cut(places, ties, job)
         return ties
+
+    def _cut(self, places: np.ndarray, ties: Ties, job: Job) -> None:
+        obstacles, spots = self.obstacles, self._on_map(ties.spot)
+        ties.minutes[obstacles.covers(places, job) | obstacles.cut(places, spots, job)] = np.inf
+        for at in range(4):
+            centres = self._on_map(self._centres(ties.node[:, at]))
+            ties.minutes[obstacles.touched(*shortened(spots, centres, 0.01, 0.0), job), at] = np.inf
+        ties.patch[np.isinf(ties.minutes[:, 0])] = -1  # it cannot go straight to the other places in its cell
 
 
 def _steps(width: int, cell: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -57,6 +57,21 @@ class Reach(NamedTuple):
         order = np.argsort(edges, kind="stable")
         return np.r_[0, edges[order], rows], np.r_[0, np.cumsum(np.r_[each, -each][order])]
 
+    def confirmed(self, among: np.ndarray, doubtful: np.ndarray, other: Reach, rows: int) -> Reach:
+        """The sites at `among` keep a row of `doubtful`, which ascend, only if `other` has it too.
+
+        `other` is for just those sites and rows.
+        """
+        own = np.full(len(self.first) - 1, -1, np.int64)
+        own[among] = np.arange(len(among))
+        before = np.searchsorted(doubtful, np.arange(rows + 1)).astype(np.int64)
+        room = len(self.runs) + int(np.diff(before[self.runs]).sum())
+        first, runs = np.zeros(len(self.first), np.int64), np.empty((room, 2), np.int32)
+        _confirm(
+            (self.first, self.runs), own, doubtful.astype(np.int64), before, (other.first, other.runs), first, runs
+        )
+        return Reach(first, runs[: first[-1]].copy())
+
     def only(self, kept: np.ndarray, rows: int) -> Reach:
         """The reach over the `kept` rows, which ascend."""
         before = np.zeros(rows + 1, np.int32)
@@ -79,3 +94,32 @@ def _steps(first: np.ndarray, runs: np.ndarray, units: np.ndarray, rows: int) ->
             steps[runs[run, 0]] += units[site]
             steps[runs[run, 1]] -= units[site]
     return steps
+
+
+@kernel
+def _confirm(
+    reach: tuple,
+    own: np.ndarray,
+    doubtful: np.ndarray,
+    before: np.ndarray,
+    other: tuple,
+    first: np.ndarray,
+    runs: np.ndarray,
+) -> None:
+    """`own` is each site's position in `other`, or -1. `before` counts the doubtful rows before each row."""
+    count = 0
+    for site in range(len(own)):
+        at, last = other[0][max(own[site], 0)], other[0][own[site] + 1]
+        for run in range(reach[0][site], reach[0][site + 1]):
+            start, end = reach[1][run, 0], reach[1][run, 1]
+            for doubt in range(before[start], before[end] if own[site] >= 0 else 0):
+                while at < last and other[1][at, 1] <= doubt:
+                    at += 1
+                if at == last or other[1][at, 0] > doubt:
+                    runs[count, 0], runs[count, 1] = start, doubtful[doubt]
+                    count += start < doubtful[doubt]
+                    start = doubtful[doubt] + 1
+            if start < end:
+                runs[count, 0], runs[count, 1] = start, end
+                count += 1
+        first[site + 1] = count

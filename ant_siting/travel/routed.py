@@ -6,7 +6,7 @@ import contextlib
 from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Callable, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from .dijkstra import Spread, Wave
 from .last_leg import arrive, list_sooner, mark, saving, unmark
 from .reach import Reach
 
+_Found = TypeVar("_Found")
 _MARGIN = 1e-6  # minutes; a way summed from its end is rounded differently
 _BATCH = 16  # sites for a thread at a time
 _WORTH_CUTOFFS = 6  # sites, from which one more search to prune theirs pays
@@ -36,6 +37,23 @@ class Ties(NamedTuple):
         return Ties(*(column.take(rows, axis=0) for column in self))
 
 
+class Recent(Generic[_Found]):
+    """A run asks for the same places several times: to check them, to search and to report."""
+
+    def __init__(self, find: Callable[[np.ndarray, bool, Job], _Found]) -> None:
+        self._find = find
+        self._known: dict[bool, list[tuple[np.ndarray, _Found]]] = {False: [], True: []}
+
+    def of(self, places: np.ndarray, leaving: bool, job: Job) -> _Found:
+        recent = self._known[leaving]
+        for known, found in recent:
+            if np.array_equal(known, places):
+                return found
+        found = self._find(places, leaving, job)
+        self._known[leaving] = [(places.copy(), found), *recent[:2]]
+        return found
+
+
 class Routed(Travel):
     """A travel model on a graph."""
 
@@ -46,7 +64,7 @@ class Routed(Travel):
             raise SitingError(tr("`fixed_minutes` cannot be negative. Use 0 or more."))
         self.nodes, self.patches, self.fixed_minutes = nodes, patches, float(fixed_minutes)
         self._spare: list[Wave] = []
-        self._recent: dict[bool, list[tuple[np.ndarray, Ties]]] = {False: [], True: []}
+        self._ties = Recent(self.tie)
 
     @property
     def backwards(self) -> tuple[Spread, tuple]:
@@ -64,17 +82,7 @@ class Routed(Travel):
     def trips(self, sites: np.ndarray, places: np.ndarray, job: Job) -> Trips:
         if not (on_map(sites) and on_map(places)):
             raise SitingError(tr("Routing needs coordinates. Give sites and demand as x and y in metres."))
-        return _RoutedTrips(self, self._tied(sites, True, job), self._tied(places, False, job), job)
-
-    def _tied(self, places: np.ndarray, leaving: bool, job: Job) -> Ties:
-        """A run asks for the same places several times: to check them, to search and to report."""
-        recent = self._recent[leaving]
-        for known, ties in recent:
-            if np.array_equal(known, places):
-                return ties
-        ties = self.tie(places, leaving, job)
-        self._recent[leaving] = [(places.copy(), ties), *recent[:2]]
-        return ties
+        return _RoutedTrips(self, self._ties.of(sites, True, job), self._ties.of(places, False, job), job)
 
     @contextlib.contextmanager
     def wave(self, cutoffs: np.ndarray | None = None) -> Iterator[Wave]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Callable
 
 import numpy as np
@@ -64,6 +65,13 @@ class Scattered(Travel):
     ) -> None:
         self.travel, self.scatter, self.bend, self._factors = travel, scatter, bend, factors
         self.unit, self.fixed_minutes = travel.unit, travel.fixed_minutes if bend is None else bend.fixed
+
+    def over(self, travel: Travel) -> Scattered:
+        return Scattered(travel, self.scatter, self.bend, self._factors)
+
+    @cached_property
+    def to_roads(self) -> Travel:
+        return self.over(self.travel.to_roads)
 
     def trips(self, sites: np.ndarray, places: np.ndarray, job: Job) -> Trips:
         trips = self.travel.trips(sites, places, job)

@@ -31,7 +31,8 @@ class Scenario:
     def trips(self, demand: Demand) -> Trips:
         """From every site to this demand's rows. From a site with no vehicles, none arrives."""
         if demand not in self._trips:
-            self._trips[demand] = self.travel.trips(self.siting.sites, demand.places, self.job)
+            travel = self.travel.to_roads if demand.on_road else self.travel
+            self._trips[demand] = travel.trips(self.siting.sites, demand.places, self.job)
         delay = np.where(self.units > 0, self.siting.delays, np.inf)
         return Delayed(self._trips[demand], delay) if delay.any() else self._trips[demand]
 

@@ -90,7 +90,12 @@ def test_class_speeds():
         ({"access": "no", "motor_vehicle": "yes"}, [3, 3]),
         ({"highway": "pedestrian", "emergency": "yes"}, [3, 3]),
         ({"maxspeed": "25 mph"}, [180 / 40.2336] * 2),
-        ({"maxspeed": "DE:urban", "highway": "tertiary"}, [4.5, 4.5]),
+        ({"maxspeed": "DE:urban", "highway": "tertiary"}, [3.6, 3.6]),
+        ({"maxspeed": "signals", "highway": "tertiary"}, [4.5, 4.5]),
+        ({"access": "private"}, [3, 3]),
+        ({"access": "yes", "emergency": "no"}, [6, 6]),
+        ({"oneway": "reversible"}, [6, 6]),
+        ({"oneway": "alternating"}, [3, 3]),
         ({"maxspeed:backward": "40"}, [3, 4.5]),
     ],
     ids=str,
@@ -113,9 +118,9 @@ def test_geofabrik_shapefile_columns():
 
 
 def test_a_raw_osm_file(tmp_path):
-    """A kilometre along the equator: by a footway, a one-way at 30 mph, or a private road."""
+    """A kilometre along the equator: by a footway, a one-way at 30 mph, or a closed road."""
     east = 1000 / 111_319.49
-    ways = [{"highway": "footway"}, {"highway": "service", "access": "private"}]
+    ways = [{"highway": "footway"}, {"highway": "service", "access": "no"}]
     ways.append({"highway": "residential", "oneway": "yes", "maxspeed": "30 mph", "note": "a=>b, c"})
     text = f'<osm version="0.6"><node id="1" lat="0" lon="0"/><node id="2" lat="0" lon="{east:.7f}"/>'
     for number, tags in enumerate(ways, 1):
@@ -140,7 +145,7 @@ def test_grid_sites_lie_beside_a_road_that_they_can_open_onto(highway, bridge, n
         [[(0, 0), (1000, 0)], [(1000, 0), (3000, 0)]], highway=["residential", highway], bridge=[None, bridge]
     )
     layers = {"AREA": boxes([(0, -1000, 3000, 1000)]), "NETWORK": roads, "DEMAND": points([(2950, 750)])}
-    results = run("sitefacilities", COUNT=1, SITE_CELL=100, DEMAND_GOAL="mean", **layers, **OSM)
+    results = run("sitefacilities", COUNT=1, SITE_CELL=100, DEMAND_GOAL="mean", MAX_OFFROAD=3000, **layers, **OSM)
     ((x, y),) = coordinates(results["OUTPUT"])
     assert (x, abs(y)) == (2950, 50) if nearest else (x <= 1050 and abs(y) == 50)
 
@@ -202,7 +207,7 @@ def street_and_tunnel():
 
 def test_a_house_beside_a_tunnel_is_reached_by_its_street():
     minutes, results = evaluate(street_and_tunnel(), demand=[(1000, 70), (1000, 41)], MINUTES_PER_KM=2, **OSM)
-    assert minutes == pytest.approx([1 + 0.14, 5.04 + 0.002])
+    assert minutes == pytest.approx([1 + 0.14, 1 + 0.082])
     assert "no effect: DEFAULT_SPEED" in results.warnings
 
 

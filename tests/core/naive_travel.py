@@ -1,12 +1,13 @@
 """Slow, obvious twins of the routed travel models, and small cases for them."""
 
+import cmath
 import heapq
 import itertools
 import math
 
 import numpy as np
 
-from ant_siting.travel.roads import Roads
+from ant_siting.travel.roads.segments import Roads
 
 
 def roads_of(*paths, forward=60.0, backward=60.0, frontage=True):
@@ -93,3 +94,40 @@ def surface_times(minutes_per_km, cell, origin):
     for node, minutes in _dijkstra(arcs, [(0.0, origin)]).items():
         times[node] = minutes
     return times
+
+
+def turning_times(arcs, origin, turn_minutes=0.0, banned=()):
+    """From a vertex to all others, by a search whose state is the last few vertices.
+
+    `arcs` gives each vertex's next ones with their minutes, and `banned` are sequences of vertices.
+    """
+    around, memory = {}, max([2, *(len(each) - 1 for each in banned)])
+    for one, others in arcs.items():
+        for other in others:
+            around.setdefault(one, set()).add(other), around.setdefault(other, set()).add(one)
+
+    def onward(came):
+        here = came[-1]
+        for to, minutes in arcs.get(here, {}).items():
+            route, delay = (*came, to), 0.0
+            if len(came) > 1:
+                if (to == came[-2] and len(arcs[here]) > 1) or any(route[at:] in banned for at in range(len(came))):
+                    continue
+                if len(around[here]) > 2 or to == came[-2]:
+                    into, out = (complex(*b) - complex(*a) for a, b in ((came[-2], here), (here, to)))
+                    delay = turn_minutes * abs(cmath.phase(out / into)) / (math.pi / 2)
+            yield route[-memory:], minutes + delay
+
+    times = {}
+    for route, minutes in _dijkstra(onward, [(0.0, (origin,))]).items():
+        times.setdefault(route[-1], minutes)
+    return times
+
+
+def arcs_of(roads):
+    arcs = {}
+    for start, end, *speeds in zip(map(tuple, roads.starts), map(tuple, roads.ends), roads.forward, roads.backward):
+        for source, target, speed in ((start, end, speeds[0]), (end, start, speeds[1])):
+            if speed:
+                arcs.setdefault(source, {})[target] = 0.06 * math.dist(start, end) / speed
+    return arcs

@@ -5,7 +5,8 @@ import pytest
 from naive_travel import random_town, road_times, roads_of
 
 from ant_siting import Job, SitingError
-from ant_siting.travel.network import Network
+from ant_siting.travel.roads.network import Network
+from ant_siting.travel.roads.segments import FERRY, LIMITED, SPAN, STREET
 
 MAIN = [(0, 0), (3000, 0), (6000, 0)]
 
@@ -90,7 +91,7 @@ def test_places_beside_a_one_way_trap_use_the_open_road():
 
 def test_a_station_does_not_open_onto_a_motorway():
     roads = roads_of([(0, 0), (3000, 0)], [(3000, 0), (3000, 100), (0, 100)], frontage=[False, True])
-    assert minutes(roads, (0, 20), (0, 0)) == pytest.approx([0.8 + 6.1])
+    assert minutes(roads, (0, 20), (2000, 100), (1000, 0)) == pytest.approx([0.8 + 2, 0.8 + 1 + 1])
     sites = np.array([(500, 150), (500, 50), (500, 5), (500, -50)], float)
     assert Network(roads).beside_road(sites, 100, Job()).tolist() == [True, True, False, False]
 
@@ -99,3 +100,45 @@ def test_a_station_does_not_open_onto_a_motorway():
 def test_no_drivable_road_is_refused(roads):
     with pytest.raises(SitingError, match="`roads` has no road"):
         Network(roads)
+
+
+@pytest.mark.parametrize(
+    ("kind", "place", "expected"),
+    [
+        (LIMITED, (1000, 5), 1 + 0.05),  # a crash
+        (LIMITED, (1000, 40), 0.15 + 1 + 1.1),
+        (LIMITED, (2900, 5), 3 + 0.005 + 1),  # on it, but a street is near
+        (SPAN, (1000, 5), 0.15 + 1 + 1.45),
+        (SPAN, (5000, 5), 5 + 0.05),
+        (LIMITED, (5000, 40), np.inf),
+        (FERRY, (5000, 0), np.inf),
+    ],
+)
+def test_only_what_lies_on_a_limited_road_with_no_street_near_ties_to_it(kind, place, expected):
+    roads = roads_of([(0, 0), (3000, 0), (6000, 0)], [(0, 0), (0, 150), (2000, 150)], [(3000, 0), (3000, 50)])
+    roads = roads._replace(kind=np.array([kind, kind, STREET, STREET, STREET]))
+    assert minutes(roads, (0, 0), place) == pytest.approx([expected])
+
+
+def test_lines_join_where_they_cross_only_on_one_level_and_off_limited_roads():
+    roads = roads_of([(0, 0), (2000, 0), (2000, 900), (500, 900)], [(1000, -500), (1000, 899.8)])
+    for changes, expected in (({}, 1.3), ({"frontage": np.array([False, True, True, True])}, 4.5)):
+        assert minutes(roads._replace(**changes), (0, 0), (1000, 300), crossings=True) == pytest.approx([expected])
+    raised = roads._replace(levels=np.array([(0, 0), (0, 0), (0, 0), (1, 1)]))
+    assert minutes(raised, (0, 0), (1000, 300), crossings=True, tolerance=2, max_offroad=100) == [np.inf]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_crossings_give_the_network_that_was_split_at_them(seed):
+    random = np.random.default_rng(seed)
+    xs, ys = np.sort(random.uniform(0, 3000, (2, 6)))
+    split = [[(x, y) for y in ys] for x in xs] + [[(x, y) for x in xs] for y in ys]
+    site, *places = random.uniform(500, 2500, (30, 2))
+    whole = roads_of(*(path[::5] for path in split))
+    assert minutes(whole, site, *places, crossings=True) == pytest.approx(minutes(roads_of(*split), site, *places))
+
+
+@pytest.mark.parametrize(("gate", "expected"), [((1000, 0), 4), ((1300, 0.1), 4), ((1000, 3), 2)])
+def test_a_gate_cuts_the_road_that_it_stands_on(gate, expected):
+    roads = roads_of([(0, 0), (1000, 0), (2000, 0)], [(0, 0), (0, 1000), (2000, 1000), (2000, 0)])
+    assert minutes(roads, (0, 0), (2000, 0), gates=[gate], tolerance=5) == pytest.approx([expected])

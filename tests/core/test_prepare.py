@@ -4,12 +4,9 @@ import numpy as np
 import pytest
 
 from ant_siting import Job, SitingError
-from ant_siting.geometry.paths import Paths
-from ant_siting.prepare import osm
 from ant_siting.prepare.ids import positions
 from ant_siting.prepare.incidents import Export, called_stations, clean
 from ant_siting.prepare.pairs import pairs_of
-from ant_siting.prepare.roads import RoadRules, drivable
 from ant_siting.prepare.stations import merge_stations
 from ant_siting.prepare.values import Field, as_number
 
@@ -47,46 +44,6 @@ def test_records_that_lie_together_are_one_station_and_a_copy_counts_once():
     stations, groups, heads = merge_stations(xy, np.array([1, 2, 3, 1, 3, 0]), np.arange(6) == 3, names, Job())
     assert (groups, heads) == ([[0, 2, 3, 4], [1], [5]], [2, 1, 5])
     assert (stations.units.tolist(), stations.fixed.tolist()) == ([5, 2, 0], [True, False, False])
-
-
-def speeds(count, **rules):
-    lines = Paths(np.arange(4.0 * count).reshape(-1, 2), 2 * np.arange(count + 1), np.arange(count))
-    roads = drivable(lines, count, RoadRules("roads", **rules), Job())
-    return list(zip(roads.forward.round(1), roads.backward.round(1), roads.frontage))
-
-
-def test_osm_tags_give_speeds_directions_and_access():
-    tags = [
-        None,
-        '"oneway"=>"-1","maxspeed"=>"30 mph"',
-        '"access"=>"no"',
-        '"emergency"=>"yes"',
-        '"bridge"=>"yes"',
-        None,
-    ]
-    classes = ["motorway", "primary", "service", "footway", "residential", "steps"]
-    assert set(osm.tag_fields(["name", "HIGHWAY", "other_tags"])) == {"highway", "other_tags"}
-    assert speeds(6, tags={"highway": classes, "other_tags": tags}) == [
-        (90, 0, False),
-        (0, 48.3, True),
-        (0, 0, True),
-        (10, 10, True),
-        (30, 30, False),
-        (0, 0, True),
-    ]
-
-
-def test_a_roads_own_speed_comes_before_its_class_and_then_the_default():
-    found = speeds(
-        3,
-        speed_field=Field(["70", None, "signals"], "speed"),
-        class_field=Field([1.0, 1.0, 2.0], "class"),
-        class_speeds=[["1", "40"]],
-        speed_factor=0.5,
-        direction_field=Field(["B", "ft", "TF"], "way"),
-        direction_values=["FT", "TF", "B"],
-    )
-    assert found == [(35, 35, True), (20, 0, True), (0, 25, True)]
 
 
 def test_records_without_a_time_and_a_row_of_totals_are_left_out():

@@ -7,25 +7,42 @@ import pytest
 from naive_travel import random_town
 
 from ant_siting import Cancelled, Demand, Job, Problem, Settings, Stations, StraightLine, Table, solve
+from ant_siting.geometry import Paths
 from ant_siting.model.settings import METHODS
 from ant_siting.objectives.registry import goals_for, make_objective
 from ant_siting.travel.friction import Friction
-from ant_siting.travel.network import Network
+from ant_siting.travel.obstacles import Obstacles
+from ant_siting.travel.obstructed import Obstructed
+from ant_siting.travel.roads.bans import Turns
+from ant_siting.travel.roads.network import Network
 
 
-@pytest.fixture(params=["straight", "network", "friction", "table"])
+@pytest.fixture(
+    params=["straight", "network", "friction", "table", "straight barriers", "network barriers", "friction barriers"]
+)
 def case(request):
     """A model, 40 sites and 192 places, some of which may be unreachable."""
     random = np.random.default_rng(1)
     sites, places = random.uniform(0, 1500, (40, 2)), random.uniform(-100, 1600, (192, 2))
     places[:40] = sites + 8
-    if request.param == "straight":
-        return StraightLine(), sites, places
-    if request.param == "network":
-        return Network(random_town(random), max_offroad=110), sites, places
-    if request.param == "friction":
+    kind, _, obstructed = request.param.partition(" ")
+    among = Obstacles()
+    if obstructed:
+        walls = [start + np.array([(0, 0), (90, 60)]) for start in np.vstack([sites[:8], places[-20:]]) - (45, 10)]
+        square = np.array([(0, 0), (300, 0), (300, 300), (0, 300), (0, 0)])
+        among = Obstacles(Paths.of(walls), Paths.of([square + 600]), Paths.of([square, square + 1000]), [2, 0.8])
+    if kind == "straight":
+        return Obstructed(StraightLine(), among) if among else StraightLine(), sites, places
+    if kind == "network":
+        turns = Turns(10 * bool(among))
+        return (
+            Network(random_town(random), max_offroad=250 if among else 110, turns=turns, obstacles=among),
+            sites,
+            places,
+        )
+    if kind == "friction":
         values = np.where(random.random((30, 30)) < 0.1, np.nan, random.uniform(1, 2, (30, 30)))
-        return Friction(values, 0, 1500, 50), sites, places
+        return Friction(values, 0, 1500, 50, obstacles=among), sites, places
     site, place = np.nonzero(random.random((40, 192)) < 0.8)
     return Table(site, place, 1 + np.hypot(*(sites[site] - places[place]).T) / 700), np.arange(40), np.arange(192)
 

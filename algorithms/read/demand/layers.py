@@ -114,7 +114,7 @@ class Routes(DemandLayers):
         if self._by_road:
             longest_first = np.lexsort((*pieces.middle.round(3).T, -pieces.length.round(3), cell_of_piece))
             places = pieces.middle[longest_first[np.searchsorted(cell_of_piece[longest_first], cells)]]
-        return DemandSource(Demand(places, km, unit="km"), "routes", self.features)
+        return DemandSource(Demand(places, km, unit="km", on_road=True), "routes", self.features)
 
 
 class Counts(DemandLayers):

@@ -17,7 +17,7 @@ from ...run import Inputs
 from ...view.calibration import CalibrationView, Learning
 from ..reporting import read_districts
 from ..sites.stations import own_turnouts
-from ..travel.setup import read_travel
+from ..travel import read_travel
 from .export import export_of, read_calls
 
 _GIVEN = ("READY_MINUTES", "START_MINUTES", "MINUTES_PER_KM", "STANDARD_MINUTES")

@@ -85,7 +85,9 @@ def _of_grid(grid: Grid, area: Area, travel: TravelView, job: Job) -> Candidates
     barred, cause = ~travel.allows(xy), tr("as farther than SITE_TO_ROAD from a road of NETWORK")
     if travel.kind == "friction":
         cause = tr("as on a barrier of FRICTION, or off it")
-    elif barred.all():
+    if travel.obstacles.has_barriers:
+        cause = tr("as inside BARRIERS") if travel.kind == "straight" else cause + tr(", or shut in by BARRIERS")
+    elif travel.kind == "network" and barred.all():
         text = tr(
             "No centre of a {cell:g} m cell lies within SITE_TO_ROAD of a road that a station can open onto. "
             "Raise SITE_TO_ROAD, use a smaller SITE_CELL, or check that NETWORK runs through AREA."

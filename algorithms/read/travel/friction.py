@@ -6,17 +6,23 @@ import math
 
 import numpy as np
 
-from ....ant_siting.runtime import SitingError, named, slices, tr
+from ....ant_siting.runtime import SitingError, named, slices, some_of, tr
+from ....ant_siting.scoring import Problem
+from ....ant_siting.travel.base import Travel
 from ....ant_siting.travel.friction import Friction
+from ....ant_siting.travel.obstacles import Obstacles
 from ...gis import Frame, Raster, read_raster
 from ...run import Inputs
+from .setup import TravelSetup
 
 MOST_CELLS = 8_000_000
 _MARGINS = (10_000.0, 5_000.0, 2_000.0, 1_000.0)  # metres for detours around the area: the widest that fits
 _FINE_ENOUGH = 100.0  # metres
 
 
-def read_friction(inputs: Inputs, frame: Frame, stations: np.ndarray, fixed_minutes: float) -> Friction:
+def read_friction(
+    inputs: Inputs, frame: Frame, stations: np.ndarray, fixed_minutes: float, obstacles: Obstacles
+) -> Friction:
     raster, job = read_raster(inputs, "FRICTION", "FRICTION_BAND", frame), inputs.job
     if raster is None:
         raise SitingError(tr("{key} is empty. Choose a layer.").format(key=named("FRICTION")))
@@ -49,7 +55,7 @@ def read_friction(inputs: Inputs, frame: Frame, stations: np.ndarray, fixed_minu
     values = np.empty((len(y), len(x)))
     for part in slices(len(y), 200_000 // len(x)):
         values[part] = raster.sample(np.stack(np.meshgrid(x, y[part]), axis=-1).reshape(-1, 2)).reshape(-1, len(x))
-    surface = Friction(values, west, north, cell, fixed_minutes)
+    surface = Friction(values, west, north, cell, fixed_minutes, obstacles=obstacles, job=job)
     median = float(np.nanmedian(values))
     if not 0.3 <= median <= 20:
         text = tr(
@@ -87,3 +93,39 @@ def _on_raster(raster: Raster, low: np.ndarray, high: np.ndarray, frame: Frame) 
         return low, low
     points = np.vstack(outlines)
     return np.maximum(low, np.nanmin(points, axis=0)), np.minimum(high, np.nanmax(points, axis=0))
+
+
+class OverSurface(TravelSetup):
+    kind = "friction"
+    model: Friction
+    _calibrated_by = ()
+
+    def _read(self, frame: Frame, stations: np.ndarray, fixed: float) -> Travel:
+        surface = read_friction(self._inputs, frame, stations, fixed, self.obstacles)
+        pace = surface.paces()[0]
+        self._minutes_per_km = 1000 * float(np.median(pace[pace < np.inf]))
+        self.description = tr(
+            "Vehicles travel over FRICTION on cells of {cell:.4g} m, at a median of {pace:.3g} minutes per km."
+        ).format(cell=surface.cell, pace=self._minutes_per_km)
+        return surface
+
+    def allows(self, xy: np.ndarray) -> np.ndarray:
+        return self.model.passable(xy) & super().allows(xy)
+
+    def _stranded(self, sites: np.ndarray) -> np.ndarray:
+        sites = sites.reshape(-1, 2)
+        stuck = np.isinf(self.model.tie(sites, True, self._job).minutes).all(axis=1)
+        return np.flatnonzero(stuck & ~self.obstacles.covers(sites, self._job))
+
+    def check_stations(self, stations: np.ndarray, names: list[str]) -> None:
+        stranded = [names[at] for at in self._stranded(stations)]
+        if stranded:
+            text = tr("EXISTING: these are on a barrier of FRICTION or off it, and reach nothing: {names}. Extend it.")
+            self._job.warn(text.format(names=some_of(stranded)))
+
+    def _check_reach(self, problem: Problem) -> None:
+        count = len(self._stranded(problem.candidates))
+        if count:
+            text = tr("{count:,} new site(s) on offer are on a barrier of FRICTION or off it, and reach nothing.")
+            self._job.warn(text.format(count=count))
+        self._warn_unreachable(problem, tr("It is on a barrier of FRICTION, behind one, or off the raster."))

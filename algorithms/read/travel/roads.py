@@ -1,18 +1,42 @@
-"""NETWORK as segments, with a speed in each direction."""
+"""NETWORK as segments with a speed in each direction, and the gates on them."""
 
 from __future__ import annotations
 
-from ....ant_siting.prepare.osm import tag_fields
-from ....ant_siting.prepare.roads import RoadRules, drivable
+import numpy as np
+from qgis.core import QgsFeatureRequest, QgsProviderRegistry, QgsVectorLayer
+
+from ....ant_siting.prepare import as_list
+from ....ant_siting.prepare.roads.driving import drivable, shut
+from ....ant_siting.prepare.roads.hints import hints
+from ....ant_siting.prepare.roads.osm import tag_fields
+from ....ant_siting.prepare.roads.rules import RoadRules, Vehicle
 from ....ant_siting.runtime import SitingError, named, tr
-from ....ant_siting.travel.roads import Roads
-from ...gis import LINE, Frame, read_features
-from ...run import Inputs
+from ....ant_siting.travel.roads.segments import Roads
+from ...gis import LINE, POINT, Frame, in_frame, load
+from ...run import Inputs, Layer, plain, plain_or_moment
+from ...view.travel import RoadNames
+
+_FIELDS = (
+    "DIRECTION",
+    "SPEED",
+    "CLASS",
+    "FORWARD_MINUTES",
+    "BACKWARD_MINUTES",
+    "FROM_LEVEL",
+    "TO_LEVEL",
+    "MAX_HEIGHT",
+    "MAX_WEIGHT",
+)
 
 
-def read_roads(inputs: Inputs, frame: Frame, speed_factor: float) -> Roads:
+def _vehicle(inputs: Inputs) -> Vehicle:
+    return Vehicle(inputs.number("VEHICLE_HEIGHT"), inputs.number("VEHICLE_WEIGHT"), inputs.flag("FERRIES"))
+
+
+def read_roads(inputs: Inputs, frame: Frame, speed_factor: float) -> tuple[Roads, RoadNames]:
     layer, job = inputs.required_layer("NETWORK"), inputs.job
-    preset, tags = inputs.choice("ROAD_PRESET") == "osm", tag_fields(layer.source.fields().names())
+    names = layer.source.fields().names()
+    preset, tags = inputs.choice("ROAD_PRESET") == "osm", tag_fields(names, "highway", "fclass")
     if preset and not tags:
         text = tr(
             "ROAD_PRESET is osm, but {layer} has no highway, fclass or other_tags field. "
@@ -29,8 +53,10 @@ def read_roads(inputs: Inputs, frame: Frame, speed_factor: float) -> Roads:
     if unused:
         text = tr("With ROAD_PRESET osm these have no effect: {keys}. The tags decide, and CLASS_SPEEDS sets speeds.")
         job.warn(text.format(keys=", ".join(unused)))
-    fields = {key: inputs.text(key) for key in ("DIRECTION_FIELD", "SPEED_FIELD", "CLASS_FIELD")}
-    features = read_features(layer, frame, job, (LINE,), fields | (tags if preset else {}))
+    fields = {f"{key}_FIELD": inputs.text(f"{key}_FIELD") for key in _FIELDS}
+    fields["name"] = "name" if layer.source.fields().lookupField("name") >= 0 else ""
+    convert = plain_or_moment if preset and "duration" in tags else plain  # GDAL takes 00:20 for a time of day
+    features = in_frame(load(layer, job, (LINE,), fields | (tags if preset else {}), convert=convert), frame, job)
     rules = RoadRules(
         str(layer),
         {tag: features.columns[tag] for tag in tags} if preset else None,
@@ -40,7 +66,48 @@ def read_roads(inputs: Inputs, frame: Frame, speed_factor: float) -> Roads:
         inputs.number("DEFAULT_SPEED"),
         speed_factor,
         features.field("DIRECTION_FIELD"),
-        [inputs.text(key) for key in ("VALUE_FORWARD", "VALUE_BACKWARD", "VALUE_BOTH")],
+        [inputs.text(key) for key in ("VALUE_FORWARD", "VALUE_BACKWARD", "VALUE_BOTH", "VALUE_CLOSED")],
         inputs.choice("DEFAULT_DIRECTION"),
+        inputs.choice("SPEED_UNIT"),
+        as_list(inputs.text("LIMITED_CLASSES")),
+        (features.field("FORWARD_MINUTES_FIELD"), features.field("BACKWARD_MINUTES_FIELD")),
+        (features.field("FROM_LEVEL_FIELD"), features.field("TO_LEVEL_FIELD")),
+        features.field("MAX_HEIGHT_FIELD"),
+        features.field("MAX_WEIGHT_FIELD"),
+        _vehicle(inputs),
     )
-    return drivable(features.lines, len(features), rules, job)
+    roads = drivable(features.lines, len(features), rules, job)
+    for hint in (
+        () if tags else hints(rules, names, lambda name: map(plain, layer.source.uniqueValues(names.index(name), 100)))
+    ):
+        job.warn(hint)
+    labels = [features.columns[key] for key in ("name", "CLASS_FIELD", "highway", "fclass") if key in features.columns]
+    return roads, RoadNames(features.ids, labels)
+
+
+def read_gates(inputs: Inputs, frame: Frame) -> np.ndarray:
+    """The points that stop the vehicle."""
+    layer = inputs.layer("GATES") or _points_beside_lines(inputs)
+    if layer is None:
+        return np.empty((0, 2))
+    tags = tag_fields(layer.source.fields().names(), "barrier")
+    features = load(layer, inputs.job, (POINT,), tags, may_be_empty=True)
+    stops = shut(features.columns, _vehicle(inputs)) if tags else np.ones(len(features), bool)
+    places = frame.points_in(features.points.xy[stops[features.points.owner]], layer.source.sourceCrs())
+    return places[np.isfinite(places).all(axis=1)]
+
+
+def _points_beside_lines(inputs: Inputs) -> Layer | None:
+    """The barriers of the OpenStreetMap file whose lines are NETWORK."""
+    lines = inputs.whole_layer("NETWORK")
+    if inputs.choice("ROAD_PRESET") != "osm" or lines is None or lines.providerType() != "ogr":
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", lines.source())
+    if parts.get("layerName") != "lines":
+        return None
+    uri = QgsProviderRegistry.instance().encodeUri("ogr", parts | {"layerName": "points", "subset": ""})
+    points = QgsVectorLayer(uri, "points", "ogr")
+    if not points.isValid() or points.fields().lookupField("barrier") < 0:
+        return None
+    barriers = points.materialize(QgsFeatureRequest().setFilterExpression("barrier IS NOT NULL"))
+    return Layer("NETWORK", barriers, name="points") if barriers.featureCount() else None

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..compiled import kernel
-from ..geometry import SpatialIndex
-from ..runtime import Job
-from .roads import RoadGraph
-from .routed import grouped
+from ...compiled import kernel
+from ...geometry import SpatialIndex
+from ...runtime import Job
+from ..routed import grouped
+from .graph import RoadGraph
 
 CLOSE_BY = 200.0  # metres; a wider gap is taken for water or the like, and a narrower one for a fault in the data
 _ISLAND = 2000.0  # metres of road that make an island
@@ -33,6 +33,13 @@ class Pieces:
         if not self.real.all():
             self._find_islands(stations, max_offroad, job)
         self.enter, self.leave = self._open_edges()
+
+    def between_barriers(self) -> np.ndarray:
+        """Each edge's piece once the barriers cut the roads: 1 for the longest, and so on. 0 if it is blocked."""
+        graph = self._graph
+        piece = _connected(graph, ~graph.blocked)[graph.tail]
+        rank = np.argsort(np.argsort(-np.bincount(piece, graph.length * ~graph.blocked), kind="stable"))
+        return np.where(graph.blocked, 0, rank[piece] + 1)
 
     def _find_islands(self, stations: np.ndarray, max_offroad: float, job: Job) -> None:
         graph, piece = self._graph, self.piece[self._graph.edge]
@@ -60,7 +67,7 @@ class Pieces:
         size = np.bincount(web[graph.tail], graph.length * two_way, graph.nodes)[web]
         order = np.lexsort((-size, self._of_node))
         seeds = order[np.diff(self._of_node[order], prepend=-1) > 0]
-        source, target, _ = graph.arcs()
+        source, target = (ends[np.r_[forward, backward]] for ends in graph.arcs()[:2])
         come, go = _flood(source, target, seeds, graph.nodes) >= 0, _flood(target, source, seeds, graph.nodes) >= 0
         enter = (forward & come[graph.tail]) | (backward & come[graph.head])
         leave = (forward & go[graph.head]) | (backward & go[graph.tail])

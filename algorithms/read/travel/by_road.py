@@ -1,0 +1,137 @@
+"""Travel on NETWORK, and its checks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....ant_siting.runtime import percent, some_of, tr
+from ....ant_siting.scoring import Problem
+from ....ant_siting.travel.base import Travel
+from ....ant_siting.travel.roads.diagnosis import hemmed_in, unsplit_crossings
+from ....ant_siting.travel.roads.network import Network
+from ....ant_siting.travel.roads.pieces import CLOSE_BY
+from ...gis import Frame
+from .roads import read_gates, read_roads
+from .setup import TravelSetup
+from .turns import log_bans, read_turns
+
+
+class ByRoad(TravelSetup):
+    kind = "network"
+    model: Network
+    _calibrated_by = ("START_MINUTES", "SPEED_FACTOR", "DEFAULT_SPEED")
+
+    def _read(self, frame: Frame, stations: np.ndarray, fixed: float) -> Travel:
+        inputs, job, layer = self._inputs, self._job, self._inputs.required_layer("NETWORK")
+        (turns, bans), gates = read_turns(inputs, frame), read_gates(inputs, frame)
+        roads, self.road_names = read_roads(
+            inputs, frame, 1.0 if self.calibration else inputs.number("SPEED_FACTOR", 1)
+        )
+        network = Network(
+            roads,
+            fixed,
+            self._minutes_per_km,
+            tolerance=inputs.number("TOLERANCE"),
+            max_offroad=inputs.number("MAX_OFFROAD"),
+            stations=stations,
+            job=job,
+            crossings=inputs.choice("JUNCTIONS") == "crossings",
+            gates=gates,
+            turns=turns,
+            obstacles=self.obstacles,
+        )
+        log_bans(network, bans, inputs)
+        if len(gates):
+            text = tr("{count:,} of {total:,} closed gates and bollards stand on a driven road, and cut it.")
+            say = job.warn if inputs.given("GATES") and not len(network.gates) else job.info
+            say(text.format(count=len(network.gates), total=len(gates)))
+        if inputs.is_default("JUNCTIONS") and (count := unsplit_crossings(network, job)):
+            text = tr(
+                "{layer}: in {count:,} place(s) or more, lines cross or touch without a shared vertex, and do not "
+                "join. Unless those are overpasses, set JUNCTIONS to crossings."
+            )
+            job.warn(text.format(layer=layer, count=count))
+        graph, pieces = network.graph, network.pieces
+        self.description = tr(
+            "Vehicles drive on the {km:,.0f} km of roads of {layer} ({one_way:.0%} one-way) at {speed:.0f} km/h "
+            "on average, and at {leg:.4g} minutes per km to and from the road."
+        ).format(
+            km=graph.length.sum() / 1000,
+            layer=layer,
+            one_way=np.average(np.isinf(graph.forward + graph.backward), weights=graph.length),
+            speed=network.mean_speed,
+            leg=self._minutes_per_km,
+        )
+        if turns.seconds:
+            self.description += " " + tr("A right-angle turn takes {seconds:g} seconds.").format(seconds=turns.seconds)
+        if network.bans:
+            self.description += " " + tr("{count:,} turn restriction(s) are obeyed.").format(count=len(network.bans))
+        self.roads, self._minutes_per_km = (graph.starts, graph.ends), 1.25 * 60 / network.mean_speed  # roads wind
+        if len(pieces.length) > 1:
+            share = pieces.length.max() / pieces.length.sum()
+            text = tr(
+                "{layer} is fragmented into {count:,} pieces that do not connect; the largest has {share} of the "
+                "length. Stray fragments ({stray:,}) are used only where no other road is near. If the pieces should "
+                "connect, raise TOLERANCE, or set JUNCTIONS to crossings where roads cross without a shared vertex."
+            ).format(layer=layer, count=len(pieces.length), share=percent(share), stray=np.count_nonzero(~pieces.real))
+            (job.warn if share < 0.99 else job.info)(text)
+        return network
+
+    def allows(self, xy: np.ndarray) -> np.ndarray:
+        return self.model.beside_road(xy, self._inputs.number("SITE_TO_ROAD"), self._job)
+
+    def _without_barriers(self) -> Travel:
+        return self.model.without_barriers
+
+    def check_stations(self, stations: np.ndarray, names: list[str]) -> None:
+        job, graph, pieces = self._job, self.model.graph, self.model.pieces
+        joins = self.model.joins(stations, True, job)
+        far = [f"{names[at]} ({joins.metres[at]:,.0f} m)" for at in np.flatnonzero(joins.metres > CLOSE_BY)]
+        if far:
+            text = tr(
+                "EXISTING: {count:,} station(s) are far from any connected road, and go straight to it at "
+                "MINUTES_PER_KM: {names}. Check their positions, and that NETWORK reaches them."
+            )
+            job.warn(text.format(count=len(far), names=some_of(far)))
+        edges = graph.edge[joins.segment]
+        length = pieces.length[pieces.piece[edges]]
+        if cut_off := [
+            f"{names[at]} ({length[at] / 1000:,.1f} km)" for at in np.flatnonzero(length < pieces.length.max())
+        ]:
+            text = tr(
+                "EXISTING: these are cut off from the main network and serve only their own roads: {names}. "
+                "That is right on an island; elsewhere, add the missing link."
+            )
+            job.warn(text.format(names=some_of(cut_off)))
+        if trapped := [names[at] for at in np.flatnonzero(~pieces.leave[edges])]:
+            text = tr("EXISTING: one-ways keep these from most of NETWORK: {names}. Check the directions there.")
+            job.warn(text.format(names=some_of(trapped)))
+        if stuck := [names[at] for at in np.flatnonzero(~joins.tied & ~self.obstacles.covers(stations, job))]:
+            job.warn(tr("EXISTING: BARRIERS keep these from every road: {names}.").format(names=some_of(stuck)))
+        tie = tr("{station} (tied to {road}, {metres:,.0f} m away)")
+        hemmed = [
+            tie.format(
+                station=names[at], road=self.road_names.of(graph.line[joins.segment[at]]), metres=joins.metres[at]
+            )
+            for at in np.flatnonzero(hemmed_in(self.model, stations, job) & joins.tied)
+        ]
+        if hemmed:
+            text = tr(
+                "EXISTING: these reach implausibly little of the streets around them: {names}. If such a road is a "
+                "freeway or a ramp, name its class in LIMITED_CLASSES. Otherwise check the station's place and the "
+                "roads there. OUTPUT_TIES and OUTPUT_ROADS show them."
+            )
+            job.warn(text.format(names=some_of(hemmed)))
+
+    def _check_reach(self, problem: Problem) -> None:
+        limit = max(CLOSE_BY, self._inputs.number("SITE_TO_ROAD"))
+        count = np.count_nonzero(self.model.joins(problem.candidates, True, self._job).metres > limit + 1e-6)
+        if count:
+            text = tr(
+                "{count:,} new site(s) on offer are over {limit:,.0f} m from any connected road, and go straight "
+                "to it at MINUTES_PER_KM. Remove those that have no access."
+            )
+            self._job.warn(text.format(count=count, limit=limit))
+        self._warn_unreachable(
+            problem, tr("It is beyond MAX_OFFROAD from a street, or on roads that are cut off. Check NETWORK there.")
+        )

@@ -1,0 +1,57 @@
+"""TURN_SECONDS, TURN_BANS and BANNED_TURNS."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ....ant_siting.geometry import Paths
+from ....ant_siting.prepare.roads.restrictions import MOST_BYTES, restrictions
+from ....ant_siting.runtime import SitingError, named, some_of, tr
+from ....ant_siting.travel.roads.bans import Bans, Turns
+from ....ant_siting.travel.roads.network import Network
+from ...gis import LINE, Frame, read_features
+from ...run import Inputs
+
+
+def read_turns(inputs: Inputs, frame: Frame) -> tuple[Turns, list[str]]:
+    """With the id of each ban."""
+    traces, only, names = list[np.ndarray](), list[bool](), list[str]()
+    if (data := inputs.file("TURN_BANS", MOST_BYTES)) is not None:
+        found = restrictions(data, inputs.job)
+        paths = Paths.of([each.trace for each in found])
+        xy = frame.points_in(paths.xy, QgsCoordinateReferenceSystem("EPSG:4326"))
+        for each, trace in zip(found, np.split(xy, paths.first[1:-1])):
+            if np.isfinite(trace).all():
+                traces.append(trace)
+                only.append(each.only)
+                names.append(each.name)
+    mapped = len(traces)
+    if layer := inputs.layer("BANNED_TURNS"):
+        features = read_features(layer, frame, inputs.job, (LINE,), may_be_empty=True)
+        traces += np.split(features.lines.xy, features.lines.first[1:])[:-1]
+        names += map(str, features.ids[features.lines.owner])
+    only += [False] * (len(traces) - mapped)
+    bans = Bans(Paths.of(traces), np.array(only, bool), np.arange(len(traces)) < mapped) if traces else None
+    return Turns(inputs.number("TURN_SECONDS"), bans), names
+
+
+def log_bans(network: Network, names: list[str], inputs: Inputs) -> None:
+    bans, fits = network.turns.bans, np.zeros(len(names), bool)
+    fits[[ban.trace for ban in network.bans]] = True
+    for key, own in (("TURN_BANS", bans.mapped), ("BANNED_TURNS", ~bans.mapped)) if bans else ():
+        lost = some_of(dict.fromkeys(names[at] for at in np.flatnonzero(own & ~fits)))
+        words = {"key": named(key), "count": np.count_nonzero(own & fits), "total": np.count_nonzero(own), "ids": lost}
+        if lost and not words["count"]:
+            text = tr(
+                "{key}: no ban fits NETWORK. Each must run along a road, through a junction and on along another "
+                "road, within 15 m. Check that both cover the same place."
+            )
+            raise SitingError(text.format(**words))
+        if lost:
+            text = tr(
+                "{key}: {count:,} of {total:,} bans are obeyed. These follow no driven roads through a junction: {ids}."
+            )
+            (inputs.job.info if key == "TURN_BANS" else inputs.job.warn)(text.format(**words))
+        elif own.any():
+            inputs.job.info(tr("{key}: {count:,} banned turn(s) are obeyed.").format(**words))

@@ -1,0 +1,174 @@
+"""Travel along roads: a straight leg to the road, the quickest way along it, and a straight leg to the demand."""
+
+from __future__ import annotations
+
+import copy
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...geometry.segments import foot
+from ...runtime import Job, SitingError, slices, tr
+from ..base import Travel, Trips
+from ..derived import NoSooner
+from ..dijkstra import Spread
+from ..obstacles import Obstacles
+from ..routed import Recent, Routed, Ties
+from .bans import Turns, matched
+from .cutting import gated, gates_on_roads, obstructed
+from .graph import RoadGraph
+from .joining import joined
+from .pieces import Pieces
+from .routing import Routing, TurnRouting
+from .segments import FERRY, SAME, Roads, numbered
+from .tying import Joins, Tying
+
+
+class Network(Routed):
+    """`minutes_per_km` prices the legs. Demand more than `max_offroad` metres from a road is unreachable.
+
+    Lines join at shared vertices, within `tolerance` metres, and with `crossings` wherever they cross. Today's
+    `stations` help to tell a real island from a stray fragment. `gates` are points that no vehicle passes.
+    """
+
+    def __init__(
+        self,
+        roads: Roads,
+        fixed_minutes: float = 1.0,
+        minutes_per_km: float = 1.32,
+        *,
+        tolerance: float = 0.0,
+        max_offroad: float = 1000.0,
+        stations: ArrayLike = (),
+        job: Job | None = None,
+        crossings: bool = False,
+        gates: ArrayLike = (),
+        turns: Turns | None = None,
+        obstacles: Obstacles | None = None,
+    ) -> None:
+        if not 0 < minutes_per_km < np.inf:
+            raise SitingError(tr("`minutes_per_km` must be above 0. The default is 1.32, about 45 km/h."))
+        if not (0 <= tolerance < np.inf and max_offroad >= 0):
+            raise SitingError(tr("`tolerance` and `max_offroad` are distances in metres. Use 0 or more."))
+        job, self.turns = job or Job(), turns or Turns()
+        if not 0 <= self.turns.seconds < np.inf:
+            raise SitingError(tr("`turn_seconds` cannot be negative. Use 0 or more."))
+        self.minutes_per_km, self.max_offroad = minutes_per_km, max_offroad + 1e-6
+        self.obstacles = obstacles or Obstacles()
+        settings: dict[str, Any] = {"tolerance": tolerance, "max_offroad": max_offroad, "stations": stations}
+        settings |= {"job": job, "crossings": crossings, "gates": gates, "turns": turns}
+        self._rebuilt = partial(Network, roads, fixed_minutes, minutes_per_km, **settings) if obstacles else None
+
+        vertices, segments = numbered(roads)
+        self.gates = gates_on_roads(vertices, segments, np.asarray(gates, np.float64).reshape(-1, 2), job)
+        vertices, segments = gated(*joined(vertices, segments, tolerance, crossings, job), self.gates, job)
+        if not (segments.kind != FERRY).any():
+            raise SitingError(tr("`roads` has no road to drive on. Check its filter, its speeds and `tolerance`."))
+        self.vertices, self.segments = vertices, segments = obstructed(vertices, segments, self.obstacles, job)
+        self.bans = matched(vertices, segments, self.turns.bans, tolerance, job) if self.turns.bans else []
+        job.check()
+        self.graph = graph = RoadGraph(vertices, segments, [vertex for ban in self.bans for vertex in ban.vertices])
+        self.pieces = Pieces(graph, np.asarray(stations, np.float64).reshape(-1, 2), self.max_offroad, job)
+        self.tying = Tying(graph, self.pieces, self.max_offroad)
+        self._pinned: np.ndarray | None = None
+        self._on_road = False
+        self._open(fixed_minutes)
+
+    def _open(self, fixed_minutes: float) -> None:
+        """Set up all that depends on `obstacles` and `turns`."""
+        graph, (seconds, bans) = self.graph, self.turns
+        closed = graph.blocked & self.obstacles.has_barriers
+        routes = [(ban.route(graph), bool(bans.only[ban.trace])) for ban in self.bans] if bans else []
+        self._routing = (
+            TurnRouting(graph, closed, seconds / 60, routes) if seconds or routes else Routing(graph, closed)
+        )
+        self._paces = np.where(closed, np.inf, graph.forward), np.where(closed, np.inf, graph.backward)
+        self._joins = Recent(partial(self.tying.choose, obstacles=self.obstacles, on_road=self._on_road))
+        self.routing = self._routing.forwards
+        super().__init__(self._routing.nodes, len(graph.length), fixed_minutes)
+
+    def _with(self, **changes: object) -> Network:
+        other = copy.copy(self)
+        for cached in ("without_barriers", "to_roads"):
+            vars(other).pop(cached, None)
+        vars(other).update(changes)
+        other._open(self.fixed_minutes)
+        return other
+
+    @cached_property
+    def without_barriers(self) -> Network:
+        return self._with(obstacles=self.obstacles.without_barriers()) if self.obstacles.has_barriers else self
+
+    @cached_property
+    def to_roads(self) -> Network:
+        return self._with(_on_road=True)
+
+    def without_turn_delays(self) -> Network:
+        return self._with(turns=self.turns._replace(seconds=0.0))
+
+    def unobstructed(self) -> Travel:
+        return self._rebuilt() if self._rebuilt else self
+
+    def onto(self, segments: np.ndarray) -> Network:
+        """For trips to one place on each of these segments, whatever their kind."""
+        return self._with(_pinned=segments)
+
+    @property
+    def backwards(self) -> tuple[Spread, tuple]:
+        return self._routing.backwards
+
+    def paces(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._paces
+
+    @property
+    def mean_speed(self) -> float:
+        """km/h over all roads, each in its quicker direction."""
+        graph = self.graph
+        return 0.06 / float(np.average(np.minimum(graph.forward, graph.backward), weights=graph.length))
+
+    def joins(self, places: np.ndarray, leaving: bool, job: Job) -> Joins:
+        if self._pinned is None or leaving:
+            return self._joins.of(places, leaving, job)
+        closed = np.isinf(np.minimum(*self._paces))[self.graph.edge[self._pinned]]
+        return Joins(self._pinned, np.zeros(len(places)), ~closed, np.zeros(len(places), bool))
+
+    def beside_road(self, sites: np.ndarray, metres: float, job: Job) -> np.ndarray:
+        return self.tying.beside_street(sites, self.joins(sites, True, job), metres, job)
+
+    def legs(self, places: np.ndarray, leaving: bool, job: Job) -> np.ndarray:
+        """The minutes between each place and its road; inf if it is not tied."""
+        joins = self.joins(places, leaving, job)
+        minutes = np.where(joins.tied, joins.metres * (self.minutes_per_km / 1000), np.inf)
+        if self.obstacles.has_zones:
+            minutes *= self.obstacles.slowing(places, self.tying.spots(places, joins.segment), job)
+        return minutes
+
+    def trips(self, sites: np.ndarray, places: np.ndarray, job: Job) -> Trips:
+        trips = super().trips(sites, places, job)
+        diverted = self.joins(sites, True, job).diverted, self.joins(places, False, job).diverted
+        if not any(each.any() for each in diverted):
+            return trips
+        # The road that a barrier sends a place to may happen to be the handier one.
+        return NoSooner(trips, self.without_barriers.trips(sites, places, job), *diverted)
+
+    def tie(self, places: np.ndarray, leaving: bool, job: Job) -> Ties:
+        graph, count = self.graph, len(places)
+        segments, legs = self.joins(places, leaving, job).segment, self.legs(places, leaving, job)
+        edges = graph.edge[segments]
+        patches = np.where(legs < np.inf, edges, np.int32(-1))
+        ties = Ties(np.empty((count, 2), np.int32), np.empty((count, 2)), patches, np.zeros((count, 2)), legs)
+        paces = self._paces[::-1] if leaving else self._paces
+
+        def fill(part: slice) -> None:
+            segment, edge = segments[part], edges[part]
+            share = foot(places[part], graph.starts[segment], graph.ends[segment])
+            along = ties.spot[part, 0] = (1 - share) * graph.begins[segment] + share * graph.stops[segment]
+            for end, metres in enumerate((along, graph.length[edge] - along)):
+                # A place at a junction belongs to all its roads, whichever way this one runs.
+                ties.node[part, end] = self._routing.node(edge, end, metres <= SAME, leaving)
+                ties.minutes[part, end] = legs[part] + metres * np.where(metres > SAME, paces[end][edge], 0.0)
+
+        job.map(fill, slices(count, 200_000))
+        return ties

@@ -1,0 +1,96 @@
+"""Road segments as they are given, and between numbered vertices."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geometry.segments import parts
+from ...runtime import SitingError, tr
+
+SAME = 1e-3  # metres; vertices this close are one even with no tolerance
+STREET, LIMITED, SPAN, FERRY = range(4)  # kinds of road. A span is a bridge or a tunnel
+
+
+class Roads(NamedTuple):
+    """Straight segments, a row each, best in the order of their lines. A speed of 0 closes that direction."""
+
+    starts: np.ndarray  # x and y in metres
+    ends: np.ndarray
+    forward: np.ndarray  # km/h from start to end
+    backward: np.ndarray
+    frontage: np.ndarray | None = None  # false where no station can open onto the road, as on a motorway
+    kind: np.ndarray | None = None  # in place of `frontage`, which only streets have
+    levels: np.ndarray | None = None  # of each start and end
+    line: np.ndarray | None = None  # the number of the feature that each belongs to
+
+
+class Segments(NamedTuple):
+    """Their vertices are kept beside them, as rows of x, y and level."""
+
+    tail: np.ndarray  # vertex numbers
+    head: np.ndarray
+    forward: np.ndarray
+    backward: np.ndarray
+    kind: np.ndarray
+    line: np.ndarray
+    blocked: np.ndarray  # by a barrier
+
+    def take(self, rows: np.ndarray) -> Segments:
+        return Segments(*(column[rows] for column in self))
+
+    def degrees(self, vertices: int = 0) -> np.ndarray:
+        return np.bincount(np.r_[self.tail, self.head], minlength=vertices)
+
+    def ends(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return vertices[self.tail, :2], vertices[self.head, :2]
+
+    def split(
+        self, segment: np.ndarray, share: np.ndarray, vertex: np.ndarray
+    ) -> tuple[Segments, np.ndarray, np.ndarray]:
+        """Led through these vertices. With each part's old number, and the share at its middle."""
+        whole, low, high, cut = parts(len(self.tail), segment, share)
+        tail = np.where(cut < 0, self.tail[whole], np.r_[vertex, 0][cut])
+        head = np.where(np.diff(whole, append=-1) == 0, np.roll(tail, -1), self.head[whole])
+        return self.take(whole)._replace(tail=tail, head=head), whole, (low + high) / 2
+
+
+def numbered(roads: Roads) -> tuple[np.ndarray, Segments]:
+    points = np.concatenate([roads.starts, roads.ends]).astype(np.float64).reshape(-1, 2)
+    count = len(points) // 2
+    forward, backward = (np.broadcast_to(np.asarray(speed, np.float64), count) for speed in roads[2:4])
+    if not all(np.isfinite(column).all() for column in (points, forward, backward)):
+        raise SitingError(tr("Roads need finite coordinates and speeds. Give 0 km/h to a closed direction."))
+    by_frontage = np.where(True if roads.frontage is None else roads.frontage, STREET, LIMITED)
+    kind = np.broadcast_to(by_frontage if roads.kind is None else roads.kind, count).astype(np.int8)
+    levels = np.zeros(2 * count) if roads.levels is None else np.asarray(roads.levels, np.float64).T.ravel()
+    each = np.arange(count, dtype=np.int64)
+    line = each if roads.line is None else np.asarray(roads.line, np.int64)
+    segments = Segments(each, each + count, forward.clip(0), backward.clip(0), kind, line, np.zeros(count, bool))
+    return merged(np.column_stack([points, levels]), segments)
+
+
+def merged(vertices: np.ndarray, segments: Segments) -> tuple[np.ndarray, Segments]:
+    """With one vertex for those that coincide."""
+    keys = [*np.rint(vertices[:, :2] / SAME).T, *([vertices[:, 2]] if vertices[:, 2].any() else [])]
+    order = np.lexsort(keys)
+    new = np.any([np.diff(key[order], prepend=np.inf) != 0 for key in keys], axis=0)
+    vertex = np.empty(len(vertices), np.int64)
+    vertex[order] = np.cumsum(new) - 1
+    return vertices[order[new]], distinct(segments._replace(tail=vertex[segments.tail], head=vertex[segments.head]))
+
+
+def distinct(segments: Segments) -> Segments:
+    """Drop closed and empty segments, and make one of those that lie on each other, such as two opposite one-ways."""
+    segments = segments.take((segments.tail != segments.head) & (segments.forward + segments.backward > 0))
+    tail, head, forward, backward, kind = segments[:5]
+    pair = np.minimum(tail, head) << 32 | np.maximum(tail, head)
+    _, firsts, group = np.unique(pair, return_index=True, return_inverse=True)
+    twins = np.flatnonzero(firsts[group] != np.arange(len(pair)))
+    kept = firsts[group[twins]]
+    alike = tail[twins] == tail[kept]
+    np.maximum.at(forward, kept, np.where(alike, forward[twins], backward[twins]))
+    np.maximum.at(backward, kept, np.where(alike, backward[twins], forward[twins]))
+    np.minimum.at(kind, kept, kind[twins])
+    return segments.take(np.sort(firsts))

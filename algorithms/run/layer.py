@@ -12,12 +12,13 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingUtils,
+    QgsProviderRegistry,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ...ant_siting.runtime import SitingError, named, tr
-from .compat import open_zipped
+from ...ant_siting.runtime import SitingError, named, some_of, tr
+from .compat import open_zipped, text_of
 
 
 def name_of(layer: QgsMapLayer) -> str:
@@ -42,6 +43,30 @@ def help_open(key: str, value: Any, context: QgsProcessingContext) -> None:
             context.temporaryLayerStore().addMapLayer(layer)
 
 
+def file_of(layer: QgsVectorLayer) -> Path:
+    return Path(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or "")
+
+
+def check_line_ends(name: Layer, layer: QgsVectorLayer | None) -> None:
+    """In delimited text, QGIS takes the first line end for the only kind, and joins the rows that have another."""
+    if layer is None or layer.providerType() != "delimitedtext" or not file_of(layer).is_file():
+        return
+    lines = re.sub(r'"[^"]*"', "", text_of(file_of(layer).read_bytes())).rstrip()
+    first = re.search(r"[\r\n]", lines)
+    if first and re.search(r"(?<!\r)\n" if first[0] == "\r" else r"\r(?!\r*\n)", lines):
+        text = tr(
+            "{layer} mixes line ends (CRLF, LF or CR), so QGIS joins some of its rows. "
+            "Save the file with one kind, or load it with 'Add Vector Layer'."
+        )
+        raise SitingError(text.format(layer=name))
+
+
+class NoField(SitingError):
+    def __init__(self, message: str, key: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
 @dataclass(frozen=True)
 class Layer:
     """A vector input. In a message it reads as its name and its parameter."""
@@ -58,11 +83,20 @@ class Layer:
         """A field, as messages name it."""
         return tr("{key}: the field '{name}' of {layer}").format(key=named(key), name=name, layer=self)
 
-    def field_index(self, name: str, key: str) -> int:
-        """Where a field is. `key` is the parameter that names it."""
+    def find(self, name: str) -> int:
+        """Where a field is, or -1. Spaces around a heading are invisible in a spreadsheet, and do not count."""
         fields = self.source.fields()
         index = fields.lookupField(name)
+        if index >= 0:
+            return index
+        alike = [at for at, own in enumerate(fields.names()) if own.strip().casefold() == name.strip().casefold()]
+        return alike[0] if len(alike) == 1 else -1
+
+    def field_index(self, name: str, key: str) -> int:
+        """Where a field is. `key` is the parameter that names it."""
+        index = self.find(name)
         if index < 0:
             text = tr("{key}: {layer} has no field '{name}'. Choose one of: {names}.")
-            raise SitingError(text.format(key=named(key), layer=self, name=name, names=", ".join(fields.names())))
+            names = some_of(self.source.fields().names(), 100)
+            raise NoField(text.format(key=named(key), layer=self, name=name, names=names), key)
         return index

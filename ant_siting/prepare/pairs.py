@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..runtime import Job, SitingError, some_of, tr
+from .costs import costs_of
+from .ids import looks_rounded, on_rounding, same_numbers
 from .values import as_numbers, as_text
-
-_NO_ROUTE = {"inf", "infinity", "unreachable"}
 
 
 class Pairs(NamedTuple):
@@ -26,20 +26,38 @@ class Pairs(NamedTuple):
     weight: np.ndarray  # per demand id
 
 
+class Cells(NamedTuple):
+    """A table of either layout, with its ids in the order that they came and its numbers as they were typed."""
+
+    site_ids: list[str]
+    demand_ids: list[str]
+    site: np.ndarray  # per cost
+    demand: np.ndarray
+    costs: list[Any]
+    weights: list[Any]
+    weighed: np.ndarray  # the demand of each weight
+
+
 def pairs_of(
-    rows: Iterable[Sequence[Any]], headings: Sequence[str], where: Sequence[str], layer: str, job: Job
+    rows: Iterable[Sequence[Any]],
+    headings: Sequence[str],
+    where: Sequence[str],
+    layer: str,
+    job: Job,
+    unreachable: Sequence[str] = (),
 ) -> Pairs:
     """A row holds a site, a demand, a cost and perhaps a weight. `where` names those columns in messages."""
     numbers: tuple[dict[str, int], dict[str, int]] = {}, {}
     site, demand, costs, weights, nameless = [], [], [], [], 0
+    site_heading, demand_heading = headings[0].strip(), headings[1].strip()
     for row in rows:
         site_id, demand_id = as_text(row[0]), as_text(row[1])
         if not (site_id and demand_id):
             nameless += bool(site_id or demand_id or as_text(row[2]))
-        elif site_id != headings[0] or demand_id != headings[1]:  # joined files repeat headings
+        elif site_id != site_heading or demand_id != demand_heading:  # joined files repeat headings
             site.append(numbers[0].setdefault(site_id, len(numbers[0])))
             demand.append(numbers[1].setdefault(demand_id, len(numbers[1])))
-            costs.append(None if row[2] == np.inf or str(row[2]).strip().lower() in _NO_ROUTE else row[2])
+            costs.append(row[2])
             weights.append(row[3] if len(row) > 3 else 1)
     if not site:
         text = tr("{layer} has no row with a site and a demand id. Check its fields and filter.")
@@ -47,14 +65,51 @@ def pairs_of(
     if nameless:
         text = tr("{layer}: {count:,} row(s) lack a site id or a demand id, and are left out.")
         job.warn(text.format(layer=layer, count=nameless))
-    (site_ids, site_numbers), (demand_ids, demand_numbers) = _sorted(numbers[0], site), _sorted(numbers[1], demand)
-    garbled = [name for name in site_ids + demand_ids if "\N{REPLACEMENT CHARACTER}" in name]
-    if garbled:
+    if len(site) == len(numbers[1]) > 2 and all(re.fullmatch(r"[\d.,]+", name) for name in numbers[0]):
+        text = tr(
+            "{layer} has only one row for each demand, so each has only one site to serve it. "
+            "If the table has a column for each site, set `matrix_layout` to wide."
+        )
+        job.warn(text.format(layer=layer))
+    ends = np.array([site, demand], np.int64)
+    cells = Cells(list(numbers[0]), list(numbers[1]), ends[0], ends[1], costs, weights, ends[1])
+    return numbered(cells, where[2], where[-1], layer, job, unreachable)
+
+
+def numbered(
+    cells: Cells, cost_field: str, weight_field: str, layer: str, job: Job, unreachable: Sequence[str]
+) -> Pairs:
+    """Checked pairs. The two fields and the layer are as messages name them."""
+    (site_ids, site_rank), (demand_ids, demand_rank) = _sorted(cells.site_ids), _sorted(cells.demand_ids)
+    site, demand = site_rank[cells.site], demand_rank[cells.demand]
+    _check_ids(site_ids, site, demand, layer, job)
+    _check_ids(demand_ids, demand, site, layer, job)
+    cost = costs_of(cells.costs, unreachable, cost_field, job)
+    _check_repeats(job, cost, site * len(demand_ids) + demand, cost_field)
+    if (zeros := np.count_nonzero(cost == 0)) > max(len(site_ids), len(demand_ids)):  # more than places to themselves
+        text = tr("{field} is 0 for {count:,} pairs. If that means no route, add it to `unreachable_values`.")
+        job.warn(text.format(field=cost_field, count=zeros))
+    weights = cells.weights + (_decimal_mark(cells.costs) if str in map(type, cells.weights) else [])
+    weight = _weights(job, weights, demand_rank[cells.weighed], demand_ids, weight_field)
+    return Pairs(site_ids, demand_ids, site, demand, cost, weight)
+
+
+def _check_ids(ids: list[str], own: np.ndarray, other: np.ndarray, layer: str, job: Job) -> None:
+    """`own` numbers these ids for each cost, and `other` is the trip's other end."""
+    if garbled := [name for name in ids if "\N{REPLACEMENT CHARACTER}" in name]:
         text = tr("{layer} has ids with unreadable letters ({names}), so two ids may count as one. Save it as UTF-8.")
         job.warn(text.format(layer=layer, names=some_of(garbled, 3)))
-    cost = _costs(job, costs, site_numbers * len(demand_ids) + demand_numbers, where[2])
-    weight = _weights(job, weights + _decimal_mark(costs), demand_numbers, demand_ids, where[-1])
-    return Pairs(site_ids, demand_ids, site_numbers, demand_numbers, cost, weight)
+    if rounded := [at for at, name in enumerate(ids) if looks_rounded(name)]:
+        rows = np.isin(own, rounded)
+        pairs, counts = np.unique(other[rows] * len(ids) + own[rows], return_counts=True)
+        if counts.max() > 1:  # several ids did become one
+            raise SitingError(on_rounding(ids[pairs[counts.argmax()] % len(ids)], layer))
+        job.warn(on_rounding(ids[rounded[0]], layer))
+    if alike := same_numbers(ids):
+        text = tr(
+            "{layer}: ids such as {names} are the same number, but count apart. If they are one, write them alike."
+        )
+        job.warn(text.format(layer=layer, names=some_of(alike[0], 3)))
 
 
 def _decimal_mark(costs: list[Any]) -> list[str]:
@@ -63,23 +118,14 @@ def _decimal_mark(costs: list[Any]) -> list[str]:
     return list(islice(telling, 1))
 
 
-def _sorted(numbers: dict[str, int], column: list[int]) -> tuple[list[str], np.ndarray]:
-    ids = sorted(numbers, key=lambda name: (len(name), name))
-    return ids, np.argsort([numbers[name] for name in ids])[column]
+def _sorted(ids: list[str]) -> tuple[list[str], np.ndarray]:
+    """The ids in order, and where each has gone."""
+    order = sorted(range(len(ids)), key=lambda at: (len(ids[at]), ids[at]))
+    return [ids[at] for at in order], np.argsort(order).astype(np.int64)
 
 
-def _costs(job: Job, cells: list[Any], pair: np.ndarray, where: str) -> np.ndarray:
-    cost = as_numbers(cells, where)
+def _check_repeats(job: Job, cost: np.ndarray, pair: np.ndarray, where: str) -> None:
     known = ~np.isnan(cost)
-    if not known.any():
-        text = tr("{field} is empty in every row. Choose the field that holds the costs.")
-        raise SitingError(text.format(field=where))
-    if (cost < 0).any():
-        text = tr("{field} holds {value:g}. Costs cannot be negative: if that means unreachable, empty it.")
-        raise SitingError(text.format(field=where, value=np.nanmin(cost)))
-    if not known.all():
-        text = tr("{field} is empty in {count:,} row(s): those pairs are unreachable.")
-        job.info(text.format(field=where, count=np.count_nonzero(~known)))
     order = np.argsort(pair[known], kind="stable")
     pair, ordered = pair[known][order], cost[known][order]
     clashes = np.unique(pair[1:][(pair[1:] == pair[:-1]) & (ordered[1:] != ordered[:-1])])
@@ -88,7 +134,6 @@ def _costs(job: Job, cells: list[Any], pair: np.ndarray, where: str) -> np.ndarr
             "{field} gives {count:,} pair(s) more than one cost, and the lowest counts. Check that ids are unique."
         )
         job.warn(text.format(field=where, count=len(clashes)))
-    return cost
 
 
 def _weights(job: Job, cells: list[Any], demand: np.ndarray, ids: list[str], where: str) -> np.ndarray:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...ant_siting.runtime import tr
-from .declare import POINTS, POLYGONS, TABLE, Parameter, advanced, field, number, source, text
+from .declare import POINTS, POLYGONS, TABLE, Parameter, advanced, choice, field, number, source, text
 
 
 def matrix_parameters(*, optional: bool = False) -> list[Parameter]:
@@ -13,32 +13,46 @@ def matrix_parameters(*, optional: bool = False) -> list[Parameter]:
             "MATRIX",
             tr("Travel table"),
             tr(
-                "A row for each pair of site and demand, as QNEAT3, ORS Tools and Valhalla write them. "
-                "A pair that is missing or has no cost is unreachable."
+                "A row for each pair of site and demand, as QNEAT3, ORS Tools and Valhalla write them, or a column "
+                "for each site. A pair that is missing or has no cost is unreachable."
             ),
             [TABLE],
             optional=optional,
         ),
+        choice(
+            "MATRIX_LAYOUT",
+            tr("Table: layout"),
+            tr(
+                "long: a row for each pair. wide: a row for each demand, and every column but its id and its weight "
+                "is a site, named by its heading."
+            ),
+            ["long", "wide"],
+        ),
         field(
             "SITE_FIELD",
             tr("Table: site id"),
-            tr("Where the trip starts, such as origin_id or FROM_ID."),
+            tr("Where the trip starts. Leave it empty for a wide table, or one of QNEAT3, ORS Tools or Valhalla."),
             "MATRIX",
-            optional=optional,
         ),
         field(
             "DEMAND_ID_FIELD",
             tr("Table: demand id"),
-            tr("Where the trip ends, such as destination_id or TO_ID."),
+            tr("Where the trip ends. It may stay empty for a table of QNEAT3, ORS Tools or Valhalla."),
             "MATRIX",
-            optional=optional,
         ),
         field(
             "COST_FIELD",
             tr("Table: time or distance"),
-            tr("The cost of the trip, in any unit. Nothing is added to it."),
+            tr(
+                "The cost of the trip, in any unit. Nothing is added to it. Leave it empty for a wide table. "
+                "Left empty for QNEAT3, it is the total cost, and for ORS Tools and Valhalla the duration."
+            ),
             "MATRIX",
-            optional=optional,
+        ),
+        text(
+            "UNREACHABLE_VALUES",
+            tr("Table: costs that mean no route"),
+            tr("Separated by commas, as in -1,99999. They count as empty."),
         ),
         field(
             "WEIGHT_FIELD",

@@ -23,9 +23,10 @@ class SiteFromMatrix(SiteFacilities):
         return tr(
             "<p>Chooses sites from times or distances that another tool has worked out, such as QNEAT3, ORS Tools, "
             "Valhalla or a spreadsheet.</p>"
-            "<p>The <b>table</b> has a row for each pair of site and demand. Choose its fields, and give the "
-            "<b>target</b> in the table's own unit: QNEAT3 writes seconds or metres, ORS Tools and Valhalla hours "
-            "and km. No readiness time is added. Put today's stations in the table too, and list their ids.</p>"
+            "<p>The <b>table</b> has a row for each pair of site and demand, or, if it is <b>wide</b>, a column for "
+            "each site. The fields of those three plugins are recognised; choose those of any other table. Give the "
+            "<b>target</b> in the table's own unit: QNEAT3 and Valhalla write seconds or metres, ORS Tools hours "
+            "or km. No readiness time is added. Put today's stations in the table too, and list their ids.</p>"
             "<p>The result lists the chosen site ids in build order. With a layer of <b>candidates</b> that has the "
             "same ids, it is a point layer.</p>"
         )

@@ -6,27 +6,30 @@ import numpy as np
 
 from ....ant_siting.model import Demand, Stations
 from ....ant_siting.objectives import GOALS, make_objective
-from ....ant_siting.prepare.pairs import Pairs, pairs_of
-from ....ant_siting.runtime import SitingError, amount, named, percent, some_of, tr
+from ....ant_siting.prepare.costs import check_cutoff
+from ....ant_siting.prepare.pairs import Pairs
+from ....ant_siting.prepare.routers import Columns, unit_is_doubtful
+from ....ant_siting.runtime import SitingError, amount, percent, some_of, tr
 from ....ant_siting.scoring import Problem
 from ....ant_siting.travel.base import SLACK
 from ....ant_siting.travel.table import Table
-from ...gis.headings import table_rows
-from ...run import Inputs, Layer
+from ...run import Inputs
 from ...view.study import DemandSource, Study
 from ...view.travel import on_scatter
 from ..goals.goal import read_options, warn_of_other_goals
 from ..travel.chances import by_rule_of_thumb
 from .sites import named_sites, read_sites, read_units
+from .table import read_pairs
 
 
 def read_matrix_study(inputs: Inputs) -> Study:
     job, goal, cutoff = inputs.job, inputs.choice("DEMAND_GOAL"), inputs.optional_number("CUTOFF")
     if cutoff is None and GOALS[goal].needs_target:
-        text = tr("CUTOFF is empty, but the goal '{goal}' needs a target. Give one in the unit of COST_FIELD.")
+        text = tr("CUTOFF is empty, but the goal '{goal}' needs a target. Give one in the unit of the costs.")
         raise SitingError(text.format(goal=goal))
     objective = make_objective(goal, cutoff, name="demand", **read_options(inputs, goal))
-    unit = inputs.text("COST_UNIT").strip() or inputs.text("COST_FIELD")
+    pairs, columns = read_pairs(inputs)
+    unit = inputs.text("COST_UNIT").strip() or columns.cost
     text = tr("Objective: demand, with the goal '{goal}'.").format(goal=goal)
     if cutoff is not None:
         text += " " + tr("The target is {cutoff:g} ({unit}), with nothing added to the table's costs.").format(
@@ -34,8 +37,7 @@ def read_matrix_study(inputs: Inputs) -> Study:
         )
     job.info(text)
     warn_of_other_goals(inputs, goal)
-    pairs = _read_pairs(inputs, inputs.required_layer("MATRIX"))
-    every, crs, offered, existing = read_sites(inputs, pairs.site_ids)
+    every, crs, offered, existing = read_sites(inputs, pairs.site_ids, columns.site)
     fixed = named_sites(inputs, "FIXED_IDS", pairs.site_ids)
     existing |= named_sites(inputs, "EXISTING_IDS", pairs.site_ids) | fixed
     stations, candidates = np.flatnonzero(existing), np.flatnonzero(offered & ~existing)
@@ -45,7 +47,11 @@ def read_matrix_study(inputs: Inputs) -> Study:
             stations=len(stations), sites=len(candidates), total=amount(demand.total), rows=len(demand)
         )
     )
-    _check_reach(inputs, pairs, offered | existing, cutoff if objective.needs_target else None)
+    rows = (offered | existing)[pairs.site] & ~np.isnan(pairs.cost)
+    _check_reach(inputs, pairs, rows)
+    if cutoff is not None:
+        complete = np.count_nonzero(rows) >= np.count_nonzero(offered | existing) * len(demand)
+        _check_target(inputs, pairs, rows, columns, cutoff, objective.needs_target, complete)
     _check_counts(inputs, len(candidates), np.count_nonzero(existing & ~fixed))
     problem = Problem(
         candidates,
@@ -61,32 +67,26 @@ def read_matrix_study(inputs: Inputs) -> Study:
     return Study(job, problem, crs, every.take(stations), every.take(candidates), sources)
 
 
-def _read_pairs(inputs: Inputs, layer: Layer) -> Pairs:
-    needed = ("SITE_FIELD", "DEMAND_ID_FIELD", "COST_FIELD")
-    names = {key: inputs.text(key) for key in (*needed, "WEIGHT_FIELD") if inputs.text(key)}
-    for key in needed:
-        if key not in names:
-            raise SitingError(tr("{key} is empty. Choose a field of {layer}.").format(key=named(key), layer=layer))
-    if len({names[key].casefold() for key in needed}) < 3:
-        raise SitingError(tr("SITE_FIELD, DEMAND_ID_FIELD and COST_FIELD repeat a field. Choose three different ones."))
-    rows, where = table_rows(inputs, layer, names, needed[:2]), [layer.naming(name, key) for key, name in names.items()]
-    return pairs_of(rows, list(names.values()), where, str(layer), inputs.job)
-
-
-def _check_reach(inputs: Inputs, pairs: Pairs, usable: np.ndarray, cutoff: float | None) -> None:
-    rows = usable[pairs.site] & ~np.isnan(pairs.cost)
-    if not rows.any():
-        raise SitingError(tr("MATRIX has no cost from any site that may be used. Check COST_FIELD and CANDIDATES."))
-    cost = pairs.cost[rows]
+def _check_target(
+    inputs: Inputs, pairs: Pairs, rows: np.ndarray, columns: Columns, cutoff: float, decides: bool, complete: bool
+) -> None:
+    """A target that `decides` the plan must reach something. In a `complete` table, every pair has a cost."""
+    cost, doubted = pairs.cost[rows], unit_is_doubtful(columns, cutoff, inputs.job)
     span = {"cutoff": cutoff, "low": cost.min(), "high": cost.max()}
-    if cutoff is not None and cutoff + SLACK < cost.min():
-        text = tr(
-            "CUTOFF is {cutoff:g}, but the costs run from {low:g} to {high:g}. Give it in the unit of COST_FIELD."
-        )
+    if decides and cutoff + SLACK < cost.min():
+        text = tr("CUTOFF is {cutoff:g}, but the costs run from {low:g} to {high:g}. Give it in their unit.")
         raise SitingError(text.format(**span))
-    if cutoff is not None and cutoff >= cost.max() and len(cost) >= usable.sum() * len(pairs.weight):
+    if decides and complete and cutoff >= cost.max():
         text = tr("CUTOFF is {cutoff:g}, but no cost is above {high:g}, so any site covers all. Check its unit.")
         inputs.job.warn(text.format(**span))
+    elif not doubted:
+        check_cutoff(cutoff, cost, pairs.demand[rows], inputs.job)
+
+
+def _check_reach(inputs: Inputs, pairs: Pairs, rows: np.ndarray) -> None:
+    """`rows` marks the pairs that have a cost and a site that may be used."""
+    if not rows.any():
+        raise SitingError(tr("MATRIX has no cost from any site that may be used. Check its costs and CANDIDATES."))
     lost = np.setdiff1d(np.flatnonzero(pairs.weight), pairs.demand[rows])
     if len(lost):
         text = tr("demand: {amount} ({share}) is unreachable from every site of MATRIX: {names}.")

@@ -1,0 +1,61 @@
+"""The pairs of a travel table, in either layout."""
+
+from __future__ import annotations
+
+from ....ant_siting.prepare import as_list
+from ....ant_siting.prepare.pairs import Pairs, pairs_of
+from ....ant_siting.prepare.routers import Columns, advice, check_shared_ids, columns_of
+from ....ant_siting.prepare.wide import check_size, wide_pairs
+from ....ant_siting.runtime import SitingError, named, some_of, tr
+from ...gis.headings import table_rows, whole_rows
+from ...run import Inputs, Layer
+from ...run.layer import NoField, check_line_ends
+
+_KEYS = ("SITE_FIELD", "DEMAND_ID_FIELD", "COST_FIELD")
+
+
+def read_pairs(inputs: Inputs) -> tuple[Pairs, Columns]:
+    layer = inputs.required_layer("MATRIX")
+    check_line_ends(layer, inputs.whole_layer("MATRIX"))
+    read = _wide if inputs.choice("MATRIX_LAYOUT") == "wide" else _long
+    return read(inputs, layer, as_list(inputs.text("UNREACHABLE_VALUES")))
+
+
+def _long(inputs: Inputs, layer: Layer, unreachable: list[str]) -> tuple[Pairs, Columns]:
+    headings = layer.source.fields().names()
+    columns = columns_of(headings, [inputs.text(key) for key in _KEYS], str(layer), inputs.job)
+    names = dict(zip(_KEYS, (columns.site, columns.demand, columns.cost)))
+    if len({name.casefold() for name in names.values()}) < 3:
+        text = tr("SITE_FIELD, DEMAND_ID_FIELD and COST_FIELD repeat a field. Choose three different ones.")
+        raise SitingError(f"{text} {advice(headings)}")
+    names |= _weight(inputs)
+    try:
+        rows = table_rows(inputs, layer, names, _KEYS[:2])
+    except NoField as error:
+        raise SitingError(f"{error} {advice(headings)}" if error.key in _KEYS else str(error)) from None
+    where = [layer.naming(name, key) for key, name in names.items()]
+    pairs = pairs_of(rows, list(names.values()), where, str(layer), inputs.job, unreachable)
+    check_shared_ids(columns, pairs, inputs.job)
+    return pairs, columns
+
+
+def _wide(inputs: Inputs, layer: Layer, unreachable: list[str]) -> tuple[Pairs, Columns]:
+    headings, demand = layer.source.fields().names(), inputs.text("DEMAND_ID_FIELD")
+    for key in ("SITE_FIELD", "COST_FIELD"):
+        if inputs.text(key):
+            text = tr("{key} does not apply to a wide table, whose columns are the sites. Clear it, or MATRIX_LAYOUT.")
+            raise SitingError(text.format(key=named(key)))
+    if not demand or demand.casefold() == inputs.text("WEIGHT_FIELD").casefold():
+        text = tr(
+            "DEMAND_ID_FIELD is empty, or the same as WEIGHT_FIELD. Choose what names the rows of {layer}: {names}."
+        )
+        raise SitingError(text.format(layer=layer, names=some_of(headings)))
+    check_size(layer.source.featureCount(), len(headings), str(layer))
+    sheet = whole_rows(inputs, layer, {"DEMAND_ID_FIELD": demand} | _weight(inputs))
+    check_size(layer.source.featureCount(), len(sheet.headings), str(layer))
+    pairs = wide_pairs(sheet.headings, sheet.rows, sheet.named, str(layer), inputs.job, unreachable)
+    return pairs, Columns("", demand, tr("cost"))
+
+
+def _weight(inputs: Inputs) -> dict[str, str]:
+    return {"WEIGHT_FIELD": inputs.text("WEIGHT_FIELD")} if inputs.text("WEIGHT_FIELD") else {}

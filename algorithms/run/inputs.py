@@ -22,7 +22,7 @@ from ...ant_siting.prepare import as_number, as_text
 from ...ant_siting.runtime import SitingError, named, require_choice, tr
 from .compat import plain
 from .feedback import FeedbackJob
-from .layer import Layer, help_open, name_of
+from .layer import Layer, check_line_ends, help_open, name_of
 
 LAYER_TYPES = ("source", "vector", "raster", "layer", "multilayer")
 
@@ -144,6 +144,7 @@ class Inputs:
                 raise self._unreadable(key)
             layer = self.whole_layer(key)
             self._layers[key] = Layer(key, source, self.skips_invalid(key), "" if layer is None else name_of(layer))
+            check_line_ends(self._layers[key], layer)
             self._warn_of_dropped_rows(self._layers[key], layer)
         return self._layers[key]
 

@@ -11,7 +11,7 @@ from ..parameters.objectives import demand_goal_parameters
 from ..parameters.outputs import output_parameters
 from ..parameters.search import search_parameters
 from ..parameters.sites import count_parameters
-from ..parameters.travel import chance_parameters
+from ..parameters.travel import chance_parameters, travel_parameters
 from .sitefacilities import SiteFacilities
 
 
@@ -40,6 +40,7 @@ class SiteFromMatrix(SiteFacilities):
             *matrix_site_fields(),
             *pick(chance_parameters(), "SCATTER"),
             *hidden(*pick(chance_parameters(), "CALIBRATION")),
+            *hidden(*pick(travel_parameters(), "BARRIERS", "SLOW_ZONES", "TURN_SECONDS", "TURN_BANS", "BANNED_TURNS")),
             *without(search_parameters(), "JUMP_KM", "STEP_KM"),
             *output_parameters(on_map=False),
         ]

@@ -101,7 +101,7 @@ def _spopt():
 def beside_spopt(bench):
     new_york = next(instances.us_cities())
     gaps, seconds = _runs([new_york])
-    theirs, sites = bench.python(_spopt, spopt=True).outputs
+    theirs, sites = bench.python(_spopt, packages=("spopt>=0.7", "highspy", "numba")).outputs
     yield Figure("spopt: gap", new_york.gap(sites), "%")
     yield Figure("spopt: building and solving", theirs, "s")
     yield Figure("colony: gap, largest", gaps.max(), "%", at_most=0.05)

@@ -92,15 +92,14 @@ print("\\n" + json.dumps({"results": getattr(importlib.import_module(module), na
 
 
 @cache
-def _python_with_spopt() -> str:
+def _python_with(packages: tuple[str, ...]) -> str:
     """In an environment of its own, since spopt needs a later numpy than some builds of QGIS have."""
-    folder = _KEPT / "spopt"
+    folder = _KEPT / "peers"
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     python = str(folder / "bin" / "python")
-    print(f"==> Setting up spopt and HiGHS in {folder}", file=sys.stderr)
+    print(f"==> Setting up {', '.join(packages)} in {folder}", file=sys.stderr)
     if not folder.exists():
         subprocess.run([sys.executable, "-m", "venv", folder], env=environment, check=True)
-    packages = ["spopt>=0.7", "highspy", "numba"]
     subprocess.run(
         [python, "-m", "pip", "install", "-q", "--only-binary=:all:", *packages], env=environment, check=True
     )
@@ -122,10 +121,10 @@ class Bench:
         command = [headless.program(), "run", "--json", f"antsiting:{algorithm}", "--", *headless.arguments(parameters)]
         return self._compiled(command, self._profile.environment, cold)
 
-    def python(self, function: Callable, *arguments: Any, cold: bool = False, spopt: bool = False) -> Run:
+    def python(self, function: Callable, *arguments: Any, cold: bool = False, packages: tuple[str, ...] = ()) -> Run:
         """Call a module's function in a new process, without QGIS. Its arguments and its answer travel as JSON."""
-        program = _python_with_spopt() if spopt else sys.executable
-        path = os.pathsep.join(folder for folder in sys.path if not spopt or Path(folder).is_relative_to(ROOT))
+        program = _python_with(packages) if packages else sys.executable
+        path = os.pathsep.join(folder for folder in sys.path if not packages or Path(folder).is_relative_to(ROOT))
         command = [program, "-c", _CALLER, json.dumps([function.__module__, function.__name__, arguments])]
         return self._compiled(command, {**os.environ, "PYTHONPATH": path}, cold)
 

@@ -13,7 +13,6 @@ from ....ant_siting.runtime import SitingError, named, some_of, tr
 from ...gis import POINT, POLYGON, load
 from ...gis.headings import as_typed
 from ...run import Inputs
-from ...run.layer import check_line_ends
 from ...view.study import Records
 from ..sites.records import all_fields, records
 
@@ -64,7 +63,6 @@ def read_sites(
     if not id_field:
         text = tr("CANDIDATE_ID_FIELD is empty. Choose the field of {layer} that holds the table's headings: {ids}.")
         raise SitingError(text.format(layer=layer, ids=some_of(ids, 3)))
-    check_line_ends(layer, inputs.whole_layer("CANDIDATES"))
     fields = {"CANDIDATE_ID_FIELD": id_field, "EXISTING_FIELD": inputs.text("EXISTING_FIELD")}
     features = load(layer, job, (POINT, POLYGON), fields | all_fields(layer))
     typed, field = as_typed(inputs, layer, id_field), features.naming("CANDIDATE_ID_FIELD")

@@ -9,14 +9,13 @@ from ....ant_siting.prepare.wide import check_size, wide_pairs
 from ....ant_siting.runtime import SitingError, named, some_of, tr
 from ...gis.headings import table_rows, whole_rows
 from ...run import Inputs, Layer
-from ...run.layer import NoField, check_line_ends
+from ...run.layer import NoField
 
 _KEYS = ("SITE_FIELD", "DEMAND_ID_FIELD", "COST_FIELD")
 
 
 def read_pairs(inputs: Inputs) -> tuple[Pairs, Columns]:
     layer = inputs.required_layer("MATRIX")
-    check_line_ends(layer, inputs.whole_layer("MATRIX"))
     read = _wide if inputs.choice("MATRIX_LAYOUT") == "wide" else _long
     return read(inputs, layer, as_list(inputs.text("UNREACHABLE_VALUES")))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import timedelta, timezone
+from datetime import datetime, timedelta, timezone
 from pathlib import PurePath
 from typing import Any
 
@@ -36,20 +36,23 @@ def plain(value: Any) -> Any:
 
 def plain_or_moment(value: Any) -> Any:
     """As `plain`, with Qt's dates and times as Python's. A local time stays as its clock read."""
-    value = plain(value)
-    if not isinstance(value, (QtCore.QDateTime, QtCore.QTime, QtCore.QDate)):
-        return value
-    if value.isNull() or (not isinstance(value, QtCore.QTime) and not 0 < _date_of(value).year() < 10_000):
+    convert = _MOMENTS.get(type(value))
+    if convert is None:
+        return plain(value)
+    try:
+        return None if value.isNull() else convert(value)
+    except ValueError:  # a year that Python does not have
         return None
-    if not isinstance(value, QtCore.QDateTime):
-        return value.toPyTime() if isinstance(value, QtCore.QTime) else value.toPyDate()
-    offset = 0 if value.timeSpec() == QtCore.Qt.TimeSpec.LocalTime else value.offsetFromUtc()
+
+
+def _date_time(value: Any) -> datetime:
     moment = value.toPyDateTime()
+    offset = 0 if value.timeSpec() == _LOCAL_TIME else value.offsetFromUtc()
     return moment.replace(tzinfo=timezone(timedelta(seconds=offset))) if offset else moment
 
 
-def _date_of(value: Any) -> Any:
-    return value if isinstance(value, QtCore.QDate) else value.date()
+_LOCAL_TIME = QtCore.Qt.TimeSpec.LocalTime
+_MOMENTS = {QtCore.QDateTime: _date_time, QtCore.QTime: QtCore.QTime.toPyTime, QtCore.QDate: QtCore.QDate.toPyDate}
 
 
 def text_of(data: bytes) -> str:

@@ -38,16 +38,19 @@ def freeways(bench):
     classes = columns(DATA / "san_francisco.gpkg", "roads")["road_class"]
     for label, limited in (("not named", {}), ("named", {"LIMITED_CLASSES": "freeway,ramp"})):
         bench.qgis("sitefacilities", **given, **limited, COUNT=10)
-        ties, stations = columns(given["OUTPUT_TIES"], where="kind != 'demand'"), columns(given["OUTPUT_STATIONS"])
+        ties, stations = (
+            columns(given["OUTPUT_TIES"], where="kind != 'demand'"),
+            columns(given["OUTPUT_STATIONS"], where="status = 'existing'"),
+        )
         on_freeway = np.isin(classes[ties["road"] - 1], ("freeway", "ramp"))
         yield Figure(f"{label}: stations and sites tied to one", int(on_freeway.sum()), at_most=0 if limited else None)
-        blocks = columns(given["OUTPUT_DEMAND"], where="first IS NOT NULL")
+        blocks = columns(given["OUTPUT_DEMAND"], where="old_first IS NOT NULL")
         nearest = np.linalg.norm(stations["xy"][:, None] - blocks["xy"], axis=2).argmin(axis=0)
-        own = np.bincount(nearest, blocks["first"] == stations["station"][nearest]) / np.bincount(nearest)
+        own = np.bincount(nearest, blocks["old_first"] == stations["station"][nearest]) / np.bincount(nearest)
         yield Figure(
-            f"{label}: least share of its nearest blocks that a station is first at",
+            f"{label}: least share of own blocks reached first",
             own.min(),
-            at_least=0.25 if limited else None,
+            at_least=0.5 if limited else None,
         )
 
 

@@ -69,7 +69,7 @@ class Extract:
         nodes = sorted({node for way, _ in self.ways.values() for node in way}, key=int)
         text = [f'<node id="{node}" lon="{self.places[node][0]}" lat="{self.places[node][1]}"/>' for node in nodes]
         for number, (way, one_way) in self.ways.items():
-            tags = f'<tag k="highway" v="road"/><tag k="maxspeed" v="60"/><tag k="oneway" v="{"yes" if one_way else "no"}"/>'
+            tags = '<tag k="highway" v="road"/><tag k="maxspeed" v="60"/>' + '<tag k="oneway" v="yes"/>' * one_way
             text.append(f'<way id="{number}">' + "".join(f'<nd ref="{node}"/>' for node in way) + f"{tags}</way>")
         path.write_text(f'<osm version="0.6">{"".join(text)}</osm>')
         return f"{path}|layername=lines"

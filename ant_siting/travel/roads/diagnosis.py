@@ -4,35 +4,36 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geometry import SpatialIndex
 from ...runtime import Job
 from .joining import unjoined
 from .network import Network
 from .segments import STREET
 
 _AROUND = np.linspace(150, 500, 32) * np.exp(2.4j * np.arange(32))  # metres, in a spiral
+_NEXT_DOOR = np.r_[0, 80 * np.exp(1j * np.pi / 3 * np.arange(6))]
+_DETOUR = 4.0  # times the straight way; under half that is usual
 _BY_ROAD = 75.0  # metres
 _MOST_SEGMENTS = 50_000  # enough to tell how a layer was drawn
 
 
 def hemmed_in(network: Network, stations: np.ndarray, job: Job) -> np.ndarray:
-    """Whether each station is late for most of the streets around it: by a long detour, or after another station."""
-    places = (stations[:, None] + np.column_stack([_AROUND.real, _AROUND.imag])).reshape(-1, 2)
-    joins, trips = network.joins(places, False, job), network.trips(stations, places, job)
+    """Whether each station gets to the streets around it only by a long detour, or far later than from next door."""
+    places, sites = (
+        (stations[:, None] + np.column_stack([each.real, each.imag])).reshape(-1, 2) for each in (_AROUND, _NEXT_DOOR)
+    )
+    joins, trips = network.joins(places, False, job), network.trips(sites, places, job)
     counted = joins.tied & (joins.metres <= _BY_ROAD) & (network.graph.kind[joins.segment] == STREET)
-    metres = np.tile(np.abs(_AROUND), len(stations))
-    its_own = 2 * metres < SpatialIndex(stations).nearest(places, 2, job)[1][:, 1]
-    its_own &= SpatialIndex(stations).nearest(places, 1, job)[1][:, 0] > metres - 1
-    sites = np.arange(len(stations), dtype=np.int64)
-    first = trips.nearest(sites) + 0.1
-    plausible = network.fixed_minutes + network.legs(stations, True, job).repeat(len(_AROUND)) + 1
-    plausible += 5 * 0.06 * metres / network.mean_speed
-    limit, hemmed = np.where(its_own, np.minimum(plausible, first), plausible), np.zeros(len(stations), bool)
-    for site, rows in enumerate(np.arange(len(places)).reshape(-1, len(_AROUND))):
-        rows = rows[counted[rows]]
-        if len(rows) >= 4:
-            times = trips.to(rows).times(sites[site : site + 1], float(limit[rows].max()))[0]
-            hemmed[site] = np.mean(times > limit[rows]) > 2 / 3
+    legs = network.legs(sites, True, job)[:: len(_NEXT_DOOR)]
+    plausible = legs + 0.25 + network.turns.seconds / 20 + _DETOUR * 0.06 * np.abs(_AROUND).mean() / network.mean_speed
+    edges = network.graph.edge[network.joins(stations, True, job).segment]
+    fast = 0.06 / np.minimum(*network.paces())[edges] > 1.75 * network.mean_speed  # it should be the sooner for that
+    hemmed = np.zeros(len(stations), bool)
+    for at, rows in enumerate(np.arange(len(places)).reshape(-1, len(_AROUND))):
+        if np.count_nonzero(counted[rows]) >= 4:
+            origins = at * len(_NEXT_DOOR) + np.arange(len(_NEXT_DOOR), dtype=np.int64)
+            times = trips.to(rows[counted[rows]]).times(origins, network.fixed_minutes + plausible[at])
+            own, *others = np.sort(times)[:, times.shape[1] // 3] - network.fixed_minutes
+            hemmed[at] = own > min(plausible[at], (1.25 if fast[at] else 2) * min(others) + 0.25)
     return hemmed
 
 

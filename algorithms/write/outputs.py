@@ -38,10 +38,6 @@ class Outputs(Destinations):
         super().__init__(inputs)
         self._districts: Districts | None = None
         self._limits = read_report_minutes(inputs)
-        for key in () if inputs.given("NETWORK") else filter(self.wanted, ("OUTPUT_TIES", "OUTPUT_ROADS")):
-            raise SitingError(
-                tr("{key} shows roads, but NETWORK is empty. Give it, or skip that output.").format(key=named(key))
-            )
 
     def check(self, study: Study) -> None:
         """Read the inputs that only the outputs use. Call it before the search."""
@@ -150,6 +146,8 @@ class Outputs(Destinations):
         needs: dict[str, tuple[Callable[[], Any], str]] = {
             "OUTPUT_ROUTE_GAPS": (lambda: view.of_kind("routes"), "ROUTES"),
             "OUTPUT_DEMAND": (lambda: featured_objective(view), "DEMAND"),
+            "OUTPUT_TIES": (lambda: self.inputs.given("NETWORK"), "NETWORK"),
+            "OUTPUT_ROADS": (lambda: self.inputs.given("NETWORK"), "NETWORK"),
             "OUTPUT_DISTRICTS": (lambda: self._districts, "DISTRICTS"),
             "OUTPUT_TIME_BEFORE": (lambda: view.study.problem.existing, "EXISTING"),
         }

@@ -197,7 +197,6 @@ def test_no_site_is_built_in_a_flood_and_a_flooded_station_is_named():
     [
         ({"SLOW_ZONES": boxes([(0, 0, 9, 9)], f=[2])}, "SLOW_ZONES and SLOW_FIELD go together"),
         ({"SLOW_ZONES": boxes([(0, 0, 9, 9)] * 2, f=[2, None]), "SLOW_FIELD": "f"}, "SLOW_FIELD must be above 0"),
-        ({"OUTPUT_ROADS": TEMPORARY, "NETWORK": None}, "OUTPUT_ROADS shows roads, but NETWORK is empty"),
         ({"BARRIERS": points([(5, 5)])}, "wrong kind of geometry"),
     ],
 )
@@ -206,7 +205,8 @@ def test_refusals(parameters, message):
 
 
 def test_road_settings_without_roads_are_named():
-    assert "no effect: TURN_SECONDS" in evaluate(None, DEFAULT_SPEED=50, TURN_SECONDS=5)[1].warnings
+    warnings = evaluate(None, DEFAULT_SPEED=50, TURN_SECONDS=5, OUTPUT_ROADS=TEMPORARY)[1].warnings
+    assert "no effect: TURN_SECONDS" in warnings and "OUTPUT_ROADS is empty" in warnings
 
 
 def test_ties_and_roads_show_how_the_network_was_understood():

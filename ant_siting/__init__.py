@@ -1,10 +1,11 @@
 """The core of Ant Siting: arrays in, sites out. It needs numpy and numba, and never QGIS."""
 
-from .model import Demand, Plan, Settings, Stations
+from .model import Demand, Fleet, Plan, Settings, Stations, Vehicle
 from .objectives import Membership, Preference
 from .objectives.goals.backup import Backup
 from .objectives.goals.coverage import Coverage
 from .objectives.goals.expected import Expected
+from .objectives.goals.force import Force
 from .objectives.goals.mean import MeanTime
 from .objectives.goals.site_value import SiteValue
 from .objectives.goals.spacing import Spacing

@@ -48,7 +48,8 @@ def option_parameters(*kinds: type[Objective]) -> list[Parameter]:
 def demand_goal_parameters() -> list[Parameter]:
     goals = goals_for("demand")
     goal = choice("DEMAND_GOAL", tr("Goal for the demand"), _described(goals), list(goals))
-    return [goal, *advanced(*option_parameters(*goals.values()))]
+    vehicle = text("VEHICLE_TYPE", tr("Type of vehicle that counts"), tr("One of FLEET's. Left empty, any vehicle."))
+    return [goal, *advanced(*option_parameters(*goals.values()), vehicle)]
 
 
 def demand_parameters() -> list[Parameter]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from . import objectives, sites
 from .declare import Parameter
+from .fleet import fleet_parameters
 from .travel import chance_parameters, travel_parameters
 
 
@@ -19,6 +20,7 @@ def problem_parameters(goals: list[Parameter] | None = None) -> list[Parameter]:
     return [
         *sites.area_parameters(),
         *sites.station_parameters(),
+        *fleet_parameters(),
         *sites.count_parameters(),
         *goals,
         *sites.candidate_parameters(),

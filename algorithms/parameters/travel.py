@@ -31,8 +31,8 @@ def chance_parameters() -> list[Parameter]:
             ),
             text(
                 "HOURS",
-                tr("Hours of the day to plan for"),
-                tr("With a calibration: such as 7-19, or 22-6. Left empty, the whole day."),
+                tr("Hours to plan for"),
+                tr("For a calibration's times and FLEET's shifts: such as 22-6 or Mon-Fri 8-18. Left empty, all."),
             ),
         ),
     ]

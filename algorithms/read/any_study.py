@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from ...ant_siting.runtime import SitingError, named, tr
 from ..parameters import objectives
 from ..parameters.declare import Parameter, without
+from ..parameters.fleet import fleet_parameters
 from ..parameters.matrix import matrix_parameters, matrix_site_fields
 from ..parameters.siting import problem_parameters
 from ..run import Inputs
@@ -31,7 +32,7 @@ def read_any_study(inputs: Inputs) -> Study:
             "MOVABLE",
             "CLOSE",
             "SCATTER",
-            *(one.name() for one in objectives.demand_goal_parameters()),
+            *(one.name() for one in [*objectives.demand_goal_parameters(), *fleet_parameters()]),
         )
         _refuse(inputs, without([*problem_parameters(), *table], *shared), text)
         return read_matrix_study(inputs)

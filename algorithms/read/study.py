@@ -23,6 +23,7 @@ from .goals.opening import objectives_in_force
 from .goals.standard import standard_goals
 from .goals.table import Row
 from .sites.candidates import Candidates, every_place, read_candidates, read_places
+from .sites.fleet import read_new_vehicles
 from .sites.records import all_fields, records
 from .sites.stations import read_stations
 from .travel import TravelSetup, read_travel
@@ -58,7 +59,14 @@ def read_study(inputs: Inputs, rows: Sequence[Row] = ()) -> Study:
     counts = {key.lower(): inputs.integer(key) for key in ("COUNT", "MOVABLE", "CLOSE")}
     scale = inputs.choice("SCALE", "gap")
     problem = Problem(
-        candidates.xy, objectives, existing=stations, travel=travel.timed, combine=combine, scale=scale, **counts
+        candidates.xy,
+        objectives,
+        existing=stations,
+        travel=travel.timed,
+        combine=combine,
+        scale=scale,
+        new_vehicles=read_new_vehicles(inputs, stations, objectives),
+        **counts,
     )
     text = tr("Existing stations: {stations:,}. Candidate sites: {sites:,}.")
     if evaluates:

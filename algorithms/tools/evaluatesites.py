@@ -8,6 +8,7 @@ from ...ant_siting.appraisal.plan import Appraisal
 from ...ant_siting.runtime import tr
 from ...ant_siting.scoring import Scorer
 from ..parameters.declare import POINTS, POLYGONS, advanced, field, pick, source, without
+from ..parameters.fleet import proposed_fleet_parameters
 from ..parameters.objectives import site_value_parameters
 from ..parameters.outputs import output_parameters
 from ..parameters.search import search_parameters
@@ -58,6 +59,7 @@ class EvaluateSites(SitingAlgorithm):
                 tr("Splits the proposed sites into plans, which are scored side by side."),
                 "PROPOSED",
             ),
+            *proposed_fleet_parameters(),
             source(
                 "CLOSED",
                 tr("Stations to close"),

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...ant_siting.runtime import tr
 from ..parameters.declare import hidden, pick, without
+from ..parameters.fleet import fleet_parameters
 from ..parameters.matrix import matrix_parameters, matrix_site_fields, matrix_sites
 from ..parameters.objectives import demand_goal_parameters
 from ..parameters.outputs import output_parameters
@@ -36,6 +37,7 @@ class SiteFromMatrix(SiteFacilities):
             *matrix_parameters(),
             *demand_goal_parameters(),
             *count_parameters(),
+            *fleet_parameters(),
             matrix_sites(),
             *matrix_site_fields(),
             *pick(chance_parameters(), "SCATTER"),

@@ -55,7 +55,8 @@ def surface(view: PlanView, coarser: int) -> Surface:
     study, grid = view.study, coarsened(view.demand_grid, coarser)
     cells = np.arange(grid.rows * grid.columns) if study.area is None else study.area.land_cells(grid)
     land = Demand(grid.centres(cells), np.ones(len(cells)))
-    return Surface(grid, cells, *before_and_after(view.appraisal.scorer.scenario, land, view.appraisal.layout))
+    scenario = view.appraisal.scorer.scenario.of_type(view.main_objective.vehicle if view.main_objective else "")
+    return Surface(grid, cells, *before_and_after(scenario, land, view.appraisal.layout))
 
 
 def map_target(view: PlanView) -> float | None:

@@ -8,6 +8,8 @@ import numpy as np
 
 from ...ant_siting.appraisal import explain
 from ...ant_siting.appraisal.plan import Appraisal
+from ...ant_siting.model import Vehicle
+from ...ant_siting.prepare.fleet import listing
 from ..view.plan import PlanView
 from ..view.study import Records
 from .tables import Column, Table, carried, point_table
@@ -22,6 +24,19 @@ def summary_table(appraisal: Appraisal) -> Table:
     return Table(columns)
 
 
+def _vehicles(view: PlanView, sites: Sequence[int]) -> list[Column]:
+    """Only where new sites can differ from one plain vehicle, so that a user's own field 'units' keeps its name."""
+    problem = view.study.problem
+    if (
+        problem.new_vehicles == (Vehicle(),)
+        and not (problem.movable and (problem.units != 1).any())
+        and not problem.existing.fleet.kind.any()
+    ):
+        return []
+    vehicles = [view.appraisal.staffing.vehicles(site) for site in sites]
+    return [Column("vehicles", str, [listing(each) or "0" for each in vehicles])]
+
+
 def sites_table(view: PlanView) -> Table:
     appraisal, sites = view.appraisal, view.appraisal.plan.new
     columns = [
@@ -31,6 +46,7 @@ def sites_table(view: PlanView) -> Table:
         Column("nearest_km", float, [appraisal.nearest_km.get(site) for site in sites]),
         *_losses(view, sites),
         Column("redundant", int, [site in appraisal.redundant for site in sites]),
+        *_vehicles(view, sites),
     ]
     if view.study.problem.movable:
         origins = np.array([appraisal.moved_from.get(site, -1) for site in sites])
@@ -50,6 +66,7 @@ def stations_table(view: PlanView) -> Table:
         Column("nearest_km", float, [appraisal.nearest_km.get(site) for site in sites]),
         *load_columns(view, sites),
         *_losses(view, sites),
+        *_vehicles(view, sites),
         *carried(study.stations.fields, [*study.stations.attributes, *[None] * len(appraisal.plan.new)]),
     ]
     return point_table(columns, view.places(sites), study.crs)

@@ -79,6 +79,15 @@ def alternatives(scorer: Scorer, plan: Plan, tolerance: float, most: int) -> lis
 
     One that would miss a floor or budget by more than the plan does is none.
     """
+    staffing, found = scorer.scenario.staffing, []
+    others = np.setdiff1d(np.arange(len(scorer.problem.candidates)), plan.new)
+    for own in np.unique(staffing.of_site[list(plan.new)]):  # the site's vehicles go with it
+        alike = scorer if (staffing.of_site[others] == own).all() else scorer.staffed(staffing.sharing(others, own))
+        found += _alternatives(alike, plan, staffing.of_site[list(plan.new)] == own, tolerance, most)
+    return sorted(found, key=lambda one: plan.new.index(one.site))
+
+
+def _alternatives(scorer: Scorer, plan: Plan, asked: np.ndarray, tolerance: float, most: int) -> list[Alternative]:
     problem, new = scorer.problem, np.array(plan.new, np.int64)
     count = min(max(_NEARBY, 2 * most), len(problem.candidates) - 1)
     if not (len(new) and count > 0):
@@ -90,8 +99,8 @@ def alternatives(scorer: Scorer, plan: Plan, tolerance: float, most: int) -> lis
     layout, own, found = problem.layout(plan), scorer.score(plan).key, []
     what_if = WhatIf(scorer, np.union1d(nearby, np.setdiff1d(layout, problem.fixed_sites)), len(layout), layout)
     what_if.each(OPEN, np.setdiff1d(layout, problem.fixed_sites))
-    for at, others in enumerate(nearby):
-        others = others[~np.isin(others, new)]
+    for at in np.flatnonzero(asked).tolist():
+        others = nearby[at][~np.isin(nearby[at], new)]
         what_if.each(CLOSE, new[at : at + 1])
         keys = [scorer.ranking.key(values, len(new)) for values in what_if.ask(WITH, others).T]
         what_if.each(OPEN, new[at : at + 1])

@@ -30,7 +30,13 @@ class Appraisal:
         self.layout = self.problem.layout(self.plan)
         self.score = self.scorer.score(self.plan)
         first = len(self.problem.candidates)
-        moves = explain.moves(scorer, self.plan) if with_moves else {}
+        moves = {site: origin for site, origin in zip(plan.new, plan.origins) if origin >= 0}
+        self.staffing = self.scorer.scenario.staffing
+        if with_moves and not plan.origins:  # the objectives cannot tell the stations' vehicles apart
+            moves = explain.moves(scorer, self.plan)
+            self.staffing = (
+                self.staffing if plan.says_vehicles else self.staffing.sharing(list(moves), list(moves.values()))
+            )
         self.moved_from = {site: first + station for site, station in moves.items()}
         self.closed = [first + station for station in self.plan.closed if station not in moves.values()]
         self._services: dict[str, Service] = {}

@@ -57,7 +57,7 @@ def stretches(network: Network, scenario: Scenario, layout: np.ndarray) -> Stret
     travel = timed.over(onto) if isinstance(timed, Scattered) else onto
     demand = Demand(places, np.ones(len(places)))
     today = Scenario(scenario.siting, travel, scenario.job)
-    after, before = today.changed(scenario.units, None).trips(demand), today.trips(demand)
+    after, before = today.counting(scenario.units).trips(demand), today.trips(demand)
     edge = graph.edge[firsts]
     forward, backward = (0.06 / pace[edge] for pace in network.paces())
     return Stretches(

@@ -55,7 +55,7 @@ class Service:
 
     def __init__(self, today: Scorer, planned: Scorer, objective: DemandObjective, layout: np.ndarray) -> None:
         self.demand, self._sites, standing = objective.demand, len(today.problem.sites), today.problem.today
-        before, after = before_and_after(planned.scenario, self.demand, layout)
+        before, after = before_and_after(planned.scenario.of_type(objective.vehicle), self.demand, layout)
         self._sides = (today.measure(objective), standing), (planned.measure(objective), layout)
         self.before, self.after = (
             Served(response, self.demand.weight, measure.credit(sites), scorer.scenario.travel.scatter)

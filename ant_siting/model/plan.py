@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .fleet import Vehicle
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -11,9 +13,16 @@ class Plan:
 
     new: tuple[int, ...] = ()
     closed: tuple[int, ...] = ()
-    new_units: tuple[int, ...] = ()  # the vehicles at each of `new`; one each if left empty
+    new_units: tuple[int, ...] = ()  # the vehicles at each of `new`; as a new or moved station has if left empty
     units: tuple[int, ...] = ()  # the vehicles at each existing station; today's if left empty
+    origins: tuple[int, ...] = ()  # for each of `new`, the station that moves there with its vehicles, or -1
+    new_vehicles: tuple[tuple[Vehicle, ...], ...] = ()  # of each of `new` that is not a move
 
     def __post_init__(self) -> None:
-        for name, numbers in list(vars(self).items()):
-            object.__setattr__(self, name, tuple(map(int, numbers)))
+        for name in ("new", "closed", "new_units", "units", "origins"):
+            object.__setattr__(self, name, tuple(map(int, getattr(self, name))))
+        object.__setattr__(self, "new_vehicles", tuple(map(tuple, self.new_vehicles)))
+
+    @property
+    def says_vehicles(self) -> bool:
+        return bool(self.new_units or self.units or self.origins or self.new_vehicles)

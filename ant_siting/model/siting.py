@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
 from ..runtime import SitingError, tr
+from .fleet import Fleet, Staffing, Vehicle
 from .plan import Plan
 from .stations import Stations
 
@@ -22,10 +25,13 @@ class Siting:
     count: int
     movable: int
     close: int
+    new_vehicles: tuple[Vehicle, ...]
 
     def _check_counts(self) -> None:
         if min(self.count, self.movable, self.close) < 0:
             raise SitingError(tr("`count`, `movable` and `close` cannot be negative. Use 0 or more."))
+        if not self.new_vehicles or any(one.crew < 1 or (one.stations or 0) < 0 for one in self.new_vehicles):
+            raise SitingError(tr("A new station needs a vehicle, and each vehicle a crew of 1 or more."))
         if self.count > len(self.candidates):
             text = tr(
                 "`count` asks for {count} sites, but there are only {candidates} candidates. "
@@ -51,9 +57,22 @@ class Siting:
         return np.concatenate(parts) if parts else self.candidates
 
     @cached_property
+    def staffing(self) -> Staffing:
+        """A station's set of vehicles has its own number. Each candidate has all that a new station can get."""
+        stations, first = self.existing, len(self.candidates)
+        of_site = np.r_[np.zeros(first, np.int64), np.arange(len(stations), dtype=np.int64)]
+        today = Staffing(stations.fleet, len(stations), of_site, stations.hours)
+        return today.giving(np.arange(first), Fleet.listed(self.new_vehicles))
+
+    @cached_property
     def units(self) -> np.ndarray:
-        """Each site's vehicles. A new site has one."""
-        return np.concatenate([np.ones(len(self.candidates), np.int64), self.existing.units])
+        """Each site's vehicles."""
+        return self.staffing.units()
+
+    @property
+    def rations(self) -> bool:
+        """Whether some vehicles go to only some of the new stations."""
+        return any(one.stations is not None for one in self.new_vehicles)
 
     @cached_property
     def delays(self) -> np.ndarray:
@@ -98,11 +117,32 @@ class Siting:
         closed = np.setdiff1d(self.today, layout) - len(self.candidates)
         return Plan(tuple(np.sort(layout[layout < len(self.candidates)])), tuple(closed))
 
-    def units_under(self, plan: Plan) -> np.ndarray:
+    def vehicles_of(self, plan: Plan) -> Sequence[Sequence[Vehicle]]:
+        """Of each new site that is not a move. Unless the plan says, the first ones get those that are rationed."""
+        turns = np.cumsum(np.less(plan.origins or [-1] * len(plan.new), 0))
+        return plan.new_vehicles or [
+            tuple(one for one in self.new_vehicles if one.stations is None or turn <= one.stations) for turn in turns
+        ]
+
+    def staffing_under(self, plan: Plan) -> Staffing:
         """Each site's vehicles, where it is open."""
-        units = self.units.copy()
+        moved = [origin for origin in plan.origins if origin >= 0]
+        lengths = {len(each) for each in (plan.origins, plan.new_vehicles) if each}
+        if lengths - {len(plan.new)} or len(set(moved) & set(plan.closed)) < len(moved):
+            raise SitingError(tr("A plan's origins and vehicles go by its new sites, and a station that moves closes."))
+        staffing = self.staffing
+        for site, origin, vehicles in zip(plan.new, plan.origins or repeat(-1), self.vehicles_of(plan)):
+            if origin >= 0:
+                staffing = staffing.sharing([site], origin)
+            elif tuple(vehicles) != self.new_vehicles:
+                staffing = staffing.giving([site], Fleet.listed(vehicles))
+        units = staffing.units()
         for sites, given in ((list(plan.new), plan.new_units), (self.today, plan.units)):
             if given and (len(given) != len(sites) or min(given) < 0):
                 raise SitingError(tr("A plan's vehicles are a number from 0 for each new site, or for each station."))
             units[sites] = given or units[sites]
-        return units
+        return staffing.resized(units, Fleet.listed(self.new_vehicles))
+
+    def fleet_of(self, plan: Plan) -> Fleet:
+        """The vehicles at the plan's open sites."""
+        return self.staffing_under(plan).at(self.layout(plan))

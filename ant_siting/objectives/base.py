@@ -9,7 +9,7 @@ from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..model import Demand, Siting
+from ..model import Demand, Siting, Staffing
 from ..runtime import SitingError, amount, named, percent, tr
 from ..travel.scenario import Scenario
 from .preference import Preference
@@ -69,6 +69,7 @@ class Objective(ABC):
     field = ""  # the ending of its output fields; by default its position
     demand: Demand | None = None
     minutes: float | None = None
+    vehicle = ""  # the only type that counts
     budget: float | None = None  # the most that the value may be
 
     def __init__(
@@ -98,9 +99,14 @@ class Objective(ABC):
     def check(self) -> None:  # noqa: B027
         """Refuse settings that make no sense together."""
 
+    def strength(self, staffing: Staffing) -> np.ndarray:
+        """For each site, all that this objective asks of its vehicles."""
+        return np.minimum(staffing.units(self.vehicle), int(self.takes == "demand"))
+
     def say(self, text: str, **values: str) -> str:
         """Fill in a text of its wording."""
-        return text.format(**vars(self) | values)
+        only = tr(" ({kind} only)").format(kind=self.vehicle) if text and self.vehicle else ""
+        return text.format(**vars(self) | values) + only
 
     def preferring(self: Self, preference: Preference) -> Self:
         other = copy.copy(self)
@@ -121,7 +127,10 @@ class DemandObjective(Objective):
     takes = "demand"
     demand: Demand
 
-    def __init__(self, demand: Demand, minutes: float | None = None, *values: Any, **options: Any) -> None:
+    def __init__(
+        self, demand: Demand, minutes: float | None = None, *values: Any, vehicle: str = "", **options: Any
+    ) -> None:
+        self.vehicle = vehicle.strip().casefold()
         self.demand, self.minutes = demand, None if minutes is None else float(minutes)
         super().__init__(*values, **options)
         if self.needs_target and (minutes is None or not 0 <= minutes < math.inf):

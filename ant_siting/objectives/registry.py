@@ -12,6 +12,7 @@ from .base import Objective
 from .goals.backup import Backup
 from .goals.coverage import Coverage
 from .goals.expected import Expected
+from .goals.force import Force
 from .goals.mean import MeanTime
 from .goals.site_value import SiteCost, SiteValue
 from .goals.spacing import Spacing
@@ -27,6 +28,7 @@ GOALS: dict[str, type[Objective]] = {
         MeanTime,
         WorstTime,
         Survival,
+        Force,
         Spacing,
         SiteValue,
         SiteCost,

@@ -73,6 +73,11 @@ class Term:
     relax: Callable[[], Relaxation] | None = None
 
 
+def team(needed: int, units: np.ndarray) -> int:
+    """How many usual sites it takes to bring that many vehicles."""
+    return -(-needed // int(np.median(units[units > 0]))) if units.any() else 1
+
+
 class RunningTerms:
     """Terms with a state each, for one thread. A row of `addresses` has those of a term's function and its state."""
 

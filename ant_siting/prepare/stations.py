@@ -30,12 +30,12 @@ def merge_stations(
     return Stations(xy[heads], vehicles, [fixed[group].any() for group in groups]), groups, heads
 
 
-def vehicle_counts(field: Field, job: Job) -> np.ndarray:
+def vehicle_counts(field: Field, job: Job, usual: int = 1) -> np.ndarray:
     units = as_numbers(*field)
     if np.isnan(units).any():
-        text = tr("{field} is empty in {count} station(s), which are taken to have one vehicle.")
-        job.warn(text.format(field=field.where, count=np.count_nonzero(np.isnan(units))))
-    units = np.nan_to_num(units, nan=1)
+        text = tr("{field} is empty in {count} station(s), which are taken to have {usual} vehicle(s).")
+        job.warn(text.format(field=field.where, count=np.count_nonzero(np.isnan(units)), usual=usual))
+    units = np.nan_to_num(units, nan=usual)
     wrong = (units < 0) | (units > 1000) | (units != np.round(units))
     if wrong.any():
         text = tr("{field} holds {value:g}. Give each station's vehicles as a whole number from 0 to 1,000.")

@@ -71,19 +71,6 @@ def as_list(text: str) -> list[str]:
     return [entry.strip() for entry in re.split("[,;\n]", text) if entry.strip()]
 
 
-def as_hours(text: str, where: str) -> np.ndarray:
-    """Which hours of the day a text such as "7-9, 16-19" or "22-6" holds. A lone number is that hour."""
-    hours = np.zeros(24, bool)
-    for entry in as_list(text) or [""]:
-        match = re.fullmatch(r"(\d\d?)(?::00)?(?: *[-–] *(\d\d?)(?::00)?)?", entry)
-        if match is None or max(int(match[1]), int(match[2] or 0)) > 24 or int(match[1]) == int(match[2] or -1):
-            message = tr("{where} holds '{value}'. Give whole hours from 0 to 24, as in 7-19 or 22-6.")
-            raise SitingError(message.format(where=where, value=entry))
-        first, length = int(match[1]), (int(match[2]) - int(match[1]) - 1) % 24 + 1 if match[2] else 1
-        hours[(first + np.arange(length)) % 24] = True
-    return hours
-
-
 def looks_grouped_by_points(counts: np.ndarray) -> bool:
     """Whether counts such as 850 and 1.250 may have lost their thousands to a decimal point."""
     counts = counts[counts > 0]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..geometry import as_places
-from ..model import Siting, Stations
+from ..model import Siting, Stations, Vehicle
 from ..model.settings import COMBINE, SCALES
 from ..objectives import Objective
 from ..runtime import SitingError, named, require_choice, tr
@@ -29,10 +29,12 @@ class Problem(Siting):
     close: int = 0
     combine: str = "maxmin"  # under "floors", the first objective without a floor is optimised
     scale: str = "gap"  # "alone": an objective's best value is what the sites could reach for it alone
+    new_vehicles: tuple[Vehicle, ...] = (Vehicle(),)  # of a new station; a moved one keeps its own
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "candidates", as_places(self.candidates))
         object.__setattr__(self, "objectives", tuple(self.objectives))
+        object.__setattr__(self, "new_vehicles", tuple(self.new_vehicles))
         require_choice(named("combine"), self.combine, COMBINE)
         require_choice(named("scale"), self.scale, SCALES)
         self._check_objectives()
@@ -43,6 +45,10 @@ class Problem(Siting):
             raise SitingError(tr("There is no objective. Give a target and an importance above 0 to at least one."))
         if len({objective.name for objective in self.objectives}) < len(self.objectives):
             raise SitingError(tr("Two objectives have the same name. Give each a name of its own."))
+        kinds = {"", *self.existing.fleet.kind, *(one.kind.casefold() for one in self.new_vehicles)}
+        for objective in (one for one in self.objectives if one.vehicle not in kinds):
+            text = tr("The objective '{name}' counts vehicles of the type '{kind}', but there are none.")
+            raise SitingError(text.format(name=objective.name, kind=objective.vehicle))
         if self.combine == "floors" and all(objective.preference.floor is not None for objective in self.objectives):
             raise SitingError(
                 tr("`combine` is 'floors', but every objective has a floor. Leave one without, to optimise.")

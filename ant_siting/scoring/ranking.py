@@ -85,6 +85,13 @@ class Ranking:
         other.packed = Packed(self.packed.fields._replace(lift=-corner * slope, slope=slope, combine=_MAXMIN))
         return other
 
+    def following(self, shorter: Ranking) -> Ranking:
+        """Weighing its first objectives as a ranking of only those does."""
+        other, own, rules = copy.copy(self), self.packed.fields, shorter.packed.fields
+        lift, slope = np.r_[rules.lift, own.lift[len(rules.lift) :]], np.r_[rules.slope, own.slope[len(rules.lift) :]]
+        other.packed = Packed(own._replace(lift=lift, slope=slope, combine=rules.combine))
+        return other
+
     def x(self, values: np.ndarray) -> np.ndarray:
         return (values[: len(self.worst)] - self.worst) * self.per_unit
 

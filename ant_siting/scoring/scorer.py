@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Plan
+from ..model import Plan, Staffing
 from ..objectives import Measure, Objective
 from ..objectives.goals.mean import MeanTime
 from ..objectives.nearest.measure import TimeMeasure
@@ -38,11 +38,14 @@ class Scorer:
 
     def under(self, plan: Plan, travel: Travel | None = None) -> Scorer:
         """For the plan's own vehicles, and for other roads. Today and the scale of the levels stay as they are."""
-        if travel is None and not (plan.units or plan.new_units):
+        if travel is None and not (plan.says_vehicles or (self.problem.rations and self.scenario.today is None)):
             return self
+        return self.staffed(self.problem.staffing_under(plan), travel)
+
+    def staffed(self, staffing: Staffing, travel: Travel | None = None) -> Scorer:
         other = copy.copy(self)
         other.spans, other.ranking, other.before = self.spans, self.ranking, self.before
-        other.scenario, other._measures = self.scenario.changed(self.problem.units_under(plan), travel), {}
+        other.scenario, other._measures = self.scenario.changed(staffing, travel), {}
         return other
 
     def reporting_to(self, job: Job) -> Scorer:
@@ -53,7 +56,7 @@ class Scorer:
     def measure(self, objective: Objective) -> Measure:
         if objective.identity not in self._measures:
             self.job.check()
-            self._measures[objective.identity] = objective.measure(self.scenario)
+            self._measures[objective.identity] = objective.measure(self.scenario.of_type(objective.vehicle))
         return self._measures[objective.identity]
 
     @property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from .iteration import iterate
 from .refine import refine, settle
 from .result import Result
 from .run import Run
+from .staffing import Offers
 from .subproblem import Found, Subproblem
 from .thesis import thesis
 
@@ -56,11 +58,12 @@ def scaled(scorer: Scorer, settings: Settings) -> Scorer:
     problem, objectives = scorer.problem, []
     # Always the colony, so that every method is judged on one scale.
     brief = Settings(seed=settings.seed, time_limit=settings.time_limit / (2 * len(problem.objectives)))
-    for objective, measure, (worst, _) in zip(problem.objectives, scorer.measures, scorer.spans):
+    for objective, (worst, _) in zip(problem.objectives, scorer.spans):
         if objective.preference.best is None and objective.demand is not None:
             alone = objective.preferring(replace(objective.preference, importance=1.0, floor=None))
             own = scorer.varied(objectives=[alone], combine="maxmin", scale="gap")
-            best = measure.value(problem.layout(search(own.reporting_to(Quiet(scorer.job)), brief, ties=False).plan))
+            plan = search(own.reporting_to(Quiet(scorer.job)), brief, ties=False).plan
+            best = own.under(plan).measure(alone).value(problem.layout(plan))
             if objective.preference.worst is None or (best < worst if objective.lower else best > worst):
                 objective = objective.preferring(replace(objective.preference, best=best))
         objectives.append(objective)
@@ -81,6 +84,8 @@ def search(
         clock = backend().RunningClock()
         with clock.listening():
             return search(scorer, settings, subproblem=subproblem, tactics=tactics, ties=ties, clock=clock)
+    if (offers := Offers(scorer.problem)).matter:
+        return offers.search(scorer, partial(search, settings=settings, tactics=tactics, ties=ties, clock=clock))
     problem, run = scorer.problem, Run(scorer, settings, clock)
     if not problem.ants:
         plan = problem.plan(problem.fixed_sites)

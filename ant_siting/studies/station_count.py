@@ -113,7 +113,12 @@ def _no_worse(scorer: Scorer, step: Step, steps: dict[int, Step]) -> Step:
         for site in dict.fromkeys([*step.plan.new, *range(len(scorer.problem.candidates))])
         if site not in fewer.plan.new
     ]
-    plan = Plan((*fewer.plan.new, *spare[: step.new_sites - fewer.new_sites]), fewer.plan.closed)
+    added, old = spare[: step.new_sites - fewer.new_sites], fewer.plan
+    usual = tuple(one for one in scorer.problem.new_vehicles if one.stations is None)
+    origins, vehicles = (
+        (old.origins + (-1,) * len(added), old.new_vehicles + (usual,) * len(added)) if old.origins else ((), ())
+    )
+    plan = Plan((*old.new, *added), old.closed, origins=origins, new_vehicles=vehicles)
     return step._replace(plan=plan, score=scorer.score(plan))
 
 

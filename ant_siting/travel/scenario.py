@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..model import Demand, Siting
+from ..model import Demand, Siting, Staffing
 from ..runtime import Job
 from .base import Travel, Trips
 from .derived import Delayed
@@ -16,16 +17,31 @@ class Scenario:
     """It owns the trips that are worked out for it, so none outlives the travel that it was made for."""
 
     def __init__(self, siting: Siting, travel: Travel, job: Job) -> None:
-        self.siting, self.travel, self.job, self.units = siting, travel, job, siting.units
+        self.siting, self.travel, self.job = siting, travel, job
+        self.staffing, self.units = siting.staffing, siting.units
         self.today: Scenario | None = None  # the scenario that this one departs from
         self._trips: WeakKeyDictionary[Demand, Trips] = WeakKeyDictionary()
 
-    def changed(self, units: np.ndarray, travel: Travel | None) -> Scenario:
-        """With these vehicles at each site, and on other roads if any are given."""
-        other = Scenario(self.siting, travel or self.travel, self.job)
-        other.units, other.today = units, self.today or self
-        if other.travel is self.travel:
-            other._trips = self._trips
+    def changed(self, staffing: Staffing, travel: Travel | None = None) -> Scenario:
+        """With these vehicles, and on other roads if any are given."""
+        other = self.counting(staffing.units())
+        other.staffing, other.today = staffing, self.today or self
+        if travel is not None and travel is not self.travel:
+            other.travel, other._trips = travel, WeakKeyDictionary()
+        return other
+
+    def counting(self, units: np.ndarray) -> Scenario:
+        """The same, with each site counting for this many."""
+        other = copy.copy(self)
+        other.units = units
+        return other
+
+    def of_type(self, kind: str) -> Scenario:
+        """With only the vehicles of this type, if one is named."""
+        if not kind:
+            return self
+        other = self.counting(self.staffing.units(kind))
+        other.today = self.today and self.today.of_type(kind)
         return other
 
     def trips(self, demand: Demand) -> Trips:

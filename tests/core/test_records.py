@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from ant_siting import Job, SitingError
-from ant_siting.prepare import Field, as_hours
+from ant_siting.prepare import Field
+from ant_siting.prepare.fleet import as_shift
 from ant_siting.prepare.incidents import STAMPS, Export, clean
 from ant_siting.prepare.stamps import elapsed, read_stamps
 
@@ -114,10 +115,10 @@ def test_durations_that_were_typed_as_times_of_day(values):
     [("7-9", [7, 8]), ("22:00 - 2:00", [0, 1, 22, 23]), ("3, 16-18", [3, 16, 17]), ("0-24", range(24))],
 )
 def test_hours_of_the_day(text, hours):
-    assert np.flatnonzero(as_hours(text, "here")).tolist() == list(hours)
+    assert np.flatnonzero(as_shift(text, "here")[:24]).tolist() == list(hours)
 
 
 @pytest.mark.parametrize("text", ["night", "7-7", "7:30-9", "25", ","])
 def test_what_are_no_hours_is_refused(text):
     with pytest.raises(SitingError, match="here holds"):
-        as_hours(text, "here")
+        as_shift(text, "here")

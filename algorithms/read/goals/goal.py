@@ -57,7 +57,8 @@ def demand_goal(goal: str, layers: DemandLayers, minutes: float | None, minutes_
 def read_options(inputs: Inputs, goal: str) -> dict[str, Any]:
     """A goal's options, each from the parameter that is made for it."""
     keys = {option: option.setting.upper() for option in GOALS[goal].options()}
-    return {
+    vehicle = {"vehicle": inputs.text("VEHICLE_TYPE")} if GOALS[goal].takes == "demand" else {}
+    return vehicle | {
         one.name: (inputs.text(key) or None) if one.parse else inputs.optional_number(key) for one, key in keys.items()
     }
 

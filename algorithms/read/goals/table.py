@@ -18,7 +18,7 @@ from ...parameters.objectives import OBJECTIVE_COLUMNS
 from ...run import Inputs, name_of
 
 _COMMON = ("name", "worst", "best", "floor", "membership", "shape", "points")
-_OF_LAYER = {"demand": ("minutes_field", "weight", "band"), "values": ("band",)}
+_OF_LAYER = {"demand": ("minutes_field", "weight", "band", "type"), "values": ("band",)}
 
 
 @dataclass
@@ -94,6 +94,7 @@ def _row(number: int, cells: dict[str, str], layers: list[QgsMapLayer]) -> Row:
         raise row.fault("options", text.format(goal=row.goal))
     membership = _membership(row)
     row.settings = {one.name: (row.options.get if one.parse else row.option)(one.short) for one in row.kind.options()}
+    row.settings |= {"vehicle": row.options["type"]} if "type" in row.options else {}
     band, short = row.option("band"), {option.setting: option.short for option in row.kind.options()}
     # Messages then name an option as this table does.
     with row.blaming("options"), renaming(partial(re.sub, r"`(\w+)`", lambda name: short.get(name[1], name[1]))):

@@ -17,6 +17,7 @@ from ...run import Inputs
 from ...view.study import DemandSource, Study
 from ...view.travel import on_scatter
 from ..goals.goal import read_options, warn_of_other_goals
+from ..sites.fleet import read_new_vehicles, with_fleet
 from ..travel.chances import by_rule_of_thumb
 from .sites import named_sites, read_sites, read_units
 from .table import read_pairs
@@ -53,14 +54,17 @@ def read_matrix_study(inputs: Inputs) -> Study:
         complete = np.count_nonzero(rows) >= np.count_nonzero(offered | existing) * len(demand)
         _check_target(inputs, pairs, rows, columns, cutoff, objective.needs_target, complete)
     _check_counts(inputs, len(candidates), np.count_nonzero(existing & ~fixed))
+    today = Stations(stations, read_units(inputs, pairs.site_ids, existing)[stations], fixed[stations])
+    today = with_fleet(inputs, today, [[pairs.site_ids[at]] for at in stations])
     problem = Problem(
         candidates,
         [objective.about(demand)],
         inputs.integer("COUNT"),
-        Stations(stations, read_units(inputs, pairs.site_ids, existing)[stations], fixed[stations]),
+        today,
         by_rule_of_thumb(inputs, Table(pairs.site, pairs.demand, pairs.cost, unit)),
         inputs.integer("MOVABLE"),
         inputs.integer("CLOSE"),
+        new_vehicles=read_new_vehicles(inputs, today, [objective]),
     )
     job.info(on_scatter(problem.travel))
     sources = {"demand": DemandSource(demand, "demand", on_grid=False)}

@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import cycle, islice
 
 import numpy as np
 
 from ....ant_siting.geometry import SpatialIndex
-from ....ant_siting.model import Plan
-from ....ant_siting.prepare import as_text
-from ....ant_siting.prepare.stations import SAME_STATION_METRES
+from ....ant_siting.model import Plan, Vehicle
+from ....ant_siting.prepare import Field, as_text
+from ....ant_siting.prepare.fleet import as_vehicles
+from ....ant_siting.prepare.stations import SAME_STATION_METRES, vehicle_counts
 from ....ant_siting.runtime import SitingError, some_of, tr
 from ....ant_siting.studies.evaluation import on_scale_of_search
 from ...gis import POINT, POLYGON, read_features
@@ -21,6 +23,7 @@ from .candidates import read_candidates, read_places
 from .records import records
 
 _SAME_SITE_METRES = 0.5
+_VEHICLE_KEYS = ("PROPOSED_UNITS_FIELD", "PROPOSED_TYPES_FIELD")
 
 
 def read_plans(inputs: Inputs, study: Study) -> dict[str, Plan]:
@@ -28,11 +31,15 @@ def read_plans(inputs: Inputs, study: Study) -> dict[str, Plan]:
     proposed, closed = study.candidates, _closed(inputs, study)
     if not len(study.problem.sites):
         raise SitingError(tr("There are no stations to evaluate. Give EXISTING, PROPOSED or both."))
-    field = inputs.text("PLAN_FIELD")
+    field, vehicles = inputs.text("PLAN_FIELD"), _vehicles(inputs, study)
+
+    def plan_of(new: Sequence[int]) -> Plan:
+        return Plan(tuple(new), closed, new_vehicles=tuple(vehicles[site] for site in new if vehicles))
+
     if field and not inputs.given("PROPOSED"):
         raise SitingError(tr("PLAN_FIELD is given without PROPOSED. Give the layer of proposed sites, or clear it."))
     if not field or proposed is None or not proposed.names:
-        return {"": Plan(tuple(range(len(study.problem.candidates))), closed)}
+        return {"": plan_of(range(len(study.problem.candidates)))}
     layer = inputs.required_layer("PROPOSED")
     column = layer.field_index(field, "PLAN_FIELD")
     sites: dict[str, list[int]] = {}
@@ -44,7 +51,33 @@ def read_plans(inputs: Inputs, study: Study) -> dict[str, Plan]:
             "Name each site's plan, and repeat a site for every plan that has it."
         )
         raise SitingError(text.format(field=field, count=len(sites[""]), layer=layer))
-    return {name: Plan(tuple(new), closed) for name, new in sorted(sites.items(), key=lambda plan: _in_order(plan[0]))}
+    return {name: plan_of(new) for name, new in sorted(sites.items(), key=lambda plan: _in_order(plan[0]))}
+
+
+def _vehicles(inputs: Inputs, study: Study) -> list[tuple[Vehicle, ...]]:
+    """Of each proposed site; nothing if all are as a new station."""
+    usual, keys = study.problem.new_vehicles, [key for key in _VEHICLE_KEYS if inputs.text(key)]
+    if len(keys) > 1 or (study.problem.rations and len(study.problem.candidates) and keys != [_VEHICLE_KEYS[1]]):
+        text = tr(
+            "Say which vehicles each proposed site has with PROPOSED_TYPES_FIELD, and clear PROPOSED_UNITS_FIELD."
+        )
+        raise SitingError(text)
+    if not keys:
+        return []
+    layer, name = inputs.required_layer("PROPOSED"), inputs.text(keys[0])
+    at, rows = layer.field_index(name, keys[0]), study.candidates.attributes if study.candidates else []
+    field = Field([row[at] for row in rows], layer.naming(name, keys[0]))
+    if keys[0] == "PROPOSED_UNITS_FIELD":
+        return [tuple(islice(cycle(usual), count)) for count in vehicle_counts(field, inputs.job, len(usual))]
+    crew, given = inputs.integer("CREW"), map(as_text, field.values)
+    standing = tuple(one for one in usual if one.stations is None)
+    vehicles = [() if text == "0" else as_vehicles(text, crew, field.where) or standing for text in given]
+    known = {"", *study.problem.existing.fleet.kind, *(one.kind for one in usual)}
+    if unknown := some_of(sorted({one.kind for each in vehicles for one in each} - known)):
+        inputs.job.warn(
+            tr("{field} names types that nothing else does: {names}.").format(field=field.where, names=unknown)
+        )
+    return vehicles
 
 
 def _in_order(name: str) -> str:

@@ -14,6 +14,7 @@ from ....ant_siting.runtime import tr
 from ...gis import POINT, POLYGON, Features, Frame, read_features
 from ...run import Inputs
 from ...view.study import Records
+from .fleet import with_fleet
 from .records import all_fields, records
 
 
@@ -23,7 +24,11 @@ def read_stations(
     """EXISTING, with records that lie together made one, and their own turnouts or NaN. `crs` is the outputs'."""
     layer, job = inputs.layer("EXISTING"), inputs.job
     if layer is None:
-        return Stations(np.empty((0, 2))), Records(QgsFields(), [], [], np.empty((0, 2))), np.empty(0)
+        return (
+            with_fleet(inputs, Stations(np.empty((0, 2))), []),
+            Records(QgsFields(), [], [], np.empty((0, 2))),
+            np.empty(0),
+        )
     fields = {
         key: inputs.text(key) for key in ("EXISTING_ID_FIELD", "UNITS_FIELD", "FIXED_FIELD", "STATION_READY_FIELD")
     }
@@ -54,6 +59,7 @@ def read_stations(
     if far:
         text = tr("{layer}: {count} station(s) lie far from the study area ({names}). Check their coordinates.")
         job.warn(text.format(layer=layer, count=len(far), names=", ".join(far[:10])))
+    stations = with_fleet(inputs, stations, [[every.names[at] for at in group] for group in groups])
     turnouts = own_turnouts(features)[feature]
     quickest = np.array([np.fmin.reduce(turnouts[group]) for group in groups], np.float64)
     return stations, replace(every.take(heads), places=frame.points_out(xy[heads], crs or frame.crs)), quickest

@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ....ant_siting.calibration.saved import MOST_BYTES, Calibration
-from ....ant_siting.prepare import as_hours
+from ....ant_siting.prepare.fleet import as_shift
 from ....ant_siting.runtime import SitingError, named, tr
 from ....ant_siting.travel.base import Travel
 from ....ant_siting.travel.scatter import Scatter
@@ -33,8 +33,9 @@ class Calibrated:
         if not crs.isValid():
             raise SitingError(tr("CALIBRATION has a CRS that QGIS cannot read. Calibrate again."))
         self._to_own, self._to_frame = partial(frame.points_out, crs=crs), partial(frame.points_in, crs=crs)
-        self._hours = as_hours(inputs.text("HOURS"), named("HOURS")) if inputs.text("HOURS") else None
-        if self._hours is not None and self._model.hours is None:
+        hours = as_shift(inputs.text("HOURS"), named("HOURS")).reshape(7, 24).any(axis=0)
+        self._hours = hours if inputs.text("HOURS") else None
+        if self._hours is not None and self._model.hours is None and not inputs.given("FLEET"):
             self._job.warn(tr("HOURS has no effect: the records of CALIBRATION bore out no difference between hours."))
 
     def travel(self, ways: Travel) -> Scattered:
@@ -51,8 +52,8 @@ class Calibrated:
 def read_calibration(inputs: Inputs, frame: Frame, kind: str, basis: str) -> Calibrated | None:
     data = inputs.file("CALIBRATION", MOST_BYTES)
     if data is None:
-        if inputs.text("HOURS"):
-            raise SitingError(tr("HOURS needs a CALIBRATION, which knows how the hours differ. Give one, or clear it."))
+        if inputs.text("HOURS") and not inputs.given("FLEET"):
+            raise SitingError(tr("HOURS needs a CALIBRATION or a FLEET with shifts. Give one, or clear it."))
         return None
     if inputs.number("SCATTER"):
         raise SitingError(tr("CALIBRATION and SCATTER are both given. The calibration has its own: set SCATTER to 0."))

@@ -71,7 +71,7 @@ class TravelSetup(TravelView):
         learnt = self._calibrated.delays(stations.places) if self._calibrated else 0.0
         delay = np.where(np.isnan(turnouts), learnt, turnouts - self.ready_minutes).clip(-self.timed.fixed_minutes)
         self._head_start = -float(delay.min(initial=0.0))
-        return Stations(stations.places, stations.units, stations.fixed, delay)
+        return stations.delayed(delay)
 
     @property
     def earliest(self) -> float:

@@ -14,7 +14,7 @@ from ...runtime import slices
 from ...travel.ranked import Ranked
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure
-from ..term import Term
+from ..term import Term, team
 from .relaxation import ChanceRelaxation, Unmerged
 from .term import CHUNK, FULL, Offers, chance_term, states
 from .worth import Worth
@@ -142,7 +142,7 @@ class ChanceMeasure(Measure):
             states(offers),
             exact=len(rows) == len(group) and len(steps) == len(self._kept(1e-12)),
             effort=len(steps) * offers.worth.size / max(1, len(sites)),
-            team=int(np.argmax(steps > 0)) + 1,
+            team=team(int(np.argmax(steps > 0)) + 1, offers.units),
             relax=partial(ChanceRelaxation, offers, unmerged),
         )
 

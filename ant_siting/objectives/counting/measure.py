@@ -8,14 +8,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...geometry import merge, strip_order
-from ...model import Siting
+from ...model import Siting, Staffing
 from ...runtime import slices
 from ...travel.reach import Reach
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure
 from ..chances.measure import ChanceMeasure
 from ..chances.worth import Worth
-from ..term import Term
+from ..term import Term, team
 from .relaxation import CountRelaxation
 from .rows import CountRows
 from .term import count_term, states
@@ -35,6 +35,9 @@ class Counting(DemandObjective):
     @abstractmethod
     def payoff(self) -> np.ndarray:
         """The credit with 0, 1, 2... vehicles in reach, from 0 and never falling. The last holds for any more."""
+
+    def strength(self, staffing: Staffing) -> np.ndarray:
+        return np.minimum(staffing.units(self.vehicle), len(self.payoff()) - 1)
 
     def measure(self, scenario: Scenario) -> Measure:
         if scenario.travel.scatter is None:
@@ -133,7 +136,7 @@ class CountMeasure(Measure):
             states(packed[0], units, packed[1], packed[2], self._payoff, offset),
             exact=group is None,
             effort=float(packed[0].sizes().mean()) if len(sites) else 0.0,
-            team=int(np.argmax(self._payoff > 0)),
+            team=team(int(np.argmax(self._payoff > 0)), units),
             relax=lambda: CountRelaxation(
                 reach, units, weight, base, self._payoff, offset, self._open_rows[0], group, self._units
             ),

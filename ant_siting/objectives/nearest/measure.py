@@ -36,6 +36,7 @@ class TimeMeasure(Measure):
         demand, siting = objective.demand, scenario.siting
         self.unit, self._objective, self._worst = scenario.travel.unit, objective, longest
         self._fixed, self._sites = siting.fixed_sites, np.arange(len(siting.sites), dtype=np.int64)
+        self._responds_today = (scenario.today or scenario).units[scenario.siting.today].any()
         self._to_all, today = scenario.trips(demand), (scenario.today or scenario).trips(demand)
         self._typical, self._scatter = self._to_all, scenario.travel.scatter
         if self._scatter is not None:
@@ -118,7 +119,7 @@ class TimeMeasure(Measure):
                 "Check that the demand has weights and lies along the roads or in the table."
             )
             raise SitingError(text.format(name=self._objective.name))
-        worst = self.value(siting.today) if siting.existing.units.any() else self._best_single
+        worst = self.value(siting.today) if self._responds_today else self._best_single
         return worst, self._sum_up(self._soonest, self.weight)
 
     @cached_property

@@ -1,0 +1,70 @@
+"""Vehicles and crews."""
+
+from __future__ import annotations
+
+from ...ant_siting.model.fleet import CREW
+from ...ant_siting.runtime import tr
+from .declare import TABLE, Parameter, advanced, field, integer, source, text
+
+
+def fleet_parameters() -> list[Parameter]:
+    return advanced(
+        source(
+            "FLEET",
+            tr("Today's vehicles"),
+            tr("A table with a row for each vehicle: its station, type, crew and shift. It replaces UNITS_FIELD."),
+            [TABLE],
+        ),
+        field(
+            "FLEET_STATION_FIELD",
+            tr("Vehicles: station"),
+            tr("As the stations are named. Left empty, 'station'."),
+            "FLEET",
+        ),
+        field(
+            "FLEET_TYPE_FIELD",
+            tr("Vehicles: type"),
+            tr("Such as engine or ladder. Left empty, any field 'type'."),
+            "FLEET",
+        ),
+        field(
+            "FLEET_CREW_FIELD", tr("Vehicles: crew"), tr("The people on board. Left empty, any field 'crew'."), "FLEET"
+        ),
+        field(
+            "FLEET_SHIFT_FIELD",
+            tr("Vehicles: shift"),
+            tr("Such as 7-19 or Mon-Fri 8-18; a blank is always. Left empty, any field 'shift'."),
+            "FLEET",
+        ),
+        integer("CREW", tr("People per vehicle"), tr("Where nothing else says."), CREW, least=1, most=100),
+        integer(
+            "NEW_UNITS",
+            tr("Vehicles at a new station"),
+            tr("Of each type that an objective names. A moved station keeps its own."),
+            1,
+            least=1,
+            most=100,
+        ),
+        text(
+            "NEW_TYPES",
+            tr("Types of vehicle at a new station"),
+            tr("In place of NEW_UNITS. 'engine, ladder(3):1' gives each an engine, and one a ladder with a crew of 3."),
+        ),
+    )
+
+
+def proposed_fleet_parameters() -> list[Parameter]:
+    return advanced(
+        field(
+            "PROPOSED_UNITS_FIELD",
+            tr("Proposed sites: vehicles"),
+            tr("How many each has. Where it is empty, as a new station."),
+            "PROPOSED",
+        ),
+        field(
+            "PROPOSED_TYPES_FIELD",
+            tr("Proposed sites: types of vehicle"),
+            tr("A list such as engine(4), ladder(3), as a search writes in its field 'vehicles'."),
+            "PROPOSED",
+        ),
+    )

@@ -1,0 +1,78 @@
+"""Limits on how many open sites may be of one kind, kept as a budget that no goal of the user's sees."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..compiled import Address, LongRows, Longs, scratch, unpacker
+from ..model import Siting
+from ..runtime import tr
+from ..travel.scenario import Scenario
+from .base import Measure, Objective, Wording
+from .preference import Preference
+from .term import CLOSE, OPEN, VALUE, WITH, WITHOUT, Term
+
+
+class Quotas(Objective):
+    """`groups` has a row for each site, filled up with -1. The value is by how many they exceed their `most`."""
+
+    goal, lower, budget = "quotas", True, 0.0
+
+    def __init__(self, groups: np.ndarray, most: np.ndarray, name: str) -> None:
+        self.groups, self.most = groups.astype(np.int64), most.astype(np.int64)
+        # One too many then weighs more than the floors and budgets that it could help to meet.
+        super().__init__(name=name, preference=Preference(0, worst=0.25, best=0))
+
+    @staticmethod
+    def wording() -> Wording:
+        return Wording(tr("keep the quotas"), tr("keep the quotas"))
+
+    def measure(self, scenario: Scenario) -> Measure:
+        return _Excess(self.groups, self.most)
+
+
+class _Excess(Measure):
+    def __init__(self, groups: np.ndarray, most: np.ndarray) -> None:
+        self._groups, self._most = groups, most
+
+    def value(self, layout: np.ndarray) -> float:
+        group, count = np.unique(self._groups[layout], return_counts=True)
+        return float((count - self._most[group])[group >= 0].clip(0).sum())
+
+    def span(self, siting: Siting) -> tuple[float, float]:
+        return 1.0, 0.0
+
+    def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
+        groups = np.ascontiguousarray(self._groups[sites])
+        return Term(_term, lambda room: _State(groups, self._most, scratch(len(self._most)), scratch(1)))
+
+
+class _State(NamedTuple):
+    groups: LongRows
+    most: Longs
+    held: Longs  # the open sites in each group
+    excess: Longs
+
+
+_unpack = unpacker(_State)
+
+
+def _term(address: Address[_State], operation: int, sites: Any, values: Any, count: int, softness: float) -> int:
+    s = _unpack(address)
+    keeps, step = operation == OPEN or operation == CLOSE, 1 if operation == OPEN or operation == WITH else -1
+    if operation == VALUE:
+        values[0] = s.excess[0]
+    elif keeps or operation == WITH or operation == WITHOUT:
+        for at in range(1 if keeps else count):
+            excess = s.excess[0]
+            for group in s.groups[sites[at]]:
+                if group >= 0:
+                    excess += step * (max(s.held[group], s.held[group] + step) > s.most[group])
+                    s.held[group] += step * keeps
+            if keeps:
+                s.excess[0] = excess
+            else:
+                values[at] = excess
+    return 5 * count

@@ -1,0 +1,128 @@
+"""FLEET, vehicle types and the full alarm. On this line a km takes a minute."""
+
+import pytest
+
+from helpers.layers import lines, points, rows, table
+from helpers.running import TEMPORARY, refusal, run
+
+PLAIN = {"TIME_BASIS": "travel", "MINUTES_PER_KM": 1, "DEMAND_MINUTES": 2.5, "EXISTING_ID_FIELD": "label"}
+
+
+def line(*km, **columns):
+    return points([(1000 * each, 0) for each in km], **columns)
+
+
+def fleet(**changes):
+    columns = {
+        "station": ["West", "west", "East", None],
+        "type": ["Engine", "Ladder", "Engine", None],
+        "crew": [4, None, 6, None],
+    }
+    return table(**columns | changes)
+
+
+def given(**changes):
+    layers = {"EXISTING": line(0, 4, label=["West", "East"]), "DEMAND": line(0, 2, 6, 9, w=[1, 10, 100, 1000])}
+    return layers | PLAIN | {"DEMAND_FIELD": "w", "FLEET": fleet()} | changes
+
+
+def today(**changes):
+    return run("evaluatesites", **given(**changes)).summary["demand"]["before"]
+
+
+def test_the_full_alarm_adds_up_crews():
+    assert [today(DEMAND_GOAL="force", FORCE=people, CREW=3) for people in (6, 7, 8, 13, 14)] == [111, 11, 10, 10, 0]
+    assert today(DEMAND_GOAL="force", FORCE=10, CREW=5, FLEET=None) == 10
+
+
+def test_only_the_named_type_counts_in_every_output():
+    results = run("evaluatesites", **given(VEHICLE_TYPE="ladder", OUTPUT_DEMAND=TEMPORARY))
+    assert [(row["first"], row["minutes"]) for row in rows(results["OUTPUT_DEMAND"])] == [
+        ("West", km) for km in (0, 2, 6, 9)
+    ]
+    assert results.summary["demand"]["before"] == 11 and "(ladder only)" in results.log
+
+
+def test_shifts_count_only_for_the_hours_that_they_cover():
+    by_day = fleet(shift=[None, None, "Mon-Fri 7-19", None])
+    results = run("evaluatesites", **given(FLEET=by_day))
+    assert results.summary["demand"]["before"] == 11 and "1 vehicle(s) are off duty" in results.warnings
+    assert today(FLEET=by_day, HOURS="Tue-Thu 8-18") == 111
+
+
+def test_new_and_proposed_stations_get_the_stated_vehicles():
+    backup = {"DEMAND_GOAL": "backup", "BACKUP_COUNT": 2}
+    for units, after in ((1, 111), (2, 1111)):
+        results = run("sitefacilities", **given(COUNT=1, CANDIDATES=line(8), NEW_UNITS=units, **backup))
+        assert results.summary["demand"]["after"] == after
+        results = run("evaluatesites", **given(PROPOSED=line(8, n=[units]), PROPOSED_UNITS_FIELD="n", **backup))
+        assert results.summary["demand"]["after"] == after
+
+
+@pytest.mark.parametrize("algorithm", ["sitefacilities", "stationcount", "tradeoffs"])
+def test_a_moved_station_keeps_its_vehicles(algorithm):
+    layers = given(
+        FLEET=None, EXISTING=line(0, 4, label=["West", "East"], n=[2, 1]), UNITS_FIELD="n", CANDIDATES=line(8, 1)
+    )
+    own = {
+        "stationcount": {"TARGET_SHARE": 0.9},
+        "tradeoffs": {"COUNT": 0, "ROUTES": lines([[(0, 0), (99, 0)]]), "ROUTES_MINUTES": 1},
+    }
+    results = run(algorithm, **layers, DEMAND_GOAL="backup", MOVABLE=1, **own.get(algorithm, {"COUNT": 0}))
+    assert ("West", "(4), (4)") in [(row["moved_from"], row["vehicles"]) for row in rows(results["OUTPUT"])]
+
+
+def test_engines_and_one_ladder_are_planned_together_and_evaluated_again():
+    layers = given(EXISTING=line(0, 4, label=["West", "East"]), CANDIDATES=line(7, 20), NEW_TYPES="engine, ladder(2):1")
+    demand = line(0, 9, 21, w=[1, 100, 10])
+    custom = {key: value for key, value in layers.items() if not key.startswith("DEMAND")}
+    objectives = [
+        1,
+        "coverage",
+        2.5,
+        "w",
+        1,
+        "type=engine;name=engines",
+        1,
+        "coverage",
+        3,
+        "w",
+        1,
+        "type=ladder;name=ladders",
+    ]
+    results = run("sitecustom", **custom, LAYERS=[demand], OBJECTIVES=objectives, COUNT=2)
+    assert [row["vehicles"] for row in rows(results["OUTPUT"])] == ["engine(4), ladder(2)", "engine(4)"]
+    assert [results.summary[name]["after"] for name in ("engines", "ladders")] == [111, 101]
+    again = layers | {"DEMAND": demand, "PROPOSED": results["OUTPUT"], "VEHICLE_TYPE": "ladder"}
+    assert run("evaluatesites", **again, PROPOSED_TYPES_FIELD="vehicles").summary["demand"]["after"] == 101
+    assert "with PROPOSED_TYPES_FIELD" in refusal("evaluatesites", **again)
+
+
+def test_a_fleet_on_a_travel_table():
+    times = table(a=["West", "East", "new"], b=[1, 1, 1], t=[2, 3, 4])
+    matrix = {
+        "MATRIX": times,
+        "SITE_FIELD": "a",
+        "DEMAND_ID_FIELD": "b",
+        "COST_FIELD": "t",
+        "EXISTING_IDS": "West,East",
+    }
+    results = run("sitefrommatrix", **matrix, FLEET=fleet(), CUTOFF=5, COUNT=1, DEMAND_GOAL="force", FORCE=18)
+    assert (results.summary["demand"]["before"], results.summary["demand"]["after"]) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"FLEET": fleet(station=["West", "Wset", "East", None])}, "not among today's: Wset"),
+        ({"FLEET": fleet(crew=[4, 0, 4, None])}, "holds 0"),
+        ({"FLEET": fleet(shift=["day", None, None, None])}, "holds 'day'"),
+        ({"FLEET": table(house=["West"])}, "Choose FLEET_STATION_FIELD"),
+        ({"VEHICLE_TYPE": "lader"}, "lader. The types are: engine, ladder"),
+        ({"UNITS_FIELD": "n", "EXISTING": line(0, 4, label=["West", "East"], n=[1, 1])}, "FLEET and UNITS_FIELD"),
+        ({"NEW_UNITS": 2, "NEW_TYPES": "engine"}, "both given"),
+        ({"EXISTING": line(0, 4, 9, label=["West", "East", "East"])}, "Several stations are called East"),
+    ],
+)
+def test_refusals(changes, message):
+    assert message in refusal("evaluatesites", **given(**changes))

@@ -34,7 +34,10 @@ def _vehicles(view: PlanView, sites: Sequence[int]) -> list[Column]:
     ):
         return []
     vehicles = [view.appraisal.staffing.vehicles(site) for site in sites]
-    return [Column("vehicles", str, [listing(each) or "0" for each in vehicles])]
+    return [
+        Column("units", int, list(map(len, vehicles))),
+        Column("vehicles", str, [listing(each) or "0" for each in vehicles]),
+    ]
 
 
 def sites_table(view: PlanView) -> Table:

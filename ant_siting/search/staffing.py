@@ -139,7 +139,7 @@ class Offers:
             for group in offer.groups if origin < 0 else ():
                 left[group] -= 1
             vehicles.append(offer.vehicles or () if origin < 0 else ())
-        return Plan(tuple(new), wide.closed, origins=tuple(origins), new_vehicles=tuple(vehicles))
+        return Plan(tuple(new), wide.closed, (), (), tuple(origins) * (moves > 0), tuple(vehicles) * problem.rations)
 
     def _told(self, found: Improvement) -> Improvement:
         levels = {name: level for name, level in found.levels.items() if name != _QUOTAS}

@@ -13,6 +13,7 @@ from ..objectives import GOALS, Preference
 from ..runtime import Job, Quiet, SitingError, amount, percent, tr
 from ..scoring import Problem, Score, Scorer
 from ..search.solver import prepared, search
+from ..search.staffing import Offers
 from ..search.subproblem import Subproblem
 
 _SAME = 1e-12
@@ -81,11 +82,18 @@ def station_count(problem: Problem, share: float, settings: Settings | None = No
             job.progress(len(steps) / (max(len(steps), problem.count) + 2))
         return steps[count].score.value >= share - _SAME
 
-    shortfalls = _shortfalls(scorer, share)
+    own_vehicles = Offers(replace(problem, count=min(1, len(problem.candidates)))).matter
+    shortfalls = _shortfalls(_at_best(scorer) if own_vehicles else scorer, share)
     enough = [count for count in range(problem.count + 1) if reaches(count)]
     low, high = (enough[0] - 1, enough[0]) if enough else (problem.count, len(problem.candidates))
     while not shortfalls and (high - low > 1 or high not in steps):
         count = min(2 * low + 1, (low + high + 1) // 2)
+        if (
+            not reaches(count)
+            and own_vehicles
+            and (count == high or steps[count].score.key[:2] <= steps[low].score.key[:2])
+        ):
+            shortfalls = _stalled(steps[count], share, job)
         low, high = (low, count) if reaches(count) or count == high else (count, high)
     answer = None if shortfalls else steps[high]
     fewer = steps.get(low)
@@ -115,11 +123,27 @@ def _no_worse(scorer: Scorer, step: Step, steps: dict[int, Step]) -> Step:
     ]
     added, old = spare[: step.new_sites - fewer.new_sites], fewer.plan
     usual = tuple(one for one in scorer.problem.new_vehicles if one.stations is None)
-    origins, vehicles = (
-        (old.origins + (-1,) * len(added), old.new_vehicles + (usual,) * len(added)) if old.origins else ((), ())
-    )
+    origins = old.origins and old.origins + (-1,) * len(added)
+    vehicles = old.new_vehicles and old.new_vehicles + (usual,) * len(added)
     plan = Plan((*old.new, *added), old.closed, origins=origins, new_vehicles=vehicles)
     return step._replace(plan=plan, score=scorer.score(plan))
+
+
+def _at_best(scorer: Scorer) -> Scorer:
+    """With all vehicles that could come to a candidate at each."""
+    problem = scorer.problem
+    sites = np.r_[0, problem.free_stations if problem.movable else []].astype(np.int64)
+    return scorer.staffed(problem.staffing.giving(np.arange(len(problem.candidates)), problem.staffing.at(sites)))
+
+
+def _stalled(step: Step, share: float, job: Job) -> tuple[Shortfall, ...]:
+    text = tr(
+        "More stations stop helping at {reached}, short of {share:.4g}%. Too few of the vehicles that count can go to "
+        "new sites: give more in `new_units` or `new_types`."
+    )
+    job.warn(text.format(reached=percent(step.score.value), share=100 * share))
+    short = (row for row in step.score.objectives if row.level < share - _SAME)
+    return tuple(Shortfall(row.objective, row.level, (1 - row.level) * (row.total or 0), 0, row.unit) for row in short)
 
 
 def _shortfalls(scorer: Scorer, share: float) -> tuple[Shortfall, ...]:

@@ -94,8 +94,8 @@ def test_engines_and_one_ladder_are_planned_together_and_evaluated_again():
     assert [row["vehicles"] for row in rows(results["OUTPUT"])] == ["engine(4), ladder(2)", "engine(4)"]
     assert [results.summary[name]["after"] for name in ("engines", "ladders")] == [111, 101]
     again = layers | {"DEMAND": demand, "PROPOSED": results["OUTPUT"], "VEHICLE_TYPE": "ladder"}
-    assert run("evaluatesites", **again, PROPOSED_TYPES_FIELD="vehicles").summary["demand"]["after"] == 101
-    assert "with PROPOSED_TYPES_FIELD" in refusal("evaluatesites", **again)
+    assert run("evaluatesites", **again).summary["demand"]["after"] == 101
+    assert "with PROPOSED_TYPES_FIELD" in refusal("evaluatesites", **again | {"PROPOSED": line(7)})
 
 
 def test_a_fleet_on_a_travel_table():
@@ -126,3 +126,11 @@ def test_a_fleet_on_a_travel_table():
 )
 def test_refusals(changes, message):
     assert message in refusal("evaluatesites", **given(**changes))
+
+
+def test_counting_stations_stops_where_the_ladders_run_out():
+    layers = given(CANDIDATES=line(6, 9, 30, 31, 32), DEMAND=line(0, 6, 30), DEMAND_FIELD=None, VEHICLE_TYPE="ladder")
+    results = run(
+        "stationcount", **layers, NEW_TYPES="engine, ladder:1", TARGET_SHARE=0.9, CURVE_COUNT=1, REPORT=TEMPORARY
+    )
+    assert "More stations stop helping at 66.7%" in results.warnings and not rows(results["OUTPUT"])

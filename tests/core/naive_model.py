@@ -12,6 +12,7 @@ from ant_siting import (
     Coverage,
     Demand,
     Expected,
+    Force,
     MeanTime,
     Plan,
     Problem,
@@ -24,7 +25,7 @@ from ant_siting import (
     WorstTime,
 )
 
-GOALS = ("coverage", "backup", "expected", "mean", "worst", "spacing", "value", "cost", "survival")
+GOALS = ("coverage", "backup", "expected", "mean", "worst", "spacing", "value", "cost", "survival", "force")
 DEVIATION = 0.35
 
 
@@ -35,6 +36,7 @@ def random_objective(goal, rng, candidates, rows=40, **options):
         "coverage": lambda: Coverage(demand, minutes, **options),
         "backup": lambda: Backup(demand, minutes + 1, int(rng.integers(2, 4)), **options),
         "expected": lambda: Expected(demand, minutes, rng.uniform(0.1, 0.7), **options),
+        "force": lambda: Force(demand, minutes + 1, int(rng.integers(5, 13)), **options),
         "mean": lambda: MeanTime(demand, **options),
         "worst": lambda: WorstTime(demand, **options),
         "survival": lambda: Survival(demand, **options),
@@ -59,13 +61,24 @@ def plans(problem):
     for moves in range(problem.movable + 1):
         for closed in itertools.combinations(free, problem.close + moves):
             for new in itertools.combinations(range(len(problem.candidates)), problem.count + moves):
-                yield Plan(new, closed)
+                for origins in _origins(problem, closed, len(new), moves):
+                    yield Plan(new, closed, origins=origins)
+
+
+def _origins(problem, closed, sites, moves):
+    """One for each way to bring the moved stations' vehicles to the new sites."""
+    found = {}
+    for moving in itertools.combinations(closed, moves):
+        for origins in set(itertools.permutations([*moving, *[-1] * (sites - moves)])):
+            found[tuple(problem.existing.units[at] if at >= 0 else 1 for at in origins)] = origins
+    return found.values() if moves else [()]
 
 
 def _stations(problem, plan):
     kept = [at for at in range(len(problem.existing)) if at not in plan.closed]
     places = [*problem.candidates[list(plan.new)], *problem.existing.places[kept]]
-    units = [*(plan.new_units or [1] * len(plan.new)), *np.array(plan.units or problem.existing.units)[kept]]
+    brought = [problem.existing.units[at] if at >= 0 else 1 for at in plan.origins or [-1] * len(plan.new)]
+    units = [*(plan.new_units or brought), *np.array(plan.units or problem.existing.units)[kept]]
     return np.array(places).reshape(-1, 2), np.array(units)
 
 
@@ -123,7 +136,7 @@ def value(problem, objective, plan):
     in_time = chances(targets, ranked, deviation) if deviation else ranked <= targets
     if objective.goal == "expected":  # the first vehicle that is free goes
         return (1 - objective.busy) * objective.busy ** np.arange(len(ranked)) @ in_time @ weight
-    needed = objective.k if objective.goal == "backup" else 1
+    needed = math.ceil(objective.people / 4) if objective.goal == "force" else getattr(objective, "k", 1)
     return weight @ in_time[needed - 1] if needed <= len(ranked) else 0.0
 
 

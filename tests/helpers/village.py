@@ -35,6 +35,7 @@ def value(goal, new=(), target=5.0, units=(1, 1, 1), closed=(), k=2, busy=0.3):
         "coverage": PEOPLE @ (in_time >= 1),
         "backup": PEOPLE @ (in_time >= k),
         "expected": PEOPLE @ (1 - busy**in_time),
+        "force": PEOPLE @ (4 * in_time >= 17),
         "mean": np.average(times.min(axis=0), weights=PEOPLE),
         "survival": PEOPLE @ (1 / (1 + np.exp(0.679 + 0.262 * times.min(axis=0)))),
         "worst": times.min(axis=0).max(),

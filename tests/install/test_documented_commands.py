@@ -74,6 +74,12 @@ def test_the_nfpa_recipe_meets_both_standards(ran, town):
     assert min(first, second) >= 0.9
 
 
+def test_the_full_alarm_recipe_places_one_ladder_and_gains_on_all_three_counts(ran, town):
+    ran("alarm")
+    assert sorted(row["vehicles"] for row in rows(town / "alarm.gpkg")) == ["engine(4)"] * 3 + ["engine(4), ladder(3)"]
+    assert [after > before + 0.1 for before, after in shares(town / "alarm.csv")] == [True] * 3
+
+
 def test_the_iso_recipe_reads_minutes_as_miles():
     given = dict(word.split("=", 1) for word in commands()["iso"] if "=" in word)
     assert 60 * 1.609344 / float(given["DEFAULT_SPEED"]) == pytest.approx(1, abs=1e-4)

@@ -56,7 +56,11 @@ def read_plans(inputs: Inputs, study: Study) -> dict[str, Plan]:
 
 def _vehicles(inputs: Inputs, study: Study) -> list[tuple[Vehicle, ...]]:
     """Of each proposed site; nothing if all are as a new station."""
-    usual, keys = study.problem.new_vehicles, [key for key in _VEHICLE_KEYS if inputs.text(key)]
+    usual, names = study.problem.new_vehicles, {key: inputs.text(key) for key in _VEHICLE_KEYS if inputs.text(key)}
+    if not names and study.candidates and {"redundant", "vehicles"} <= set(study.candidates.fields.names()):
+        names = {"PROPOSED_TYPES_FIELD": "vehicles"}
+        inputs.job.info(tr("PROPOSED comes from a search, so its sites have what its field 'vehicles' lists."))
+    keys = list(names)
     if len(keys) > 1 or (study.problem.rations and len(study.problem.candidates) and keys != [_VEHICLE_KEYS[1]]):
         text = tr(
             "Say which vehicles each proposed site has with PROPOSED_TYPES_FIELD, and clear PROPOSED_UNITS_FIELD."
@@ -64,7 +68,7 @@ def _vehicles(inputs: Inputs, study: Study) -> list[tuple[Vehicle, ...]]:
         raise SitingError(text)
     if not keys:
         return []
-    layer, name = inputs.required_layer("PROPOSED"), inputs.text(keys[0])
+    layer, name = inputs.required_layer("PROPOSED"), names[keys[0]]
     at, rows = layer.field_index(name, keys[0]), study.candidates.attributes if study.candidates else []
     field = Field([row[at] for row in rows], layer.naming(name, keys[0]))
     if keys[0] == "PROPOSED_UNITS_FIELD":

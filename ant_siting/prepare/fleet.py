@@ -32,7 +32,7 @@ def as_shift(text: str, where: str) -> np.ndarray:
         return np.ones(WEEK, bool)
     hours = np.zeros(WEEK, bool)
     for entry in as_list(text) or [text]:
-        match = _SHIFT.fullmatch(entry.lower())
+        match = _SHIFT.fullmatch(" ".join(entry.lower().split()))
         clock = (
             [
                 int(hour) % 12 + 12 * (half == "pm") if half else int(hour)

@@ -19,7 +19,7 @@ from ....ant_siting.prepare.fleet import (
     new_vehicles,
     with_shifts_joined,
 )
-from ....ant_siting.runtime import SitingError, named, tr
+from ....ant_siting.runtime import SitingError, named, some_of, tr
 from ...gis import each_feature
 from ...run import Inputs, Layer, plain
 
@@ -38,7 +38,8 @@ def with_fleet(inputs: Inputs, stations: Stations, names: Sequence[Sequence[str]
         raise SitingError(text.format(layer=layer, most=MOST_VEHICLES))
     station, kind, crews, shift = (_column(inputs, layer, rows, name) for name in ("station", "type", "crew", "shift"))
     if station is None:
-        raise SitingError(tr("{layer} has no field 'station'. Choose FLEET_STATION_FIELD.").format(layer=layer))
+        text = tr("{layer} has no field 'station', but {names}. Choose FLEET_STATION_FIELD, or put the headings first.")
+        raise SitingError(text.format(layer=layer, names=some_of(layer.source.fields().names())))
     fleet = as_fleet(station, kind, crews, shift, names, crew)
     if inputs.declares("SERVICE_MINUTES"):  # where calls are simulated, each vehicle keeps its own shift
         return Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=False)

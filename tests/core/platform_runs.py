@@ -8,7 +8,20 @@ import naive_model as naive
 import numpy as np
 from naive_travel import roads_of
 
-from ant_siting import Coverage, Demand, Friction, Job, MeanTime, Network, Problem, Settings, Stations, Table, solve
+from ant_siting import (
+    Coverage,
+    Demand,
+    Friction,
+    Job,
+    MeanTime,
+    Network,
+    Problem,
+    Settings,
+    Stations,
+    StraightLine,
+    Table,
+    solve,
+)
 from ant_siting.appraisal.explain import alternatives
 from ant_siting.appraisal.plan import Appraisal
 from ant_siting.geometry.grid import Grid
@@ -17,16 +30,25 @@ from ant_siting.geometry.polygons import inside
 from ant_siting.model.settings import METHODS
 from ant_siting.studies.station_count import station_count
 from ant_siting.studies.tradeoffs import tradeoffs
+from ant_siting.travel.obstacles import Obstacles
+from ant_siting.travel.obstructed import Obstructed
+from ant_siting.travel.roads.bans import Bans, Turns
 
 
 def problems():
     yield naive.random_problem(1, ["coverage", "worst", "spacing"], 6, 2, rows=12)
     yield naive.random_problem(2, ["backup", "mean", "cost"], 5, 1, 3, rows=12, movable=1)
+    yield naive.scattered(naive.random_problem(5, ["force", "survival"], 4, 1, 3, rows=12, movable=1))
     rng = np.random.default_rng(0)
     homes = Demand(rng.uniform(0, 2000, (12, 2)), rng.integers(1, 9, 12))
     # Two roads that bend 2 m apart, one north of the other and across the edge of a square of the tolerance.
     roads = roads_of([(0, 0), (1000, 999), (2000, 0)], [(0, 2000), (1000, 1001), (2000, 2000)])
-    for travel in (Network(roads, tolerance=10), Friction(rng.uniform(1, 2, (5, 5)), 0, 2000, 400)):
+    corner = np.array([(0, 0), (700, 0), (0, 700), (0, 0)])
+    among = Obstacles(Paths.of([[(100, 1500), (900, 1200)]]), Paths.of([corner + 1400]), Paths.of([corner]), [2])
+    bans = Bans(Paths.of([[(0, 0), (1000, 1000), (0, 2000)]]), np.zeros(1, bool), np.zeros(1, bool))
+    settings = {"crossings": True, "gates": [(1900, 99.9)], "turns": Turns(9, bans), "obstacles": among}
+    surface = Friction(rng.uniform(1, 2, (5, 5)), 0, 2000, 400, obstacles=among)
+    for travel in (Network(roads, tolerance=10, **settings), surface, Obstructed(StraightLine(), among)):
         objectives = [Coverage(homes, 2.2), MeanTime(homes)]
         yield Problem(rng.uniform(0, 2000, (5, 2)), objectives, 1, Stations([[0, 0]]), travel)
     table = Table(*np.indices((5, 9)), rng.uniform(1, 9, (5, 9)))

@@ -41,6 +41,7 @@ class DemandSource:
     features: Features | None = None  # in the frame; None for land and for a raster alone
     feature_of_row: np.ndarray | None = None  # an index into `features`; -1 for a raster's rows. None for routes
     on_grid: np.ndarray | bool = True  # which rows are cells' centres, and not exact points
+    ids: Sequence[str] = ()  # of the rows, if they are a travel table's
 
 
 @dataclass(frozen=True, eq=False)

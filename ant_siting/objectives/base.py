@@ -66,6 +66,7 @@ class Objective(ABC):
     needs_target = False
     per_site = True  # whether a site has a part in the value that can be told
     scaled_by_candidates = False  # whether its best value depends on the candidates
+    assignable = False  # whether one station's time decides each row's part, so that it can take a capacity
     field = ""  # the ending of its output fields; by default its position
     demand: Demand | None = None
     minutes: float | None = None

@@ -13,6 +13,7 @@ class Coverage(Counting):
     """The demand that a vehicle reaches within `minutes`."""
 
     goal = "coverage"
+    assignable = True
 
     @staticmethod
     def wording() -> Wording:

@@ -12,6 +12,7 @@ class MeanTime(DemandObjective):
     """The weighted mean time from the nearest station."""
 
     goal = "mean"
+    assignable = True
     lower = scaled_by_candidates = True
 
     @staticmethod

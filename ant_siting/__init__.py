@@ -1,7 +1,9 @@
 """The core of Ant Siting: arrays in, sites out. It needs numpy and numba, and never QGIS."""
 
 from .model import Demand, Fleet, Plan, Settings, Stations, Vehicle
+from .model.capacity import Capacity
 from .objectives import Membership, Preference
+from .objectives.capacity.objective import Capacitated
 from .objectives.goals.backup import Backup
 from .objectives.goals.coverage import Coverage
 from .objectives.goals.expected import Expected

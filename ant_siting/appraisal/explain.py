@@ -9,16 +9,23 @@ import numpy as np
 from ..geometry import SpatialIndex, on_map
 from ..model import Plan
 from ..objectives import CLOSE, OPEN, WITH
+from ..objectives.capacity.measure import AssignedMeasure
 from ..scoring import Score, Scorer
 from ..scoring.what_if import WhatIf
 
 _NEARBY = 80  # the candidates around a site that are tried in its place
+_ORDERED_WHOLE = 2000  # rows times new sites squared
 
 
 class Alternative(NamedTuple):
     site: int  # a candidate of the plan
     candidate: int  # the one that takes its place
     score: Score
+
+
+def assigned(scorer: Scorer) -> AssignedMeasure | None:
+    """The measure of the one objective, if stations have a capacity."""
+    return next((measure for measure in scorer.measures if isinstance(measure, AssignedMeasure)), None)
 
 
 def build_order(scorer: Scorer, plan: Plan) -> Plan:
@@ -30,6 +37,8 @@ def build_order(scorer: Scorer, plan: Plan) -> Plan:
     if len(left) < 2:
         return plan
     layout, order = problem.layout(plan), []
+    if measure := assigned(scorer):
+        return Plan(_order_under_capacity(measure, np.setdiff1d(layout, left), left.tolist()), plan.closed)
     weight = ranking.importance * [objective.demand is not None for objective in problem.objectives]
     weight = (weight if weight.any() else ranking.importance) * ranking.per_unit
     what_if = WhatIf(scorer, np.setdiff1d(layout, problem.fixed_sites), len(layout), layout)
@@ -41,6 +50,26 @@ def build_order(scorer: Scorer, plan: Plan) -> Plan:
         order.append(int(left[best]))
         left = np.delete(left, best)
     return Plan(tuple(order), plan.closed)
+
+
+def _order_under_capacity(measure: AssignedMeasure, built: np.ndarray, left: list[int]) -> tuple[int, ...]:
+    """A larger plan is ordered as if rows could be split. Gains then only shrink, so most need no second look."""
+    whole, sign = len(left) ** 2 * len(measure.load) <= _ORDERED_WHOLE, 1 if measure.objective.lower else -1
+
+    def cost(layout: np.ndarray) -> float:
+        return sign * measure.value(layout) if whole else measure.split_cost(layout)
+
+    gains, order = dict.fromkeys(left, np.inf), []
+    while gains:
+        now, fresh = cost(built), set[int]()
+        gains = dict.fromkeys(gains, np.inf) if whole else gains
+        while (best := max(gains, key=gains.__getitem__)) not in fresh:
+            gains[best] = now - cost(np.r_[built, best])
+            fresh.add(best)
+        del gains[best]
+        built = np.r_[built, best]
+        order.append(best)
+    return tuple(order)
 
 
 def losses(scorer: Scorer, plan: Plan) -> dict[int, tuple[float | None, ...]]:

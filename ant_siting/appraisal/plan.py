@@ -9,6 +9,7 @@ import numpy as np
 from ..geometry import SpatialIndex, on_map
 from ..model import Plan
 from ..objectives import DemandObjective, Objective
+from ..objectives.capacity.measure import AssignedMeasure
 from ..runtime import tr
 from ..scoring import Score, Scorer
 from ..travel.base import Travel
@@ -44,6 +45,11 @@ class Appraisal:
     @property
     def with_demand(self) -> list[DemandObjective]:
         return [objective for objective in self.problem.objectives if isinstance(objective, DemandObjective)]
+
+    @property
+    def assigned(self) -> AssignedMeasure | None:
+        """The measure of the one objective, if stations have a capacity."""
+        return explain.assigned(self.scorer)
 
     def service(self, objective: DemandObjective) -> Service:
         if objective.name not in self._services:
@@ -89,14 +95,21 @@ class Appraisal:
         return dict(zip(self.layout.tolist(), (metres / 1000).tolist()))
 
     @cached_property
-    def steps(self) -> list[Score]:
-        """The score after the closures, and then after each site in turn. A move gives up its station as it opens."""
+    def stages(self) -> list[Plan]:
+        """The plan after the closures, and then after each site in turn. A move gives up its station as it opens."""
         first, new = len(self.problem.candidates), self.plan.new
-        steps = []
+        stages = []
         for count in range(len(new) + 1):
             gone = self.closed + [self.moved_from[site] for site in new[:count] if site in self.moved_from]
-            steps.append(self.scorer.score(Plan(new[:count], tuple(site - first for site in gone))))
-        return steps
+            stages.append(Plan(new[:count], tuple(site - first for site in gone)))
+        return stages
+
+    @cached_property
+    def steps(self) -> list[Score]:
+        """The score at each of the `stages`."""
+        if self.assigned:  # these take long enough to share among threads
+            self.scorer.job.map(self.assigned.assignment, map(self.problem.layout, self.stages))
+        return [self.scorer.score(stage) for stage in self.stages]
 
     @cached_property
     def redundant(self) -> set[int]:

@@ -41,6 +41,12 @@ class Response:
                 new.minutes[rows], new.second_minutes[rows] = np.minimum(times, minutes), np.maximum(times, minutes)
         return new
 
+    def assigned(self, site: np.ndarray, minutes: np.ndarray) -> Response:
+        """With these sites first. Where that passes over the nearest station, it becomes the second."""
+        kept = site == self.first
+        second = np.where(kept, self.second, self.first), np.where(kept, self.second_minutes, self.minutes)
+        return Response(site, minutes, *second)
+
     def in_time(self, targets: np.ndarray | float) -> np.ndarray:
         return self.minutes <= targets + SLACK
 

@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..objectives import DemandObjective
+from ..objectives import DemandObjective, Measure
+from ..objectives.capacity.measure import AssignedMeasure
 from ..scoring import Scorer
 from ..travel.base import in_time
 from ..travel.scatter import Scatter
@@ -50,6 +51,14 @@ class Served:
         return figures(self.response.minutes[rows], self.weight[rows], credit, self.scatter)
 
 
+def _sent(nearest: Response, measure: Measure, layout: np.ndarray) -> Response:
+    """Who goes: the nearest station, unless the measure assigns the demand itself."""
+    if not isinstance(measure, AssignedMeasure):
+        return nearest
+    found = measure.assignment(layout)
+    return nearest.assigned(found.site, found.minutes)
+
+
 class Service:
     """`today` scores on today's roads with today's vehicles, and `planned` on the plan's."""
 
@@ -58,7 +67,12 @@ class Service:
         before, after = before_and_after(planned.scenario.of_type(objective.vehicle), self.demand, layout)
         self._sides = (today.measure(objective), standing), (planned.measure(objective), layout)
         self.before, self.after = (
-            Served(response, self.demand.weight, measure.credit(sites), scorer.scenario.travel.scatter)
+            Served(
+                _sent(response, measure, sites),
+                self.demand.weight,
+                measure.credit(sites),
+                scorer.scenario.travel.scatter,
+            )
             for response, (measure, sites), scorer in zip((before, after), self._sides, (today, planned))
         )
         self.in_time_from = today.measure(objective).in_time_from

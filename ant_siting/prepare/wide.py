@@ -37,8 +37,12 @@ def wide_pairs(
     layer: str,
     job: Job,
     unreachable: Sequence[str] = (),
+    others: Sequence[int] = (),
 ) -> Pairs:
-    """`own` are the columns of the demand's id and perhaps of its weight. An empty heading is a missing one."""
+    """`own` are the columns of the demand's id and perhaps of its weight, and `others` any more that are no site.
+
+    An empty heading is a missing one.
+    """
     body = _body(headings, rows, own[0], layer, job)
     ids = [as_text(row[own[0]]) for row in body]
     for name in _repeated(ids, layer):
@@ -50,7 +54,8 @@ def wide_pairs(
     if sums := [name for name in ids if re.fullmatch(_SUMS, name.casefold())]:
         text = tr("{layer}: the row '{name}' seems to sum up the others. Delete it, or rename it if it is a place.")
         raise SitingError(text.format(layer=layer, name=sums[0]))
-    columns = [at for at in range(len(headings)) if at not in own and _is_site(headings, body, at, layer, unreachable)]
+    rest = (at for at in range(len(headings)) if at not in own and at not in others)
+    columns = [at for at in rest if _is_site(headings, body, at, layer, unreachable)]
     sites = [headings[at] for at in columns]
     _check_sites(sites, layer, job)
     cells = Cells(

@@ -10,10 +10,12 @@ import numpy as np
 
 from ..compiled import backend, precompile
 from ..model import Settings
-from ..runtime import Job, Quiet, tr
+from ..runtime import Job, Quiet, SitingError, tr
 from ..scoring import Problem, Score, Scorer
 from . import advice
 from .bound import Bound
+from .capacity.checks import check_search, has_capacity
+from .capacity.solver import search_under_capacity
 from .colony import Tactics, run_colonies
 from .genetic import genetic
 from .iteration import iterate
@@ -32,17 +34,25 @@ def solve(problem: Problem, settings: Settings | None = None, job: Job | None = 
     """The best plan that the search finds."""
     settings, job, clock = settings or Settings(), job or Job(), backend().RunningClock()
     with clock.listening():
-        scorer = prepared(problem, settings, job)
+        scorer = _prepared(problem, settings, job)
         result = search(scorer, settings, clock=clock)
     advice.warn_of_plan(scorer, result.plan, result.score)
     return result
 
 
 def prepared(problem: Problem, settings: Settings, job: Job) -> Scorer:
-    """Check the problem, compile, and fix the scale of its levels."""
+    """For a study of many searches: check the problem, compile, and fix the scale of its levels."""
+    if has_capacity(problem):
+        raise SitingError(tr("`capacity` works in a single search, and not in a study of many. Search for each plan."))
+    return _prepared(problem, settings, job)
+
+
+def _prepared(problem: Problem, settings: Settings, job: Job) -> Scorer:
     advice.check_targets(problem)
     job.phase("compiling")
-    if settings.method == "colony":
+    if has_capacity(problem):
+        check_search(problem, settings)
+    elif settings.method == "colony":
         precompile(iterate, "(int64, int64)")
     job.check()
     job.phase("searching")
@@ -87,6 +97,8 @@ def search(
     if (offers := Offers(scorer.problem)).matter:
         return offers.search(scorer, partial(search, settings=settings, tactics=tactics, ties=ties, clock=clock))
     problem, run = scorer.problem, Run(scorer, settings, clock)
+    if has_capacity(problem):
+        return search_under_capacity(run)
     if not problem.ants:
         plan = problem.plan(problem.fixed_sites)
         score = scorer.score(plan)

@@ -1,0 +1,214 @@
+"""The measure of an objective under capacity: every figure adds up one assignment.
+
+A layout's assignment depends on its stations' places and capacities alone: not on their numbers, the other candidates
+or a seed. So a search and an evaluation of its plan agree.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ...model import Siting, Stations
+from ...model.capacity import Capacity
+from ...runtime import SitingError, amount, percent, tr
+from ...travel.base import in_time
+from ...travel.scatter import Scatter
+from ...travel.scenario import Scenario
+from ..base import DemandObjective, Measure
+from ..term import Term
+from .assignment import Assignment, assign, fill_up, least_cost
+from .pricing import Pricing
+from .transport import room_for
+
+MOST_ROWS = 20_000
+MOST_STATIONS = 200
+
+
+class AssignedMeasure(Measure):
+    """`load` is per row, and `capacity` and `room` are per site. `unit_of_load` is theirs."""
+
+    def __init__(self, objective: DemandObjective, capacity: Capacity, scenario: Scenario) -> None:
+        demand, self._siting = objective.demand, scenario.siting
+        if len(demand) > MOST_ROWS:
+            text = tr(
+                "The demand has {rows:,} places, and the limit with `capacity` is {most:,}. "
+                "Use a larger `demand_cell`, or sum the demand into fewer points."
+            )
+            raise SitingError(text.format(rows=len(demand), most=MOST_ROWS))
+        _check_stations(max(len(self._siting.existing), len(self._siting.fixed_sites) + self._siting.ants))
+        self.objective, self._scatter, self._job = objective, scenario.travel.scatter, scenario.job
+        self.load, self.capacity = capacity.of_rows(demand), capacity.of_sites(self._siting)
+        self.unit_of_load = capacity.unit or (demand.unit if capacity.load is None else "")
+        self.room = np.where(scenario.units > 0, room_for(self.capacity, self.load), 0.0)
+        self.trips, self._unlimited = scenario.trips(demand), objective.measure(scenario)
+        self.unit, self.total = self._unlimited.unit, self._unlimited.total
+        self.in_time_from = self._unlimited.in_time_from
+        self.pricing = Pricing(objective, self._scatter, self.trips.longest())
+        self._times = lru_cache(4 * MOST_STATIONS)(lambda site: self.trips.times(np.array([site], np.int64))[0])
+        self._assigned = lru_cache(2 * MOST_STATIONS)(self._assign)
+
+    @cached_property
+    def counted(self) -> np.ndarray:
+        """The rows that a plan answers for. A mean leaves out those that no site at all can reach."""
+        if self.objective.is_share:
+            return np.ones(len(self.load), bool)
+        return self.trips.nearest(np.arange(len(self.room), dtype=np.int64)) < np.inf
+
+    @cached_property
+    def unserved_cost(self) -> np.ndarray:
+        return self.pricing.unserved * self.counted
+
+    def _minutes(self, sites: np.ndarray) -> np.ndarray:
+        return np.array([self._times(site) for site in sites.tolist()]).reshape(len(sites), len(self.load))
+
+    def _in_order(self, layout: np.ndarray) -> tuple[int, ...]:
+        """Today's stations first, since they win ties, and then by place."""
+        places = self._siting.sites[layout].reshape(len(layout), -1).round(2) if len(layout) else np.empty((0, 1))
+        return tuple(layout[np.lexsort((self.room[layout], *places.T, layout < len(self._siting.candidates)))].tolist())
+
+    def _assign(self, ordered: tuple[int, ...]) -> Assignment:
+        self._job.check()
+        _check_stations(len(ordered))
+        sites = np.array(ordered, np.int64)
+        minutes, room = self._minutes(sites), self.room[sites]
+        # The annealing must not see noise from a change of coordinates, nor the other candidates' longest trip.
+        longest = float(minutes[minutes < np.inf].max(initial=0.0))
+        pricing = Pricing(self.objective, self._scatter, 2.0 ** np.ceil(np.log2(1.001 * longest or 1.0)))
+        steady = self._steadied(minutes)
+        column = assign(pricing.costs(steady, self.load, room), pricing.unserved, self.load, room)[0]
+        fill_up(column, steady, self.load, room)
+        taken = np.vstack([minutes, np.full(len(column), np.inf)])[column, np.arange(len(column))]
+        return Assignment(np.r_[sites, -1].astype(np.int32)[column], taken, (minutes < np.inf).any(axis=0))
+
+    def _steadied(self, minutes: np.ndarray) -> np.ndarray:
+        """Rounded to seven digits, but never across a target."""
+        rounded, targets = minutes.astype(np.float32).astype(np.float64), self.objective.targets
+        return np.where(in_time(None, targets, rounded) == in_time(None, targets, minutes), rounded, minutes)
+
+    def assignment(self, layout: np.ndarray) -> Assignment:
+        return self._assigned(self._in_order(layout))
+
+    def used(self, layout: np.ndarray) -> np.ndarray:
+        """By site number, the load that each takes."""
+        return np.bincount(self.assignment(layout).site + 1, self.load, len(self.room) + 1)[1:]
+
+    def without_room(self, layout: np.ndarray) -> np.ndarray:
+        """The rows that a station reaches, but none takes."""
+        found = self.assignment(layout)
+        return found.reached & (found.site < 0)
+
+    def serves_all(self, layout: np.ndarray) -> bool:
+        return not self.without_room(layout).any()
+
+    def split_cost(self, layout: np.ndarray) -> float:
+        """The cost if rows could be split, which is quick to find. No assignment costs less."""
+        self._job.check()
+        room = self.room[layout]
+        cost = self.pricing.costs(self._minutes(layout), self.load, room)
+        return least_cost(cost, self.unserved_cost, self.load, room)
+
+    def value_at(self, cost: float) -> float:
+        """The value that goes with a cost, less what ties add to it."""
+        weight = self.objective.demand.weight
+        return float(weight.sum() - cost if self.objective.is_share else cost / (weight[self.counted].sum() or 1.0))
+
+    def value(self, layout: np.ndarray) -> float:
+        found, weight = self.assignment(layout), self.objective.demand.weight
+        if self.objective.is_share:
+            return self._shown(found.minutes, self._scatter) or 0.0
+        served = found.site >= 0
+        left = ~served & ((weight > 0) | (self.load > 0))
+        trips = weight[served] @ self.pricing.expected(found.minutes[served])
+        return self.value_at(trips + self.unserved_cost[left].sum())
+
+    def _shown(self, minutes: np.ndarray, scatter: Scatter | None) -> float | None:
+        weight, served = self.objective.demand.weight, minutes < np.inf
+        if self.objective.is_share:
+            return float((weight * in_time(scatter, self.objective.targets, minutes)).sum())
+        expected = minutes[served] if scatter is None else scatter.mean(minutes[served])
+        return float(weight[served] @ expected / weight[served].sum()) if weight[served].any() else None
+
+    def shown(self, layout: np.ndarray) -> float | None:
+        return self._shown(self.assignment(layout).minutes, self._scatter)
+
+    def credit(self, layout: np.ndarray) -> np.ndarray | None:
+        if self.objective.minutes is None:
+            return None
+        return in_time(self._scatter, self.objective.targets, self.assignment(layout).minutes)
+
+    def replicated(self, layout: np.ndarray) -> np.ndarray:
+        replicates = self._scatter.replicates if self._scatter else ()
+        return np.array([self._shown(self.assignment(layout).minutes, each) or 0.0 for each in replicates])
+
+    def span(self, siting: Siting) -> tuple[float, float]:
+        """A mean that leaves demand out is no mark to measure from, so then it is as if there were no stations."""
+        worst, best = self._unlimited.span(siting)
+        if self.objective.is_share or (siting.existing.units.any() and not self._leaves_out(siting.today)):
+            return self.value(siting.today), best
+        bare = Siting()
+        bare.candidates, bare.existing = siting.candidates, Stations()
+        return (self._unlimited.span(bare)[0] if siting.existing.units.any() else worst), best
+
+    def _leaves_out(self, layout: np.ndarray) -> bool:
+        matters = self.counted & ((self.objective.demand.weight > 0) | (self.load > 0))
+        return bool((self.assignment(layout).site[matters] < 0).any())
+
+    def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
+        """That of the objective without capacity. It can only rule layouts out, as none does better than it says."""
+        return self._unlimited.term(sites, ants, fine, around)
+
+    def describe(self, value: float) -> str:
+        beyond = not self.objective.is_share and value >= self.value_at(self.pricing.unserved.min())
+        return tr("not all served") if beyond else super().describe(value)
+
+    def losses(self, layout: np.ndarray) -> list[float | None]:
+        """With all demand assigned anew. For a mean it is None where some more would be left unserved."""
+        now, served = self.shown(layout), self.assignment(layout).site >= 0
+        spare = self.room[layout].sum() - self.load[served].sum()
+
+        def loss(at: int) -> float | None:
+            fewer = np.delete(layout, at)
+            if self.objective.is_share:
+                return (now or 0.0) - self.value(fewer)
+            if self.room[layout[at]] > spare or (self.assignment(fewer).site[served] < 0).any():
+                return None
+            then = self.shown(fewer)
+            return None if now is None or then is None else then - now
+
+        return self._job.map(loss, range(len(layout)))
+
+    def remarks(self, layout: np.ndarray) -> list[str]:
+        remarks, today = self._unlimited.remarks(layout), self._siting.today
+        is_today = np.array_equal(np.sort(layout), today)
+        if not self.serves_all(layout):
+            remarks.append(self._overflow(layout, tr("Today's stations") if is_today else tr("The plan's stations")))
+        if not (is_today or self.objective.is_share or self.serves_all(today)):
+            remarks.append(self._overflow(today, tr("Today's stations")))
+        return remarks
+
+    def _overflow(self, layout: np.ndarray, who: str) -> str:
+        left, weight = self.without_room(layout), self.objective.demand.weight
+        load, room = self.load[self.assignment(layout).reached].sum(), self.room[layout].sum()
+        text = tr("{who} have no room for a load of {left}, so {share} of '{name}' is left unserved.")
+        if load > room:
+            text += " " + tr("Their capacity is {short} short of the load of {load}.")
+        else:
+            text += " " + tr("Their capacity is enough in sum, but no way was found to fit each piece in whole.")
+        if not self.objective.is_share:
+            text += " " + tr("Their mean time leaves that demand out, and so looks better than it is.")
+        return text.format(
+            who=who,
+            left=amount(self.load[left].sum(), self.unit_of_load),
+            share=percent(weight[left].sum() / (weight.sum() or 1.0)),
+            name=self.objective.name,
+            short=amount(load - self.capacity[layout][self.room[layout] > 0].sum()),
+            load=amount(load),
+        )
+
+
+def _check_stations(count: int) -> None:
+    if count > MOST_STATIONS:
+        text = tr("There are {count:,} stations, and the limit with `capacity` is {most:,}. Study a smaller region.")
+        raise SitingError(text.format(count=count, most=MOST_STATIONS))

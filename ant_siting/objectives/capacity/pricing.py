@@ -1,0 +1,54 @@
+"""What it costs to give a demand row to a station, or to leave it unserved. The least total cost is the best value."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...travel.base import in_time
+from ...travel.scatter import Scatter
+from ..base import DemandObjective
+
+TIE = 1e-8  # of a row's weight: the most that settling ties by time adds to its cost
+
+
+class Pricing:
+    """A share of demand costs the credit that a row misses. Any other value is a mean, and costs weighted minutes.
+
+    `longest` is a time that hardly any trip exceeds.
+    """
+
+    def __init__(self, objective: DemandObjective, scatter: Scatter | None, longest: float) -> None:
+        self._objective, self._scatter, self._longest = objective, scatter, longest or 1.0
+        self._weight = weight = objective.demand.weight
+        least = max(weight[weight > 0].min(initial=np.inf), weight.mean() / 100) if weight.any() else 1.0
+        self._urgency = np.maximum(weight, least)  # a row of no weight is still to be served, and from nearby
+        self.tie = TIE * float(self._urgency.sum()) if objective.is_share else 0.0  # the most that ties add in all
+        if objective.is_share:
+            self.unserved = weight + TIE * self._urgency
+        else:
+            # More than all trips together, so that no shorter trips make up for a row that is left out.
+            self.unserved = 2 * (weight.sum() or 1.0) * float(self.expected(np.array(self._longest))) / least
+            self.unserved *= self._urgency
+
+    def expected(self, minutes: np.ndarray) -> np.ndarray:
+        return minutes if self._scatter is None else self._scatter.mean(minutes)
+
+    def costs(self, minutes: np.ndarray, load: np.ndarray, room: np.ndarray) -> np.ndarray:
+        """Stations by rows, as the typical `minutes` are. It is inf for a row that is too big or gains nothing."""
+        barred = np.isinf(minutes) | (load > room[:, None])
+        minutes = np.where(barred, 0.0, minutes)
+        if self._objective.is_share:
+            cost = self._weight * (1.0 - in_time(self._scatter, self._objective.targets, minutes))
+            barred |= cost >= self._weight
+            cost += TIE * self._urgency * minutes / (minutes + self._longest)
+        else:
+            cost = np.where(self._weight > 0, self._weight, 1e-6 * TIE * self._urgency) * self.expected(minutes)
+        cost[barred] = np.inf
+        return cost
+
+    def scale(self, cost: np.ndarray) -> float:
+        """About what these stations are worth together, whatever is left unserved."""
+        nearest = cost.min(axis=0, initial=np.inf)
+        if self._objective.is_share:
+            return float(np.maximum(self._weight - nearest, 0).sum()) / 2 or float(self._urgency.mean())
+        return float(nearest[nearest < np.inf].sum()) or float(self._urgency.mean()) * self._longest

@@ -1,0 +1,268 @@
+"""The transport relaxation: the cheapest assignment if a row may be split between stations.
+
+It is a minimum-cost flow, solved by successive shortest paths. The graph has a node per column and one sink; an edge
+stands for the row that is cheapest to pass from one column to the other. Any prices are a valid start, so a layout is
+solved quickly from the prices of a similar one.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import Address, Bytes, FloatRows, Floats, IntRows, Ints, Packed, inner, kernel, unpacker
+
+_ROUNDING = 1e-9  # of a capacity: loads that add up to it fit, whatever their order
+_ROWS_PER_COLUMN = 15
+
+
+class Transport(NamedTuple):
+    """The columns are the stations and, last, being unserved. That one has finite costs, and room for all."""
+
+    cost: FloatRows  # rows by columns, for the whole row; inf where it cannot go
+    load: Floats  # per row
+    room: Floats  # per column: its capacity
+    price: Floats  # per node, of a unit of load
+    members: IntRows  # per column, the rows of which it holds some
+    held: FloatRows  # how much of each
+    size: Ints  # how many there are
+    edge: FloatRows  # columns by columns: the least cost of passing on a unit of load
+    edge_row: IntRows  # the row that has it
+    known: Bytes  # per column, whether its edges are worked out
+    stale: Ints  # scratch, per column
+    sent: Floats  # per column, to the sink
+    surplus: Floats  # per node, what comes in less what goes out
+    distance: Floats
+    previous: Ints
+    settled: Bytes
+    work: Floats  # one number, which only grows
+
+
+unpack = unpacker(Transport)
+
+
+def room_for(capacity: np.ndarray, load: np.ndarray) -> np.ndarray:
+    """Capacities as kernels take them: finite, and with room for rounding."""
+    return np.minimum(capacity, load.sum()) * (1 + _ROUNDING)
+
+
+def transport(cost: np.ndarray, unserved: np.ndarray, load: np.ndarray, room: np.ndarray) -> Packed[Transport]:
+    """`cost` is stations by rows, and `unserved` each row's cost without a station."""
+    rows, columns = len(load), len(room) + 1
+    table = np.empty((rows, columns))
+    table[:, :-1], table[:, -1] = cost.T, unserved
+    return Packed(
+        Transport(
+            table,
+            load,
+            np.r_[room, 2 * load.sum() + 1],
+            np.zeros(columns + 1),
+            np.empty((columns, rows), np.int32),
+            np.empty((columns, rows)),
+            np.zeros(columns, np.int32),
+            np.empty((columns, columns)),
+            np.empty((columns, columns), np.int32),
+            np.zeros(columns, np.uint8),
+            np.zeros(columns, np.int32),
+            np.zeros(columns),
+            np.zeros(columns + 1),
+            np.zeros(columns + 1),
+            np.zeros(columns + 1, np.int32),
+            np.zeros(columns + 1, np.uint8),
+            np.zeros(1),
+        )
+    )
+
+
+@inner
+def _offer(address: Address[Transport], column: int, row: int) -> None:
+    t = unpack(address)
+    own, per_load = t.cost[row, column], 1 / t.load[row]
+    for other in range(len(t.room)):
+        step = (t.cost[row, other] - own) * per_load
+        if step < t.edge[column, other]:
+            t.edge[column, other], t.edge_row[column, other] = step, row
+
+
+@inner
+def _slot(address: Address[Transport], column: int, row: int) -> int:
+    """Where a row stands among a column's members, or their count if nowhere."""
+    t = unpack(address)
+    for slot in range(t.size[column] - 1, -1, -1):
+        if t.members[column, slot] == row:
+            return slot
+    return t.size[column]
+
+
+@inner
+def _pass_on(address: Address[Transport], source: int, target: int, amount: float) -> None:
+    t = unpack(address)
+    row = t.edge_row[source, target]
+    slot = _slot(address, target, row)
+    if slot == t.size[target]:
+        t.members[target, slot], t.held[target, slot] = row, 0.0
+        t.size[target] += 1
+        if t.known[target]:
+            _offer(address, target, row)
+    t.held[target, slot] += amount
+    slot = _slot(address, source, row)
+    t.held[source, slot] -= amount
+    t.work[0] += 0.5 * (t.size[source] + t.size[target]) + 3 * len(t.room)
+    if t.held[source, slot] > 1e-12 * t.load[row]:
+        return
+    last = t.size[source] - 1
+    t.members[source, slot], t.held[source, slot], t.size[source] = t.members[source, last], t.held[source, last], last
+    lost = 0
+    for other in range(len(t.room)):
+        if t.edge_row[source, other] == row and other != source:
+            t.edge[source, other], t.edge_row[source, other], t.stale[lost] = np.inf, -1, other
+            lost += 1
+    for at in range(last):
+        member = t.members[source, at]
+        own, per_load = t.cost[member, source], 1 / t.load[member]
+        for each in range(lost):
+            other = t.stale[each]
+            step = (t.cost[member, other] - own) * per_load
+            if step < t.edge[source, other]:
+                t.edge[source, other], t.edge_row[source, other] = step, member
+    t.work[0] += last * (6.0 + 2 * lost)
+
+
+@inner
+def _shortest_path(address: Address[Transport], source: int, tiny: float) -> int:
+    """Dijkstra's search to the nearest node that lacks load, which it returns; -1 if there is none."""
+    t = unpack(address)
+    sink = len(t.room)
+    for node in range(sink + 1):
+        t.distance[node], t.settled[node] = np.inf, 0
+    node, t.distance[source] = source, 0.0
+    while node >= 0 and t.surplus[node] >= -tiny:
+        t.settled[node] = 1
+        if node < sink and not t.known[node]:
+            t.known[node] = 1
+            for other in range(sink):
+                t.edge[node, other], t.edge_row[node, other] = np.inf, -1
+            for slot in range(t.size[node]):
+                _offer(address, node, t.members[node, slot])
+            t.work[0] += 2.0 * sink * t.size[node]
+        here, nearest, least = t.distance[node], -1, np.inf
+        for other in range(sink, -1, -1):
+            if t.settled[other]:
+                continue
+            if node == sink:
+                step = 0.0 if t.sent[other] > 0 else np.inf
+            elif other == sink:
+                step = 0.0 if t.sent[node] < t.room[node] else np.inf
+            else:
+                step = t.edge[node, other]
+            through = here + max(0.0, step + t.price[other] - t.price[node])
+            if through < t.distance[other]:
+                t.distance[other], t.previous[other] = through, node
+            if t.distance[other] < least:
+                nearest, least = other, t.distance[other]
+        node = nearest
+        t.work[0] += 4.0 * sink + 10
+    return node
+
+
+@inner
+def _augment(address: Address[Transport], source: int, target: int) -> None:
+    """Send as much as the path takes. From its end, so that no column changes before its own edge is used."""
+    t = unpack(address)
+    sink, amount, node = len(t.room), min(t.surplus[source], -t.surplus[target]), target
+    while node != source:
+        before = t.previous[node]
+        if node == sink:
+            amount = min(amount, t.room[before] - t.sent[before])
+        elif before == sink:
+            amount = min(amount, t.sent[node])
+        else:
+            amount = min(amount, t.held[before, _slot(address, before, t.edge_row[before, node])])
+        node = before
+    node = target
+    while node != source:
+        before = t.previous[node]
+        if node == sink:
+            full = amount >= t.room[before] - t.sent[before]
+            t.sent[before] = t.room[before] if full else t.sent[before] + amount
+        elif before == sink:
+            t.sent[node] -= amount
+        else:
+            _pass_on(address, before, node, amount)
+        node = before
+    t.surplus[source] -= amount
+    t.surplus[target] += amount
+
+
+@inner
+def _start(address: Address[Transport]) -> float:
+    """Give each row to its cheapest column at these prices. Returns the lower bound that they prove."""
+    t = unpack(address)
+    sink, bound = len(t.room), 0.0
+    for column in range(sink):
+        t.size[column], t.known[column], t.surplus[column] = 0, 0, 0.0
+    for row in range(len(t.load)):
+        load, least, cheapest = t.load[row], np.inf, 0
+        for column in range(sink):
+            priced = t.cost[row, column] + t.price[column] * load
+            if priced < least:
+                least, cheapest = priced, column
+        bound += least
+        if load > 0:
+            t.members[cheapest, t.size[cheapest]], t.held[cheapest, t.size[cheapest]] = row, load
+            t.size[cheapest] += 1
+            t.surplus[cheapest] += load
+    t.surplus[sink], t.price[sink] = 0.0, 0.0
+    for column in range(sink):
+        t.sent[column] = t.room[column] if t.price[column] > 0 else min(t.surplus[column], t.room[column])
+        t.surplus[column] -= t.sent[column]
+        t.surplus[sink] -= t.surplus[column]
+        bound -= t.price[column] * t.room[column]
+    t.work[0] += len(t.load) * (1.2 * sink + 12)
+    return bound
+
+
+@inner
+def relax(address: Address[Transport], enough: float) -> float:
+    """The relaxation's cost, from the prices as they stand. It gives up once that is known to exceed `enough`."""
+    t = unpack(address)
+    sink, bound = len(t.room), _start(address)
+    tiny = 1e-14 * t.room[sink - 1]
+    for _ in range(50 * (len(t.load) + sink)):  # rounding must not keep it going
+        source = int(np.argmax(t.surplus))
+        if bound > enough or t.surplus[source] <= tiny:
+            break
+        target = _shortest_path(address, source, tiny)
+        if target < 0:
+            break
+        for node in range(sink + 1):
+            if t.settled[node]:
+                rise = t.distance[target] - t.distance[node]
+                t.price[node] += rise
+                bound += rise * t.surplus[node]
+        _augment(address, source, target)
+    for column in range(sink):
+        full = t.sent[column] >= t.room[column]
+        t.price[column] = max(0.0, t.price[column] - t.price[sink]) if full else 0.0
+    return bound
+
+
+@kernel
+def _relax(address: Address[Transport]) -> float:
+    return relax(address, np.inf)
+
+
+def relaxed(flow: Packed[Transport]) -> float:
+    """Solve the relaxation afresh. No assignment of whole rows costs less than what it returns.
+
+    A path moves only one row, so where there are many, the prices start from those of a sample.
+    """
+    t = flow.fields
+    if len(t.load) > _ROWS_PER_COLUMN * len(t.room) and t.load.any():
+        order = np.argsort(t.load, kind="stable")[::-3]
+        load = t.load[order]
+        sample = transport(t.cost[order, :-1].T, t.cost[order, -1], load, t.room[:-1] * load.sum() / t.load.sum())
+        relaxed(sample)
+        t.price[:] = sample.fields.price
+    return float(_relax(flow.address))

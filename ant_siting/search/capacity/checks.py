@@ -1,0 +1,70 @@
+"""What a search under capacity refuses, and what it warns of before it starts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model import Settings
+from ...objectives.capacity.measure import AssignedMeasure
+from ...objectives.capacity.objective import Capacitated
+from ...runtime import SitingError, amount, tr
+from ...scoring import Problem, Scorer
+
+MOST_PAIRS = 80_000_000
+
+
+def has_capacity(problem: Problem) -> bool:
+    return any(isinstance(objective, Capacitated) for objective in problem.objectives)
+
+
+def check_problem(problem: Problem) -> None:
+    """For a search and an evaluation alike."""
+    if len(problem.objectives) > 1:
+        text = tr("`capacity` works with one objective alone, but there are {names}. Keep one, or clear the capacity.")
+        raise SitingError(text.format(names=", ".join(f"'{objective.name}'" for objective in problem.objectives)))
+    if problem.scale != "gap":
+        raise SitingError(tr("`scale` weighs several objectives, and `capacity` takes one. Set it to 'gap'."))
+
+
+def check_search(problem: Problem, settings: Settings) -> None:
+    check_problem(problem)
+    if settings.method != "colony":
+        text = tr("`capacity` has a search of its own, and does not work with `method` '{method}'. Choose 'colony'.")
+        raise SitingError(text.format(method=settings.method))
+    sites, rows = len(problem.candidates) if problem.most_new else 0, len(problem.objectives[0].demand or ())
+    if sites * rows > MOST_PAIRS:
+        text = tr(
+            "{sites:,} candidates and {rows:,} places of demand make more than {most:,} pairs, the limit with "
+            "`capacity`. Use a larger `site_cell` or fewer `candidates`, or coarser demand."
+        )
+        raise SitingError(text.format(sites=sites, rows=rows, most=MOST_PAIRS))
+
+
+def check_fit(scorer: Scorer, measure: AssignedMeasure) -> None:
+    """Say by how much the roomiest plan falls short. A mean of only some demand would mislead, so that is refused."""
+    problem, unit = scorer.problem, measure.unit_of_load
+    capacity = np.where(measure.room > 0, measure.capacity, 0.0)
+    new, old = (np.sort(capacity[sites])[::-1] for sites in (slice(len(problem.candidates)), problem.free_stations))
+    counts = range(problem.count, problem.most_new + 1)
+    fixed = capacity[problem.fixed_sites]
+    most = fixed.sum() + max(new[:count].sum() + old[: problem.ants - count].sum() for count in counts)
+    largest = np.r_[fixed, new[: problem.most_new], old[: problem.ants - problem.count]].max(initial=0.0)
+    load = measure.load[measure.counted]
+    too_big, said = load[load > largest * (1 + 1e-9)], []
+    if load.sum() > most * (1 + 1e-9):
+        text = tr(
+            "No plan can serve all demand: its load is {load}, and the stations can take at most {most}, which is "
+            "{short} short. Raise `capacity` or `count`, or close fewer stations."
+        )
+        said.append(text.format(load=amount(load.sum(), unit), most=amount(most), short=amount(load.sum() - most)))
+    if len(too_big):
+        text = tr(
+            "No plan can serve {count:,} piece(s) of demand, since each goes whole to one station: the greatest load "
+            "is {load}, which is {short} more than the greatest capacity, {most}. Raise `capacity`, or split them."
+        )
+        greatest, short = amount(too_big.max(), unit), amount(too_big.max() - largest)
+        said.append(text.format(count=len(too_big), load=greatest, short=short, most=amount(largest)))
+    if said and not measure.objective.is_share:
+        raise SitingError(" ".join(said))
+    for text in said:
+        scorer.job.warn(text)

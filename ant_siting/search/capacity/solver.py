@@ -1,0 +1,209 @@
+"""Find a layout under capacity: among all of them if they are few, and else by several walks."""
+
+from __future__ import annotations
+
+import math
+from typing import cast
+
+import numpy as np
+
+from ...objectives.capacity.assignment import assign, least_cost
+from ...objectives.capacity.measure import AssignedMeasure
+from ...objectives.capacity.transport import relaxed, transport
+from ..result import Result
+from ..run import Run
+from .bound import collected, lower_bound
+from .checks import check_fit, check_search
+from .sites import Sites
+from .walk import Walker
+
+Costs = dict[tuple[int, ...], float]  # by choice
+
+_WALKERS = 4
+_ROUNDS = 8  # by the relaxation, unless the settings give iterations
+_WHOLE_ROUNDS = 2
+_FEW_CHOICES = 3000
+_MANY_ROWS = 500
+_REPLANTED = 30
+_SINGLE = 2e-7  # the error of a sum of costs in single precision
+
+
+def search_under_capacity(run: Run) -> Result:
+    scorer, job = run.scorer, run.job
+    check_search(scorer.problem, run.settings)
+    measure = cast("AssignedMeasure", scorer.measures[0])
+    check_fit(scorer, measure)
+    sites = Sites(scorer, measure)
+    few = sites.choices() <= min(_FEW_CHOICES, 2e7 / (len(sites.load) * (scorer.problem.ants + len(sites.fixed)) + 1))
+    with run.watched(0.9):
+        costs, bound = _try_all(sites, run) if few or sites.choices() == 1 else _by_walks(sites, run)
+    with run.watched():
+        layout = _best_of(sites, costs, run)
+    plan = scorer.problem.plan(layout)
+    score = scorer.score(plan)
+    run.improved(layout, scorer.values(layout), run.iterations)
+    upper = _upper_bound(sites, layout, bound, run) if run.settings.bound_effort else None
+    job.progress(1.0)
+    return Result(scorer, plan, score, upper, run.iterations, run.clock(), run.stopped_by, tuple(run.history))
+
+
+def _cheapest(costs: Costs, count: int) -> list[np.ndarray]:
+    return [np.array(choice, np.int64) for choice in sorted(costs, key=lambda one: (costs[one], one))[:count]]
+
+
+def _per_new(sites: Sites, choice: np.ndarray) -> float:
+    """More than ties by time can add up to, and too little to matter otherwise."""
+    pricing = sites.measure.pricing
+    return 2 * pricing.tie + 1e-9 * pricing.scale(sites.tables(choice)[0]) if sites.problem.movable else 0.0
+
+
+def _assigned(sites: Sites, choices: list[np.ndarray], per_new: float, effort: float) -> Costs:
+    def cost(choice: np.ndarray) -> float:
+        return assign(*sites.tables(choice), effort)[1] + per_new * np.count_nonzero(choice < sites.candidates)
+
+    return dict(zip((tuple(choice.tolist()) for choice in choices), sites.job.map(cost, choices)))
+
+
+def _try_all(sites: Sites, run: Run) -> tuple[Costs, float]:
+    """Assign whole rows in each layout whose relaxation could beat the best so far. Also returns a bound."""
+    split: Costs = {}
+    for choice in sites.every_choice():
+        if split and run.interrupted():
+            return dict.fromkeys(map(tuple, _cheapest(split, 1)), 0.0), -math.inf
+        split[tuple(choice.tolist())] = least_cost(*sites.tables(choice))
+    ordered, costs = _cheapest(split, len(split)), dict[tuple[int, ...], float]()
+    per_new, run.iterations = _per_new(sites, ordered[0]), 1
+    for start in range(0, len(ordered), 8):
+        if costs and (run.interrupted() or split[tuple(ordered[start].tolist())] >= min(costs.values())):
+            break
+        costs |= _assigned(sites, ordered[start : start + 8], per_new, 0.1)
+        run.job.progress(0.9 * start / len(ordered))
+    return costs, min(split.values())
+
+
+def _row_prices(sites: Sites, choice: np.ndarray) -> np.ndarray:
+    """What each row costs in the relaxation, with the rent on the room that it takes."""
+    flow = transport(*sites.tables(choice))
+    relaxed(flow)
+    return (flow.fields.cost + flow.fields.price[:-1] * sites.load[:, None]).min(axis=1)
+
+
+def _first_choice(sites: Sites, rng: np.random.Generator) -> np.ndarray:
+    """The roomiest, so that all demand fits if it can. Chance settles ties."""
+    return sites.richest(sites.room * (1 + 1e-6 * rng.random(len(sites.room))))
+
+
+def _replanted(sites: Sites, choice: np.ndarray, run: Run) -> np.ndarray:
+    """Take out each new site in turn, and try the candidates that would then collect most.
+
+    With many rows a walk takes few steps, and this brings it near the end at once.
+    """
+    cost, new = least_cost(*sites.tables(choice)), np.flatnonzero(choice < sites.candidates)
+    for ant in np.tile(new, 2)[:_REPLANTED].tolist():
+        if run.interrupted():
+            break
+        worth = collected(sites, _row_prices(sites, np.delete(choice, ant)))[: sites.candidates, 0]
+        order = np.argsort(-worth, kind="stable")
+        tried = [np.where(np.arange(len(choice)) == ant, site, choice) for site in order[~np.isin(order, choice)][:2]]
+        for other, own in zip(tried, sites.job.map(lambda other: least_cost(*sites.tables(other)), tried)):
+            if own < cost:
+                choice, cost = other, own
+    return choice
+
+
+def _by_walks(sites: Sites, run: Run) -> tuple[Costs, float]:
+    job, rng, ants, rows = run.job, run.rng(), sites.problem.ants, len(sites.load)
+    start, neighbours, stations = _first_choice(sites, rng), sites.neighbours(), ants + len(sites.fixed)
+    large = rows > _MANY_ROWS
+    start, per_new = _replanted(sites, start, run) if large else start, _per_new(sites, start)
+    seeds = rng.integers(0, 2**62, _WALKERS, dtype=np.int64).tolist()
+    walkers = [Walker(sites, start, neighbours, per_new, seed, run.stop) for seed in seeds]
+    # Per walk and round: it grows with the choices to make, and with the work of judging one.
+    work = max(min(2e4 * sites.free * ants, 8e7), min(3e3 * rows * stations, 4e8) * large)
+
+    def walks(starts: list[np.ndarray], heats: list[float], scale: float, whole: bool) -> list[Costs]:
+        def walk(at: int) -> Costs:
+            hot = heats[at] * scale / stations
+            return walkers[at].walk(starts[at % len(starts)], work, hot, hot / (4 if whole else 12), whole=whole)
+
+        return job.map(walk, range(_WALKERS))
+
+    pricing, split, bound = sites.measure.pricing, dict[tuple[int, ...], float](), -math.inf
+    rounds, starts, scale = run.settings.iterations or _ROUNDS, [start], pricing.scale(sites.tables(start)[0])
+    for done in range(rounds):
+        heats = [heat * (1 - 0.8 * done / rounds) for heat in (0.008, 0.015, 0.03, 0.06)]
+        found = walks(starts, heats, scale, False)
+        split |= {choice: cost for each in found for choice, cost in each.items()}
+        leader = _cheapest(split, 1)[0]
+        scale = pricing.scale(sites.tables(leader)[0])
+        # Two walks go on from the leader, and the others from their own best, so as to stay apart.
+        starts = [leader, _cheapest(found[1], 1)[0], _cheapest(found[2], 1)[0], leader]
+        if not done:
+            bound, favourites = _guidance(sites, leader, min(split.values()), run)
+            for walker in walkers:
+                walker.favour(favourites)
+        if not run.goes_on((done + 1) / (rounds + _WHOLE_ROUNDS)):
+            break
+    costs = _assigned(sites, _cheapest(split, 1 if run.interrupted() else 6 if large else 24), per_new, 0.1)
+    for done in range(_WHOLE_ROUNDS):
+        if run.interrupted():
+            break
+        layout = sites.layout(_cheapest(costs, 1)[0])
+        run.improved(layout, run.scorer.values(layout), run.iterations)
+        found = walks(_cheapest(costs, _WALKERS), [0.005, 0.01, 0.02, 0.04], scale, True)
+        fresh = {choice: cost for each in found for choice, cost in each.items() if choice not in costs}
+        costs |= _assigned(sites, _cheapest(fresh, 4 if large else 12), per_new, 0.1)
+        job.progress(0.9 * (rounds + done + 1) / (rounds + _WHOLE_ROUNDS))
+    return costs, bound
+
+
+def _guidance(sites: Sites, leader: np.ndarray, cost: float, run: Run) -> tuple[float, np.ndarray]:
+    """The bound, and sites to try: those that its relaxation opens, and those that gain most beside the leader."""
+    prices = _row_prices(sites, leader)
+    richest = np.argsort(-collected(sites, prices)[: sites.free, 0], kind="stable")[: 2 * len(leader) + 20]
+    if not run.settings.bound_effort:
+        return -math.inf, richest
+    bound, shares = lower_bound(sites, [prices, _row_prices(sites, leader[leader >= sites.candidates])], cost, run)
+    return bound, np.r_[richest, np.repeat(np.arange(sites.free), np.rint(20 * shares).astype(np.int64))]
+
+
+def _best_of(sites: Sites, costs: Costs, run: Run) -> np.ndarray:
+    """By the measure's own assignment, which is the one that users see."""
+    choices = _cheapest(costs, 1 if run.interrupted() else 4 if len(sites.load) > _MANY_ROWS else 8)
+    layouts = [sites.layout(choice) for choice in choices]
+    run.job.map(sites.measure.assignment, layouts)
+    return max(layouts, key=run.scorer.key)
+
+
+def _upper_bound(sites: Sites, layout: np.ndarray, bound: float, run: Run) -> float | None:
+    """λ at the lowest cost that any layout can have, whatever its assignment."""
+    measure, ranking = sites.measure, run.scorer.ranking
+    value = measure.value(layout)
+    own = float(ranking.levels(np.array([value]))[0])
+    if own == 1:
+        return 1.0
+    if bound == -math.inf or not ranking.met(np.array([value])).all():
+        return None
+    if not (measure.objective.is_share or measure.serves_all(layout)):
+        return None
+    margin = _SINGLE * min(abs(bound), sites.cost[sites.cost < np.inf].max(initial=0) * len(sites.load))
+    margin += measure.pricing.tie
+    least = max(0.0, bound - margin)
+    if _whole_numbers(sites):
+        least = math.ceil(least)
+    best, near = measure.value_at(least), measure.value_at(least + 2 * margin)
+    if min(best, near) <= value <= max(best, near):
+        return own
+    upper = float(ranking.levels(np.array([best]))[0])
+    return upper if own + 1e-9 < upper < 1 else None
+
+
+def _whole_numbers(sites: Sites) -> bool:
+    """Whether every assignment's cost is a whole number, ties apart. Only asked where that is quick to tell."""
+    measure = sites.measure
+    if sites.problem.travel.scatter is not None or (measure.objective.demand.weight % 1).any():
+        return False
+    if measure.objective.is_share:
+        return True
+    minutes = measure.trips.times(sites.numbers) if sites.cost.size <= 1_000_000 else np.array([0.5])
+    return not (minutes[minutes < np.inf] % 1).any()

@@ -31,6 +31,7 @@ class Load:
     routed: bool  # a trip costs a search on a network or a surface
     site_to_road: float = math.inf  # how near a road a cell's centre must be
     smooth: bool = False  # credit falls gently with time, so there is no edge for fine cells to follow
+    assigned: bool = False  # each cell of demand is assigned to a station, which only works with few
 
     def demand_cells(self, cell: float) -> float:
         return sum(bulk.square_metres / cell / cell + 1.3 * bulk.metres / cell for bulk in self.demands)
@@ -53,6 +54,12 @@ def cell_sizes(
     if demand and not site:
         chosen = demand * max(1, round(chosen / demand))
     fine = demand or chosen / _parts(chosen, load)
+    if load.assigned and not demand:
+        most = min(10_000, max(2500, 3e7 * chosen**2 / (load.site_square_metres or 1.0)))
+        least = next((step for step in _ROUND if step >= fine and load.demand_cells(step) <= most), fine)
+        if load.demand_cells(fine) > most:
+            chosen = site or max(chosen, least)
+            fine = chosen / max(1, chosen // least)
     _check_memory(chosen, fine, load)
     parts = round(chosen / fine)
     if parts < 1 or abs(chosen / fine - parts) > 1e-6:

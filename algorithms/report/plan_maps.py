@@ -48,7 +48,7 @@ def _coverage_map(view: PlanView, objectives: Sequence[DemandObjective], width: 
         GAINED: tr("newly in time"),
         GAP: tr("outside the target"),
         LOST: tr("no longer in time"),
-        _CUT_OFF: tr("unreachable"),
+        _CUT_OFF: tr("unserved") if view.appraisal.assigned else tr("unreachable"),
     }
     if not any(view.kind(one) == "area" for one in objectives):
         _roads(canvas, view)

@@ -165,7 +165,7 @@ def demand(layer: QgsMapLayer) -> None:
         (tr("Mostly in time"), '"covered" = 0 and "share" >= 0.5', SKY),
         (tr("Mostly outside the target"), '"share" > 0 and "share" < 0.5', ORANGE),
         (tr("Outside the target"), '"share" = 0 and "minutes" is not NULL', VERMILION),
-        (tr("Unreachable"), '"covered" = 0 and "minutes" is NULL', INK),
+        (tr("Unreachable or unserved"), '"covered" = 0 and "minutes" is NULL', INK),
         (tr("Not counted"), '"covered" is NULL', GREY),
     ]
     _rules(layer, [(label, expression, _symbol(layer, colour)) for label, expression, colour in rules])

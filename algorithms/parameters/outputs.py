@@ -70,7 +70,8 @@ def output_parameters(*, on_map: bool = True, searched: bool = True) -> list[Any
         tr("The share reached within each of REPORT_MINUTES, today and with the plan, in all and in each district."),
         TABLE,
     )
-    layers = [sites, summary_output(), report_output(), stations, *(_maps() if on_map else ()), alternatives, standards]
+    places = _maps() if on_map else [_demand_output(TABLE)]
+    layers = [sites, summary_output(), report_output(), stations, *places, alternatives, standards]
     return [*advanced(*(district_parameters() if on_map else ()), times, *_alternative_limits()), *layers, *values]
 
 
@@ -116,6 +117,11 @@ def _alternative_limits() -> list[Parameter]:
             most=1000,
         ),
     ]
+
+
+def _demand_output(kind: Any) -> Parameter:
+    help_text = tr("The demand features with their first and second station, minutes, and whether they are in time.")
+    return sink("OUTPUT_DEMAND", tr("Demand with its response"), help_text, kind)
 
 
 def _maps() -> list[Parameter]:
@@ -165,12 +171,7 @@ def _maps() -> list[Parameter]:
             tr("The land that each station of the plan reaches before any other, with the station's load."),
             POLYGONS,
         ),
-        sink(
-            "OUTPUT_DEMAND",
-            tr("Demand with its response"),
-            tr("The demand features with their first and second station, minutes, and whether they are in time."),
-            ANY_GEOMETRY,
-        ),
+        _demand_output(ANY_GEOMETRY),
         sink(
             "OUTPUT_DISTRICTS",
             tr("Districts with their figures"),

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from . import objectives, sites
-from .declare import Parameter
+from .capacity import capacity_parameters
+from .declare import Parameter, hidden
 from .fleet import fleet_parameters
 from .travel import chance_parameters, travel_parameters
 
 
-def problem_parameters(goals: list[Parameter] | None = None) -> list[Parameter]:
-    """All that `read_study` reads. `goals` take the place of the standard objectives."""
+def problem_parameters(goals: list[Parameter] | None = None, *, capacity: bool = False) -> list[Parameter]:
+    """All that `read_study` reads. `goals` take the place of the standard objectives.
+
+    Without `capacity`, its keys are there only to be refused.
+    """
     standard = goals is None
     if goals is None:
         goals = [
@@ -23,6 +27,7 @@ def problem_parameters(goals: list[Parameter] | None = None) -> list[Parameter]:
         *fleet_parameters(),
         *sites.count_parameters(),
         *goals,
+        *(capacity_parameters() if capacity else hidden(*capacity_parameters("DEMAND" if standard else ""))),
         *sites.candidate_parameters(),
         *(objectives.site_value_parameters() if standard else ()),
         *chance_parameters(),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ...ant_siting.runtime import SitingError, named, tr
-from ..parameters import objectives
+from ..parameters import capacity, objectives
 from ..parameters.declare import Parameter, without
 from ..parameters.fleet import fleet_parameters
 from ..parameters.matrix import matrix_parameters, matrix_site_fields
@@ -33,6 +33,7 @@ def read_any_study(inputs: Inputs) -> Study:
             "CLOSE",
             "SCATTER",
             *(one.name() for one in [*objectives.demand_goal_parameters(), *fleet_parameters()]),
+            *capacity.KEYS,
         )
         _refuse(inputs, without([*problem_parameters(), *table], *shared), text)
         return read_matrix_study(inputs)

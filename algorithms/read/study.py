@@ -16,6 +16,7 @@ from ..gis import ANY, NEAR_METRES, POINT, POLYGON, Area, Features, Frame, frame
 from ..gis.masks import read_mask
 from ..run import Inputs
 from ..view.study import DemandSource, Study
+from .capacity import wants_capacity, with_capacity
 from .demand.layers import DemandLayers
 from .goals.custom import custom_goals
 from .goals.goal import Goal
@@ -32,6 +33,7 @@ from .travel import TravelSetup, read_travel
 def read_study(inputs: Inputs, rows: Sequence[Row] = ()) -> Study:
     """`rows` take the place of the standard objectives. PROPOSED, where there is such, are the candidates."""
     job, evaluates = inputs.job, inputs.declares("PROPOSED")
+    has_capacity = wants_capacity(inputs)
     with job.holding_log() as opening:
         frame, crs, area, sites = _read_ground(inputs, evaluates)
         goals = custom_goals(rows, inputs, frame) if rows else standard_goals(inputs, frame, area)
@@ -77,7 +79,9 @@ def read_study(inputs: Inputs, rows: Sequence[Row] = ()) -> Study:
     if candidates.features is not None and candidates.feature is not None:
         site_records = records(candidates.features, candidates.feature.tolist(), frame.points_out(candidates.xy, crs))
     job.progress(1)
-    return Study(job, problem, crs, station_records, site_records, sources, frame, travel, area, site_grid, demand_grid)
+    ground = frame, travel, area, site_grid, demand_grid
+    study = Study(job, problem, crs, station_records, site_records, sources, *ground)
+    return with_capacity(inputs, study) if has_capacity else study
 
 
 def _read_ground(
@@ -143,6 +147,7 @@ def _grids(
         inputs.given("NETWORK") or inputs.given("FRICTION"),
         inputs.number("SITE_TO_ROAD") if inputs.given("NETWORK") else np.inf,
         smooth,
+        wants_capacity(inputs),
     )
     on_grid = not inputs.declares("PROPOSED")  # proposed sites stay where they are
     site_cell, parts = cell_sizes(inputs.number("SITE_CELL"), inputs.number("DEMAND_CELL"), load, inputs.job, on_grid)

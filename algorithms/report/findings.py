@@ -108,7 +108,18 @@ def _clauses(view: PlanView, objective: Objective, row: ObjectiveScore) -> list[
     if shares:
         label = (figure_of if objective.is_share else _share)(view, objective)
         clauses.append(_trend(view, label, shares, [percent(share) for share in shares]))
-    return clauses
+    return clauses + _unserved(view, objective)
+
+
+def _unserved(view: PlanView, objective: DemandObjective) -> list[str]:
+    """Under capacity. A mean leaves that demand out, so it must stand beside it."""
+    if view.appraisal.assigned is None:
+        return []
+    service = view.appraisal.service(objective)
+    shares = [one.figures.unreachable / (one.figures.total or 1.0) for one in (service.before, service.after)]
+    if not (shares[1] or (shares[0] and len(view.study.problem.existing))):
+        return []
+    return [_trend(view, tr("the share left unserved"), shares, [percent(share) for share in shares])]
 
 
 def _trend(view: PlanView, label: str, values: Sequence[float | None], shown: Sequence[str]) -> str:
@@ -140,10 +151,16 @@ def rearrangements(view: PlanView) -> list[str]:
     return lines + [tr("Station {name} closes.").format(name=view.name(site)) for site in view.appraisal.closed]
 
 
+def can_harm(view: PlanView) -> bool:
+    """Under capacity even a new station can, as all demand is assigned anew."""
+    reassigns = view.appraisal.assigned is not None and len(view.study.problem.existing) > 0 and not view.is_baseline
+    return bool(view.appraisal.plan.closed) or reassigns
+
+
 def drawback(view: PlanView) -> list[str]:
     """For beside the headline, whose share in time can rise while most people wait longer."""
     main = view.main_objective
-    if main is None or not view.appraisal.plan.closed:
+    if main is None or not can_harm(view):
         return []
     service = view.appraisal.service(main)
     slower = harm(service.before.minutes, service.after.minutes, service.demand.weight).slower
@@ -155,7 +172,7 @@ def drawback(view: PlanView) -> list[str]:
 
 def who_gets_worse(view: PlanView) -> list[str]:
     appraisal, lines = view.appraisal, []
-    for objective in appraisal.with_demand if appraisal.plan.closed else ():
+    for objective in appraisal.with_demand if can_harm(view) else ():
         service = appraisal.service(objective)
         demand, what = service.demand, subject(view, objective)
         found = harm(service.before.minutes, service.after.minutes, demand.weight)
@@ -174,6 +191,8 @@ def who_gets_worse(view: PlanView) -> list[str]:
             )
         if found.cut_off:
             text = tr("Of {what}, {amount} can no longer be reached at all.")
+            if appraisal.assigned:
+                text = tr("Of {what}, {amount} is served today and would be left unserved.")
             parts.append(text.format(what=what, amount=amount(found.cut_off, unit)))
         if service.lost and not objective.wording().credit:
             text = tr("{amount} ({share}) is in time today and would no longer be.")

@@ -14,7 +14,7 @@ from ...ant_siting.search.result import Result
 from ..view.palette import GREY, SERIES
 from ..view.plan import PlanView
 from ..view.travel import on_scatter
-from . import certainty, findings, plan_maps, plan_tables
+from . import capacity, certainty, findings, plan_maps, plan_tables
 from .charts import Axis, Series, chart
 from .markup import (
     Content,
@@ -62,7 +62,7 @@ def plan_report(
         section(tr("Response time over the land"), plan_maps.time_maps(view) if on_map else None),
         section(tr("The sites in build order"), plan_tables.sites_table(view)),
         section(tr("Districts"), plan_tables.districts_table(view, districts)),
-        section(tr("Station loads"), plan_tables.stations_table(view)),
+        section(tr("Station loads"), capacity.loads_table(view) or plan_tables.stations_table(view)),
         section(tr("How good the plan is"), None if view.is_baseline else _quality(view, result)),
         section(tr("How the times are modelled"), model_notes(view)),
         record,
@@ -109,6 +109,11 @@ def _objectives(plans: Mapping[str, PlanView], best: str) -> Content:
         "Mean, percentile, maximum and curve are those of the nearest vehicle, weighted by demand. Nine tenths of the "
         "demand is reached within the 90th percentile. Mean and maximum leave out what is unreachable."
     )
+    if view.appraisal.assigned:
+        text = tr(
+            "Mean, percentile, maximum and curve are those of the assigned station, weighted by demand. Nine tenths of "
+            "the demand is reached within the 90th percentile. Mean and maximum leave out what is unserved."
+        )
     if view.study.problem.travel.scatter:
         text += " " + tr("They allow for the scatter of the times, and the maximum is the longest expected time.")
     return [parts, note(text)] if parts else None
@@ -194,6 +199,13 @@ def model_notes(view: PlanView) -> Content:
             "Times assume that the nearest station is free to respond."
         )
     lines.append(text)
+    if view.appraisal.assigned:
+        lines.append(
+            tr(
+                "Stations have a capacity, so all figures are for the station that each piece of demand is assigned "
+                "to, today too. Only the maps of response time over the land show the nearest station."
+            )
+        )
     if study.problem.existing.delay.any():
         lines.append(tr("Some of today's stations have their own turnout time. A new station takes the usual one."))
     if travel.uncalibrated:

@@ -14,7 +14,7 @@ from ...ant_siting.scoring import ObjectiveScore
 from ..gis import crs_name
 from ..view.plan import PlanView
 from .charts import bar
-from .findings import credited, duration, share_heading, subject, title, within
+from .findings import can_harm, credited, duration, share_heading, subject, title, within
 from .markup import Content, Html, folded, note, paragraph, table, tag
 
 _MOST_DISTRICTS = 20
@@ -40,7 +40,7 @@ def figures_table(view: PlanView, objective: DemandObjective) -> Html:
     for label, name in ((tr("Mean"), "mean"), (tr("90th percentile"), "percentile_90"), (tr("Maximum"), "maximum")):
         rows.append([with_unit(label, unit), *(number(getattr(one, name), 2) for one in (before, after))])
     if after.unreachable or (before.unreachable and _compares(view)):
-        label = with_unit(tr("Unreachable"), service.demand.unit)
+        label = with_unit(tr("Unserved") if view.appraisal.assigned else tr("Unreachable"), service.demand.unit)
         rows.append([label, number(before.unreachable), number(after.unreachable)])
     if _compares(view):
         return table(("", tr("Today"), tr("With the plan")), rows)
@@ -85,6 +85,14 @@ def _gain(before: ObjectiveScore, after: ObjectiveScore) -> str:
     return number(after.after - before.after, signed=True)
 
 
+def _overflows(view: PlanView, stage: int) -> bool:
+    """Whether a mean under capacity leaves demand out at this stage of the building."""
+    appraisal, measure = view.appraisal, view.appraisal.assigned
+    if measure is None or measure.objective.is_share:
+        return False
+    return not measure.serves_all(appraisal.problem.layout(appraisal.stages[stage]))
+
+
 def sites_table(view: PlanView) -> Content:
     appraisal, study = view.appraisal, view.study
     sites, steps = appraisal.plan.new, appraisal.steps
@@ -102,6 +110,10 @@ def sites_table(view: PlanView) -> Content:
         if site in appraisal.redundant:
             remarks.append(tr("adds nothing"))
         gains = [_gain(steps[rank - 1].objectives[at], steps[rank].objectives[at]) for at in judged]
+        if _overflows(view, rank):
+            remarks.append(tr("not all demand fits yet"))
+        if _overflows(view, rank - 1):  # means of different demand cannot be compared
+            gains = [MISSING]
         nearest = [number(appraisal.nearest_km.get(site), 1)] if appraisal.nearest_km else []
         rows.append([str(view.numbers[site]), "; ".join(remarks), *gains, *nearest])
     headings = [
@@ -155,7 +167,7 @@ def districts_table(view: PlanView, districts: list[District]) -> Content:
     if main is None or not ranked:
         return None
     service, compares, worst = view.appraisal.service(main), _compares(view), ranked[0]
-    unit, closes = view.study.problem.travel.unit, bool(view.appraisal.plan.closed)
+    unit, closes = view.study.problem.travel.unit, can_harm(view)
 
     def both(district: District, name: str) -> str:
         shown = [_figure(found, name) for found in (district.before, district.after)]

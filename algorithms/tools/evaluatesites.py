@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from ...ant_siting.appraisal.plan import Appraisal
@@ -13,6 +14,7 @@ from ..parameters.objectives import site_value_parameters
 from ..parameters.outputs import output_parameters
 from ..parameters.search import search_parameters
 from ..parameters.siting import problem_parameters
+from ..read.capacity import among_other_sites
 from ..read.sites.plans import as_in_a_search, read_plans
 from ..read.study import read_study
 from ..run import Inputs
@@ -43,7 +45,9 @@ class EvaluateSites(SitingAlgorithm):
         )
 
     def declare(self) -> list[Any]:
-        shared = without(problem_parameters(), *_ONLY_FOR_SEARCH, *(one.name() for one in site_value_parameters()))
+        shared = without(
+            problem_parameters(capacity=True), *_ONLY_FOR_SEARCH, *(one.name() for one in site_value_parameters())
+        )
         advanced(*pick(shared, "CANDIDATES", "EXCLUDE"))
         at = [one.name() for one in shared].index("EXISTING") + 1
         plans = [
@@ -80,7 +84,9 @@ class EvaluateSites(SitingAlgorithm):
             study = read_study(inputs)
             outputs.check(study)
             plans, proposed, job = read_plans(inputs, study), study.candidates, inputs.job
-            study = as_in_a_search(inputs, study, list(plans.values()), outputs.wanted("OUTPUT_ALTERNATIVES"))
+            tried = outputs.wanted("OUTPUT_ALTERNATIVES")
+            widen = partial(as_in_a_search, inputs, plans=list(plans.values()), alternatives=tried)
+            study = among_other_sites(inputs, study, widen, tried=tried)
             job.phase("compiling")
             scorer, views = Scorer(study.problem, job), {}
             for name, plan in plans.items():

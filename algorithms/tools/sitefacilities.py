@@ -38,7 +38,7 @@ class SiteFacilities(SitingAlgorithm):
         )
 
     def declare(self) -> list[Any]:
-        return [*problem_parameters(), *search_parameters(), *output_parameters()]
+        return [*problem_parameters(capacity=True), *search_parameters(), *output_parameters()]
 
     def execute(self, inputs: Inputs) -> dict[str, Any]:
         settings = read_settings(inputs)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...ant_siting.runtime import tr
+from ..parameters.capacity import capacity_parameters
 from ..parameters.declare import hidden, pick, without
 from ..parameters.fleet import fleet_parameters
 from ..parameters.matrix import matrix_parameters, matrix_site_fields, matrix_sites
@@ -40,6 +41,7 @@ class SiteFromMatrix(SiteFacilities):
             *fleet_parameters(),
             matrix_sites(),
             *matrix_site_fields(),
+            *capacity_parameters("MATRIX"),
             *pick(chance_parameters(), "SCATTER"),
             *hidden(*pick(chance_parameters(), "CALIBRATION")),
             *hidden(*pick(travel_parameters(), "BARRIERS", "SLOW_ZONES", "TURN_SECONDS", "TURN_BANS", "BANNED_TURNS")),

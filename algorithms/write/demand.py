@@ -14,29 +14,52 @@ from ...ant_siting.runtime import Job
 from ..gis import Features, each_feature
 from ..run import plain
 from ..view.plan import PlanView
+from . import assignment
 from .tables import Column, Table, carried, columns_of
 
 
 def featured_objective(view: PlanView) -> DemandObjective | None:
-    """The first objective whose demand is counted from a vector layer."""
+    """The first objective whose demand is counted from a vector layer, or is a travel table's."""
     sources = view.study.sources
-    return next((one for one in view.of_kind("demand") if sources[one.name].features is not None), None)
+    counted = view.of_kind("demand")
+    return next((one for one in counted if sources[one.name].features is not None or sources[one.name].ids), None)
 
 
 def demand_table(view: PlanView) -> Table:
     objective = featured_objective(view)
     source = None if objective is None else view.study.sources[objective.name]
+    if objective is not None and source is not None and source.ids:
+        return _of_travel_table(view, objective, source.ids)
     if objective is None or source is None or source.features is None or source.feature_of_row is None:
         columns = columns_of([], first=str, minutes=float, covered=int, share=float)
         return Table(columns, [], QgsWkbTypes.Type.Point, view.study.crs)
+    columns = _responses(view, objective, source.feature_of_row, len(source.features))
+    return with_own_features(columns, source.features, view.study.job)
+
+
+def _of_travel_table(view: PlanView, objective: DemandObjective, ids: Sequence[str]) -> Table:
+    """A row for each demand id, with the table's own id of its station."""
+    study, first = view.study, view.appraisal.service(objective).after.response.first
+    site_ids = [*(study.candidates.names if study.candidates else ()), *study.stations.names, None]
+    return Table(
+        [
+            Column("demand_id", str, ids),
+            Column("site_id", str, [site_ids[site] for site in first.tolist()]),
+            Column("weight", float, objective.demand.weight),
+            *_responses(view, objective, np.arange(len(ids), dtype=np.int64), len(ids)),
+        ]
+    )
+
+
+def _responses(view: PlanView, objective: DemandObjective, feature_of_row: np.ndarray, features: int) -> list[Column]:
     service = view.appraisal.service(objective)
-    rows = FeatureRows(source.feature_of_row, service.demand.weight, len(source.features))
+    rows = FeatureRows(feature_of_row, service.demand.weight, features)
     before, after = service.before, service.after
-    old_share, share, in_time = np.full((3, len(source.features)), np.nan)
+    old_share, share, in_time = np.full((3, features), np.nan)
     if before.credit is not None and after.credit is not None:
         old_share, share, in_time = map(rows.mean, (before.credit, after.credit, after.credit >= service.in_time_from))
     first = rows.commonest(after.response.first)
-    columns = [
+    return [
         Column("first", str, view.names(first)),
         Column("minutes", float, rows.mean(after.minutes)),
         Column("second", str, view.names(rows.runner_up(after.response.first, after.response.second, first))),
@@ -46,8 +69,8 @@ def demand_table(view: PlanView) -> Table:
         Column("old_first", str, view.names(rows.commonest(before.response.first))),
         Column("old_min", float, rows.mean(before.minutes)),
         Column("old_share", float, old_share),
+        *assignment.demand_columns(view.appraisal, rows),
     ]
-    return with_own_features(columns, source.features, view.study.job)
 
 
 def with_own_features(columns: Sequence[Column], features: Features, job: Job) -> Table:

@@ -82,7 +82,7 @@ class Outputs(Destinations):
             "SUMMARY": (lambda one: summary_table(one.appraisal), None),
             "OUTPUT_STATIONS": (stations_table, styles.stations),
             "OUTPUT_ALTERNATIVES": (lambda one: alternatives_table(one, *limits), styles.alternatives),
-            "OUTPUT_DEMAND": (demand_table, styles.demand),
+            "OUTPUT_DEMAND": (demand_table, styles.demand if plans[best].study.frame else None),
             "OUTPUT_TIES": (ties_table, styles.ties),
             "OUTPUT_ROADS": (roads_table, styles.roads(fixed, map_target(plans[best]))),
             "OUTPUT_ROUTE_GAPS": (route_gaps_table, styles.gaps),

@@ -12,6 +12,7 @@ from ...ant_siting.model import Vehicle
 from ...ant_siting.prepare.fleet import listing
 from ..view.plan import PlanView
 from ..view.study import Records
+from . import assignment
 from .tables import Column, Table, carried, point_table
 
 
@@ -21,7 +22,7 @@ def summary_table(appraisal: Appraisal) -> Table:
     columns = [Column(name, kind, [getattr(row, name) for row in rows]) for name, kind in kinds.items()]
     for name, sign in (("gain_low", -1), ("gain_high", 1)) if scatter and scatter.replicates else ():
         columns.append(Column(name, float, [gain and gain.value + sign * gain.margin for gain in appraisal.gains]))
-    return Table(columns)
+    return Table(columns + assignment.summary_columns(appraisal))
 
 
 def _vehicles(view: PlanView, sites: Sequence[int]) -> list[Column]:
@@ -68,6 +69,7 @@ def stations_table(view: PlanView) -> Table:
         Column("moved_to", str, view.names(np.array([moved_to.get(site, -1) for site in sites]))),
         Column("nearest_km", float, [appraisal.nearest_km.get(site) for site in sites]),
         *load_columns(view, sites),
+        *assignment.station_columns(appraisal, sites),
         *_losses(view, sites),
         *_vehicles(view, sites),
         *carried(study.stations.fields, [*study.stations.attributes, *[None] * len(appraisal.plan.new)]),
@@ -96,7 +98,7 @@ def alternatives_table(view: PlanView, tolerance: float, most: int) -> Table:
 
 
 def load_columns(view: PlanView, sites: Sequence[int]) -> list[Column]:
-    """For each objective, the demand that each site reaches first, and how much of it is met. NULL unless open."""
+    """For each objective, the demand that goes to each site, and how much of it is met. NULL unless open."""
     appraisal, columns = view.appraisal, []
     for objective in appraisal.with_demand:
         service = appraisal.service(objective)

@@ -16,9 +16,11 @@ from ....ant_siting.travel.table import Table
 from ...run import Inputs
 from ...view.study import DemandSource, Study
 from ...view.travel import on_scatter
+from ..capacity import announced, wants_capacity
 from ..goals.goal import read_options, warn_of_other_goals
 from ..sites.fleet import read_new_vehicles, with_fleet
 from ..travel.chances import by_rule_of_thumb
+from .capacity import Extras, read_capacity
 from .sites import named_sites, read_sites, read_units
 from .table import read_pairs
 
@@ -29,7 +31,8 @@ def read_matrix_study(inputs: Inputs) -> Study:
         text = tr("CUTOFF is empty, but the goal '{goal}' needs a target. Give one in the unit of the costs.")
         raise SitingError(text.format(goal=goal))
     objective = make_objective(goal, cutoff, name="demand", **read_options(inputs, goal))
-    pairs, columns = read_pairs(inputs)
+    has_capacity, extras = wants_capacity(inputs), Extras(inputs)
+    pairs, columns = read_pairs(inputs, extras)
     unit = inputs.text("COST_UNIT").strip() or columns.cost
     text = tr("Objective: demand, with the goal '{goal}'.").format(goal=goal)
     if cutoff is not None:
@@ -67,8 +70,11 @@ def read_matrix_study(inputs: Inputs) -> Study:
         new_vehicles=read_new_vehicles(inputs, today, [objective]),
     )
     job.info(on_scatter(problem.travel))
-    sources = {"demand": DemandSource(demand, "demand", on_grid=False)}
-    return Study(job, problem, crs, every.take(stations), every.take(candidates), sources)
+    sources = {"demand": DemandSource(demand, "demand", on_grid=False, ids=pairs.demand_ids)}
+    study = Study(job, problem, crs, every.take(stations), every.take(candidates), sources)
+    if not has_capacity:
+        return study
+    return announced(study, read_capacity(inputs, pairs, extras, every, candidates, stations))
 
 
 def _check_target(

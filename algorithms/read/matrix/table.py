@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+from typing import Any
+
 from ....ant_siting.prepare import as_list
 from ....ant_siting.prepare.pairs import Pairs, pairs_of
 from ....ant_siting.prepare.routers import Columns, advice, check_shared_ids, columns_of
@@ -10,17 +13,18 @@ from ....ant_siting.runtime import SitingError, named, some_of, tr
 from ...gis.headings import table_rows, whole_rows
 from ...run import Inputs, Layer
 from ...run.layer import NoField
+from .capacity import Extras
 
 _KEYS = ("SITE_FIELD", "DEMAND_ID_FIELD", "COST_FIELD")
 
 
-def read_pairs(inputs: Inputs) -> tuple[Pairs, Columns]:
+def read_pairs(inputs: Inputs, extras: Extras) -> tuple[Pairs, Columns]:
     layer = inputs.required_layer("MATRIX")
     read = _wide if inputs.choice("MATRIX_LAYOUT") == "wide" else _long
-    return read(inputs, layer, as_list(inputs.text("UNREACHABLE_VALUES")))
+    return read(inputs, layer, as_list(inputs.text("UNREACHABLE_VALUES")), extras)
 
 
-def _long(inputs: Inputs, layer: Layer, unreachable: list[str]) -> tuple[Pairs, Columns]:
+def _long(inputs: Inputs, layer: Layer, unreachable: list[str], extras: Extras) -> tuple[Pairs, Columns]:
     headings = layer.source.fields().names()
     columns = columns_of(headings, [inputs.text(key) for key in _KEYS], str(layer), inputs.job)
     names = dict(zip(_KEYS, (columns.site, columns.demand, columns.cost)))
@@ -29,16 +33,19 @@ def _long(inputs: Inputs, layer: Layer, unreachable: list[str]) -> tuple[Pairs, 
         raise SitingError(f"{text} {advice(headings)}")
     names |= _weight(inputs)
     try:
-        rows = table_rows(inputs, layer, names, _KEYS[:2])
+        rows: Iterable[Sequence[Any]] = table_rows(inputs, layer, names | extras.names, _KEYS[:2])
     except NoField as error:
         raise SitingError(f"{error} {advice(headings)}" if error.key in _KEYS else str(error)) from None
+    if extras.names:
+        columns_of_extras = range(len(names), len(names) + len(extras.names))
+        rows = (row[: len(names)] for row in extras.noting(rows, 0, 1, columns_of_extras))
     where = [layer.naming(name, key) for key, name in names.items()]
     pairs = pairs_of(rows, list(names.values()), where, str(layer), inputs.job, unreachable)
     check_shared_ids(columns, pairs, inputs.job)
     return pairs, columns
 
 
-def _wide(inputs: Inputs, layer: Layer, unreachable: list[str]) -> tuple[Pairs, Columns]:
+def _wide(inputs: Inputs, layer: Layer, unreachable: list[str], extras: Extras) -> tuple[Pairs, Columns]:
     headings, demand = layer.source.fields().names(), inputs.text("DEMAND_ID_FIELD")
     for key in ("SITE_FIELD", "COST_FIELD"):
         if inputs.text(key):
@@ -50,9 +57,12 @@ def _wide(inputs: Inputs, layer: Layer, unreachable: list[str]) -> tuple[Pairs, 
         )
         raise SitingError(text.format(layer=layer, names=some_of(headings)))
     check_size(layer.source.featureCount(), len(headings), str(layer))
-    sheet = whole_rows(inputs, layer, {"DEMAND_ID_FIELD": demand} | _weight(inputs))
+    names = {"DEMAND_ID_FIELD": demand} | _weight(inputs)
+    sheet = whole_rows(inputs, layer, names | extras.names)
     check_size(layer.source.featureCount(), len(sheet.headings), str(layer))
-    pairs = wide_pairs(sheet.headings, sheet.rows, sheet.named, str(layer), inputs.job, unreachable)
+    own, others = sheet.named[: len(names)], sheet.named[len(names) :]
+    rows = extras.noting(sheet.rows, -1, own[0], others)
+    pairs = wide_pairs(sheet.headings, rows, own, str(layer), inputs.job, unreachable, others)
     return pairs, Columns("", demand, tr("cost"))
 
 

@@ -51,10 +51,11 @@ class AssignedMeasure(Measure):
 
     @cached_property
     def counted(self) -> np.ndarray:
-        """The rows that a plan answers for. A mean leaves out those that no site at all can reach."""
+        """The rows that a plan answers for. A mean leaves out the empty ones, and those that no site can reach."""
         if self.objective.is_share:
             return np.ones(len(self.load), bool)
-        return self.trips.nearest(np.arange(len(self.room), dtype=np.int64)) < np.inf
+        reachable = self.trips.nearest(np.arange(len(self.room), dtype=np.int64)) < np.inf
+        return reachable & ((self.objective.demand.weight > 0) | (self.load > 0))
 
     @cached_property
     def unserved_cost(self) -> np.ndarray:
@@ -119,9 +120,8 @@ class AssignedMeasure(Measure):
         if self.objective.is_share:
             return self._shown(found.minutes, self._scatter) or 0.0
         served = found.site >= 0
-        left = ~served & ((weight > 0) | (self.load > 0))
         trips = weight[served] @ self.pricing.expected(found.minutes[served])
-        return self.value_at(trips + self.unserved_cost[left].sum())
+        return self.value_at(trips + self.unserved_cost[~served].sum())
 
     def _shown(self, minutes: np.ndarray, scatter: Scatter | None) -> float | None:
         weight, served = self.objective.demand.weight, minutes < np.inf
@@ -145,15 +145,15 @@ class AssignedMeasure(Measure):
     def span(self, siting: Siting) -> tuple[float, float]:
         """A mean that leaves demand out is no mark to measure from, so then it is as if there were no stations."""
         worst, best = self._unlimited.span(siting)
-        if self.objective.is_share or (siting.existing.units.any() and not self._leaves_out(siting.today)):
+        if self.objective.is_share or (siting.existing.units.any() and not self.leaves_out(siting.today)):
             return self.value(siting.today), best
         bare = Siting()
         bare.candidates, bare.existing = siting.candidates, Stations()
         return (self._unlimited.span(bare)[0] if siting.existing.units.any() else worst), best
 
-    def _leaves_out(self, layout: np.ndarray) -> bool:
-        matters = self.counted & ((self.objective.demand.weight > 0) | (self.load > 0))
-        return bool((self.assignment(layout).site[matters] < 0).any())
+    def leaves_out(self, layout: np.ndarray) -> bool:
+        """Whether any row that counts has no station, for want of room or of a route."""
+        return bool((self.assignment(layout).site[self.counted] < 0).any())
 
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
         """That of the objective without capacity. It can only rule layouts out, as none does better than it says."""
@@ -197,7 +197,7 @@ class AssignedMeasure(Measure):
         else:
             text += " " + tr("Their capacity is enough in sum, but no way was found to fit each piece in whole.")
         if not self.objective.is_share:
-            text += " " + tr("Their mean time leaves that demand out, and so looks better than it is.")
+            text += " " + tr("Their mean time leaves that demand out, and so may look better than it is.")
         return text.format(
             who=who,
             left=amount(self.load[left].sum(), self.unit_of_load),

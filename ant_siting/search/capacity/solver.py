@@ -119,7 +119,7 @@ def _by_walks(sites: Sites, run: Run) -> tuple[Costs, float]:
     seeds = rng.integers(0, 2**62, _WALKERS, dtype=np.int64).tolist()
     walkers = [Walker(sites, start, neighbours, per_new, seed, run.stop) for seed in seeds]
     # Per walk and round: it grows with the choices to make, and with the work of judging one.
-    work = max(min(2e4 * sites.free * ants, 8e7), min(3e3 * rows * stations, 4e8) * large)
+    work = max(min(5e4 * sites.free * ants, 8e7), min(3e3 * rows * stations, 4e8) * large)
 
     def walks(starts: list[np.ndarray], heats: list[float], scale: float, whole: bool) -> list[Costs]:
         def walk(at: int) -> Costs:
@@ -184,10 +184,9 @@ def _upper_bound(sites: Sites, layout: np.ndarray, bound: float, run: Run) -> fl
         return 1.0
     if bound == -math.inf or not ranking.met(np.array([value])).all():
         return None
-    if not (measure.objective.is_share or measure.serves_all(layout)):
+    if not measure.objective.is_share and measure.leaves_out(layout):
         return None
-    margin = _SINGLE * min(abs(bound), sites.cost[sites.cost < np.inf].max(initial=0) * len(sites.load))
-    margin += measure.pricing.tie
+    margin = _SINGLE * abs(bound) + measure.pricing.tie
     least = max(0.0, bound - margin)
     if _whole_numbers(sites):
         least = math.ceil(least)

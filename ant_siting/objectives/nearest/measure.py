@@ -119,11 +119,11 @@ class TimeMeasure(Measure):
                 "Check that the demand has weights and lies along the roads or in the table."
             )
             raise SitingError(text.format(name=self._objective.name))
-        worst = self.value(siting.today) if self._responds_today else self._best_single
+        worst = self.value(siting.today) if self._responds_today else self.best_single
         return worst, self._sum_up(self._soonest, self.weight)
 
     @cached_property
-    def _best_single(self) -> float:
+    def best_single(self) -> float:
         """Screen the sites on ever finer demand, keeping the best twentieth each time."""
         sites, values = self._sites, np.zeros(0)
         while True:

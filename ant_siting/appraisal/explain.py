@@ -14,6 +14,7 @@ from ..scoring import Score, Scorer
 from ..scoring.what_if import WhatIf
 
 _NEARBY = 80  # the candidates around a site that are tried in its place
+_LOOKS = 300  # about how many gains are worked out again, over all steps
 _ORDERED_WHOLE = 2000  # rows times new sites squared
 
 
@@ -53,7 +54,7 @@ def build_order(scorer: Scorer, plan: Plan) -> Plan:
 
 
 def _order_under_capacity(measure: AssignedMeasure, built: np.ndarray, left: list[int]) -> tuple[int, ...]:
-    """A larger plan is ordered as if rows could be split. Gains then only shrink, so most need no second look."""
+    """A larger plan is ordered as if rows could be split. Gains then only shrink, so few need a second look."""
     whole, sign = len(left) ** 2 * len(measure.load) <= _ORDERED_WHOLE, 1 if measure.objective.lower else -1
 
     def cost(layout: np.ndarray) -> float:
@@ -66,6 +67,9 @@ def _order_under_capacity(measure: AssignedMeasure, built: np.ndarray, left: lis
         while (best := max(gains, key=gains.__getitem__)) not in fresh:
             gains[best] = now - cost(np.r_[built, best])
             fresh.add(best)
+            if order and not whole and len(fresh) >= max(2, _LOOKS // len(left)):
+                best = max(sorted(fresh), key=gains.__getitem__)
+                break
         del gains[best]
         built = np.r_[built, best]
         order.append(best)

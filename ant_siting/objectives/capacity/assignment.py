@@ -29,12 +29,13 @@ def assign(
 ) -> tuple[np.ndarray, float]:
     """Each row's position among the stations, which is len(room) if it is unserved; and the cost of it all.
 
-    The same arrays always give the same answer. Outputs ask once more for each station, so many get fewer cycles each.
+    The same arrays always give the same answer. Outputs ask once more for each station, so many get less effort each.
     """
     flow = transport(cost, unserved, load, room)
     whole = packing(flow)
-    cycles = max(2, round(effort * min(60, max(4, 4000 / (1 + len(room)) ** 2))))
-    total = packed(whole.address, relaxed(flow), cycles, _SWEEPS)
+    sweeps = effort * _SWEEPS * min(60, 4000 / (1 + len(room)) ** 2)
+    cycles = max(2, round(sweeps / _SWEEPS))
+    total = packed(whole.address, relaxed(flow), cycles, max(30, round(sweeps / cycles)))
     return whole.fields.best, float(total)
 
 

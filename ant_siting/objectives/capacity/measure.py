@@ -10,13 +10,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...model import Siting, Stations
+from ...model import Siting
 from ...model.capacity import Capacity
 from ...runtime import SitingError, amount, percent, tr
 from ...travel.base import in_time
 from ...travel.scatter import Scatter
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure
+from ..nearest.measure import TimeMeasure
 from ..term import Term
 from .assignment import Assignment, assign, fill_up, least_cost
 from .pricing import Pricing
@@ -144,12 +145,10 @@ class AssignedMeasure(Measure):
 
     def span(self, siting: Siting) -> tuple[float, float]:
         """A mean that leaves demand out is no mark to measure from, so then it is as if there were no stations."""
-        worst, best = self._unlimited.span(siting)
-        if self.objective.is_share or (siting.existing.units.any() and not self.leaves_out(siting.today)):
-            return self.value(siting.today), best
-        bare = Siting()
-        bare.candidates, bare.existing = siting.candidates, Stations()
-        return (self._unlimited.span(bare)[0] if siting.existing.units.any() else worst), best
+        best = self._unlimited.span(siting)[1]
+        if isinstance(self._unlimited, TimeMeasure) and self.leaves_out(siting.today):
+            return self._unlimited.best_single, best
+        return self.value(siting.today), best
 
     def leaves_out(self, layout: np.ndarray) -> bool:
         """Whether any row that counts has no station, for want of room or of a route."""

@@ -9,6 +9,7 @@ from ...objectives.capacity.measure import AssignedMeasure
 from ...objectives.capacity.objective import Capacitated
 from ...runtime import SitingError, amount, tr
 from ...scoring import Problem, Scorer
+from ..staffing import Offers
 
 MOST_PAIRS = 80_000_000
 
@@ -31,6 +32,12 @@ def check_search(problem: Problem, settings: Settings) -> None:
     if settings.method != "colony":
         text = tr("`capacity` has a search of its own, and does not work with `method` '{method}'. Choose 'colony'.")
         raise SitingError(text.format(method=settings.method))
+    if Offers(problem).matter:
+        text = tr(
+            "`capacity` needs every new or moved station to respond. Pin with `fixed` the stations that lack the "
+            "vehicle, and give that vehicle to every new one in `new_types`."
+        )
+        raise SitingError(text)
     sites, rows = len(problem.candidates) if problem.most_new else 0, len(problem.objectives[0].demand or ())
     if sites * rows > MOST_PAIRS:
         text = tr(

@@ -21,7 +21,7 @@ Costs = dict[tuple[int, ...], float]  # by choice
 
 _WALKERS = 4
 _ROUNDS = 8  # by the relaxation, unless the settings give iterations
-_WHOLE_ROUNDS = 2
+_WHOLE_ROUNDS = 3
 _FEW_CHOICES = 3000
 _MANY_ROWS = 500
 _REPLANTED = 30
@@ -62,6 +62,17 @@ def _assigned(sites: Sites, choices: list[np.ndarray], per_new: float, effort: f
         return assign(*sites.tables(choice), effort)[1] + per_new * np.count_nonzero(choice < sites.candidates)
 
     return dict(zip((tuple(choice.tolist()) for choice in choices), sites.job.map(cost, choices)))
+
+
+def _sifted(sites: Sites, promising: Costs, costs: Costs, per_new: float, run: Run) -> Costs:
+    """`costs` with those of some more choices: many are assigned in haste, and the best of those with care."""
+    promising = {choice: cost for choice, cost in promising.items() if choice not in costs}
+    pairs = len(sites.load) * (sites.problem.ants + len(sites.fixed))
+    many = 1 if run.interrupted() else int(np.clip(1.5e5 / pairs, 4, 150))
+    if many > 8:
+        promising = _assigned(sites, _cheapest(promising, many), per_new, 0.01)
+    careful = _assigned(sites, _cheapest(promising, min(many, max(4, many // 8))), per_new, 0.15)
+    return costs | careful
 
 
 def _try_all(sites: Sites, run: Run) -> tuple[Costs, float]:
@@ -144,15 +155,15 @@ def _by_walks(sites: Sites, run: Run) -> tuple[Costs, float]:
                 walker.favour(favourites)
         if not run.goes_on((done + 1) / (rounds + _WHOLE_ROUNDS)):
             break
-    costs = _assigned(sites, _cheapest(split, 1 if run.interrupted() else 6 if large else 24), per_new, 0.1)
+    costs = _sifted(sites, split, {}, per_new, run)
     for done in range(_WHOLE_ROUNDS):
         if run.interrupted():
             break
         layout = sites.layout(_cheapest(costs, 1)[0])
         run.improved(layout, run.scorer.values(layout), run.iterations)
-        found = walks(_cheapest(costs, _WALKERS), [0.005, 0.01, 0.02, 0.04], scale, True)
-        fresh = {choice: cost for each in found for choice, cost in each.items() if choice not in costs}
-        costs |= _assigned(sites, _cheapest(fresh, 4 if large else 12), per_new, 0.1)
+        found = walks(_cheapest(costs, _WALKERS), [0.015, 0.04, 0.08, 0.12], scale, True)
+        fresh = {choice: cost for each in found for choice, cost in each.items()}
+        costs = _sifted(sites, fresh, costs, per_new, run)
         job.progress(0.9 * (rounds + done + 1) / (rounds + _WHOLE_ROUNDS))
     return costs, bound
 

@@ -17,8 +17,9 @@ from ...objectives.capacity.transport import unpack as unpack_transport
 from .bound import collect
 from .sites import Sites
 
-_KEPT = 12  # choices that a walk remembers
-_SWEEPS = 40  # of a quick assignment
+_KEPT = 48  # choices that a walk remembers
+_SLOTS = 8191  # for the quick assignments that a walk has made
+_SWEEPS = 30  # of a quick assignment
 
 
 class Walk(NamedTuple):
@@ -42,6 +43,8 @@ class Walk(NamedTuple):
     size: Floats
     kept: LongRows  # the cheapest choices met, and last a number that tells each apart
     kept_cost: Floats
+    packed_mark: Longs  # per slot, which choice was last assigned whole
+    packed_cost: Floats
     random: Longs
     stop: Longs
 
@@ -80,14 +83,35 @@ def _settle(address: Address[Walk]) -> float:
 
 
 @inner
-def _remember(address: Address[Walk], cost: float) -> None:
-    w = _unpack(address)
-    slot, mark = np.argmax(w.kept_cost), 0
-    if cost >= w.kept_cost[slot]:
-        return
-    for site in w.choice:
+def _mark(choice: np.ndarray) -> int:
+    """A number that tells a choice apart, whatever its order."""
+    mark = 0
+    for site in choice:
         mixed = (site + 1) * 2654435761 % 2147483647
         mark += mixed * mixed % 1099511627689
+    return mark
+
+
+@inner
+def _whole_cost(address: Address[Walk], bound: float) -> float:
+    """Of the choice at hand. One that was met before is assigned again only now and then, in case of bad luck."""
+    w = _unpack(address)
+    mark = _mark(w.choice)
+    slot = mark % _SLOTS
+    if w.packed_mark[slot] != mark:
+        w.packed_mark[slot], w.packed_cost[slot] = mark, pack(w.packing, bound, 1, _SWEEPS)
+    elif draw(w.random, 16) == 0:
+        w.packed_cost[slot] = min(w.packed_cost[slot], pack(w.packing, bound, 2, _SWEEPS))
+    return w.packed_cost[slot]
+
+
+@inner
+def _remember(address: Address[Walk], cost: float) -> None:
+    w = _unpack(address)
+    slot = np.argmax(w.kept_cost)
+    if cost >= w.kept_cost[slot]:
+        return
+    mark = _mark(w.choice)
     for other in range(len(w.kept)):
         if w.kept[other, -1] == mark and w.kept_cost[other] < np.inf:
             w.kept_cost[other] = min(cost, w.kept_cost[other])
@@ -128,7 +152,7 @@ def _walk(address: Address[Walk], work: float, hot: float, cold: float, whole: b
         new += w.choice[ant] < w.candidates
     cost = relax(w.transport, np.inf)
     rents = _settle(address)
-    cost = (pack(w.packing, cost, 2, _SWEEPS) if whole else cost) + w.per_new * new
+    cost = (_whole_cost(address, cost) if whole else cost) + w.per_new * new
     _remember(address, cost)
     while t.work[0] - start < work and not w.stop[0]:
         ant = draw(w.random, len(w.choice))
@@ -151,7 +175,7 @@ def _walk(address: Address[Walk], work: float, hot: float, cold: float, whole: b
             t.price[column] = rent if column == ant else w.prices[column]
         found = relax(w.transport, limit)
         if whole and found <= limit:
-            found = pack(w.packing, found, 2, _SWEEPS)
+            found = _whole_cost(address, found)
         if found <= limit:
             cost, rents = found + w.per_new * new, _settle(address)
             _remember(address, cost)
@@ -192,6 +216,8 @@ class Walker:
             np.zeros(rows),
             np.zeros((_KEPT, len(choice) + 1), np.int64),
             np.zeros(_KEPT),
+            np.full(_SLOTS, -1, np.int64),
+            np.zeros(_SLOTS),
             np.array([seed], np.int64),
             stop,
         )

@@ -60,7 +60,7 @@ def _order_under_capacity(measure: AssignedMeasure, built: np.ndarray, left: lis
     def cost(layout: np.ndarray) -> float:
         return sign * measure.value(layout) if whole else measure.split_cost(layout)
 
-    gains, order = dict.fromkeys(left, np.inf), []
+    gains, order = dict.fromkeys(left, np.inf), list[int]()
     while gains:
         now, fresh = cost(built), set[int]()
         gains = dict.fromkeys(gains, np.inf) if whole else gains

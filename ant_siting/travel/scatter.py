@@ -45,6 +45,11 @@ class Scatter:
             raise SitingError(tr("`scatter` is {value:g}. Give a number up to 1, such as 0.3.").format(value=deviation))
         return Scatter([-8, 8], [1], [[-8 * deviation, 8 * deviation]])
 
+    @property
+    def table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The scores, the logs of the anchors, and the ratios, for compiled code that draws times."""
+        return self._scores, self._logs, self._ratios
+
     def chance(self, minutes: ArrayLike, typical: ArrayLike) -> np.ndarray:
         """Of arriving within `minutes`."""
         minutes, typical = (np.array(each, np.float64, order="C") for each in np.broadcast_arrays(minutes, typical))

@@ -30,9 +30,9 @@ from .sites.stations import read_stations
 from .travel import TravelSetup, read_travel
 
 
-def read_study(inputs: Inputs, rows: Sequence[Row] = ()) -> Study:
+def read_study(inputs: Inputs, rows: Sequence[Row] = (), *, searches: bool = True) -> Study:
     """`rows` take the place of the standard objectives. PROPOSED, where there is such, are the candidates."""
-    job, evaluates = inputs.job, inputs.declares("PROPOSED")
+    job, evaluates = inputs.job, inputs.declares("PROPOSED") or not searches
     has_capacity = wants_capacity(inputs)
     with job.holding_log() as opening:
         frame, crs, area, sites = _read_ground(inputs, evaluates)

@@ -25,7 +25,7 @@ class FeedbackJob(Job):
         return self.feedback.isCanceled()
 
     def phase(self, name: str) -> None:
-        """Beside the core's phases there are "reading", "fitting" and "writing"."""
+        """Beside the core's phases there are "reading", "fitting", "simulating" and "writing"."""
         if name == self._phase:
             return
         text, *span = {
@@ -33,6 +33,7 @@ class FeedbackJob(Job):
             "compiling": (tr("Preparing (the first run compiles, which takes up to a minute)"), 15, 25),
             "searching": (tr("Searching"), 25, 90),
             "fitting": (tr("Fitting"), 15, 90),
+            "simulating": (tr("Simulating (the first run compiles, which takes up to a minute)"), 15, 90),
             "writing": (tr("Writing the results"), 90, 100),
         }[name]
         self._phase, self._span = name, (span[0], span[1])

@@ -16,6 +16,7 @@ from .learning import REPLICATES, Learnt, Runs, learn
 from .line import FEWEST_INCIDENTS, USELESS, misplaced, rank_correlation
 from .saved import Calibration, ways_between
 from .settings import Given
+from .trips import learn_trips
 
 _NEAREST = 4  # stations, among which a slow turnout can change who is due first
 _PROBES = 24
@@ -80,6 +81,7 @@ def learn_from(
     }
     learnt = {each: learnt_of(own, each, REPLICATES) for each, own in held.items()}
     delays = learnt["response"].delays if "response" in learnt else np.zeros(len(stations))
+    own_delays = {each: one.delays for each, one in learnt.items()}
     calibration = Calibration(
         given.kind,
         given.minutes_per_km,
@@ -91,6 +93,7 @@ def learn_from(
         incidents.from_call,
         np.column_stack([stations, delays])[delays != 0],
         {each: one.model for each, one in learnt.items()},
+        *learn_trips(incidents, order, every.station[0], given, stations, own_delays, spacing, job),
     )
     if count < FEWEST_FOR_SCATTER:
         text = tr("Fewer than {fewest} incidents cannot show how times scatter. The calibration assumes {rule:g}.")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,9 @@ class Calibration:
     counts_handling: bool  # whether a response runs from the call
     stations: np.ndarray  # rows of x, y and the delay against the usual turnout
     models: dict[str, TimeModel]  # by basis
+    trips: dict[str, TimeModel] = field(default_factory=dict)  # the same from the station that went, with no waiting
+    names_stations: bool = False  # whether the records said which went, or `trips` are those of quiet moments
+    handling: float = 0.0  # the usual minutes of a response before the vehicle is dispatched
 
     def model_for(self, kind: str, basis: str) -> TimeModel:
         if kind != self.kind:
@@ -50,6 +53,9 @@ class Calibration:
             )
             raise SitingError(text.format(basis=basis, held=next(iter(self.models))))
         return self.models[basis]
+
+    def knows_trips(self, basis: str) -> bool:
+        return self.names_stations and basis in self.trips
 
     def require_same_ways(self, ways: Travel, starts: np.ndarray, ends: np.ndarray, job: Job) -> None:
         """Refuse roads or a surface with other speeds. A few changed roads pass. The probes come in the run's frame."""
@@ -169,6 +175,9 @@ def _calibration(members: Any) -> Calibration:
         bool(members["counts_handling"]),
         _numbers(members["stations"], 3),
         {basis: _model(model) for basis, model in members["models"].items()},
+        {basis: _model(model) for basis, model in members.get("trips", {}).items()},
+        bool(members.get("names_stations", False)),
+        float(_numbers(members.get("handling", 0.0))),
     )
     _require(found.kind in ("straight", "network", "friction") and found.models and found.leg_pace > 0)
     _require(len(found.probes) <= 1000 and (found.probes[:, 4] > 0).all())

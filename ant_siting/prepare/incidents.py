@@ -17,7 +17,7 @@ from .values import Field, as_text, is_empty
 
 STAMPS = ("received", "dispatched", "enroute", "arrived", "cleared")
 BASES = ("response", "travel")
-_LONGEST = 180.0  # minutes between two stamps of one run; more is a wrong stamp
+LONGEST = 180.0  # minutes between two stamps of one run; more is a wrong stamp
 _FEWEST_FOR_ROUNDING = 20
 
 
@@ -48,6 +48,7 @@ class Incidents(NamedTuple):
     from_call: bool  # whether a response counts call handling
     rows: int  # of the export
     left_out: dict[str, int]  # rows, by the reason
+    minute: np.ndarray | None = None  # of its first stamp, since 1970; NaN without a date and a time
 
 
 class _Rows:
@@ -73,7 +74,7 @@ def clean(export: Export, basis: str, names: list[str], job: Job) -> Incidents:
     nothing = np.full(len(export.places), np.nan)
     began = next(iter(stamps.values()), Stamps(nothing, nothing, np.zeros(len(nothing))))
     moment = DAY * np.nan_to_num(began.day) + np.nan_to_num(began.seconds)
-    incident = np.arange(len(moment)) if export.ids is None else _incidents(export.ids, began.day)
+    incident = np.arange(len(moment)) if export.ids is None else incident_numbers(export.ids, began.day)
     if export.time is None:
         parts, arrival = _by_stamps(stamps, incident, rows, job)
     else:
@@ -111,6 +112,7 @@ def clean(export: Export, basis: str, names: list[str], job: Job) -> Incidents:
         export.time is None and "received" in stamps,
         len(export.places),
         rows.left_out,
+        ((DAY * began.day + began.seconds) / 60)[order],
     )
 
 
@@ -177,21 +179,21 @@ def _by_stamps(
         if start in stamps and end in stamps:
             minutes = between(stamps[start], stamps[end])
             sound = (minutes >= 0 if name in ("handling", "turnout") else minutes > 0) & (
-                minutes <= (1440 if name == "busy" else _LONGEST)
+                minutes <= (1440 if name == "busy" else LONGEST)
             )
             parts[name] = np.where(sound, minutes, np.nan)
     # A row is sound if its arrival follows its dispatch, or failing that any earlier stamp.
     own = np.full(len(incident), np.nan)
     for name in ("dispatched", "received", "enroute"):
         own = np.where(np.isnan(own), between(stamps[name], stamps["arrived"]), own) if name in stamps else own
-    rows.drop(~((own > 0) & (own <= _LONGEST)), tr("their arrival does not follow their earlier stamps within 3 hours"))
+    rows.drop(~((own > 0) & (own <= LONGEST)), tr("their arrival does not follow their earlier stamps within 3 hours"))
     # The caller waits from the incident's first stamp, whichever vehicle it belongs to.
     leader = np.zeros(incident.max() + 1, np.int64)
     leader[incident[rows.kept]] = np.flatnonzero(rows.kept)
     one = stamps["arrived"].take(leader[incident])
     arrival, began = between(one, stamps["arrived"]), -between(stamps[first], one)
     opened = np.full(len(leader), np.nan)
-    np.fmin.at(opened, incident, np.where(np.abs(began) <= _LONGEST, began, np.nan))
+    np.fmin.at(opened, incident, np.where(np.abs(began) <= LONGEST, began, np.nan))
     if first != "enroute":
         parts["response"] = np.where(arrival > opened[incident], arrival - opened[incident], np.nan)
     if changed.any():
@@ -201,7 +203,7 @@ def _by_stamps(
     }, arrival
 
 
-def _incidents(ids: Field, day: np.ndarray) -> np.ndarray:
+def incident_numbers(ids: Field, day: np.ndarray) -> np.ndarray:
     """A number for each row's incident. An id that comes again days later, as each new year, is another incident."""
     known: dict[str | int, int] = {}
     texts = map(as_text, ids.values)

@@ -1,0 +1,110 @@
+"""The time of a trip from the station that went, for a simulation, which makes its own waiting.
+
+The model that plans are scored with runs from the station due first. It already holds the calls whose nearest vehicle
+was away, so a simulation on it would count them twice.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..prepare.incidents import Incidents
+from ..runtime import Job
+from .learning import Runs, learn
+from .line import FEWEST_INCIDENTS, misplaced
+from .model import Shape, TimeModel
+from .settings import Given
+
+_FEWEST_QUIET = 100
+_USUAL_BUSY = 45.0  # minutes for which an incident is taken to be open, where the records do not say
+
+
+def learn_trips(
+    incidents: Incidents,
+    order: np.ndarray,
+    nearest: np.ndarray,
+    given: Given,
+    stations: np.ndarray,
+    delays: Mapping[str, np.ndarray],
+    spacing: float,
+    job: Job,
+) -> tuple[dict[str, TimeModel], bool, float]:
+    """A model for each basis of `delays`; whether the records named the stations; and the usual call handling.
+
+    `order` is the incidents to use, and `nearest` each incident's station. Those keep the `delays` learnt for them.
+    """
+    parts, everywhere = dict(incidents.parts), _open(incidents, np.zeros(len(nearest), np.int64))
+    quiet = np.isnan(everywhere) | (everywhere <= np.median(np.nan_to_num(everywhere)))
+    handling = parts.get("handling", np.full(len(quiet), np.nan))
+    calm = handling[quiet & ~np.isnan(handling)]
+    if incidents.from_call and "response" in parts:
+        # A call that is held for a vehicle shows as long handling. At quiet moments few are, so theirs stand for all.
+        if len(calm):
+            drawn = np.random.default_rng(0).choice(calm, len(quiet))
+            parts["response"] = np.where(quiet, parts["response"], parts["response"] - handling + drawn)
+        else:
+            parts["response"] = np.where(quiet, parts["response"], np.nan)
+    usual = float(np.median(calm)) if len(calm) and incidents.from_call else 0.0
+    went = np.full(len(nearest), -1) if incidents.named is None else incidents.named[1]
+    named = bool(np.mean(went[order] >= 0) >= 0.5)
+    if not named:  # at a quiet moment, with nothing open in its area, the nearest is most likely to have gone
+        went = np.where(quiet & (_open(incidents, nearest) == 0), nearest, -1)
+    order = order[went[order] >= 0]
+    if not named and len(order) < _FEWEST_QUIET:
+        return {}, False, usual
+    station, places, models = went[order], incidents.places[order], {}
+    way = _ways(given, stations, station, places, job)
+    for basis, own in delays.items():
+        minutes = parts[basis][order]
+        used = (way < np.inf) & (minutes > 0)
+        if np.count_nonzero(used) >= FEWEST_INCIDENTS:
+            used[used] = ~misplaced(way[used], minutes[used], job, 20_000)
+            runs = Runs(way[None], station[None], places.T, minutes, incidents.hour[order], minutes * np.nan, station)
+            models[basis] = learn(runs.take(np.flatnonzero(used)), incidents.rounding, own, spacing, job).model
+    return models, named, usual
+
+
+def _ways(given: Given, stations: np.ndarray, station: np.ndarray, places: np.ndarray, job: Job) -> np.ndarray:
+    trips, minutes = given.travel.trips(stations, places, job), np.empty(len(places))
+    for site in np.unique(station).tolist():
+        job.check()
+        rows = np.flatnonzero(station == site)
+        minutes[rows] = trips.to(rows).times(np.array([site], np.int64))[0]
+    return (minutes - given.travel.fixed_minutes).clip(0) / (given.minutes_per_km if given.kind == "straight" else 1)
+
+
+def _open(incidents: Incidents, area: np.ndarray) -> np.ndarray:
+    """How many other incidents of its area were open when each came; NaN for one with no date."""
+    nothing = np.full(len(area), np.nan)
+    began = nothing if incidents.minute is None else incidents.minute
+    held = np.nan_to_num(incidents.parts.get("handling", nothing))
+    ended = began + held + np.nan_to_num(incidents.parts.get("busy", nothing), nan=_USUAL_BUSY)
+    found, dated = nothing.copy(), np.flatnonzero(~np.isnan(began))
+    dated = dated[np.argsort(area[dated], kind="stable")]
+    for rows in np.split(dated, np.flatnonzero(np.diff(area[dated])) + 1):
+        earlier, over = (np.searchsorted(np.sort(moments[rows]), began[rows]) for moments in (began, ended))
+        found[rows] = earlier - over
+    return found
+
+
+def for_simulation(model: TimeModel, mirrored: bool) -> TimeModel:
+    """A model as a simulation draws from it, which adds each hour's factor: the scatter gives up that much.
+
+    `mirrored` is for one that does not know who went. Calls whose nearest vehicle was away lie in its slow half, so
+    that half is made no wider than the mirror image of the quick one.
+    """
+    bend, spread = model.shape
+    table, scores = spread.coefficients, spread.scores
+    middle = np.array([np.interp(0, scores, row) for row in table])[:, None]
+    if mirrored:
+        image = 2 * middle - np.array([np.interp(-scores, scores, row) for row in table])
+        table = np.where((scores > 0) & (image[0] < table[0]), image, table)
+    if model.hours is not None:
+        logs, shares = model.hours[0], model.hours[1] + 1e-9
+        by_hour = np.average((logs - np.average(logs, weights=shares)) ** 2, weights=shares)
+        whole = (np.diff(np.interp([-1, 1], scores, table[0]))[0] / 2) ** 2
+        table = middle + (table - middle) * np.sqrt(max(0.0, 1 - by_hour / max(whole, 1e-12)))
+    return replace(model, shape=Shape(bend, spread._replace(coefficients=table)), replicates=())

@@ -1,0 +1,1 @@
+"""Busy vehicles: a simulation of dispatch, a queueing approximation of it, and the search for a fleet's places."""

@@ -1,0 +1,170 @@
+"""The discrete-event simulation of one fleet on one stream of calls.
+
+Waiting calls are served first come, first served. No later call can then change what an earlier one gets, so calls
+are settled in turn, each with the nearest free vehicle or else the first to come free. That needs no list of events
+and no queue, and an overloaded service takes no longer to simulate than a quiet one.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import inner, kernel
+from ..model.fleet import Fleet
+from ..runtime import Job, slices
+from .service import Service
+from .stream import Stream, ready_hours
+
+REACHABLE, AT_ONCE, BY_NEAREST = 1, 2, 4  # what befell a call, as bits
+_STEPS = 20_000_000  # of a vehicle and a call, between two looks at the cancel button
+
+
+class Outcome(NamedTuple):
+    """Minutes run from the call, and are inf where no vehicle came."""
+
+    first: np.ndarray  # by call: until its first vehicle arrives
+    last: np.ndarray  # until all that it needs have, each counted from when it was asked for
+    wait: np.ndarray  # until one is sent
+    fate: np.ndarray  # its bits
+    sent: np.ndarray  # by vehicle: its runs
+    busy: np.ndarray  # its minutes
+    asked: np.ndarray  # minutes of work asked of each type, and last of any type
+
+
+def dispatch(
+    service: Service,
+    stream: Stream,
+    fleet: Fleet,
+    run: int,
+    minutes: np.ndarray,
+    place: np.ndarray,
+    station: np.ndarray,
+    job: Job,
+) -> Outcome:
+    """`minutes` are places by stations. Each call has its `place` in them, and each vehicle its `station`."""
+    calls, vehicles, rules = len(stream.minute), len(station), service.rules
+    outcome = Outcome(
+        np.full(calls, np.inf),
+        np.zeros(calls),
+        np.full(calls, np.inf),
+        np.zeros(calls, np.uint8),
+        np.zeros(vehicles),
+        np.zeros(vehicles),
+        np.zeros(len(service.calls.kinds) + 1),
+    )
+    duty, ready = np.ascontiguousarray(fleet.on_duty.T, dtype=bool), ready_hours(service, fleet, run)
+    state = np.zeros(vehicles), np.full(vehicles, -1, np.int64)
+    crews = station.astype(np.int64), service.kinds_of(fleet), duty, ready, *state
+    spread = (np.empty(0), np.empty(0), np.empty((0, 0))) if service.scatter is None else service.scatter.table
+    roads = minutes, np.array(service.pace, np.float64), float(service.lead), *spread
+    # A replay has no calls from before its start that run into it, so those that run past its end count whole.
+    window = stream.start, stream.end, np.inf if rules.replays else stream.end
+    needs = stream.call, stream.asked, stream.kind, stream.work, stream.drives, stream.score
+    for part in slices(len(stream.call), _STEPS // max(vehicles, 10)):
+        job.check()
+        some = tuple(column[part] for column in needs)
+        _settle(
+            some, stream.minute, place.astype(np.int64, copy=False), crews, roads, window, rules.queues, (*outcome,)
+        )
+    return outcome
+
+
+@kernel
+def _settle(
+    needs: tuple,
+    minute: np.ndarray,
+    place: np.ndarray,
+    crews: tuple,
+    roads: tuple,
+    window: tuple,
+    queues: bool,
+    outcome: tuple,
+) -> None:
+    """`needs` are columns of a `Stream`, and `outcome` those of an `Outcome`. `minute` and `place` are by call.
+
+    `crews` has by vehicle its station and its type; hours by vehicles of being on duty, and of being in service too;
+    and by vehicle the minute at which it is free and its last call. `roads` has the times, the factor by hour of the
+    day, `Service.lead` and `Scatter.table`. Runs count from the window's first minute to its second, and their busy
+    time up to its third.
+    """
+    calls, asked_at, kinds, works, drives, scores = needs
+    station, kind, duty, ready, free, last_call = crews
+    minutes, pace, lead, knots, logs, ratios = roads
+    start, end, until = window
+    first, last, wait, fate, sent, busy, asked = outcome
+    for need in range(len(calls)):
+        call, now, wanted = calls[need], asked_at[need], kinds[need]
+        times, hour = minutes[place[call]], int(now // 60)
+        on_duty, in_service = duty[hour % len(duty)], ready[hour % len(ready)]
+        chosen, shortest, nearest, reachable = -1, np.inf, np.inf, False
+        for vehicle in range(len(station)):
+            time = times[station[vehicle]]
+            if time < shortest and (wanted < 0 or kind[vehicle] == wanted) and last_call[vehicle] != call:
+                reachable = True
+                if on_duty[vehicle]:
+                    nearest = min(nearest, time)
+                    if in_service[vehicle] and free[vehicle] <= now:
+                        chosen, shortest = vehicle, time
+        if reachable:
+            fate[call] |= REACHABLE
+        leaves = now
+        if chosen >= 0 and now == minute[call]:
+            fate[call] |= AT_ONCE | (BY_NEAREST if shortest == nearest and wait[call] == np.inf else 0)
+        if chosen < 0 and reachable and queues:
+            leaves = np.inf
+            for vehicle in range(len(station)):
+                time = times[station[vehicle]]
+                if free[vehicle] <= leaves and time < np.inf and last_call[vehicle] != call:
+                    if wanted < 0 or kind[vehicle] == wanted:
+                        then = _next_ready(ready, vehicle, max(now, free[vehicle]), leaves)
+                        if then < leaves or (then == leaves < np.inf and time < shortest):
+                            chosen, shortest, leaves = vehicle, time, then
+        work, counts = works[need], start <= now < end
+        if chosen < 0:
+            last[call] = np.inf
+            asked[wanted] += work if counts and reachable else 0.0
+            continue
+        trip = _scattered(shortest, scores[need], knots, logs, ratios) * pace[int(leaves // 60) % 24]
+        work += max(0.0, trip + lead) if drives[need] else 0.0
+        free[chosen], last_call[chosen] = leaves + work, call
+        first[call] = min(first[call], leaves - minute[call] + trip)
+        last[call] = max(last[call], leaves - now + trip)
+        wait[call] = min(wait[call], leaves - minute[call])
+        if counts:
+            sent[chosen] += 1
+            asked[wanted] += work
+        if leaves < end:
+            busy[chosen] += max(0.0, min(leaves + work, until) - max(leaves, start))
+
+
+@inner
+def _next_ready(ready: np.ndarray, vehicle: int, minute: float, latest: float) -> float:
+    """The first minute from this one at which the vehicle takes calls; inf if that is after `latest`, or never."""
+    hour = int(minute // 60)
+    for later in range(hour, hour + len(ready)):
+        if 60.0 * later > latest:
+            break
+        if ready[later % len(ready), vehicle]:
+            return max(minute, 60.0 * later)
+    return np.inf
+
+
+@inner
+def _scattered(typical: float, score: float, knots: np.ndarray, logs: np.ndarray, ratios: np.ndarray) -> float:
+    """The time of a trip at this normal score. The arrays are `Scatter.table`, or empty where times do not scatter."""
+    if len(knots) == 0 or typical <= 0:
+        return max(typical, 0.0)
+    log, below, knot = math.log(typical), 0, 0
+    while below + 1 < len(logs) and logs[below + 1] <= log:
+        below += 1
+    while knot + 2 < len(knots) and knots[knot + 1] <= score:
+        knot += 1
+    above = min(below + 1, len(logs) - 1)
+    part = max(0.0, log - logs[below]) / (logs[above] - logs[below]) if above > below else 0.0
+    along = min(1.0, max(0.0, (score - knots[knot]) / (knots[knot + 1] - knots[knot])))
+    low = ratios[below, knot] + along * (ratios[below, knot + 1] - ratios[below, knot])
+    high = ratios[above, knot] + along * (ratios[above, knot + 1] - ratios[above, knot])
+    return typical * math.exp(low + part * (high - low))

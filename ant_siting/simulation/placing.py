@@ -1,0 +1,223 @@
+"""A small ant colony that places a fleet.
+
+The colony of `search/` opens and closes sites, and its terms answer "what if" from sums that they keep up. Here a
+site takes several vehicles of several groups, and each move shifts every station's load, so this one works on whole
+layouts. As there, each ant takes some vehicles out of a good layout, puts them back by pheromone and promise, and
+improves the result by local search. Effort is counted in work, so that a seed repeats.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from .posts import Posts, Solved
+
+_ANTS = 4
+_PATIENCE = 8  # iterations without improvement
+_EVAPORATION = 0.2
+_FAINTEST = 0.1  # pheromone, against 1 where the best layouts have had vehicles all along
+_MOVE = 2e-5  # of the share, which a vehicle must gain by leaving its station; above the approximation's own noise
+_TRIES = 4  # of the most promising sites for a vehicle, that are worked out in full
+_FEW_SITES = 12  # up to which all are
+_NEIGHBOURS = 5
+_KEPT = 8  # layouts
+MOST_WORK = 1.2e9  # about a step of the approximation each
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    """What a layout may be."""
+
+    posts: Posts
+    today: np.ndarray
+    free: np.ndarray  # the groups that may move; no call needs the others
+    most_units: int  # at a site
+    most_new: int  # sites
+
+    def open_to(self, layout: np.ndarray) -> np.ndarray:
+        """The sites that can take one more vehicle."""
+        units, is_new = layout.sum(axis=0), self.posts.is_new
+        may_open = np.count_nonzero(units[is_new]) < self.most_new
+        return np.flatnonzero((units < self.most_units) & (~is_new | (units > 0) | may_open))
+
+    def value(self, solved: Solved) -> float:
+        return solved.share - _MOVE * float((solved.layout - self.today).clip(0).sum())
+
+    def held(self, layout: np.ndarray, sites: Iterable[int] | None = None) -> list[tuple[int, int]]:
+        """The group and the site of the vehicles that may move."""
+        among = np.flatnonzero(layout.any(axis=0)).tolist() if sites is None else list(map(int, sites))
+        return [(group, site) for site in among for group in self.free.tolist() if layout[group, site]]
+
+
+def changed(layout: np.ndarray, group: int, site: int, by: int) -> np.ndarray:
+    layout = layout.copy()
+    layout[group, site] += by
+    return layout
+
+
+class Ant:
+    """One thread's moves, with the work that they took and the best whole layouts that it met."""
+
+    def __init__(self, room: Room) -> None:
+        self.room, self.posts, self.work = room, room.posts, 0
+        self.met: dict[bytes, Solved] = {}
+
+    def solve(
+        self, layout: np.ndarray, like: Solved | None = None, ranked: tuple | None = None, gains: bool = False
+    ) -> Solved:
+        self.posts.job.check()
+        solved, work = self.posts.solve(layout, like, ranked, gains)
+        self.work += work
+        return solved
+
+    def note(self, solved: Solved) -> None:
+        self.met[solved.layout.tobytes()] = solved
+        if len(self.met) > 4 * _KEPT:
+            self.met = {one.layout.tobytes(): one for one in best_of(self.room, self.met.values())}
+
+    def promising(self, solved: Solved, group: int) -> tuple[np.ndarray, np.ndarray]:
+        """The sites that can take a vehicle of the group, the most promising first, and their promise."""
+        sites = self.room.open_to(solved.layout)
+        promise = self.posts.promise(solved, group)[sites]
+        self.work += self.posts.chance.size // 4
+        order = np.argsort(-promise, kind="stable")
+        return sites[order], promise[order]
+
+    def additions(self, solved: Solved, group: int, tries: int, before: np.ndarray, but: int = -1) -> list[Solved]:
+        """With one more vehicle, at each of the sites worth trying. `before` has vehicles wherever `solved` has."""
+        sites, _ = self.promising(solved, group)
+        sites = sites[sites != but]
+        if len(sites) > _FEW_SITES:
+            # Candidates lie close together and promise alike, so stations get tries of their own. So do the places
+            # that a vehicle has left, which it is best to go back to if nothing is lost.
+            staffed = ~self.posts.is_new[sites] | solved.layout.any(axis=0)[sites]
+            left = sites[(self.room.today[group] > solved.layout[group])[sites]]
+            sites = np.unique(np.r_[sites[:tries], sites[staffed][: tries // 2], left[:1]])
+        ranked = self.posts.ranking(before, sites.tolist())
+        return [self.solve(changed(solved.layout, group, site, 1), solved, ranked) for site in sites.tolist()]
+
+    def grown(self, solved: Solved, groups: Iterable[int], tries: int = _TRIES) -> Solved | None:
+        """With the best further vehicle of any of these groups; None if there is no room."""
+        solved = self.solve(solved.layout, solved, gains=True)
+        found = [one for group in groups for one in self.additions(solved, group, tries, solved.layout)]
+        return max(found, key=self._keeping_up, default=None)
+
+    def shrunk(self, solved: Solved, held: list[tuple[int, int]]) -> Solved:
+        """Without that one of the `held` vehicles which is missed least. Only the least busy of a group are tried."""
+        busy, ranked, tried = np.sum([one.busy for one in solved.steady], axis=0), self.posts.ranking(solved.layout), []
+        for group in {group for group, _ in held}:
+            tried += sorted((one for one in held if one[0] == group), key=lambda one: busy[one[1]])[:_FEW_SITES]
+        return max(
+            (self.solve(changed(solved.layout, *one, -1), solved, ranked) for one in tried), key=self._keeping_up
+        )
+
+    def _keeping_up(self, solved: Solved) -> float:
+        return self.room.value(solved) - self.posts.shortfall(solved.layout.sum(axis=1))
+
+    def descend(self, solved: Solved, todo: list[tuple[int, int]], most_work: float, tries: int = _TRIES) -> Solved:
+        """Move each vehicle of `todo` to its best site, and after a move look again at those around it."""
+        room = self.room
+        self.note(solved)
+        while todo and self.work < most_work:
+            group, site = todo.pop(0)
+            if not solved.layout[group, site]:
+                continue
+            ranked = self.posts.ranking(solved.layout)
+            without = self.solve(changed(solved.layout, group, site, -1), solved, ranked, gains=True)
+            found = self.additions(without, group, tries, solved.layout, but=site)
+            for one in found:
+                self.note(one)
+            best = max(found, key=room.value, default=solved)
+            if room.value(best) > room.value(solved) + _MOVE / 4:
+                todo += [one for one in self.around(best.layout, solved.layout) if one not in todo]
+                solved = best
+        return solved
+
+    def around(self, layout: np.ndarray, before: np.ndarray) -> list[tuple[int, int]]:
+        used = np.flatnonzero(layout.any(axis=0))
+        near = [self.posts.near(site, used, _NEIGHBOURS) for site in np.flatnonzero((layout != before).any(axis=0))]
+        return self.room.held(layout, dict.fromkeys(site for some in near for site in some.tolist()))
+
+    def fitted(self, layout: np.ndarray, counts: np.ndarray) -> Solved:
+        """A layout that is allowed and has so many vehicles of each group, made from this one."""
+        room, solved = self.room, self.solve(layout)
+        while True:
+            surplus, crowded = solved.layout.sum(axis=1) > counts, solved.layout.sum(axis=0) > room.most_units
+            held = room.held(solved.layout)
+            held = [one for one in held if crowded[one[1]]] or [one for one in held if surplus[one[0]]]
+            if not held:
+                break
+            solved = self.shrunk(solved, held)
+        while (lacking := counts - solved.layout.sum(axis=1)).any():
+            solved = self.grown(solved, [int(np.argmax(lacking))], 2) or solved
+        return solved
+
+    def rebuilt(self, solved: Solved, pheromone: np.ndarray, rng: np.random.Generator) -> Solved:
+        """With a few stations emptied, near each other or not, and their vehicles placed afresh."""
+        used = np.flatnonzero(solved.layout[self.room.free].any(axis=0))
+        count, first = min(len(used), int(rng.integers(1, 5))), int(rng.choice(used))
+        emptied = self.posts.near(first, used, count) if rng.random() < 0.7 else rng.choice(used, count, replace=False)
+        layout, taken = solved.layout.copy(), []
+        for group, site in self.room.held(layout, emptied):
+            taken += [group] * int(layout[group, site])
+            layout[group, site] = 0
+        for group in rng.permutation(taken).tolist():
+            solved = self.solve(layout, solved, gains=True)
+            sites, promise = self.promising(solved, group)
+            pull = pheromone[group, sites] * (promise.clip(0) / max(promise[0], 1e-12) + 0.02) ** 4
+            layout = changed(layout, group, int(rng.choice(sites, p=pull / pull.sum())), 1)
+        return self.solve(layout, solved)
+
+
+def best_of(room: Room, found: Iterable[Solved]) -> list[Solved]:
+    """The best few that differ, the best first."""
+    distinct = {one.layout.tobytes(): one for one in found}
+    return sorted(distinct.values(), key=room.value, reverse=True)[:_KEPT]
+
+
+def search(
+    room: Room,
+    starts: list[np.ndarray],
+    counts: np.ndarray,
+    seed: int,
+    progress: Callable[[float], None],
+    most_work: float = MOST_WORK,
+) -> list[Solved]:
+    """The best layouts found with `counts` vehicles by group, the best first. There must be room for them."""
+    job, work = room.posts.job, 0
+
+    def settled(start: np.ndarray) -> tuple[Solved, Ant]:
+        ant = Ant(room)
+        solved = ant.fitted(start, counts)
+        return ant.descend(solved, room.held(solved.layout), ant.work + most_work), ant
+
+    def varied(task: tuple[int, int]) -> tuple[Solved, Ant]:
+        ant, start = Ant(room), own[task[1]]
+        solved = ant.rebuilt(start, pheromone, np.random.default_rng([seed, *task]))
+        return ant.descend(solved, ant.around(solved.layout, start.layout), most_work / 20), ant
+
+    found = job.map(settled, starts)
+    elite = best_of(room, (one for _, ant in found for one in ant.met.values()))
+    own, pheromone, stale, iteration = (
+        [found[at % len(found)][0] for at in range(_ANTS)],
+        np.ones(room.today.shape),
+        0,
+        0,
+    )
+    while counts[room.free].any() and stale < _PATIENCE and work < most_work:
+        progress(max(work / most_work, stale / _PATIENCE / 2))
+        found, record = job.map(varied, [(iteration, at) for at in range(_ANTS)]), room.value(elite[0])
+        elite = best_of(room, [*elite, *(one for _, ant in found for one in ant.met.values())])
+        # Half of the ants go on from the best layout, and the others from their own unless it got worse.
+        own = [elite[0] if at % 2 else max(one, own[at], key=room.value) for at, (one, _) in enumerate(found)]
+        laid = np.mean([one.layout > 0 for one in (elite[0], *own)], axis=0)
+        pheromone = np.maximum((1 - _EVAPORATION) * pheromone + _EVAPORATION * laid, _FAINTEST)
+        work, iteration = work + sum(ant.work for _, ant in found), iteration + 1
+        stale = 0 if room.value(elite[0]) > record + _MOVE else stale + 1
+    ant = Ant(room)
+    ant.descend(elite[0], room.held(elite[0].layout), most_work / 3, 2 * _TRIES)
+    return best_of(room, [*elite, *ant.met.values()])

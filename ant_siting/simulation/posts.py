@@ -1,0 +1,198 @@
+"""The share in time of any placing of a fleet, by the queueing approximation.
+
+Vehicles of one type and shift are a group, and a layout is a matrix of groups by sites. The week is cut into periods
+with the same groups on duty and a like rate of calls. Each type in each period is a steady system of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.fleet import Fleet
+from ..runtime import Job, SitingError, tr
+from ..travel.base import in_time
+from .queueing import LEVELS, Ranking, Steady, Traffic, approximate, promise, with_stations
+from .service import ROUNDING, Service
+
+MOST_CANDIDATES = 200_000
+_MOST_ROWS = 4000  # that the search sees; the simulation sees all
+_SHORTLIST = 800  # candidates
+_ALL_RANKED = 100  # sites, up to which closed ones stay in the ranking
+_RATES = 3  # classes of the rate of calls, within one set of shifts
+_ALIKE = 1.15  # the ratio of rates that need no class each
+
+
+class System(NamedTuple):
+    groups: np.ndarray  # whether each is part of it
+    traffic: Traffic
+
+
+class Solved(NamedTuple):
+    layout: np.ndarray
+    share: float
+    steady: tuple[Steady, ...]  # by system; their stations are all the sites
+
+
+class Posts:
+    """The sites that vehicles may stand at: all of `stations`, and the most promising of `candidates`."""
+
+    def __init__(self, service: Service, groups: Fleet, stations: np.ndarray, candidates: np.ndarray, job: Job) -> None:
+        """`groups` has one vehicle of each."""
+        if len(candidates) > MOST_CANDIDATES:
+            text = tr("There are {count:,} candidates, and the limit is {most:,}. Use a larger `site_cell`.")
+            raise SitingError(text.format(count=len(candidates), most=MOST_CANDIDATES))
+        self._service, self.job, self._calls = service, job, service.calls.thinned(_MOST_ROWS)
+        rows, self._place = np.unique(self._calls.row, return_inverse=True)
+        self._rows = rows.astype(np.int64)
+        self._hourly = service.calls.rate * service.rules.counted
+        if not self._hourly.any():
+            raise SitingError(tr("No call comes in the hours that count. Check `hours`."))
+        self._pace = float(np.average(np.resize(service.pace, len(self._hourly)), weights=self._hourly))
+        self.sites = np.r_[stations, self._shortlisted(stations, candidates)].astype(np.int64)
+        self.is_new = np.arange(len(self.sites)) >= len(stations)
+        self.minutes, self.chance = self._times(self.sites)
+        self.systems = list(self._systems(groups))
+        self._whole = Ranking.of(self.minutes, self.chance) if len(self.sites) <= _ALL_RANKED else None
+        self._ranked: dict[bytes, Ranking] = {}
+
+    def _times(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        minutes = self._service.minutes(self._rows, sites)
+        targets = self._service.targets[self._rows, None] * (ROUNDING / self._pace)
+        return minutes * np.float32(self._pace), in_time(self._service.scatter, targets, minutes).astype(np.float32)
+
+    def _shortlisted(self, stations: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+        """Of too many, the best of those that are nearest to each piece of demand, so that all parts keep some."""
+        if len(candidates) <= _SHORTLIST:
+            return candidates
+        weight = np.bincount(self._place, self._calls.weight)
+        missed = weight * (1 - self._times(stations)[1].max(axis=1, initial=0.0) / 2)
+        worth, home = np.zeros(len(candidates)), np.zeros(len(candidates), np.int64)
+        for start in range(0, len(candidates), 500):
+            minutes, chance = self._times(candidates[start : start + 500])
+            worth[start : start + 500], home[start : start + 500] = missed @ chance, minutes.argmin(axis=0)
+            self.job.progress(0.2 * start / len(candidates))
+        # Each pick spends the demand that is nearest to it, so that the next is made for what is left.
+        order = np.lexsort((-worth, home))
+        rank = np.empty(len(order), np.int64)
+        rank[order] = np.arange(len(order)) - np.searchsorted(home[order], home[order])
+        pool = candidates[np.lexsort((-worth, rank))[: 5 * _SHORTLIST]]
+        chance, picked = self._times(pool)[1], np.zeros(len(pool), bool)
+        for _ in self.job.each(range(_SHORTLIST // 2)):
+            best = int(np.argmax(np.where(picked, -1, missed.astype(np.float32) @ chance)))
+            picked[best], missed = True, missed * (1 - chance[:, best] / 2)
+            missed /= missed.max() or 1
+        others = np.flatnonzero(~picked)
+        picked[others[np.linspace(0, len(others) - 1, _SHORTLIST // 2).astype(np.int64)]] = True
+        text = tr(
+            "The search keeps {kept:,} of the {count:,} candidates: the most promising, and a spread of the rest."
+        )
+        self.job.info(text.format(kept=np.count_nonzero(picked), count=len(candidates)))
+        return np.sort(pool[picked])
+
+    def _systems(self, groups: Fleet) -> Iterator[System]:
+        service, calls, rules = self._service, self._calls, self._service.rules
+        if calls.kinds and (service.calls.needs.kind < 0).any():
+            text = tr(
+                "Some calls name a type of vehicle and others take any. To place vehicles, fill `call_type_field` "
+                "in every row, or give `vehicle_type` for the empty ones."
+            )
+            raise SitingError(text)
+        sample = Service(calls, rules.drawn(), service.trips, service.targets)
+        call = np.repeat(np.arange(len(calls)), calls.sizes)
+        share, place, kind = (calls.weight / calls.weight.sum())[call], self._place[call], service.kinds_of(groups)
+        for wanted in np.unique(calls.needs.kind).tolist():
+            own, pool = share * (calls.needs.kind == wanted), (kind == wanted) | (wanted < 0)
+            work, driving, weight = (
+                np.bincount(place, own * each, len(self._rows))
+                for each in (sample.mean_work, sample.work[1], 1 / calls.sizes[call])
+            )
+            # A few thousand recorded times are too few for the load, on which a queue hangs so much.
+            work = work * (self._work_of(wanted) / (work.sum() or 1))
+            targets = np.array(service.targets[self._rows], np.float64)
+            for on_duty, hours in self._periods(groups.on_duty & pool[:, None]):
+                rate = float(np.average(calls.rate[hours], weights=self._hourly[hours])) / 60
+                counted = weight * self._hourly[hours].sum() / self._hourly.sum()
+                numbers = rate * float(own.sum()), service.lead, rules.out_of_service, rules.queues
+                yield System(on_duty, Traffic(rate * work, rate * driving, counted, targets, *numbers))
+
+    def _work_of(self, kind: int) -> float:
+        """The minutes for which a mean call keeps the vehicles of a type."""
+        calls = self._service.calls
+        share = np.repeat(calls.weight / calls.weight.sum(), calls.sizes)
+        return float((share * self._service.mean_work)[calls.needs.kind == kind].sum())
+
+    def _periods(self, on_duty: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The groups on duty, and the hours of the week."""
+        alike: dict[bytes, list[int]] = {}
+        for hour in np.flatnonzero(self._hourly).tolist():
+            alike.setdefault(on_duty[:, hour].tobytes(), []).append(hour)
+        for hours in map(np.array, alike.values()):
+            rates = self._hourly[hours]
+            steps = np.linspace(rates.min(), rates.max(), _RATES + 1)[1:-1]
+            level = np.searchsorted(steps, rates) * (rates.max() > _ALIKE * rates.min())
+            yield from ((on_duty[:, hours[0]], hours[level == one]) for one in np.unique(level))
+
+    def ranking(self, layout: np.ndarray, more: Sequence[int] = ()) -> tuple[np.ndarray, Ranking]:
+        """Some sites, which include those in use and `more`, and their ranking."""
+        if self._whole is not None:
+            return np.arange(len(self.sites)), self._whole
+        used = np.flatnonzero(layout.any(axis=0))
+        ranking = self._ranked.get(used.tobytes())
+        if ranking is None:
+            if len(self._ranked) > 12:
+                self._ranked = {}
+            ranking = self._ranked[used.tobytes()] = Ranking.of(self.minutes[:, used], self.chance[:, used])
+        new = np.setdiff1d(np.array(more, np.int64), used)
+        if len(new):
+            ranking = with_stations(ranking, self.minutes[:, new], self.chance[:, new])
+        return np.r_[used, new], ranking
+
+    def solve(
+        self,
+        layout: np.ndarray,
+        like: Solved | None = None,
+        ranked: tuple[np.ndarray, Ranking] | None = None,
+        gains: bool = False,
+    ) -> tuple[Solved, int]:
+        """And the work that it took. `like` is a start, which also stands for the systems that have not changed."""
+        (sites, ranking), found, work = ranked or self.ranking(layout), [], 0
+        for at, (groups, traffic) in enumerate(self.systems):
+            units = layout[groups].sum(axis=0)
+            same = like is not None and np.array_equal(units, like.layout[groups].sum(axis=0))
+            if like is not None and same and (not gains or len(like.steady[at].gains)):
+                found.append(like.steady[at])
+                continue
+            start = None if like is None else like.steady[at].offered[sites]
+            steady, both = approximate(ranking, traffic, units[sites], start, gains), np.zeros((2, len(units)))
+            both[:, sites] = steady.busy, steady.offered
+            found.append(steady._replace(busy=both[0], offered=both[1]))
+            work += steady.work + 10_000
+        return Solved(layout, sum(one.in_time for one in found), tuple(found)), work
+
+    def promise(self, solved: Solved, group: int) -> np.ndarray:
+        """By site, about what one more vehicle of the group would gain. `solved` needs its gains."""
+        gains = np.zeros((len(self._rows), LEVELS + 1))
+        for system, steady in zip(self.systems, solved.steady):
+            gains += steady.gains if system.groups[group] else 0.0
+        return promise(gains, self.chance)
+
+    def shortfall(self, counts: np.ndarray) -> float:
+        """How many vehicles the queues lack to keep up at all, weighted by their calls. `counts` are by group."""
+        return sum(
+            one.weight.sum() * max(0.0, one.load.sum() - counts[groups].sum() * (1 - one.out_of_service) + 0.5)
+            for groups, one in self.systems
+            if one.queues
+        )
+
+    @property
+    def ceiling(self) -> float:
+        """The share in time with a free vehicle at every site."""
+        best = self.chance.max(axis=1)
+        return float(sum(traffic.weight @ best for groups, traffic in self.systems if groups.any()))
+
+    def near(self, site: int, among: np.ndarray, count: int) -> np.ndarray:
+        """Those of the sites `among` that are nearest to the demand at this one."""
+        return among[np.argsort(self.minutes[self.minutes[:, site].argmin(), among], kind="stable")[:count]]

@@ -1,0 +1,89 @@
+"""A service: its calls, its rules, and how long its vehicles take to get anywhere."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..model.fleet import Fleet
+from ..prepare.calls import Calls
+from ..runtime import SitingError, some_of, tr
+from ..travel.base import Trips
+from ..travel.scatter import Scatter
+from .rules import Rules
+
+MOST_PAIRS = 200_000_000  # of a place and a station, whose times are held at once
+ROUNDING = 1 + 3e-7  # times are held in 32 bits; one that is just at its target stays in time
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """Times are those of a trip from the station that goes, with no waiting in them."""
+
+    calls: Calls
+    rules: Rules
+    trips: Trips  # from every site to the demand's rows
+    targets: np.ndarray  # minutes, by row
+    scatter: Scatter | None = None
+    pace: np.ndarray = field(default_factory=lambda: np.ones(24))  # the factor on times, by hour of the day
+    lead: float = 0.0  # by how many minutes a vehicle is busy for longer before it arrives than its trip's time says
+
+    def __post_init__(self) -> None:
+        calls, rules = self.calls, self.rules
+        if rules.replays and calls.recorded is None:
+            raise SitingError(tr("`arrivals` is replay, but the calls have no times. Give `received_field`."))
+        if not calls.weight.sum() > 0 or not (np.isfinite(calls.rate).all() and calls.rate.sum() > 0):
+            raise SitingError(tr("There are no calls. Give `calls_per_hour` above 0, and demand with some weight."))
+        if rules.service_minutes is None and np.isnan(calls.needs.busy).any():
+            text = tr("It is not known how long a call keeps a vehicle. Give `service_minutes` or `cleared_field`.")
+            raise SitingError(text)
+
+    @cached_property
+    def work(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each need: its recorded minutes or NaN, and whether the simulated trip comes on top of them."""
+        busy, after = self.calls.needs.busy, self.calls.needs.after_arrival
+        if self.rules.service_from == "dispatch":
+            return busy, np.zeros(len(busy), bool)
+        # A vehicle that was stood down on its way keeps its whole recorded time.
+        return np.where(np.isnan(after), busy, after), np.isnan(busy) | ~np.isnan(after)
+
+    @cached_property
+    def mean_work(self) -> np.ndarray:
+        """For each need, without a trip that comes on top."""
+        return np.where(np.isnan(self.work[0]), self.rules.service_minutes or 0.0, self.work[0])
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether every run comes out the same."""
+        drawn = self.scatter is not None or self.rules.out_of_service > 0 or np.isnan(self.work[0]).any()
+        return self.rules.replays and not drawn
+
+    def kinds_of(self, fleet: Fleet) -> np.ndarray:
+        """Each vehicle's type as the calls number it. One that no call names gets the number after theirs."""
+        number = {name: at for at, name in enumerate(self.calls.kinds)}
+        return np.array([number.get(name, len(number)) for name in fleet.kind], np.int64)
+
+    def require_types(self, fleets: list[Fleet]) -> None:
+        held = {str(kind) for fleet in fleets for kind in fleet.kind}
+        if lacking := [kind for kind in self.calls.kinds if kind not in held]:
+            text = tr(
+                "The calls need vehicles of the type {lacking}, but the fleet's types are: {held}. "
+                "Name the types alike, or filter those calls out."
+            )
+            raise SitingError(text.format(lacking=some_of(lacking), held=some_of(sorted(held - {""})) or tr("none")))
+
+    def minutes(self, rows: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """Typical times as float32, rows by sites."""
+        if len(rows) * len(sites) > MOST_PAIRS:
+            text = tr(
+                "{rows:,} places of calls and {sites:,} stations make more than the limit of {most:,} trips. "
+                "Replay a shorter period, or set `arrivals` to random."
+            )
+            raise SitingError(text.format(rows=len(rows), sites=len(sites), most=MOST_PAIRS))
+        trips, minutes = self.trips.to(rows), np.empty((len(rows), len(sites)), np.float32)
+        for part in trips.batches(sites):
+            trips.job.check()
+            minutes[:, part] = trips.times(sites[part]).T
+        return minutes

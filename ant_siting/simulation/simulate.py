@@ -1,0 +1,200 @@
+"""Simulate several fleets on the same calls, run after run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ..model.fleet import WEEK, Fleet
+from ..runtime import Job, SitingError, percent, slices, tr
+from .dispatch import dispatch
+from .rules import MOST_VEHICLES
+from .service import Service
+from .stream import MOST_NEEDS, covered_hours, draw, expected_needs
+from .tally import Estimate, Figures, Groups, counts_of, ninetieth, ratio
+
+MOST_STEPS = 3e11  # of a vehicle and a call, in all runs and plans
+_MOST_PLACES = 200_000  # that calls are drawn from; an even sample of more changes nothing that shows
+_SATURATED = 0.97  # of a station's time
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """How one fleet fared."""
+
+    fleet: Fleet
+    figures: Figures
+    sent: np.ndarray  # runs by vehicles
+    minutes: np.ndarray  # runs by vehicles: those for which it was busy
+    duty: np.ndarray  # by vehicle: its minutes on duty in a run
+    asked: np.ndarray  # as `Outcome.asked`, in a mean run
+    longest_wait: float
+
+    def calls_at(self, site: int) -> float:
+        """The vehicles that it sends in a mean run."""
+        return float(self.sent[:, self.fleet.site == site].sum(axis=1).mean())
+
+    def busy_at(self, site: int) -> Estimate:
+        """The share of their time on duty for which its vehicles are busy."""
+        own = self.fleet.site == site
+        return ratio(self.minutes[:, own].sum(axis=1), np.full(len(self.sent), self.duty[own].sum()), most=np.inf)
+
+
+class _Run(NamedTuple):
+    counts: np.ndarray
+    p90: np.ndarray
+    sent: np.ndarray
+    busy: np.ndarray
+    asked: np.ndarray
+    longest_wait: float
+
+
+def simulate(
+    service: Service,
+    fleets: Sequence[Fleet],
+    job: Job,
+    groups: Groups | None = None,
+    progress: Callable[[float], None] | None = None,
+    first_run: int = 0,
+) -> list[Simulated]:
+    """Each run has a random stream of its own, numbered from `first_run`, which all the fleets meet."""
+    require_vehicles(fleets)
+    sites = np.unique(np.concatenate([fleet.site for fleet in fleets])).astype(np.int64)
+    if not service.rules.replays:
+        service = replace(
+            service, calls=service.calls.thinned(_MOST_PLACES if len(sites) <= 500 else _MOST_PLACES // 4)
+        )
+    runs, needs = 1 if service.is_certain else service.rules.runs, require_size(service, fleets)
+    rows, place = np.unique(service.calls.row, return_inverse=True)
+    minutes, counted = service.minutes(rows.astype(np.int64), sites), service.rules.counted
+    among = groups or Groups(len(service.targets))
+
+    def one_run(run: int) -> list[tuple[_Run, np.ndarray]]:
+        stream, found = draw(service, run), []
+        hour = (stream.minute // 60 % WEEK).astype(np.int64)
+        kept = np.flatnonzero((stream.minute >= stream.start) & counted[hour])
+        row, places = service.calls.row[stream.source[kept]], place[stream.source]
+        for fleet in fleets:
+            came = dispatch(service, stream, fleet, run, minutes, places, np.searchsorted(sites, fleet.site), job)
+            first, last, wait, fate = (column[kept] for column in came[:4])
+            counts, classes = among.count(
+                row, hour[kept] % 24, first, counts_of(first, last, wait, fate, service.targets[row])
+            )
+            longest = float(wait[wait < np.inf].max(initial=0.0))
+            found.append((_Run(counts, ninetieth(classes), came.sent, came.busy, came.asked, longest), classes))
+        return found
+
+    done: list[list[_Run]] = [[] for _ in fleets]
+    pooled: list[np.ndarray] = [np.zeros(1, np.int64) for _ in fleets]
+    for part in slices(runs, min(job.threads, int(MOST_NEEDS / max(needs, 1.0)))):  # as many as memory allows
+        for found in job.map(one_run, range(first_run + part.start, first_run + part.stop)):
+            for at, (run, classes) in enumerate(found):
+                done[at].append(run)
+                pooled[at] = pooled[at] + classes
+        (progress or job.progress)(part.stop / runs)
+    if not pooled[0][Groups.WHOLE].any():
+        raise SitingError(
+            tr("No call came in the hours that count. Raise `days` or `calls_per_hour`, or check `hours`.")
+        )
+    return [_gathered(service, *each) for each in zip(fleets, done, pooled)]
+
+
+def require_vehicles(fleets: Sequence[Fleet]) -> None:
+    most = max(len(fleet.site) for fleet in fleets)
+    if most > MOST_VEHICLES:
+        text = tr("There are {count:,} vehicles, and the limit is {most:,}. Check the numbers, or split the area.")
+        raise SitingError(text.format(count=most, most=MOST_VEHICLES))
+    if not most:
+        raise SitingError(tr("No station has a vehicle. Check `existing` and its `units` or `fleet`."))
+
+
+def require_size(service: Service, fleets: Sequence[Fleet]) -> float:
+    """The vehicles that a run asks for. Refuses a simulation that would take hours."""
+    needs, runs = expected_needs(service), 1 if service.is_certain else service.rules.runs
+    steps = runs * needs * sum(len(fleet.site) + 100 for fleet in fleets)
+    if steps > MOST_STEPS:
+        text = tr(
+            "{runs:,} runs of {calls:,.0f} calls with these vehicles are {times:.3g} times the limit of work. "
+            "Lower `runs` or `days`, or compare fewer plans."
+        )
+        raise SitingError(text.format(runs=runs, calls=needs, times=steps / MOST_STEPS))
+    return needs
+
+
+def _gathered(service: Service, fleet: Fleet, runs: list[_Run], classes: np.ndarray) -> Simulated:
+    counts, p90s, sent, busy, asked, longest = map(np.array, zip(*runs))
+    duty = 60.0 * fleet.on_duty @ covered_hours(service)
+    return Simulated(fleet, Figures(counts, classes, p90s), sent, busy, duty, asked.mean(axis=0), float(longest.max()))
+
+
+def overload(service: Service, one: Simulated) -> str:
+    """A warning if the calls ask for more than the vehicles can do; else ""."""
+    kind, names = service.kinds_of(one.fleet), service.calls.kinds
+    time = one.duty * (1 - service.rules.out_of_service)
+    pools = [(name, one.asked[at], time[kind == at].sum()) for at, name in enumerate(names)]
+    load, name = max(
+        ((asked / held, name) for name, asked, held in [*pools, ("", one.asked.sum(), time.sum())] if held),
+        default=(0.0, ""),
+    )
+    then = tr("The queue grows without end, so the times depend on the length of the run and are no forecast.")
+    then = (then if service.rules.queues else tr("Many calls are lost.")) + " "
+    then += tr("Add vehicles, or check the rate of calls and the busy time.")
+    if load >= 0.995:  # within a run's luck of all of it
+        text = tr("The service is overloaded: the calls ask for {load:.0%} of the time that {vehicles} have.")
+        vehicles = tr("the vehicles of the type {name}").format(name=name) if name else tr("the vehicles")
+        return f"{text.format(load=load, vehicles=vehicles)} {then}"
+    if service.rules.queues and (one.minutes.mean(axis=0) > _SATURATED * time)[time > 0].any():
+        text = tr(
+            "Part of the service is overloaded: some vehicles are hardly ever free, and calls wait "
+            "up to {hours:,.1f} h."
+        )
+        return text.format(hours=one.longest_wait / 60) if one.longest_wait > 60 else ""
+    return ""
+
+
+def remarks(service: Service, one: Simulated) -> list[str]:
+    """What a reader must be warned of."""
+    said = [text] if (text := overload(service, one)) else []
+    if not said and one.longest_wait > 1440:
+        text = tr("Some calls wait for more than a day, up to {hours:,.0f} h. Check the shifts and the load.")
+        said.append(text.format(hours=one.longest_wait / 60))
+    unreached = one.figures.share("unreached").value
+    if unreached and len(one.fleet.site):
+        text = tr("No vehicle of the right type can reach {share} of the calls. They count as late.")
+        said.append(text.format(share=percent(unreached)))
+    return said
+
+
+class Records(NamedTuple):
+    """The records' own figures, counted as the simulation's are."""
+
+    figures: Figures | None  # of the calls that have a recorded response
+    sent: np.ndarray | None  # by station
+    busy: np.ndarray | None  # by station, as a share; NaN without vehicles
+
+
+def as_recorded(service: Service, today: Fleet, stations: np.ndarray, groups: Groups, timed: bool) -> Records:
+    """`stations` are the sites of today's. `timed` says whether the busy times are the recorded ones."""
+    calls, recorded = service.calls, service.calls.recorded
+    if recorded is None or not service.rules.replays:
+        return Records(None, None, None)
+    hour = (recorded.minute // 60 % WEEK).astype(np.int64)
+    kept, figures = np.flatnonzero(~np.isnan(recorded.response) & service.rules.counted[hour]), None
+    if len(kept):
+        minutes, row, nothing = recorded.response[kept], calls.row[kept], np.zeros(len(kept))
+        fate = np.full(len(kept), 255, np.uint8)
+        values = counts_of(minutes, minutes, nothing, fate, service.targets[row])
+        counts, classes = groups.count(row, hour[kept] % 24, minutes, values)
+        figures = Figures(counts[None], classes, ninetieth(classes)[None])
+    if recorded.station is None:
+        return Records(figures, None, None)
+    known, duty = recorded.station >= 0, 60.0 * today.on_duty @ recorded.hours
+    time = np.array([duty[today.site == site].sum() or np.nan for site in stations])
+    minutes = np.where(np.isnan(calls.needs.busy), service.rules.service_minutes or 0.0, calls.needs.busy)
+    busy = np.bincount(recorded.station[known], minutes[known], len(stations))
+    return Records(
+        figures, np.bincount(recorded.station[known], minlength=len(stations)), busy / time if timed else None
+    )

@@ -1,0 +1,103 @@
+"""One run's calls and all its luck, drawn before any plan is looked at, so that plans meet the same."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.fleet import WEEK, Fleet
+from ..runtime import SitingError, tr
+from .service import Service
+
+MOST_NEEDS = 10_000_000  # vehicles sent in one run
+_WARM_UP = 200  # mean busy times before the calls count, so that a run does not start with everyone free
+_START = 4 * WEEK * 60.0  # the Monday at which drawn calls begin to count; the longest warm-up
+_PATTERN = 53 * WEEK  # hours after which the times out of service repeat
+
+
+class Stream(NamedTuple):
+    """Minutes run from a Monday 0:00. The figures are those of the calls from `start` on."""
+
+    source: np.ndarray  # each call's number in `Calls`
+    minute: np.ndarray  # of each call
+    # A value for each vehicle that is asked for, in the order of time:
+    call: np.ndarray
+    asked: np.ndarray  # the minute
+    kind: np.ndarray
+    work: np.ndarray  # minutes for which it is busy
+    drives: np.ndarray  # whether its trip comes on top of those
+    score: np.ndarray  # the normal score of its trip's time
+    start: float
+    end: float
+
+
+def covered_hours(service: Service) -> np.ndarray:
+    """How often a run covers each hour of the week."""
+    if service.rules.replays and service.calls.recorded is not None:
+        return service.calls.recorded.hours
+    weeks, rest = divmod(24 * service.rules.days, WEEK)
+    return weeks + (rest - np.arange(WEEK)).clip(0, 1)
+
+
+def _warm_up(service: Service) -> float:
+    return min(_START, max(1440.0, _WARM_UP * float(service.mean_work.mean())))
+
+
+def expected_needs(service: Service) -> float:
+    """How many vehicles a run asks for. Refuses too many."""
+    calls = service.calls
+    if service.rules.replays:
+        count = float(len(calls.needs.kind))
+    else:
+        drawn = calls.rate @ covered_hours(service) + calls.rate.mean() * _warm_up(service) / 60
+        count = float(drawn * np.average(calls.sizes, weights=calls.weight))
+    if count > MOST_NEEDS:
+        text = tr(
+            "A run would send {count:,.0f} vehicles, and the limit is {most:,}. "
+            "Check `calls_per_hour`, lower `days`, or replay a shorter period."
+        )
+        raise SitingError(text.format(count=count, most=MOST_NEEDS))
+    return count
+
+
+def draw(service: Service, run: int) -> Stream:
+    calls, rules = service.calls, service.rules
+    rng = np.random.default_rng([rules.seed, run])
+    if rules.replays and calls.recorded is not None:
+        source, minute = np.arange(len(calls), dtype=np.int64), calls.recorded.minute
+        start, end = 0.0, 1440 * (minute[-1] // 1440 + 1)
+    else:
+        start, end = _START, _START + 1440 * rules.days
+        hours = np.arange(int((start - _warm_up(service)) // 60), math.ceil(end / 60), dtype=np.int64)
+        hours = np.repeat(hours, rng.poisson(calls.rate[hours % WEEK]))
+        minute = np.sort(60 * (hours + rng.random(len(hours))))
+        minute, running = minute[minute < end], np.cumsum(calls.weight)
+        source = np.searchsorted(running, running[-1] * rng.random(len(minute)), "right").astype(np.int64)
+        source = source.clip(0, len(calls) - 1)
+    need, call = calls.needs_of(source)
+    asked = minute[call] + calls.needs.delay[need]
+    if calls.needs.delay.any():
+        order = np.argsort(asked, kind="stable")
+        need, call, asked = need[order], call[order], asked[order]
+    work, drives = (column[need] for column in service.work)
+    unknown = np.isnan(work)
+    work[unknown] = rng.exponential(rules.service_minutes or 1.0, np.count_nonzero(unknown))
+    score = np.zeros(len(need)) if service.scatter is None else rng.standard_normal(len(need))
+    return Stream(source, minute, call, asked, calls.needs.kind[need], work, drives, score, float(start), float(end))
+
+
+def ready_hours(service: Service, fleet: Fleet, run: int) -> np.ndarray:
+    """Hours by vehicles: whether it is on duty and in service. The table repeats after its last hour."""
+    rules, ready = service.rules, np.ascontiguousarray(fleet.on_duty.T, dtype=bool)
+    if not rules.out_of_service:
+        return ready
+    ready = np.tile(ready, (_PATTERN // WEEK, 1))
+    seen: dict[tuple[int, str], int] = {}
+    for vehicle, (site, kind) in enumerate(zip(fleet.site.tolist(), map(str, fleet.kind))):
+        # A vehicle that stays at its station is away at the same hours in every plan.
+        nth = seen[site, kind] = seen.get((site, kind), 0) + 1
+        luck = np.random.default_rng([rules.seed, run, site, nth, *kind.encode()]).random(_PATTERN)
+        ready[:, vehicle] &= luck >= rules.out_of_service
+    return ready

@@ -1,0 +1,141 @@
+"""Counting a run's calls by group, and the figures with their intervals over several runs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime import SitingError, tr
+from .dispatch import AT_ONCE, BY_NEAREST, REACHABLE
+from .service import ROUNDING
+
+MOST_DISTRICTS = 1000
+# Times are counted to the second for an hour, and to 1% beyond it. The last class holds the calls that nobody reached.
+EDGES = np.r_[np.arange(3601) / 60, 60 * 1.01 ** np.arange(1, 1400), np.inf]
+COUNTS = ("calls", "in_time", "all_busy", "away", "unserved", "unreached", "answered", "minutes", "wait", "all_in_time")
+_STUDENT = (12.706, 4.303, 3.182, 2.776, 2.571)  # the 97.5th percentile, from 1 degree of freedom
+
+
+class Estimate(NamedTuple):
+    """A figure and its 95% interval. What is not known is NaN."""
+
+    value: float
+    low: float
+    high: float
+
+
+def student(freedom: int) -> float:
+    if freedom <= len(_STUDENT):
+        return _STUDENT[freedom - 1] if freedom > 0 else np.nan
+    return 1.96 + 2.3723 / freedom + 2.8225 / freedom**2 + 2.5558 / freedom**3 + 1.6 / freedom**4
+
+
+def ratio(part: np.ndarray, whole: np.ndarray, least: float = 0.0, most: float = 1.0) -> Estimate:
+    """Of two sums over the runs, each of which gives a value of both. The interval stays within its limits."""
+    runs, total = len(part), float(whole.sum())
+    if not total > 0:
+        return Estimate(np.nan, np.nan, np.nan)
+    value = float(part.sum()) / total
+    error = float(np.sqrt(np.square(part - value * whole).sum() * runs / max(1, runs - 1))) / total
+    half = student(runs - 1) * error
+    return Estimate(value, float(np.maximum(value - half, least)), float(np.minimum(value + half, most)))
+
+
+class Groups:
+    """Calls are counted in all, then by hour of the day, then by district. Districts may overlap."""
+
+    WHOLE, FIRST_HOUR, FIRST_DISTRICT = 0, 1, 25
+
+    def __init__(self, rows: int, districts: Sequence[np.ndarray] = ()) -> None:
+        """Each district is its rows of the demand."""
+        if len(districts) > MOST_DISTRICTS:
+            text = tr("`districts` has {count:,} features, and the limit is {most:,}. Dissolve them into fewer.")
+            raise SitingError(text.format(count=len(districts), most=MOST_DISTRICTS))
+        # A zone is the rows that lie in just the same districts.
+        zone, zones = np.zeros(rows, np.int64), 1
+        for members in districts:
+            split, part = np.unique(zone[members], return_inverse=True)
+            zone[members], zones = zones + part, zones + len(split)
+        used, self._zone = np.unique(zone, return_inverse=True)
+        self._zones, self._of_district = len(used), [np.unique(self._zone[members]) for members in districts]
+
+    def _summed(self, by_hour: np.ndarray, by_zone: np.ndarray) -> np.ndarray:
+        return np.vstack([by_hour.sum(axis=0), by_hour, *(by_zone[zones].sum(axis=0) for zones in self._of_district)])
+
+    def count(
+        self, row: np.ndarray, hour: np.ndarray, minutes: np.ndarray, values: Sequence[np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Groups by the sums of the `values`, and groups by the calls in each class of EDGES."""
+        step = np.ceil(np.minimum(minutes, 61) * (60 / ROUNDING)).astype(np.int64)
+        late = np.flatnonzero(step > 3600)
+        step[late] = np.searchsorted(EDGES, minutes[late])
+
+        def by(group: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+            classes = np.bincount(group.astype(np.int64) * len(EDGES) + step, minlength=size * len(EDGES))
+            return np.column_stack([np.bincount(group, one, size) for one in values]), classes.reshape(size, -1)
+
+        hourly = by(hour, 24)
+        zoned = by(self._zone[row], self._zones) if self._of_district else hourly
+        return self._summed(hourly[0], zoned[0]), self._summed(hourly[1], zoned[1])
+
+
+def counts_of(first: np.ndarray, last: np.ndarray, wait: np.ndarray, fate: np.ndarray, target: np.ndarray) -> list:
+    """By call, what it adds to each of COUNTS."""
+    came, reachable, limit = first < np.inf, fate & REACHABLE > 0, target * ROUNDING
+    return [
+        np.ones(len(first)),
+        first <= limit,
+        reachable & (fate & AT_ONCE == 0),
+        reachable & (fate & BY_NEAREST == 0),
+        ~came,
+        ~reachable,
+        came,
+        np.where(came, first, 0.0),
+        np.where(came, wait, 0.0),
+        last <= limit,
+    ]
+
+
+def ninetieth(classes: np.ndarray) -> np.ndarray:
+    """For each group, the minutes within which nine calls in ten are reached: inf if they never are, NaN for none."""
+    running = np.cumsum(classes, axis=1)
+    at = (10 * running < 9 * running[:, -1:]).sum(axis=1)
+    return np.where(running[:, -1] > 0, EDGES[at], np.nan)
+
+
+class Figures(NamedTuple):
+    """What became of the calls under one fleet."""
+
+    counts: np.ndarray  # runs by groups by COUNTS
+    classes: np.ndarray  # groups by the calls of all runs in each class of EDGES
+    p90s: np.ndarray  # runs by groups
+
+    def of(self, name: str, group: int = Groups.WHOLE) -> np.ndarray:
+        """One of COUNTS, by run."""
+        return self.counts[:, group, COUNTS.index(name)]
+
+    def share(self, name: str = "in_time", group: int = Groups.WHOLE) -> Estimate:
+        return ratio(self.of(name, group), self.of("calls", group))
+
+    def mean(self, name: str = "minutes", group: int = Groups.WHOLE) -> Estimate:
+        """Over the calls that a vehicle came to."""
+        return ratio(self.of(name, group), self.of("answered", group), most=np.inf)
+
+    def gain(self, other: Figures, group: int = Groups.WHOLE) -> Estimate:
+        """In the share in time. Both met the same calls, so the interval is that of each run's difference."""
+        return ratio(self.of("in_time", group) - other.of("in_time", group), self.of("calls", group), least=-1.0)
+
+    def p90(self, group: int = Groups.WHOLE) -> Estimate:
+        value, each = float(ninetieth(self.classes[group : group + 1])[0]), self.p90s[:, group]
+        each = each[~np.isnan(each)]
+        if len(each) < 2 or not np.isfinite(each).all():
+            return Estimate(value, np.nan, np.nan)
+        half = student(len(each) - 1) * float(each.std(ddof=1)) / len(each) ** 0.5
+        return Estimate(value, max(0.0, value - half), value + half)
+
+    def within(self, minutes: np.ndarray, group: int = Groups.WHOLE) -> np.ndarray:
+        """The share of the calls that are reached within each of these times."""
+        running = np.cumsum(self.classes[group])
+        return running[np.searchsorted(EDGES[:-1], minutes + 1e-9, "right") - 1] / (running[-1] or np.nan)

@@ -9,6 +9,8 @@ from .tools.base import ICON
 from .tools.calibrateresponse import CalibrateResponse
 from .tools.comparemethods import CompareMethods
 from .tools.evaluatesites import EvaluateSites
+from .tools.placevehicles import PlaceVehicles
+from .tools.simulateresponse import SimulateResponse
 from .tools.sitecustom import SiteCustom
 from .tools.sitefacilities import SiteFacilities
 from .tools.sitefrommatrix import SiteFromMatrix
@@ -25,6 +27,8 @@ _ALGORITHMS = (
     StationCount,
     Tradeoffs,
     CompareMethods,
+    SimulateResponse,
+    PlaceVehicles,
 )
 
 

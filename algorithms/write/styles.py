@@ -42,6 +42,7 @@ from ..view.palette import (
     YELLOW,
     time_classes,
 )
+from ..view.response import WORKLOADS
 
 Style = Callable[[QgsMapLayer], None]
 Rule = tuple[str, str, QgsSymbol]  # label, expression, symbol
@@ -131,6 +132,36 @@ def stations(layer: QgsMapLayer) -> None:
     _categories(layer, "status", entries)
     # New sites have their numbers in OUTPUT.
     _label(layer, """if("status" in ('new', 'moved'), NULL, "station")""")
+
+
+def workload(layer: QgsMapLayer) -> None:
+    rules = [
+        (tr("Busy {share}").format(share=label), f'"busy" >= {low} and "busy" < {high}', _marker("circle", colour, 4.5))
+        for low, high, colour, label in WORKLOADS
+    ]
+    _rules(layer, [*rules, (tr("No vehicle"), '"busy" is NULL', _marker("cross2", INK, 3.5, width=0.9))])
+    _label(layer, '"station"', distance=2.5)
+
+
+def vehicles(layer: QgsMapLayer) -> None:
+    """By the change in a station's vehicles, and labelled with their number."""
+    rules = [
+        (tr("New station"), """"status" = 'new'""", _marker("star", YELLOW, 6.5)),
+        (tr("More vehicles"), """"units" > "old_units" and "status" != 'new'""", _marker("square", BLUE, 3.6, "white")),
+        (tr("As many"), '"units" = "old_units"', _marker("square", INK, 2.6, "white")),
+        (tr("Fewer vehicles"), '"units" < "old_units"', _marker("square", VERMILION, 3.6, "white")),
+    ]
+    _rules(layer, rules)
+    _label(layer, '"units"', 11, 2.5, bold=True)
+
+
+def changes(layer: QgsMapLayer) -> None:
+    entries = [
+        ("kept", tr("Kept"), _marker("circle", INK, 2, "white")),
+        ("added", tr("Added"), _marker("cross", BLUE, 4.5, BLUE, 0.9)),
+        ("removed", tr("Removed"), _marker("cross2", VERMILION, 4, VERMILION, 0.9)),
+    ]
+    _categories(layer, "change", entries)
 
 
 def gaps(layer: QgsMapLayer) -> None:

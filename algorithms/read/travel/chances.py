@@ -8,6 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ....ant_siting.calibration.saved import MOST_BYTES, Calibration
+from ....ant_siting.calibration.trips import for_simulation
 from ....ant_siting.prepare.fleet import as_shift
 from ....ant_siting.runtime import SitingError, named, tr
 from ....ant_siting.travel.base import Travel
@@ -24,6 +25,22 @@ def by_rule_of_thumb(inputs: Inputs, travel: Travel) -> Travel:
     return Scattered(travel, Scatter.lognormal(deviation)) if deviation else travel
 
 
+def _simulates(inputs: Inputs) -> bool:
+    return inputs.declares("SERVICE_MINUTES")
+
+
+def _without_stations(dated: bool) -> str:
+    text = tr(
+        "CALIBRATION does not know which station went, so its times hold calls whose nearest vehicle was away. {rule} "
+        "Calibrate with STATION_FIELD to be sure."
+    )
+    quiet = tr(
+        "So as not to count those twice, trips are as in the quicker half of the calls at quiet moments, mirrored."
+    )
+    every = tr("Trips are as in the quicker half of all calls, mirrored. A busy service's shares come out too low.")
+    return text.format(rule=quiet if dated else every)
+
+
 class Calibrated:
     """A calibration, set in a run's frame."""
 
@@ -35,6 +52,11 @@ class Calibrated:
         self._to_own, self._to_frame = partial(frame.points_out, crs=crs), partial(frame.points_in, crs=crs)
         hours = as_shift(inputs.text("HOURS"), named("HOURS")).reshape(7, 24).any(axis=0)
         self._hours = hours if inputs.text("HOURS") else None
+        if _simulates(inputs):  # which makes its own waiting, and gives each hour its own factor
+            trips, known = saved.trips.get(basis, self._model), saved.knows_trips(basis)
+            self._model, self._hours = for_simulation(trips, mirrored=not known), None
+            if not known:
+                self._job.warn(_without_stations(basis in saved.trips))
         if self._hours is not None and self._model.hours is None and not inputs.given("FLEET"):
             self._job.warn(tr("HOURS has no effect: the records of CALIBRATION bore out no difference between hours."))
 
@@ -52,7 +74,7 @@ class Calibrated:
 def read_calibration(inputs: Inputs, frame: Frame, kind: str, basis: str) -> Calibrated | None:
     data = inputs.file("CALIBRATION", MOST_BYTES)
     if data is None:
-        if inputs.text("HOURS") and not inputs.given("FLEET"):
+        if inputs.text("HOURS") and not (inputs.given("FLEET") or _simulates(inputs)):
             raise SitingError(tr("HOURS needs a CALIBRATION or a FLEET with shifts. Give one, or clear it."))
         return None
     if inputs.number("SCATTER"):

@@ -1,0 +1,106 @@
+"""From an algorithm's inputs to a service that can be simulated, and to the fleet that is to be placed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...ant_siting.geometry import shared_out
+from ...ant_siting.model.fleet import Fleet
+from ...ant_siting.prepare import as_number
+from ...ant_siting.prepare.fleet import as_shift
+from ...ant_siting.runtime import SitingError, named, tr
+from ...ant_siting.simulation.rules import Rules
+from ...ant_siting.simulation.service import Service
+from ...ant_siting.simulation.tally import Groups
+from ...ant_siting.studies.vehicles import MOST_PLACED, Wish
+from ...ant_siting.travel.scenario import Scenario
+from ..run import Inputs
+from ..view.response import ServiceView
+from .records.calls import check_calls, read_calls
+from .reporting import read_districts, read_report_minutes
+from .study import read_study
+
+
+def read_service(inputs: Inputs, *, new_sites: bool = False) -> ServiceView:
+    """`new_sites` are to be chosen, among CANDIDATES or in AREA."""
+    rules, job = _rules(inputs), inputs.job
+    check_calls(inputs, rules)
+    if not inputs.number("DEMAND_MINUTES") and not inputs.text("DEMAND_MINUTES_FIELD"):
+        raise SitingError(tr("DEMAND_MINUTES is 0, so no call can be in time. Give the target."))
+    times, study = read_report_minutes(inputs), read_study(inputs, searches=new_sites)
+    problem, travel, demand = study.problem, study.travel, study.sources["demand"].demand
+    calibration, pace, lead = travel.calibration if travel else None, np.ones(24), 0.0
+    if inputs.choice("TIME_BASIS") == "travel":
+        lead = calibration.turnout if calibration else inputs.number("READY_MINUTES")
+    elif calibration:
+        lead = -calibration.handling
+    if calibration:
+        basis = inputs.choice("TIME_BASIS")
+        hours = (calibration.trips.get(basis) or calibration.models[basis]).hours
+        pace = pace if hours is None else np.exp(hours[0])
+    # A station with no vehicle today may get some.
+    trips = Scenario(problem, problem.travel, job).counting(np.ones(len(problem.sites), np.int64)).trips(demand)
+    targets = demand.targets(inputs.number("DEMAND_MINUTES"))
+    service = Service(read_calls(inputs, study, rules), rules, trips, targets, problem.travel.scatter, pace, lead)
+    districts = read_districts(inputs, study.frame)
+    rows = (
+        [] if districts is None else shared_out(districts.features.rings, len(districts.features), demand.places, job)
+    )
+    if np.ptp(targets) == 0:
+        times = times or sorted({float(targets[0]), 4.0, 6.0, 8.0, 10.0})
+    groups, timed = Groups(len(demand), list(rows)), bool(inputs.text("CLEARED_FIELD"))
+    return ServiceView(study, service, groups, districts, np.array(times or [4.0, 6.0, 8.0, 10.0]), timed)
+
+
+def _rules(inputs: Inputs) -> Rules:
+    hours = as_shift(inputs.text("HOURS"), named("HOURS"))
+    return Rules(
+        inputs.choice("ARRIVALS"),
+        inputs.choice("WHEN_BUSY"),
+        inputs.optional_number("SERVICE_MINUTES"),
+        inputs.choice("SERVICE_FROM"),
+        inputs.number("OUT_OF_SERVICE"),
+        inputs.number("DAYS"),
+        inputs.integer("RUNS"),
+        inputs.integer("SEED"),
+        tuple(np.flatnonzero(hours).tolist()),
+    )
+
+
+def read_wish(inputs: Inputs) -> tuple[Wish, bool]:
+    """And whether there are new sites to choose among."""
+    vehicles, most, count = (
+        inputs.integer(key) if inputs.given(key) else None for key in ("VEHICLES", "MAX_UNITS", "COUNT")
+    )
+    fleet = _vehicle_table(inputs)
+    if fleet is not None and vehicles not in (None, len(fleet.site)):
+        text = tr("VEHICLES is {count:,}, but VEHICLE_TABLE lists {listed:,}. Clear one.")
+        raise SitingError(text.format(count=vehicles, listed=len(fleet.site)))
+    new_sites = bool(count) or (count is None and (inputs.given("CANDIDATES") or not inputs.given("EXISTING")))
+    if not inputs.given("EXISTING") and not (new_sites and (inputs.given("CANDIDATES") or inputs.given("AREA"))):
+        raise SitingError(
+            tr("There is nowhere to put a vehicle. Give EXISTING, or CANDIDATES or AREA with a COUNT above 0.")
+        )
+    if not new_sites and (key := next(filter(inputs.given, ("CANDIDATES", "EXCLUDE", "EXCLUDE_RASTER")), "")):
+        text = tr("{key} is for new stations, but none is allowed. Set COUNT above 0, or clear it.")
+        raise SitingError(text.format(key=named(key)))
+    return Wish(fleet, vehicles, inputs.optional_number("TARGET_SHARE"), most, count), new_sites
+
+
+def _vehicle_table(inputs: Inputs) -> Fleet | None:
+    kinds, shifts, counts = [], [], []
+    for number, (kind, shift, vehicles) in enumerate(inputs.table("VEHICLE_TABLE"), 1):
+        if not (kind or shift or vehicles):
+            continue
+        where = tr("Row {number} of VEHICLE_TABLE").format(number=number)
+        count = as_number(vehicles, where)
+        if count is None or count % 1 or not 1 <= count <= MOST_PLACED:
+            text = tr("{where} has '{value}' vehicles. Give a whole number from 1 to {most}.")
+            raise SitingError(text.format(where=where, value=vehicles, most=MOST_PLACED))
+        kinds.append(kind)
+        shifts.append(as_shift(shift, where))
+        counts.append(int(count))
+    if not counts:
+        return None
+    each = Fleet.of([0] * len(counts), kinds, inputs.integer("CREW"), shifts)
+    return each.take(np.repeat(np.arange(len(counts)), counts))

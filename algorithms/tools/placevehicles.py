@@ -1,0 +1,44 @@
+"""Which vehicles stand where?"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...ant_siting.runtime import tr
+from ...ant_siting.studies.vehicles import place_vehicles
+from ..parameters.simulation import placing_parameters
+from ..read.service import read_service, read_wish
+from ..run import Inputs
+from ..view.response import ResponseView
+from ..write.destinations import Destinations
+from ..write.response import write_placement
+from .base import SitingAlgorithm
+
+
+class PlaceVehicles(SitingAlgorithm):
+    def displayName(self) -> str:
+        return tr("Place vehicles")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>Finds how many vehicles should stand at which station, so that the most calls are reached in time "
+            "although vehicles are often busy.</p>"
+            "<p>Describe the calls as for <i>Simulate busy vehicles</i>. Then give the number of <b>vehicles</b>, or a "
+            "<b>share to reach</b> with the fewest; with neither, today's fleet is rearranged. Vehicles keep their "
+            "types and shifts. Add <b>candidate sites</b> to allow new stations.</p>"
+            "<p>The search uses a queueing approximation. The simulation then checks the result against today, and "
+            "gives the shares in the report.</p>"
+        )
+
+    def declare(self) -> list[Any]:
+        return placing_parameters()
+
+    def execute(self, inputs: Inputs) -> dict[str, Any]:
+        wish, new_sites = read_wish(inputs)
+        with Destinations(inputs) as out:
+            given = read_service(inputs, new_sites=new_sites)
+            problem = given.study.problem
+            inputs.job.phase("searching")
+            found = place_vehicles(given.service, problem, given.fleet, wish, inputs.job, given.groups)
+            new = sorted({site for site in found.plan.fleet.site.tolist() if site < len(problem.candidates)})
+            return write_placement(out, ResponseView(given, {"": found.plan}, found.today, {"": new}), found, wish)

@@ -40,22 +40,22 @@ def response_page(title: str, view: ResponseView, said: Sequence[str], record: H
 
 
 def _summary(view: ResponseView) -> Content:
-    today, rows = view.today if view.compares else None, []
+    today, rows, times = view.today if view.compares else None, [], []
     for label, one in view.labelled.items():
         own = one.figures
-        row = [label, number(len(one.fleet.site)), percent(own.share().value), interval(own.share())]
+        rows.append([label, number(len(one.fleet.site)), percent(own.share().value), interval(own.share())])
         if today is not None:
             gain = own.gain(today.figures)
-            row += ["", ""] if one is today else [points(gain.value, 2), interval(gain, True)]
+            rows[-1] += ["", ""] if one is today else [points(gain.value, 2), interval(gain, True)]
         shares = (percent(own.share(name).value) for name in ("away", "all_busy", "unserved"))
-        rows.append([*row, number(own.mean().value, 1), number(own.p90().value, 1), *shares])
+        times.append([label, number(own.mean().value, 1), number(own.p90().value, 1), *shares])
     headings = ["", tr("Vehicles"), tr("In time"), tr("95% interval")]
     headings += [tr("Gain (points)"), tr("95% interval")] if today is not None else []
-    headings += [tr("Mean (min)"), tr("90th percentile"), tr("Nearest away"), tr("None free"), tr("Not served")]
+    others = ["", tr("Mean (min)"), tr("90th percentile (min)"), tr("Nearest away"), tr("None free"), tr("Not served")]
     several = view.given.service.calls.sizes.max() > 1
     text = tr("All the vehicles that a call needs are there within its target for {share} of the calls.")
     full = percent(view.plans[view.best].figures.share("all_in_time").value)
-    return [table(headings, rows), note(text.format(share=full)) if several else None]
+    return [table(headings, rows), table(others, times), note(text.format(share=full)) if several else None]
 
 
 def _shown(view: ResponseView) -> list[tuple[str, Figures, str, bool]]:

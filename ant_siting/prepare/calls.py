@@ -57,6 +57,8 @@ class Calls:
 
     def needs_of(self, calls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The needs of these calls in turn, and for each the position of its call among them."""
+        if len(self.needs.kind) == len(self):
+            return calls, np.arange(len(calls), dtype=np.int64)
         sizes = self.sizes[calls]
         owner = np.repeat(np.arange(len(calls), dtype=np.int64), sizes)
         return np.arange(len(owner), dtype=np.int64) + (self.first[calls] - np.cumsum(sizes) + sizes)[owner], owner

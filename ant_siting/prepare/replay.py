@@ -85,7 +85,7 @@ def with_busy_times(calls: Calls, field: str, drawn: bool, job: Job) -> Calls:
         then = tr("Their times are drawn by `service_minutes`.") if drawn else mean
         job.warn(f"{text.format(field=field, count=np.count_nonzero(missing))} {then}")
     elif drawn:
-        raise SitingError(tr("`service_minutes` is given, but `cleared_field` has every run's own time. Clear one."))
+        job.warn(tr("`service_minutes` has no effect, since `cleared_field` has every run's own time."))
     if not drawn:
         busy[missing] = np.nanmean(busy)
     return calls

@@ -8,7 +8,7 @@ and no queue, and an overloaded service takes no longer to simulate than a quiet
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,37 @@ from .service import Service
 from .stream import Stream, ready_hours
 
 REACHABLE, AT_ONCE, BY_NEAREST = 1, 2, 4  # what befell a call, as bits
+_NEAR = 24  # stations
 _STEPS = 20_000_000  # of a vehicle and a call, between two looks at the cancel button
+
+
+class Times(NamedTuple):
+    """Typical minutes as float32. Most calls go to one of the few nearest stations, so those are kept apart."""
+
+    minutes: np.ndarray  # places by stations
+    near: np.ndarray  # places by ranks: the nearest stations, as int32
+    soon: np.ndarray  # and their minutes
+
+    @staticmethod
+    def of(minutes: np.ndarray) -> Times:
+        shape = len(minutes), min(_NEAR, minutes.shape[1])
+        times = Times(minutes, np.zeros(shape, np.int32), np.full(shape, np.inf, np.float32))
+        _rank(*times)
+        return times
+
+
+@kernel
+def _rank(minutes: np.ndarray, near: np.ndarray, soon: np.ndarray) -> None:
+    """Fill the last two arrays of a `Times`."""
+    last = near.shape[1] - 1
+    for place in range(len(minutes)):
+        for station in range(minutes.shape[1]):
+            time, rank = minutes[place, station], last
+            if time < soon[place, last]:
+                while rank > 0 and soon[place, rank - 1] > time:
+                    near[place, rank], soon[place, rank] = near[place, rank - 1], soon[place, rank - 1]
+                    rank -= 1
+                near[place, rank], soon[place, rank] = station, time
 
 
 class Outcome(NamedTuple):
@@ -39,12 +69,12 @@ def dispatch(
     stream: Stream,
     fleet: Fleet,
     run: int,
-    minutes: np.ndarray,
+    times: Times,
     place: np.ndarray,
     station: np.ndarray,
     job: Job,
 ) -> Outcome:
-    """`minutes` are places by stations. Each call has its `place` in them, and each vehicle its `station`."""
+    """Each call has its `place` in `times`, and each vehicle its `station`."""
     calls, vehicles, rules = len(stream.minute), len(station), service.rules
     outcome = Outcome(
         np.full(calls, np.inf),
@@ -57,22 +87,30 @@ def dispatch(
     )
     duty, ready = np.ascontiguousarray(fleet.on_duty.T, dtype=bool), ready_hours(service, fleet, run)
     state = np.zeros(vehicles), np.full(vehicles, -1, np.int64)
-    crews = station.astype(np.int64), service.kinds_of(fleet), duty, ready, *state
+    housed = np.argsort(station, kind="stable").astype(np.int64)
+    starts = np.searchsorted(station[housed], np.arange(times.minutes.shape[1] + 1)).astype(np.int64)
+    crews = station.astype(np.int64), service.kinds_of(fleet), housed, starts, duty, ready, *state
     spread = (np.empty(0), np.empty(0), np.empty((0, 0))) if service.scatter is None else service.scatter.table
-    roads = minutes, np.array(service.pace, np.float64), float(service.lead), *spread
+    roads = *times, np.array(service.pace, np.float64), float(service.lead), *spread
     # A replay has no calls from before its start that run into it, so those that run past its end count whole.
     window = stream.start, stream.end, np.inf if rules.replays else stream.end
     needs = stream.call, stream.asked, stream.kind, stream.work, stream.drives, stream.score
     for part in slices(len(stream.call), _STEPS // max(vehicles, 10)):
         job.check()
         some = tuple(column[part] for column in needs)
-        _settle(
+        _settle_all(
             some, stream.minute, place.astype(np.int64, copy=False), crews, roads, window, rules.queues, (*outcome,)
         )
     return outcome
 
 
 @kernel
+def _settle_all(*arguments: Any) -> None:
+    """As `_settle`, whose loop runs much faster without reference counts."""
+    _settle(*arguments)
+
+
+@inner
 def _settle(
     needs: tuple,
     minute: np.ndarray,
@@ -85,28 +123,41 @@ def _settle(
 ) -> None:
     """`needs` are columns of a `Stream`, and `outcome` those of an `Outcome`. `minute` and `place` are by call.
 
-    `crews` has by vehicle its station and its type; hours by vehicles of being on duty, and of being in service too;
-    and by vehicle the minute at which it is free and its last call. `roads` has the times, the factor by hour of the
-    day, `Service.lead` and `Scatter.table`. Runs count from the window's first minute to its second, and their busy
-    time up to its third.
+    `crews` has by vehicle its station and its type; the vehicles in the order of their stations, and where each
+    station's start; hours by vehicles of being on duty, and of being in service too; and by vehicle the minute at which
+    it is free and its last call. `roads` has the arrays of `Times`, the factor by hour of the day, `Service.lead` and
+    `Scatter.table`. Runs count from the window's first minute to its second, and their busy time up to its third.
     """
     calls, asked_at, kinds, works, drives, scores = needs
-    station, kind, duty, ready, free, last_call = crews
-    minutes, pace, lead, knots, logs, ratios = roads
+    station, kind, housed, starts, duty, ready, free, last_call = crews
+    minutes, near, soon, pace, lead, knots, logs, ratios = roads
     start, end, until = window
     first, last, wait, fate, sent, busy, asked = outcome
+    clock, on_duty, in_service = -1, 0, 0
     for need in range(len(calls)):
         call, now, wanted = calls[need], asked_at[need], kinds[need]
-        times, hour = minutes[place[call]], int(now // 60)
-        on_duty, in_service = duty[hour % len(duty)], ready[hour % len(ready)]
-        chosen, shortest, nearest, reachable = -1, np.inf, np.inf, False
-        for vehicle in range(len(station)):
-            time = times[station[vehicle]]
+        here, hour = place[call], int(now / 60)
+        if hour != clock:
+            clock, on_duty, in_service = hour, hour % len(duty), hour % len(ready)
+        chosen, shortest, nearest = -1, np.inf, np.inf
+        for rank in range(near.shape[1]):
+            if chosen >= 0 or soon[here, rank] == np.inf:
+                break
+            for at in range(starts[near[here, rank]], starts[near[here, rank] + 1]):
+                vehicle = housed[at]
+                if duty[on_duty, vehicle] and (wanted < 0 or kind[vehicle] == wanted) and last_call[vehicle] != call:
+                    nearest = min(nearest, soon[here, rank])
+                    if ready[in_service, vehicle] and free[vehicle] <= now:
+                        chosen, shortest = vehicle, soon[here, rank]
+                        break
+        reachable = chosen >= 0
+        for vehicle in range(0 if reachable else len(station)):
+            time = minutes[here, station[vehicle]]
             if time < shortest and (wanted < 0 or kind[vehicle] == wanted) and last_call[vehicle] != call:
                 reachable = True
-                if on_duty[vehicle]:
+                if duty[on_duty, vehicle]:
                     nearest = min(nearest, time)
-                    if in_service[vehicle] and free[vehicle] <= now:
+                    if ready[in_service, vehicle] and free[vehicle] <= now:
                         chosen, shortest = vehicle, time
         if reachable:
             fate[call] |= REACHABLE
@@ -116,7 +167,7 @@ def _settle(
         if chosen < 0 and reachable and queues:
             leaves = np.inf
             for vehicle in range(len(station)):
-                time = times[station[vehicle]]
+                time = minutes[here, station[vehicle]]
                 if free[vehicle] <= leaves and time < np.inf and last_call[vehicle] != call:
                     if wanted < 0 or kind[vehicle] == wanted:
                         then = _next_ready(ready, vehicle, max(now, free[vehicle]), leaves)
@@ -127,7 +178,7 @@ def _settle(
             last[call] = np.inf
             asked[wanted] += work if counts and reachable else 0.0
             continue
-        trip = _scattered(shortest, scores[need], knots, logs, ratios) * pace[int(leaves // 60) % 24]
+        trip = _scattered(shortest, scores[need], knots, logs, ratios) * pace[int(leaves / 60) % 24]
         work += max(0.0, trip + lead) if drives[need] else 0.0
         free[chosen], last_call[chosen] = leaves + work, call
         first[call] = min(first[call], leaves - minute[call] + trip)
@@ -143,7 +194,7 @@ def _settle(
 @inner
 def _next_ready(ready: np.ndarray, vehicle: int, minute: float, latest: float) -> float:
     """The first minute from this one at which the vehicle takes calls; inf if that is after `latest`, or never."""
-    hour = int(minute // 60)
+    hour = int(minute / 60)
     for later in range(hour, hour + len(ready)):
         if 60.0 * later > latest:
             break
@@ -157,7 +208,7 @@ def _scattered(typical: float, score: float, knots: np.ndarray, logs: np.ndarray
     """The time of a trip at this normal score. The arrays are `Scatter.table`, or empty where times do not scatter."""
     if len(knots) == 0 or typical <= 0:
         return max(typical, 0.0)
-    log, below, knot = math.log(typical), 0, 0
+    log, below, knot = math.log(typical) if len(logs) > 1 else 0.0, 0, 0
     while below + 1 < len(logs) and logs[below + 1] <= log:
         below += 1
     while knot + 2 < len(knots) and knots[knot + 1] <= score:

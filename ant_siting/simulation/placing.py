@@ -25,7 +25,7 @@ _TRIES = 4  # of the most promising sites for a vehicle, that are worked out in 
 _FEW_SITES = 12  # up to which all are
 _NEIGHBOURS = 5
 _KEPT = 8  # layouts
-MOST_WORK = 1.2e9  # about a step of the approximation each
+MOST_WORK = 6e8  # about a step of the approximation each
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ class Ant:
         """The sites that can take a vehicle of the group, the most promising first, and their promise."""
         sites = self.room.open_to(solved.layout)
         promise = self.posts.promise(solved, group)[sites]
-        self.work += self.posts.chance.size // 4
+        self.work += self.posts.chance.size // 16
         order = np.argsort(-promise, kind="stable")
         return sites[order], promise[order]
 

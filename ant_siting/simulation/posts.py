@@ -63,24 +63,33 @@ class Posts:
         targets = self._service.targets[self._rows, None] * (ROUNDING / self._pace)
         return minutes * np.float32(self._pace), in_time(self._service.scatter, targets, minutes).astype(np.float32)
 
+    def _roughly(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """As `_times`, but quick: it looks no farther than matters, and takes any scatter for a ramp."""
+        targets = (self._service.targets[self._rows, None] * (ROUNDING / self._pace)).astype(np.float32)
+        width = 0.25 if self._service.scatter else 1e-5
+        minutes = self._service.minutes(self._rows, sites, float(targets.max()) * (1 + width))
+        return minutes, ((1 + width - minutes / targets) / (2 * width)).clip(0, 1)
+
     def _shortlisted(self, stations: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         """Of too many, the best of those that are nearest to each piece of demand, so that all parts keep some."""
         if len(candidates) <= _SHORTLIST:
             return candidates
         weight = np.bincount(self._place, self._calls.weight)
-        missed = weight * (1 - self._times(stations)[1].max(axis=1, initial=0.0) / 2)
+        missed = weight / weight.max() * (1 - self._times(stations)[1].max(axis=1, initial=0.0) / 2)
         worth, home = np.zeros(len(candidates)), np.zeros(len(candidates), np.int64)
         for start in range(0, len(candidates), 500):
-            minutes, chance = self._times(candidates[start : start + 500])
-            worth[start : start + 500], home[start : start + 500] = missed @ chance, minutes.argmin(axis=0)
+            minutes, chance = self._roughly(candidates[start : start + 500])
+            worth[start : start + 500], home[start : start + 500] = (
+                missed.astype(np.float32) @ chance,
+                minutes.argmin(axis=0),
+            )
             self.job.progress(0.2 * start / len(candidates))
-        # Each pick spends the demand that is nearest to it, so that the next is made for what is left.
         order = np.lexsort((-worth, home))
         rank = np.empty(len(order), np.int64)
         rank[order] = np.arange(len(order)) - np.searchsorted(home[order], home[order])
-        pool = candidates[np.lexsort((-worth, rank))[: 5 * _SHORTLIST]]
-        chance, picked = self._times(pool)[1], np.zeros(len(pool), bool)
-        for _ in self.job.each(range(_SHORTLIST // 2)):
+        pool = candidates[np.lexsort((-worth, rank))[: 3 * _SHORTLIST]]
+        chance, picked = self._roughly(pool)[1], np.zeros(len(pool), bool)
+        for _ in self.job.each(range(_SHORTLIST // 2)):  # each pick halves what its demand is worth to the next
             best = int(np.argmax(np.where(picked, -1, missed.astype(np.float32) @ chance)))
             picked[best], missed = True, missed * (1 - chance[:, best] / 2)
             missed /= missed.max() or 1

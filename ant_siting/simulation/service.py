@@ -74,8 +74,8 @@ class Service:
             )
             raise SitingError(text.format(lacking=some_of(lacking), held=some_of(sorted(held - {""})) or tr("none")))
 
-    def minutes(self, rows: np.ndarray, sites: np.ndarray) -> np.ndarray:
-        """Typical times as float32, rows by sites."""
+    def minutes(self, rows: np.ndarray, sites: np.ndarray, within: float = np.inf) -> np.ndarray:
+        """Typical times as float32, rows by sites. Those beyond `within` may be given as inf."""
         if len(rows) * len(sites) > MOST_PAIRS:
             text = tr(
                 "{rows:,} places of calls and {sites:,} stations make more than the limit of {most:,} trips. "
@@ -85,5 +85,5 @@ class Service:
         trips, minutes = self.trips.to(rows), np.empty((len(rows), len(sites)), np.float32)
         for part in trips.batches(sites):
             trips.job.check()
-            minutes[:, part] = trips.times(sites[part]).T
+            minutes[:, part] = trips.times(sites[part], within).T
         return minutes

@@ -8,13 +8,13 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..model.fleet import WEEK, Fleet
+from ..model.fleet import Fleet
 from ..runtime import Job, SitingError, percent, slices, tr
-from .dispatch import dispatch
+from .dispatch import Times, dispatch
 from .rules import MOST_VEHICLES
 from .service import Service
 from .stream import MOST_NEEDS, covered_hours, draw, expected_needs
-from .tally import Estimate, Figures, Groups, counts_of, ninetieth, ratio
+from .tally import Estimate, Figures, Groups, ninetieth, ratio
 
 MOST_STEPS = 3e11  # of a vehicle and a call, in all runs and plans
 _MOST_PLACES = 200_000  # that calls are drawn from; an even sample of more changes nothing that shows
@@ -69,21 +69,16 @@ def simulate(
         )
     runs, needs = 1 if service.is_certain else service.rules.runs, require_size(service, fleets)
     rows, place = np.unique(service.calls.row, return_inverse=True)
-    minutes, counted = service.minutes(rows.astype(np.int64), sites), service.rules.counted
+    times = Times.of(service.minutes(rows.astype(np.int64), sites))
     among = groups or Groups(len(service.targets))
 
     def one_run(run: int) -> list[tuple[_Run, np.ndarray]]:
         stream, found = draw(service, run), []
-        hour = (stream.minute // 60 % WEEK).astype(np.int64)
-        kept = np.flatnonzero((stream.minute >= stream.start) & counted[hour])
-        row, places = service.calls.row[stream.source[kept]], place[stream.source]
+        places = place[stream.source]
         for fleet in fleets:
-            came = dispatch(service, stream, fleet, run, minutes, places, np.searchsorted(sites, fleet.site), job)
-            first, last, wait, fate = (column[kept] for column in came[:4])
-            counts, classes = among.count(
-                row, hour[kept] % 24, first, counts_of(first, last, wait, fate, service.targets[row])
-            )
-            longest = float(wait[wait < np.inf].max(initial=0.0))
+            came = dispatch(service, stream, fleet, run, times, places, np.searchsorted(sites, fleet.site), job)
+            counts, classes = among.count(service, stream.source, stream.minute, came[:4], stream.start)
+            longest = float(came.wait.max(initial=0.0, where=came.wait < np.inf))
             found.append((_Run(counts, ninetieth(classes), came.sent, came.busy, came.asked, longest), classes))
         return found
 
@@ -127,7 +122,12 @@ def require_size(service: Service, fleets: Sequence[Fleet]) -> float:
 def _gathered(service: Service, fleet: Fleet, runs: list[_Run], classes: np.ndarray) -> Simulated:
     counts, p90s, sent, busy, asked, longest = map(np.array, zip(*runs))
     duty = 60.0 * fleet.on_duty @ covered_hours(service)
-    return Simulated(fleet, Figures(counts, classes, p90s), sent, busy, duty, asked.mean(axis=0), float(longest.max()))
+    figures, calls, asked = Figures(counts, classes, p90s), service.calls, asked.mean(axis=0)
+    if not (service.rules.replays or service.work[1].any() or figures.of("unreached").any()):
+        # It is known exactly, so that no luck hides an overload.
+        work = np.repeat(calls.weight / calls.weight.sum(), calls.sizes) * service.mean_work
+        asked = np.bincount(calls.needs.kind % len(asked), work, len(asked)) * (calls.rate @ covered_hours(service))
+    return Simulated(fleet, figures, sent, busy, duty, asked, float(longest.max()))
 
 
 def overload(service: Service, one: Simulated) -> str:
@@ -142,7 +142,7 @@ def overload(service: Service, one: Simulated) -> str:
     then = tr("The queue grows without end, so the times depend on the length of the run and are no forecast.")
     then = (then if service.rules.queues else tr("Many calls are lost.")) + " "
     then += tr("Add vehicles, or check the rate of calls and the busy time.")
-    if load >= 0.995:  # within a run's luck of all of it
+    if load >= 0.995:
         text = tr("The service is overloaded: the calls ask for {load:.0%} of the time that {vehicles} have.")
         vehicles = tr("the vehicles of the type {name}").format(name=name) if name else tr("the vehicles")
         return f"{text.format(load=load, vehicles=vehicles)} {then}"
@@ -181,13 +181,10 @@ def as_recorded(service: Service, today: Fleet, stations: np.ndarray, groups: Gr
     calls, recorded = service.calls, service.calls.recorded
     if recorded is None or not service.rules.replays:
         return Records(None, None, None)
-    hour = (recorded.minute // 60 % WEEK).astype(np.int64)
-    kept, figures = np.flatnonzero(~np.isnan(recorded.response) & service.rules.counted[hour]), None
-    if len(kept):
-        minutes, row, nothing = recorded.response[kept], calls.row[kept], np.zeros(len(kept))
-        fate = np.full(len(kept), 255, np.uint8)
-        values = counts_of(minutes, minutes, nothing, fate, service.targets[row])
-        counts, classes = groups.count(row, hour[kept] % 24, minutes, values)
+    kept, figures = np.flatnonzero(~np.isnan(recorded.response)).astype(np.int64), None
+    came = recorded.response[kept], recorded.response[kept], np.zeros(len(kept)), np.full(len(kept), 255, np.uint8)
+    counts, classes = groups.count(service, kept, recorded.minute[kept], came, 0.0)
+    if counts.any():
         figures = Figures(counts[None], classes, ninetieth(classes)[None])
     if recorded.station is None:
         return Records(figures, None, None)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import kernel
 from ..model.fleet import WEEK, Fleet
 from ..runtime import SitingError, tr
 from .service import Service
@@ -70,14 +71,10 @@ def draw(service: Service, run: int) -> Stream:
         start, end = 0.0, 1440 * (minute[-1] // 1440 + 1)
     else:
         start, end = _START, _START + 1440 * rules.days
-        hours = np.arange(int((start - _warm_up(service)) // 60), math.ceil(end / 60), dtype=np.int64)
-        hours = np.repeat(hours, rng.poisson(calls.rate[hours % WEEK]))
-        minute = np.sort(60 * (hours + rng.random(len(hours))))
-        minute, running = minute[minute < end], np.cumsum(calls.weight)
-        source = np.searchsorted(running, running[-1] * rng.random(len(minute)), "right").astype(np.int64)
-        source = source.clip(0, len(calls) - 1)
+        minute = _moments(calls.rate, start - _warm_up(service), end, rng)
+        source = _picked(np.cumsum(calls.weight, dtype=np.float64), rng.random(len(minute)))
     need, call = calls.needs_of(source)
-    asked = minute[call] + calls.needs.delay[need]
+    asked = minute if len(call) == len(minute) else minute[call] + calls.needs.delay[need]
     if calls.needs.delay.any():
         order = np.argsort(asked, kind="stable")
         need, call, asked = need[order], call[order], asked[order]
@@ -86,6 +83,31 @@ def draw(service: Service, run: int) -> Stream:
     work[unknown] = rng.exponential(rules.service_minutes or 1.0, np.count_nonzero(unknown))
     score = np.zeros(len(need)) if service.scatter is None else rng.standard_normal(len(need))
     return Stream(source, minute, call, asked, calls.needs.kind[need], work, drives, score, float(start), float(end))
+
+
+def _moments(rate: np.ndarray, start: float, end: float, rng: np.random.Generator) -> np.ndarray:
+    """Poisson calls in the order of time: an even stream, stretched by the calls that are expected so far."""
+    edges = (60.0 * np.arange(start // 60, math.ceil(end / 60) + 1)).clip(start, end)
+    expected = np.r_[0, np.cumsum(rate[(edges[:-1] // 60).astype(np.int64) % WEEK] * np.diff(edges) / 60)]
+    steps = np.cumsum(rng.standard_exponential(rng.poisson(expected[-1]) + 1))
+    return np.interp(steps[:-1] * (expected[-1] / steps[-1]), expected, edges)
+
+
+@kernel
+def _picked(running: np.ndarray, luck: np.ndarray) -> np.ndarray:
+    """For each number from 0 to 1, a row by its weight. `running` sums the weights; a guide table spares a search."""
+    count, row = len(running), 0
+    guide, picked = np.empty(count, np.int64), np.empty(len(luck), np.int64)
+    for step in range(count):
+        while row + 1 < count and running[row] <= running[-1] * step / count:
+            row += 1
+        guide[step] = row
+    for at in range(len(luck)):
+        row = guide[min(int(luck[at] * count), count - 1)]
+        while row + 1 < count and running[row] <= running[-1] * luck[at]:
+            row += 1
+        picked[at] = row
+    return picked
 
 
 def ready_hours(service: Service, fleet: Fleet, run: int) -> np.ndarray:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import kernel
+from ..model.fleet import WEEK
 from ..runtime import SitingError, tr
 from .dispatch import AT_ONCE, BY_NEAREST, REACHABLE
-from .service import ROUNDING
+from .service import ROUNDING, Service
 
 MOST_DISTRICTS = 1000
 # Times are counted to the second for an hour, and to 1% beyond it. The last class holds the calls that nobody reached.
@@ -64,38 +67,54 @@ class Groups:
     def _summed(self, by_hour: np.ndarray, by_zone: np.ndarray) -> np.ndarray:
         return np.vstack([by_hour.sum(axis=0), by_hour, *(by_zone[zones].sum(axis=0) for zones in self._of_district)])
 
-    def count(
-        self, row: np.ndarray, hour: np.ndarray, minutes: np.ndarray, values: Sequence[np.ndarray]
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Groups by the sums of the `values`, and groups by the calls in each class of EDGES."""
-        step = np.ceil(np.minimum(minutes, 61) * (60 / ROUNDING)).astype(np.int64)
-        late = np.flatnonzero(step > 3600)
-        step[late] = np.searchsorted(EDGES, minutes[late])
+    def count(self, service: Service, source: np.ndarray, minute: np.ndarray, came: tuple, start: float) -> tuple:
+        """Groups by COUNTS, and groups by the calls in each class of EDGES, for the calls from `start` on.
 
-        def by(group: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-            classes = np.bincount(group.astype(np.int64) * len(EDGES) + step, minlength=size * len(EDGES))
-            return np.column_stack([np.bincount(group, one, size) for one in values]), classes.reshape(size, -1)
-
-        hourly = by(hour, 24)
-        zoned = by(self._zone[row], self._zones) if self._of_district else hourly
-        return self._summed(hourly[0], zoned[0]), self._summed(hourly[1], zoned[1])
+        `source` and `minute` are as in a `Stream`, and `came` is the arrays by call of an `Outcome`.
+        """
+        size = 24 + self._zones
+        counts, classes = np.zeros((size, len(COUNTS))), np.zeros((size, len(EDGES)), np.int64)
+        rows = service.calls.row
+        about = self._zone[rows].astype(np.int64), np.array(service.targets[rows], np.float64), service.rules.counted
+        _count(source, minute, came, start, about, EDGES, counts, classes)
+        return self._summed(counts[:24], counts[24:]), self._summed(classes[:24], classes[24:])
 
 
-def counts_of(first: np.ndarray, last: np.ndarray, wait: np.ndarray, fate: np.ndarray, target: np.ndarray) -> list:
-    """By call, what it adds to each of COUNTS."""
-    came, reachable, limit = first < np.inf, fate & REACHABLE > 0, target * ROUNDING
-    return [
-        np.ones(len(first)),
-        first <= limit,
-        reachable & (fate & AT_ONCE == 0),
-        reachable & (fate & BY_NEAREST == 0),
-        ~came,
-        ~reachable,
-        came,
-        np.where(came, first, 0.0),
-        np.where(came, wait, 0.0),
-        last <= limit,
-    ]
+@kernel
+def _count(
+    source: np.ndarray,
+    minute: np.ndarray,
+    came: tuple,
+    start: float,
+    about: tuple,
+    edges: np.ndarray,
+    counts: np.ndarray,
+    classes: np.ndarray,
+) -> None:
+    """`about` has each source's zone and target, and the hours of the week that count.
+
+    The last two arrays have a row for each hour of the day and then for each zone, and are added to.
+    """
+    first, last, wait, fate = came
+    zone, target, counted = about
+    for call in range(len(source)):
+        hour, time = int(minute[call] / 60) % WEEK, first[call]
+        if minute[call] < start or not counted[hour]:
+            continue
+        step = math.ceil(time * (60 / ROUNDING)) if time <= 60 else np.searchsorted(edges, time)
+        limit, reachable, answered = target[source[call]] * ROUNDING, fate[call] & REACHABLE > 0, time < np.inf
+        for group in (hour % 24, 24 + zone[source[call]]):
+            classes[group, step] += 1
+            counts[group, 0] += 1
+            counts[group, 1] += time <= limit
+            counts[group, 2] += reachable and fate[call] & AT_ONCE == 0
+            counts[group, 3] += reachable and fate[call] & BY_NEAREST == 0
+            counts[group, 4] += not answered
+            counts[group, 5] += not reachable
+            counts[group, 6] += answered
+            counts[group, 7] += time if answered else 0.0
+            counts[group, 8] += wait[call] if answered else 0.0
+            counts[group, 9] += last[call] <= limit
 
 
 def ninetieth(classes: np.ndarray) -> np.ndarray:

@@ -170,7 +170,10 @@ class _Study:
         if total <= staying:
             text = tr("`vehicles` is the whole fleet, of which {count:,} are of types that no call needs. Raise it.")
             raise SitingError(text.format(count=staying))
-        return self._given if total == self._given.sum() else self._resized(total).layout.sum(axis=1)
+        if len(self._room.free) == 1 or total == self._given.sum():
+            first = np.arange(len(self._given)) == self._room.free[0]
+            return self._given + first * (total - self._given.sum())
+        return self._resized(total).layout.sum(axis=1)
 
     def best(self, counts: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
         """The layout that the simulation prefers among the search's best. With a `start` the search is shorter."""

@@ -186,7 +186,6 @@ def test_without_the_station_that_went_the_quiet_moments_stand_in(busy_service, 
     calls, given, recorded = busy_service
     run("calibrateresponse", **given, INCIDENTS=calls, OUTPUT_CALIBRATION=tmp_path / "c.json")
     found = simulated(**given, DEMAND=calls, ARRIVALS="replay", SERVICE_FROM="arrival", CALIBRATION=tmp_path / "c.json")
-    print(found["SHARE"], recorded)
     assert "which station went" in found.warnings and found["SHARE"] == pytest.approx(recorded, abs=0.03)
 
 

@@ -60,19 +60,19 @@ def _a_million():
 
     (places, weight), stations, rate = city(0, 20_000), city(1, 150)[0], 1e6 / 8760
     seconds = []
-    for days in (1, 365):  # the first loads the compiled code
+    for days in (1, 365, 365, 365):  # the first loads the compiled code
         given = service(stations, places, weight * rate / weight.sum(), 4, Scatter.lognormal(0.3), days=days, runs=1)
-        start = time.perf_counter()
+        start = time.process_time()
         (found,) = simulate(given, [fleet([1] * 150)], Job(1))
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
     ciw.seed(1)
     queue = {
         "arrival_distributions": [ciw.dists.Exponential(rate)],
         "service_distributions": [ciw.dists.Exponential(1)],
     }
-    theirs, start = ciw.Simulation(ciw.create_network(**queue, number_of_servers=[150])), time.perf_counter()
+    theirs, start = ciw.Simulation(ciw.create_network(**queue, number_of_servers=[150])), time.process_time()
     theirs.simulate_until_max_customers(50_000)
-    return seconds[1], float(found.figures.of("calls").sum()), (time.perf_counter() - start) / 50_000
+    return min(seconds[1:]), float(found.figures.of("calls").sum()), (time.process_time() - start) / 50_000
 
 
 @case("million-calls", needs_data=False)

@@ -8,7 +8,7 @@ import pytest
 
 from ant_siting import Cancelled, Job, Scatter, SitingError
 from ant_siting.prepare.calls import Calls, Needs, Recorded, calls_at
-from ant_siting.simulation.dispatch import dispatch
+from ant_siting.simulation.dispatch import Times, dispatch
 from ant_siting.simulation.simulate import overload, remarks, simulate
 from ant_siting.simulation.stream import draw, ready_hours
 from ant_siting.simulation.tally import Groups, student
@@ -72,7 +72,7 @@ def replayed(minute, row, busy, kind=None, sizes=None, kinds=()):
 
 def settled(given, vehicles, minutes):
     stream = draw(given, 0)
-    times = minutes.astype(np.float32)
+    times = Times.of(minutes.astype(np.float32))
     return dispatch(given, stream, vehicles, 0, times, given.calls.row[stream.source], vehicles.site, Job())
 
 
@@ -117,8 +117,9 @@ def by_events(calls, vehicles, ready, minutes, queues):
 
 
 @pytest.mark.parametrize("when_busy", ["lost", "queue"])
-@pytest.mark.parametrize("seed", range(3))
-def test_it_equals_a_naive_twin_with_types_shifts_absence_and_barriers(when_busy, seed):
+@pytest.mark.parametrize("seed", range(4))
+def test_it_equals_a_naive_twin_with_types_shifts_absence_and_barriers(when_busy, seed, monkeypatch):
+    monkeypatch.setattr("ant_siting.simulation.dispatch._NEAR", 1 + seed)  # so that calls get past the nearest few
     rng, (stations, places, _) = np.random.default_rng(seed), town(seed, 4)
     minutes = np.where(rng.random((30, 4)) < 0.15, np.inf, minutes_between(places, stations)).astype(np.float32)
     sizes = rng.choice([1, 1, 1, 2, 3], 400)

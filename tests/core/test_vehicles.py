@@ -112,11 +112,17 @@ def test_on_a_busy_city_it_beats_one_per_station_and_the_expected_plan():
         for goal in (Coverage(demand, 3), Expected(demand, 3, busy=load / vehicles))
     ]
     calls, wish = weight * load / weight.sum(), Wish(vehicles=vehicles)
-    runs = [placed(np.empty((0, 2)), places, calls, fleet([]), wish, grid, Job(threads), **rules) for threads in (1, 3)]
-    assert runs[0][1].tolist() == runs[1][1].tolist()
+    found, _ = placed(np.empty((0, 2)), places, calls, fleet([]), wish, grid, **rules)
     fleets = [fleet(np.bincount(plan.new, minlength=len(grid))) for plan in others]
-    ours, *theirs = simulate(service(grid, places, calls, seed=9, **rules), [runs[0][0].plan.fleet, *fleets], Job())
+    ours, *theirs = simulate(service(grid, places, calls, seed=9, **rules), [found.plan.fleet, *fleets], Job())
     assert all(ours.figures.gain(each.figures).low > 0 for each in theirs)
+
+
+def test_a_seed_repeats_on_any_number_of_threads():
+    sites, places, shares = town(4, 110)
+    given = sites[:3], places, 2 * shares, fleet([1, 1, 1]), Wish(vehicles=5), sites[3:]
+    one, several = (placed(*given, Job(threads), days=28) for threads in (1, 3))
+    assert one[1].tolist() == several[1].tolist() and one[0].plan.figures.share() == several[0].plan.figures.share()
 
 
 def test_a_fleet_that_cannot_be_placed_is_refused():

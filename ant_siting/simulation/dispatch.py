@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import inner, kernel
+from ..compiled import inner, kernel, uint64
 from ..model.fleet import Fleet
 from ..runtime import Job, slices
 from .service import Service
@@ -20,6 +20,7 @@ from .stream import Stream, ready_hours
 
 REACHABLE, AT_ONCE, BY_NEAREST = 1, 2, 4  # what befell a call, as bits
 _NEAR = 24  # stations
+_AHEAD = 32  # calls
 _STEPS = 20_000_000  # of a vehicle and a call, between two looks at the cancel button
 
 
@@ -31,8 +32,9 @@ class Times(NamedTuple):
     soon: np.ndarray  # and their minutes
 
     @staticmethod
-    def of(minutes: np.ndarray) -> Times:
-        shape = len(minutes), min(_NEAR, minutes.shape[1])
+    def of(minutes: np.ndarray, uses: float) -> Times:
+        """`uses` is the calls to be simulated at a place: ranking pays only with many. It never changes a result."""
+        shape = len(minutes), min(_NEAR, minutes.shape[1], 1 + int(uses / 2))
         times = Times(minutes, np.zeros(shape, np.int32), np.full(shape, np.inf, np.float32))
         _rank(*times)
         return times
@@ -86,7 +88,7 @@ def dispatch(
         np.zeros(len(service.calls.kinds) + 1),
     )
     duty, ready = np.ascontiguousarray(fleet.on_duty.T, dtype=bool), ready_hours(service, fleet, run)
-    state = np.zeros(vehicles), np.full(vehicles, -1, np.int64)
+    state = np.zeros(vehicles), np.full(vehicles, -1, np.int64), np.zeros(times.minutes.shape[1])
     housed = np.argsort(station, kind="stable").astype(np.int64)
     starts = np.searchsorted(station[housed], np.arange(times.minutes.shape[1] + 1)).astype(np.int64)
     crews = station.astype(np.int64), service.kinds_of(fleet), housed, starts, duty, ready, *state
@@ -105,9 +107,9 @@ def dispatch(
 
 
 @kernel
-def _settle_all(*arguments: Any) -> None:
+def _settle_all(*arguments: Any) -> float:
     """As `_settle`, whose loop runs much faster without reference counts."""
-    _settle(*arguments)
+    return _settle(*arguments)
 
 
 @inner
@@ -120,28 +122,35 @@ def _settle(
     window: tuple,
     queues: bool,
     outcome: tuple,
-) -> None:
+) -> float:
     """`needs` are columns of a `Stream`, and `outcome` those of an `Outcome`. `minute` and `place` are by call.
 
     `crews` has by vehicle its station and its type; the vehicles in the order of their stations, and where each
-    station's start; hours by vehicles of being on duty, and of being in service too; and by vehicle the minute at which
-    it is free and its last call. `roads` has the arrays of `Times`, the factor by hour of the day, `Service.lead` and
-    `Scatter.table`. Runs count from the window's first minute to its second, and their busy time up to its third.
+    station's start; hours by vehicles of being on duty, and of being in service too; by vehicle the minute at which it
+    is free and its last call; and by station the first of those minutes. `roads` has the arrays of `Times`, the factor
+    by hour of the day, `Service.lead` and `Scatter.table`. Runs count from the window's first minute to its second,
+    and their busy time up to its third. The answer means nothing, but keeps the reading ahead in the compiled code.
     """
     calls, asked_at, kinds, works, drives, scores = needs
-    station, kind, housed, starts, duty, ready, free, last_call = crews
+    station, kind, housed, starts, duty, ready, free, last_call, opens = crews
     minutes, near, soon, pace, lead, knots, logs, ratios = roads
     start, end, until = window
     first, last, wait, fate, sent, busy, asked = outcome
-    clock, on_duty, in_service = -1, 0, 0
+    clock, on_duty, in_service, fetched = -1, 0, 0, 0.0
     for need in range(len(calls)):
         call, now, wanted = calls[need], asked_at[need], kinds[need]
+        if need % _AHEAD == 0:  # asking for many rows at once waits for memory once, not for each of them
+            for later in range(need, min(need + _AHEAD, len(calls))):
+                row = place[calls[later]]
+                fetched += near[row, 0] + near[row, -1] + soon[row, 0] + soon[row, -1]
         here, hour = place[call], int(now / 60)
         if hour != clock:
             clock, on_duty, in_service = hour, hour % len(duty), hour % len(ready)
         chosen, shortest, nearest = -1, np.inf, np.inf
         for rank in range(near.shape[1]):
-            if chosen >= 0 or soon[here, rank] == np.inf:
+            if nearest < np.inf and opens[uint64(near[here, rank])] > now:
+                continue
+            if soon[here, rank] == np.inf:
                 break
             for at in range(starts[near[here, rank]], starts[near[here, rank] + 1]):
                 vehicle = housed[at]
@@ -150,8 +159,13 @@ def _settle(
                     if ready[in_service, vehicle] and free[vehicle] <= now:
                         chosen, shortest = vehicle, soon[here, rank]
                         break
-        reachable = chosen >= 0
-        for vehicle in range(0 if reachable else len(station)):
+            if chosen >= 0:
+                break
+        reachable = rostered = nearest < np.inf
+        for at in range(0 if chosen >= 0 else len(station)):
+            vehicle = housed[at]
+            if rostered and free[vehicle] > now:
+                continue
             time = minutes[here, station[vehicle]]
             if time < shortest and (wanted < 0 or kind[vehicle] == wanted) and last_call[vehicle] != call:
                 reachable = True
@@ -181,6 +195,9 @@ def _settle(
         trip = _scattered(shortest, scores[need], knots, logs, ratios) * pace[int(leaves / 60) % 24]
         work += max(0.0, trip + lead) if drives[need] else 0.0
         free[chosen], last_call[chosen] = leaves + work, call
+        opens[station[chosen]] = np.inf
+        for at in range(starts[station[chosen]], starts[station[chosen] + 1]):
+            opens[station[chosen]] = min(opens[station[chosen]], free[housed[at]])
         first[call] = min(first[call], leaves - minute[call] + trip)
         last[call] = max(last[call], leaves - now + trip)
         wait[call] = min(wait[call], leaves - minute[call])
@@ -189,6 +206,7 @@ def _settle(
             asked[wanted] += work
         if leaves < end:
             busy[chosen] += max(0.0, min(leaves + work, until) - max(leaves, start))
+    return fetched
 
 
 @inner

@@ -69,7 +69,7 @@ def simulate(
         )
     runs, needs = 1 if service.is_certain else service.rules.runs, require_size(service, fleets)
     rows, place = np.unique(service.calls.row, return_inverse=True)
-    times = Times.of(service.minutes(rows.astype(np.int64), sites))
+    times = Times.of(service.minutes(rows.astype(np.int64), sites), runs * needs * len(fleets) / len(rows))
     among = groups or Groups(len(service.targets))
 
     def one_run(run: int) -> list[tuple[_Run, np.ndarray]]:

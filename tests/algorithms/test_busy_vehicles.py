@@ -87,7 +87,7 @@ def test_plans_are_compared_on_the_same_calls(tmp_path):
     west, east = rows(found["OUTPUT_DISTRICTS"])[:2]
     assert (east["share"], east["rank"]) == (0, 1) and west["calls"] + east["calls"] == pytest.approx(one["calls"])
     assert sum(row["calls"] for row in rows(found["OUTPUT_HOURS"])) == pytest.approx(2 * one["calls"])
-    assert [row["share"] for row in rows(found["OUTPUT_STANDARDS"]) if row["minutes"] == 6][0] == one["share"]
+    assert next(row["share"] for row in rows(found["OUTPUT_STANDARDS"]) if row["minutes"] == 6) == one["share"]
     assert "&lt;w&gt;" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 

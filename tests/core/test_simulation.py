@@ -70,9 +70,9 @@ def replayed(minute, row, busy, kind=None, sizes=None, kinds=()):
     return Calls(row, np.ones(len(minute)), np.r_[0, np.cumsum(sizes)], needs, kinds, np.ones(168), recorded)
 
 
-def settled(given, vehicles, minutes):
+def settled(given, vehicles, minutes, uses=99):
     stream = draw(given, 0)
-    times = Times.of(minutes.astype(np.float32))
+    times = Times.of(minutes.astype(np.float32), uses)
     return dispatch(given, stream, vehicles, 0, times, given.calls.row[stream.source], vehicles.site, Job())
 
 
@@ -118,8 +118,7 @@ def by_events(calls, vehicles, ready, minutes, queues):
 
 @pytest.mark.parametrize("when_busy", ["lost", "queue"])
 @pytest.mark.parametrize("seed", range(4))
-def test_it_equals_a_naive_twin_with_types_shifts_absence_and_barriers(when_busy, seed, monkeypatch):
-    monkeypatch.setattr("ant_siting.simulation.dispatch._NEAR", 1 + seed)  # so that calls get past the nearest few
+def test_it_equals_a_naive_twin_with_types_shifts_absence_and_barriers(when_busy, seed):
     rng, (stations, places, _) = np.random.default_rng(seed), town(seed, 4)
     minutes = np.where(rng.random((30, 4)) < 0.15, np.inf, minutes_between(places, stations)).astype(np.float32)
     sizes = rng.choice([1, 1, 1, 2, 3], 400)
@@ -128,7 +127,7 @@ def test_it_equals_a_naive_twin_with_types_shifts_absence_and_barriers(when_busy
     vehicles = fleet([2, 1, 2, 1], list("ababca"), [(0, 24), (7, 19), (0, 24), (0, 24), (9, 17), (0, 12)])
     given = service(stations, places, calls, arrivals="replay", when_busy=when_busy, out_of_service=0.15)
     first, runs = by_events(calls, vehicles, ready_hours(given, vehicles, 0), minutes, when_busy == "queue")
-    found = settled(given, vehicles, minutes)
+    found = settled(given, vehicles, minutes, 2 * seed)  # from 1 to 4 stations ranked
     assert found.first == pytest.approx(first, abs=1e-4) and found.sent.tolist() == runs.tolist()
 
 

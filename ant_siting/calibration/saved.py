@@ -176,9 +176,10 @@ def _calibration(members: Any) -> Calibration:
         _numbers(members["stations"], 3),
         {basis: _model(model) for basis, model in members["models"].items()},
         {basis: _model(model) for basis, model in members.get("trips", {}).items()},
-        bool(members.get("names_stations", False)),
+        members.get("names_stations", False),
         float(_numbers(members.get("handling", 0.0))),
     )
     _require(found.kind in ("straight", "network", "friction") and found.models and found.leg_pace > 0)
     _require(len(found.probes) <= 1000 and (found.probes[:, 4] > 0).all())
+    _require(isinstance(found.names_stations, bool) and found.handling >= 0)
     return found

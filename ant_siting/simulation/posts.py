@@ -119,13 +119,13 @@ class Posts:
                 for each in (sample.mean_work, sample.work[1], 1 / calls.sizes[call])
             )
             # A few thousand recorded times are too few for the load, on which a queue hangs so much.
-            work = work * (self._work_of(wanted) / (work.sum() or 1))
+            scale = self._work_of(wanted) / (work.sum() or 1)
             targets = np.array(service.targets[self._rows], np.float64)
             for on_duty, hours in self._periods(groups.on_duty & pool[:, None]):
                 rate = float(np.average(calls.rate[hours], weights=self._hourly[hours])) / 60
                 counted = weight * self._hourly[hours].sum() / self._hourly.sum()
                 numbers = rate * float(own.sum()), service.lead, rules.out_of_service, rules.queues
-                yield System(on_duty, Traffic(rate * work, rate * driving, counted, targets, *numbers))
+                yield System(on_duty, Traffic(rate * scale * work, rate * driving, counted, targets, *numbers))
 
     def _work_of(self, kind: int) -> float:
         """The minutes for which a mean call keeps the vehicles of a type."""

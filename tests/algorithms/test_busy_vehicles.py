@@ -189,9 +189,21 @@ def test_without_the_station_that_went_the_quiet_moments_stand_in(busy_service, 
     assert "which station went" in found.warnings and found["SHARE"] == pytest.approx(recorded, abs=0.03)
 
 
-def test_an_overloaded_service_is_said_to_be():
-    found = simulated(**two_towns(CALLS_PER_HOUR=5))
-    assert found["OVERLOADED"] and "overloaded" in found.warnings and found["SHARE"] < 0.01
+@pytest.mark.parametrize("name", ["simulateresponse", "placevehicles"])
+@pytest.mark.parametrize("rate", [2, 5])
+def test_an_overloaded_service_is_said_to_be(name, rate, tmp_path):
+    found = run(name, **two_towns(CALLS_PER_HOUR=rate), REPORT=tmp_path / "r.html")
+    assert found["OVERLOADED"] and "overloaded" in found.warnings and found["SHARE"] < 0.05
+
+
+def test_with_no_vehicle_today_or_none_in_the_plan(tmp_path):
+    people = raster(tmp_path / "people.tif", np.ones((4, 4)), 0, 400, 100)
+    given = {"DEMAND_RASTER": people, **RATE, "WHEN_BUSY": "lost", "REPORT": tmp_path / "r.html"}
+    found = simulated(**given, PROPOSED=points(ENDS[:1]), NEW_UNITS=2)
+    assert found["SHARE"] == pytest.approx(1 - erlang_b(2, 1), abs=0.01) and found["OLD_SHARE"] is None
+    assert run("placevehicles", **given, CANDIDATES=points(ENDS), VEHICLES=2)["SHARE"] == found["SHARE"]
+    closed = simulated(**given, EXISTING=points(ENDS), CLOSED=points(ENDS))
+    assert (closed["SHARE"], closed["P90_MINUTES"]) == (0, None)
 
 
 @pytest.mark.parametrize("name", ["simulateresponse", "placevehicles"])

@@ -111,13 +111,16 @@ def test_every_method_finds_the_enumerated_best_for_every_goal(case, goal, metho
         shares = {
             "coverage": count >= 1,
             "backup": count >= 2,
+            "force": 4 * count >= 7,
             "expected": 1 - 0.3**count,
             "mean": nearest / weight.sum(),
             "survival": 1 / (1 + np.exp(0.679 + 0.262 * nearest)),
         }
         return nearest.max() if goal == "worst" else weight @ shares[goal]
 
-    objective = make_objective(goal, 1.9).about(Demand(places[known], weight))
+    objective = make_objective(goal, 1.9, **{"people": 7} if goal == "force" else {}).about(
+        Demand(places[known], weight)
+    )
     result = solve(
         Problem(sites[:10], [objective], 2, Stations(sites[10:11]), model), Settings(method, iterations=30), Job()
     )

@@ -15,6 +15,7 @@ from ..scoring.what_if import WhatIf
 
 _NEARBY = 80  # the candidates around a site that are tried in its place
 _LOOKS = 300  # about how many gains are worked out again, over all steps
+_ORDERED_BY_GAIN = 12  # new sites; with more, most steps are so short of room that they take long to assign
 _ORDERED_WHOLE = 2000  # rows times new sites squared
 
 
@@ -55,6 +56,10 @@ def build_order(scorer: Scorer, plan: Plan) -> Plan:
 
 def _order_under_capacity(measure: AssignedMeasure, built: np.ndarray, left: list[int]) -> tuple[int, ...]:
     """A larger plan is ordered as if rows could be split. Gains then only shrink, so few need a second look."""
+    if len(left) > _ORDERED_BY_GAIN:
+        site = measure.assignment(np.r_[left, built].astype(np.int64)).site
+        served = np.bincount(site[site >= 0], measure.objective.demand.weight[site >= 0], max(left) + 1)
+        return tuple(sorted(left, key=lambda one: -served[one]))
     whole, sign = len(left) ** 2 * len(measure.load) <= _ORDERED_WHOLE, 1 if measure.objective.lower else -1
 
     def cost(layout: np.ndarray) -> float:

@@ -11,6 +11,7 @@ from ant_siting import (
     Capacity,
     Coverage,
     Demand,
+    Fleet,
     Job,
     MeanTime,
     Plan,
@@ -23,6 +24,7 @@ from ant_siting import (
     WorstTime,
     solve,
 )
+from ant_siting.appraisal.explain import build_order
 from ant_siting.objectives.capacity.assignment import least_cost
 from ant_siting.search.capacity import solver
 
@@ -174,3 +176,20 @@ def test_a_time_limit_and_a_cancel_end_the_search():
     with pytest.raises(Cancelled):
         solve(problem, job=job)
     assert job.share < 0.5
+
+
+def test_many_sites_are_built_in_the_order_of_what_they_take():
+    places, weight = (
+        np.column_stack([np.arange(14) * 9000.0, np.zeros(14)]),
+        np.random.default_rng(0).permutation(14) + 1,
+    )
+    objective = Capacitated(Coverage(Demand(places, weight), TARGET), Capacity(np.full(14, 20.0)))
+    assert build_order(Scorer(Problem(places, [objective], 14)), Plan(range(14))).new == tuple(np.argsort(-weight))
+
+
+def test_only_stations_with_the_vehicle_that_counts_take_demand():
+    stations = Stations([(0, 0), (500, 0)], fleet=Fleet.of([0, 1], ["engine", "ladder"]))
+    for vehicle, reached in (("", 5), ("ladder", 2)):
+        coverage = Coverage(Demand(np.zeros((6, 2)), np.ones(6)), TARGET, vehicle=vehicle)
+        problem = Problem(np.zeros((1, 2)), [Capacitated(coverage, Capacity([9], [3, 2]))], 0, stations)
+        assert Scorer(problem).score(Plan()).objectives[0].after == reached

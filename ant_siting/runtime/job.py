@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
 from typing import Any, Callable, TypeVar
 
 from .errors import Cancelled
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+
+POLL_SECONDS = 0.05
+running_job: ContextVar[Job | None] = ContextVar("running_job", default=None)
 
 
 def _cores() -> int:
@@ -20,6 +24,8 @@ def _cores() -> int:
 
 class Job:
     """Silent and never cancelled. Override the hooks to watch or stop a run."""
+
+    attentive = False  # whether the caller's thread must stay free to ask `cancelled`, even in a job of one thread
 
     def __init__(self, threads: int = 0) -> None:
         self.threads = threads if threads > 0 else _cores()
@@ -31,6 +37,9 @@ class Job:
 
     def phase(self, name: str) -> None:
         """Hook: the run moves on to "compiling" or "searching"."""
+
+    def compiling(self) -> None:
+        """Hook, called from any thread at each step of compiling, while the job is `running`."""
 
     def progress(self, share: float) -> None:
         """Hook: how much of the current phase is done, from 0 to 1."""
@@ -45,6 +54,15 @@ class Job:
         """Keep a warning for the report."""
         if text not in self.warnings:
             self.warnings.append(text)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Let this job watch and cancel what is compiled on this thread and on those of `map`."""
+        token = running_job.set(self)
+        try:
+            yield
+        finally:
+            running_job.reset(token)
 
     def check(self) -> None:
         if self.cancelled():
@@ -65,10 +83,20 @@ class Job:
             return context.copy().run(work, item)
 
         items, context = list(items), copy_context()
-        if self.threads == 1 or len(items) < 2:
+        if len(items) < 2 or (self.threads == 1 and not self.attentive):
             return [checked(item) for item in items]
-        with ThreadPoolExecutor(min(self.threads, len(items))) as pool:
-            return list(pool.map(checked, items))
+        pool = ThreadPoolExecutor(min(self.threads, len(items)))
+        try:
+            futures = [pool.submit(checked, item) for item in items]
+            waiting = set(futures)
+            while waiting:
+                done, waiting = wait(waiting, POLL_SECONDS, FIRST_EXCEPTION)
+                if any(future.exception() for future in done):
+                    break
+                self.cancelled()  # a Ctrl-C may reach only this thread
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return [future.result() for future in futures]
 
 
 class Quiet(Job):
@@ -76,7 +104,7 @@ class Quiet(Job):
 
     def __init__(self, job: Job) -> None:
         super().__init__(job.threads)
-        self._job = job
+        self._job, self.attentive = job, job.attentive
 
     def cancelled(self) -> bool:
         return self._job.cancelled()

@@ -10,7 +10,8 @@ from typing import Any, Callable, TypeVar, cast
 
 import numpy as np
 
-from ..runtime import SitingError, tr
+from ..runtime import Cancelled, SitingError, tr
+from .waiting import Stopped, is_coming
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,7 +43,14 @@ class Lazy:
         return self.made or backend().make(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.target(*arguments)
+        return _cancellable(self.target, *arguments)
+
+
+def _cancellable(call: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return call(*arguments)
+    except Stopped:
+        raise Cancelled from None
 
 
 def kernel(function: Function) -> Function:
@@ -59,15 +67,15 @@ def inner(function: Function) -> Function:
 
 
 def precompile(function: Any, signature: str) -> None:
-    """Compile a kernel now, not on its first call."""
-    if not backend().DISABLED:
-        function.target.compile(signature)
+    """Compile a kernel now, not on its first call; unless another process is at it, and this one has better to do."""
+    if not backend().DISABLED and not is_coming(function.plain):
+        _cancellable(function.target.compile, signature)
 
 
 @cache
 def address_of(function: Callable[..., Any], signature: str) -> int:
     """Compile a function for kernels to call through `call_address`, which hands it arrays as pointers."""
-    return id(function) if backend().DISABLED else backend().callback(function, signature).address
+    return id(function) if backend().DISABLED else _cancellable(backend().callback, function, signature).address
 
 
 call_address = Lazy(lambda address, *arguments: ctypes_cast(int(address), py_object).value(*arguments), "caller")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import cache, partial, reduce
 from operator import attrgetter
 from typing import Any, Callable
 
@@ -15,14 +15,15 @@ from llvmlite import ir
 from numba import types
 from numba.core import event
 from numba.core.ccallback import CFunc
+from numba.core.cgutils import pack_array
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.sigutils import normalize_signature
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, typeof_impl
-from numba.np.arrayobj import populate_array
 
 from .cache import cached
+from .pipeline import InnerCompiler, KernelCompiler, Steps, require_private_calls
 
 DISABLED = bool(numba.config.DISABLE_JIT)
 # No parallel=True: on numba's workqueue layer it aborts the process when two runs overlap.
@@ -36,7 +37,9 @@ def start(stand_in: type) -> None:
         probe = numba.njit(cache=False)(start)
         attrgetter("_cache", "get_call_template", "typingctx.refresh", "typingctx.resolve_value_type")(probe)
         attrgetter(*_INNER)(cpu_target.options)
+        require_private_calls()
         cached(probe, start)
+        event.register("numba:run_pass", Steps())
     typeof_impl.register(stand_in)(lambda lazy, _: _type_of(lazy.target))
 
 
@@ -59,7 +62,7 @@ def _unchecked(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    return cached(numba.njit(**_OPTIONS)(function), function)
+    return cached(numba.njit(**_OPTIONS, pipeline_class=KernelCompiler)(function), function)
 
 
 def _general(kind: Any) -> Any:
@@ -68,7 +71,7 @@ def _general(kind: Any) -> Any:
 
 
 def inner(function: Callable[..., Any]) -> Any:
-    compiled = numba.njit(**_INNER)(function)
+    compiled = numba.njit(**_INNER, pipeline_class=InnerCompiler)(function)
     template = compiled.get_call_template
     compiled.get_call_template = lambda arguments, keywords: template(tuple(map(_general, arguments)), keywords)
     return compiled
@@ -77,7 +80,8 @@ def inner(function: Callable[..., Any]) -> Any:
 @cache  # the machine code goes with the object
 def callback(function: Callable[..., Any], signature: str) -> Any:
     with global_compiler_lock:
-        compiled = CFunc(function, normalize_signature(signature), {}, {"error_model": "numpy", "_nrt": False})
+        options = {"error_model": "numpy", "_nrt": False}
+        compiled = CFunc(function, normalize_signature(signature), {}, options, KernelCompiler)
         cached(compiled, function).compile()
     return compiled
 
@@ -120,12 +124,21 @@ def unpacker(kind: type, forms: Sequence[tuple[type, int]], words: int) -> Any:
         def field(at: int, of: Any) -> Any:
             if not isinstance(of, types.Array):
                 return builder.bitcast(word(at), context.get_value_type(of))
-            array = context.make_array(of)(context, builder)
-            item = context.get_constant(types.intp, of.dtype.bitwidth // 8)
+            # Not by numba's `populate_array`, whose many more instructions slow down compiling.
+            model, item = context.data_model_manager[of], context.get_constant(types.intp, of.dtype.bitwidth // 8)
             shape = [word(at + 1 + axis) for axis in range(of.ndim)]
             strides = [builder.mul(shape[1], item), item] if of.ndim == 2 else [item]
-            populate_array(array, builder.inttoptr(word(at), array.data.type), shape, strides, item, meminfo=None)
-            return array._getvalue()
+            parts = {
+                "data": builder.inttoptr(word(at), context.get_data_type(of.dtype).as_pointer()),
+                "nitems": reduce(builder.mul, shape),
+                "itemsize": item,
+                "shape": pack_array(builder, shape),
+                "strides": pack_array(builder, strides),
+            }
+            array = model.get_value_type()(None)
+            for name, value in parts.items():
+                array = model.set(builder, array, value, name)
+            return array
 
         return context.make_tuple(builder, whole, [field(words * at, of) for at, of in enumerate(fields)])
 

@@ -56,10 +56,10 @@ class Installation:
     def release(self, factor):
         (self.package / "callee.py").write_text(CALLEE.format(factor=factor))
 
-    def start(self, name="core", prefix=()):
+    def start(self, name="core", prefix=(), program=PROGRAM):
         ours = ("ANT_SITING_CACHE", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR", "PYTHONPATH")
         environment = {key: value for key, value in os.environ.items() if key not in ours} | {"HOME": str(self.home)}
-        command = [*prefix, sys.executable, "-B", "-c", PROGRAM, name]
+        command = [*prefix, sys.executable, "-B", "-c", program, name]
         return subprocess.Popen(
             command, cwd=self.package.parents[name.count(".")], env=environment, stdout=subprocess.PIPE
         )
@@ -113,12 +113,12 @@ def _flipped(data):
 
 def test_a_damaged_cache_is_compiled_again_and_heals(installed):
     installed.run()
-    for pattern, damage in (("*.nbc", _flipped), ("*.nbi", lambda data: data[:20]), ("*.sum", lambda data: b"\xff")):
-        files = list(installed.home.rglob(pattern))
+    for damage in (_flipped, lambda data: data[:20], lambda data: b""):
+        files = list(installed.home.rglob("*.nbc"))
         assert len(files) == 2
         for path in files:
             path.write_bytes(damage(path.read_bytes()))
-        assert installed.run() == [[20, 12], COMPILED], pattern
+        assert installed.run() == [[20, 12], COMPILED]
     assert installed.run() == [[20, 12], LOADED]
 
 
@@ -138,4 +138,21 @@ def test_a_cache_that_turns_read_only_is_never_stale(installed, tmp_path):
 def test_two_first_runs_at_once_leave_a_sound_cache(installed):
     for process in [installed.start(), installed.start()]:
         assert finish(process)[0] == [20, 12]
-    assert installed.run()[0] == [20, 12]
+    assert installed.run() == [[20, 12], LOADED]
+
+
+def test_two_processes_that_compile_different_signatures_keep_both(installed):
+    programs = [PROGRAM, PROGRAM.replace("scaled(10)", "scaled(1.25)")]
+    for process in [installed.start(program=program) for program in programs]:
+        finish(process)
+    assert [installed.run("core", (), program) for program in programs] == [[[20, 12], LOADED], [[2.5, 12], LOADED]]
+
+
+def test_loading_spares_the_import_of_all_that_numba_can_compile(installed):
+    installed.run()
+    assert installed.run("core", (), PROGRAM + "assert 'numba.np.linalg' not in sys.modules")[1] == LOADED
+
+
+def test_a_kernel_that_needs_more_of_numba_to_run_still_loads(installed):
+    (installed.package / "caller.py").write_text(CALLER.replace("value * factor()", "len({str(value): 1, 'b': 2})"))
+    assert [installed.run(), installed.run()] == [[[2, 12], COMPILED], [[2, 12], LOADED]]

@@ -50,7 +50,7 @@ def test_without_the_jit_the_answers_are_the_same():
 @pytest.mark.parametrize(
     "removal",
     [
-        "import numba.np.arrayobj as m; del m.populate_array",
+        "import numba.core.codegen as m; del m.CPUCodeLibrary._optimize_final_module",
         "import numba.core.dispatcher as m; del m._DispatcherBase.get_call_template",
         "import numba.core.registry as m; m.cpu_target.options = object",
     ],

@@ -84,11 +84,15 @@ def _numbered(blocks: np.ndarray) -> tuple[np.ndarray, int]:
     return number[blocks], int(number[-1]) + 1
 
 
-@kernel
 def least_of_each(group: np.ndarray, value: np.ndarray, count: int) -> np.ndarray:
-    least = np.full(count, -1)
+    least = np.full(count, -1, np.int64)  # out here, since allocating takes numba long to compile
+    _find_least(group, value, least)
+    return least
+
+
+@kernel
+def _find_least(group: np.ndarray, value: np.ndarray, least: np.ndarray) -> None:
     for place in range(len(group)):
         rival = least[group[place]]
         if rival < 0 or value[place] < value[rival]:
             least[group[place]] = place
-    return least

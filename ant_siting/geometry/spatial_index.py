@@ -124,8 +124,10 @@ def _search(
         x, y = points[point, 0], points[point, 1]
         found, found_squares = items[point], squares[point]
         if point:  # the last point's items are still this near, which spares most of the tree
-            moved = math.sqrt((x - points[point - 1, 0]) ** 2 + (y - points[point - 1, 1]) ** 2)
-            found_squares[:] = ((math.sqrt(squares[point - 1, -1]) + moved) * (1 + 1e-9) + 1e-6) ** 2
+            dx, dy = x - points[point - 1, 0], y - points[point - 1, 1]
+            within = (math.sqrt(squares[point - 1, -1]) + math.sqrt(dx * dx + dy * dy)) * (1 + 1e-9) + 1e-6
+            for at in range(len(found_squares)):
+                found_squares[at] = within * within
         stack[0], depth = 1, 1
         while depth:
             depth -= 1

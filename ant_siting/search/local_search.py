@@ -38,7 +38,8 @@ def ants_near(address: Address[Ants], site: int) -> int:
         other = a.layout[ant]
         if other == NONE or other == site:
             continue
-        square = (a.places[other, 0] - x) ** 2 + (a.places[other, 1] - y) ** 2
+        dx, dy = a.places[other, 0] - x, a.places[other, 1] - y
+        square = dx * dx + dy * dy  # each use of ** adds to the time that compiling takes
         at = found
         while at > 0 and square < a.distances[at - 1]:
             a.nearest[at], a.distances[at] = a.nearest[at - 1], a.distances[at - 1]

@@ -151,7 +151,8 @@ def _shove(ants: Address[Ants]) -> None:
     ant, steps = below(ants, a.size), min(STEPS, a.neighbours.shape[1])
     site = target = a.layout[ant]
     put(ants, ant, NONE)
-    for _ in range(1 + below(ants, 4) ** 2 if steps else 0):
+    far = below(ants, 4) if steps else 0
+    for _ in range(1 + far * far if steps else 0):
         site = a.neighbours[site, below(ants, steps)]
         if allowed(ants, site):
             target = site
@@ -196,7 +197,8 @@ def _stretch(ants: Address[Ants], scent: Address[Scent], count: int) -> int:
     for at in range(1, wanted):
         least = math.inf
         for site in s.differing[:count]:
-            square = (a.places[site, 0] - a.places[centre, 0]) ** 2 + (a.places[site, 1] - a.places[centre, 1]) ** 2
+            dx, dy = a.places[site, 0] - a.places[centre, 0], a.places[site, 1] - a.places[centre, 1]
+            square = dx * dx + dy * dy
             if a.seen[site] == left and square < least:
                 s.stretch[at], least = site, square
         a.seen[s.stretch[at]] = 0

@@ -39,7 +39,8 @@ class Log(QgsProcessingFeedback):
             self.cancel()
 
     def setProgressText(self, text):
-        self.pushInfo(text)
+        if not text.endswith("s so far)"):  # those depend on the machine's speed
+            self.pushInfo(text)
 
     def pushWarning(self, text):
         self.warnings.append(keyed(text))

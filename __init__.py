@@ -10,4 +10,4 @@ for _name in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
 def classFactory(iface: object) -> object:
     from .algorithms.plugin import AntSitingPlugin
 
-    return AntSitingPlugin()
+    return AntSitingPlugin(iface)

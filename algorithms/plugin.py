@@ -5,18 +5,22 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QObject, QTimer, QTranslator
 
 from ..ant_siting.runtime.text import translate_with
 from .examples import ExamplesProvider
 from .provider import AntSitingProvider
+from .run.ahead import Child
 
 CONTEXT = "AntSiting"
 _TRANSLATIONS = Path(__file__).parents[1] / "resources" / "i18n"
+_WARM_UP_MILLISECONDS = 3000  # QGIS's own start comes first
 
 
 class AntSitingPlugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: object = None) -> None:
+        self._iface, self._warm_up = iface, Child("usual")
+        self._delay = QTimer(singleShot=True, interval=_WARM_UP_MILLISECONDS, timeout=self._warm_up.start)
         self._providers: list[AntSitingProvider] = []
         self._translator = QTranslator()
 
@@ -32,8 +36,12 @@ class AntSitingPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        if isinstance(self._iface, QObject) and self._iface.inherits("QgisAppInterface"):  # a real window
+            self._delay.start()
 
     def unload(self) -> None:
+        self._delay.stop()
+        self._warm_up.stop()
         for provider in self._providers:
             # By id: at exit the registry may have deleted the provider already.
             QgsApplication.processingRegistry().removeProvider(provider.ID)

@@ -43,7 +43,7 @@ def how_to_install() -> str:
     if "FLATPAK_ID" in os.environ:
         command = f"flatpak run --command=pip3 org.qgis.qgis install --user {packages}"
     elif sys.platform == "darwin":
-        command = f'"{_mac_python()}" -m pip install --user {packages}'
+        command = f'"{own_python() or "python3"}" -m pip install --user {packages}'
     elif Path("/etc/debian_version").exists() and "dist-packages" in np.__file__:
         command = "sudo apt install python3-numba"
     else:
@@ -51,7 +51,14 @@ def how_to_install() -> str:
     return tr("Install it, keeping QGIS's numpy, with: {command}.").format(command=command)
 
 
-def _mac_python() -> Path:
-    """Inside the application, `sys.executable` is QGIS itself."""
-    folder = Path(sys.executable).parent
-    return next((path for path in (folder / "bin" / "python3", folder / "python") if path.exists()), Path("python3"))
+def own_python() -> Path | None:
+    """The program for the Python that QGIS embeds. On Windows and macOS, `sys.executable` is QGIS itself."""
+    prefix, beside = Path(sys.base_exec_prefix), Path(sys.executable or sys.base_exec_prefix).parent
+    versioned = f"python3.{sys.version_info.minor}"
+    if sys.platform == "win32":
+        places = [prefix / "pythonw.exe", prefix / "python.exe"]
+    elif sys.platform == "darwin":
+        places = [beside / "bin" / "python3", beside / "python", beside / versioned, prefix / "bin" / versioned]
+    else:
+        places = [prefix / "bin" / versioned, prefix / "bin" / "python3"]
+    return next((path for path in places if path.is_file()), None)

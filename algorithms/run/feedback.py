@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Callable
@@ -9,10 +11,16 @@ from typing import Callable
 from qgis.core import QgsProcessingFeedback
 
 from ...ant_siting.runtime import Job, tr
+from ...ant_siting.runtime.job import POLL_SECONDS
 from ...ant_siting.search.result import Improvement
+from .command_line import attend, on_command_line
+
+_SILENT_SECONDS = 3.0
 
 
 class FeedbackJob(Job):
+    attentive = True
+
     def __init__(self, feedback: QgsProcessingFeedback, threads: int = 0) -> None:
         super().__init__(threads)
         self.feedback = feedback
@@ -20,9 +28,30 @@ class FeedbackJob(Job):
         self._span = (0, 0)
         self._shown = 0.0
         self._held: list[tuple[Callable[[str], None], str]] | None = None
+        self._thread, self._on_command_line = threading.get_ident(), on_command_line()
+        self._started = self._attended = self._spoke = time.monotonic()
+        self._doing, self._compiles = "", False
 
     def cancelled(self) -> bool:
+        if threading.get_ident() == self._thread and time.monotonic() >= self._attended + POLL_SECONDS:
+            self._attend()
         return self.feedback.isCanceled()
+
+    def _attend(self) -> None:
+        """Only on the run's own thread, since a caller's feedback may be safe on no other."""
+        now = self._attended = time.monotonic()
+        if now >= self._spoke + _SILENT_SECONDS:
+            doing = tr("Compiling, which later runs need not do") if self._compiles else self._doing
+            self._heard()
+            self.feedback.setProgressText(tr("{doing} ({at:.0f} s so far)").format(doing=doing, at=now - self._started))
+        if self._on_command_line:
+            attend()
+
+    def _heard(self) -> None:
+        self._spoke, self._compiles = time.monotonic(), False
+
+    def compiling(self) -> None:
+        self._compiles = True
 
     def phase(self, name: str) -> None:
         """Beside the core's phases there are "reading", "fitting", "simulating" and "writing"."""
@@ -30,13 +59,15 @@ class FeedbackJob(Job):
             return
         text, *span = {
             "reading": (tr("Reading the layers"), 0, 15),
-            "compiling": (tr("Preparing (the first run compiles, which takes up to a minute)"), 15, 25),
+            "compiling": (tr("Preparing"), 15, 25),
             "searching": (tr("Searching"), 25, 90),
             "fitting": (tr("Fitting"), 15, 90),
-            "simulating": (tr("Simulating (the first run compiles, which takes up to a minute)"), 15, 90),
+            "simulating": (tr("Simulating"), 15, 90),
             "writing": (tr("Writing the results"), 90, 100),
         }[name]
         self._phase, self._span = name, (span[0], span[1])
+        self._doing = text
+        self._heard()
         self.feedback.setProgressText(text)
         self.progress(0)
 
@@ -45,6 +76,7 @@ class FeedbackJob(Job):
         percent = start + (end - start) * min(max(share, 0.0), 1.0)
         if percent >= self._shown + 0.5:  # never back, and never so often that the window lags
             self._shown = percent
+            self._heard()
             self.feedback.setProgress(percent)
 
     def info(self, text: str) -> None:
@@ -57,6 +89,7 @@ class FeedbackJob(Job):
 
     def _say(self, push: Callable[[str], None], text: str) -> None:
         if self._held is None:
+            self._heard()
             push(text)
         else:
             self._held.append((push, text))

@@ -16,6 +16,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...ant_siting.runtime import Cancelled, SitingError, renaming, tr
 from ..run import Inputs, help_open
+from ..run.ahead import compiling_beside
+from ..run.command_line import collecting_rarely
 from ..run.dependencies import require_numba
 from ..run.naming import labelling
 
@@ -63,13 +65,14 @@ class SitingAlgorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        with renaming(labelling(self)):
+        with renaming(labelling(self)), collecting_rarely():
             try:
                 inputs = Inputs(self, parameters, context, feedback)
                 require_numba(inputs.job)
                 inputs.job.check()
                 inputs.job.phase("reading")
-                return self.execute(inputs)
+                with inputs.job.running(), compiling_beside(inputs):
+                    return self.execute(inputs)
             except SitingError as error:
                 message = str(error)
             except Cancelled:

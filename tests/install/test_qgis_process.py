@@ -3,6 +3,7 @@
 import shutil
 import signal
 import subprocess
+import time
 
 import headless
 import numpy as np
@@ -71,6 +72,18 @@ def test_ctrl_c_exits_non_zero_and_leaves_no_output(profile, tmp_path):
     assert process.returncode > 0
     assert "Cancelled" in printed
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_is_heard_with_json_while_a_first_run_compiles(profile, tmp_path, threads):
+    run, *endless = words(ITERATIONS=10**9, TIME_LIMIT=120, THREADS=threads, OUTPUT=tmp_path / "sites.gpkg")
+    environment = profile.environment | {"ANT_SITING_CACHE": str(tmp_path / "cache")}
+    with profile.start(run, "--json", *endless, env=environment, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None and not any(tmp_path.rglob("*.nbc")):
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+    assert process.returncode == 1
+    assert not any(tmp_path.rglob("iterate*.nbc")) and not any(tmp_path.glob("*.gpkg"))
 
 
 @pytest.mark.parametrize("error", ["ModuleNotFoundError('no numba', name='numba')", "SystemError('wrong numpy')"])

@@ -1,0 +1,81 @@
+"""Compiling before the code is needed. It takes another process: numba holds the GIL, and compiles one by one."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, cast
+
+from qgis.PyQt.QtCore import QProcess, QThread
+
+from ...ant_siting.compiled.folder import CORE, CORE_NAME, cache_folder, is_cached
+from ...ant_siting.compiled.waiting import coming
+from ...ant_siting.search.iteration import iterate
+from .dependencies import own_python
+from .inputs import Inputs
+
+# The cache is keyed by import name, so the child imports the core just as this process did.
+_PROGRAM = """
+import sys
+module, task, folder, *sys.path[:] = sys.argv[1:]
+__import__(module, fromlist=["main"]).main(task, folder)
+"""
+_POLL_MILLISECONDS = 50
+
+
+class Child(QThread):
+    """Runs a task of the core's `warm_up`. Call `stop` before letting go of it."""
+
+    def __init__(self, task: str) -> None:
+        super().__init__()
+        self._task, self._stopping = task, threading.Event()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self.wait()
+
+    def run(self) -> None:
+        folder, python = cache_folder(), own_python()
+        if folder is None or python is None or os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+            return
+        if self._task == "colony":
+            self._exit_status(python, folder)
+            return
+        # Marked after a failure too, which would only be repeated at every start. A run then compiles what it needs.
+        done = folder / f"{self._task}.done"
+        with suppress(OSError):
+            if not done.exists() and (status := self._exit_status(python, folder)) is not None:
+                done.write_text(str(status))
+
+    def _exit_status(self, python: Path, folder: Path) -> int | None:
+        """None if it was stopped."""
+        paths = [str(CORE.parents[CORE_NAME.count(".")]), *(str(path) for path in sys.path if path)]
+        process = QProcess()  # on Windows it opens no console
+        process.setStandardErrorFile(QProcess.nullDevice())
+        process.start(str(python), ["-c", _PROGRAM, f"{CORE_NAME}.warm_up", self._task, folder.name, *paths])
+        while process.state() != QProcess.ProcessState.NotRunning:
+            if self._stopping.is_set():
+                process.kill()
+            process.waitForFinished(_POLL_MILLISECONDS)
+        return None if self._stopping.is_set() else process.exitCode()
+
+
+@contextmanager
+def compiling_beside(inputs: Inputs) -> Iterator[None]:
+    """In a first run, have the colony compiled on a second core while this process reads and compiles the rest."""
+    colony, method = cast("Any", iterate).plain, inputs.parameters.get("METHOD")
+    wanted = inputs.declares("ITERATIONS") and method in (None, "colony")
+    if not wanted or inputs.job.threads == 1 or is_cached(colony):
+        yield
+        return
+    child = Child("colony")
+    child.start()
+    try:
+        with coming(colony, child.isRunning):
+            yield
+    finally:
+        child.stop()

@@ -55,6 +55,8 @@ def twelve_sites(bench):
 @case("singapore-first-run")
 def first_run(bench):
     run, _ = _site(bench, 6, cold=True)
-    yield Figure("whole process, compiling", run.seconds, "s", at_most=40)
+    later, _ = _site(bench, 6)
+    yield Figure("wait for compiling", run.seconds - later.seconds, "s", at_most=10)
+    yield Figure("whole process, compiling", run.seconds, "s")
     yield Figure("its processor time", run.cpu_seconds, "s")
     yield Figure("peak memory", run.megabytes, "MB", at_most=700)

@@ -19,22 +19,10 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..runtime.folders import require_writable
+from ..runtime.folders import cache_root, require_writable
 
 CORE, CORE_NAME = Path(__file__).absolute().parents[1], __name__.rsplit(".", 2)[0]
 _UNUSED_DAYS = 30
-
-
-def cache_root() -> Path:
-    if "ANT_SITING_CACHE" in os.environ:
-        return Path(os.environ["ANT_SITING_CACHE"])
-    if sys.platform == "win32":
-        base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
-    elif sys.platform == "darwin":
-        base = Path.home() / "Library" / "Caches"
-    else:
-        base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(base) / "ant-siting" / "compiled"
 
 
 def digest(*parts: bytes) -> str:

@@ -1,9 +1,23 @@
-"""Whether a folder takes new files."""
+"""Where the cache is, and whether a folder takes new files."""
 
 from __future__ import annotations
 
+import os
+import sys
 import uuid
 from pathlib import Path
+
+
+def cache_root() -> Path:
+    if "ANT_SITING_CACHE" in os.environ:
+        return Path(os.environ["ANT_SITING_CACHE"])
+    if sys.platform == "win32":
+        base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
+    elif sys.platform == "darwin":
+        base = Path.home() / "Library" / "Caches"
+    else:
+        base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return Path(base) / "ant-siting" / "compiled"
 
 
 def require_writable(folder: Path) -> None:

@@ -1,4 +1,5 @@
 import importlib.util
+import os
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,6 +14,11 @@ settings.register_profile(
     "repeatable", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=HealthCheck
 )
 settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_store(tmp_path_factory):
+    os.environ["ANT_SITING_STORE"] = str(tmp_path_factory.mktemp("store"))
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,7 @@ from .scatter import Scatter
 
 # Demand exactly at its target is in time, whatever the rounding on the way: compare with target + SLACK.
 SLACK = 1e-9
-MOST_PAIRS = 1e9  # of a site and a place, for which a bound is worth the wait
+_TOGETHER = 256  # sites
 
 
 def in_time(scatter: Scatter | None, targets: np.ndarray | float, minutes: np.ndarray) -> np.ndarray:
@@ -36,6 +36,22 @@ class Arrivals(NamedTuple):
         return Arrivals(*map(np.concatenate, zip((np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)), *parts)))
 
 
+class Pools:
+    """Groups of sites. `pool` numbers the group of each of the `sites`, from 0 with no gaps."""
+
+    def __init__(self, sites: np.ndarray, pool: np.ndarray) -> None:
+        order = np.argsort(pool, kind="stable")
+        self._members, self._starts = sites[order].astype(np.int64), np.flatnonzero(np.diff(pool[order], prepend=-1))
+        self.leaders = self._members[self._starts]
+        self.members = dict(zip(self.leaders.tolist(), np.split(self._members, self._starts[1:])))
+
+    def taking(self, choose: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """Values by site, with each leader's chosen from those of its members."""
+        values = values.copy()
+        values[self.leaders] = choose.reduceat(values[self._members], self._starts)
+        return values
+
+
 class Trips(ABC):
     """Trips from a fixed list of sites to a fixed list of demand rows.
 
@@ -47,6 +63,7 @@ class Trips(ABC):
     job: Job
     rows: int
     sparse = False  # whether `sooner` spends no time on the pairs that it leaves out
+    search_size = 0  # the most nodes that one site's search can visit; 0 where a trip takes no search
 
     @abstractmethod
     def to(self, rows: np.ndarray) -> Trips:
@@ -96,28 +113,35 @@ class Trips(ABC):
 
     def collect(
         self, sites: np.ndarray, minutes: np.ndarray, gain: Callable[[np.ndarray, Arrivals], np.ndarray]
-    ) -> np.ndarray | None:
-        """For each site, the sum of what its `sooner` trips gain. None if that is too slow."""
+    ) -> np.ndarray:
+        """For each site, the sum of what its `sooner` trips gain."""
         sample = sites[:: max(1, len(sites) // 16)]
         pairs = len(self.sooner(sample, minutes).row) / max(1, len(sample)) if self.sparse else self.rows
-        if pairs * len(sites) > MOST_PAIRS:
-            return None
 
         def summed(part: slice) -> np.ndarray:
             arrivals = self.sooner(sites[part], minutes)
             return np.bincount(arrivals.site, gain(sites[part], arrivals), len(sites[part]))
 
-        parts = slices(len(sites), min(64, int(200_000 / max(1.0, pairs))) or 1)
+        parts = slices(len(sites), min(_TOGETHER, int(500_000 / max(1.0, pairs))))
         return np.concatenate([np.zeros(0), *self.job.map(summed, parts)])
 
-    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
-        """For each site, the weighted sum of what it saves on each row's `minutes`. None if that is too slow."""
-        if len(sites) * self.rows > MOST_PAIRS:
-            return None
+    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        """For each site, the weighted sum of what it saves on each row's `minutes`."""
         savings, within = np.zeros(len(sites)), float(minutes.max(initial=0.0))
         for part in self.batches(sites):
             savings[part] = (np.maximum(minutes - self.times(sites[part], within), 0) * weight).sum(axis=1)
         return savings
+
+    def visits(self, sites: np.ndarray, minutes: np.ndarray) -> float:
+        """How many nodes a usual one of these sites searches, to find the rows that it reaches within `minutes`."""
+        return 0.0
+
+    def pooled(self, pools: Pools) -> Trips:
+        """The same, but the leader of each pool is at every row no later than any of its members.
+
+        A pool takes one search, so this bounds many sites at once. Only trips that take a search offer it.
+        """
+        raise NotImplementedError
 
     def batches(self, sites: np.ndarray) -> list[slice]:
         """Pieces of `sites` whose times take little memory."""

@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from .base import SLACK, Arrivals, Trips
+from .base import SLACK, Arrivals, Pools, Trips
 from .reach import Reach
 
 Rising = Callable[[np.ndarray], np.ndarray]
@@ -25,6 +25,7 @@ class Delayed(Trips):
     def __init__(self, trips: Trips, delay: np.ndarray) -> None:
         self._trips, self._delay = trips, delay
         self.job, self.rows, self.sparse = trips.job, trips.rows, trips.sparse
+        self.search_size = trips.search_size
 
     def _alike(self, sites: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
         """Each finite delay, and the positions of the sites that have it."""
@@ -34,6 +35,12 @@ class Delayed(Trips):
 
     def to(self, rows: np.ndarray) -> Trips:
         return Delayed(self._trips.to(rows), self._delay)
+
+    def pooled(self, pools: Pools) -> Trips:
+        return Delayed(self._trips.pooled(pools), pools.taking(np.minimum, self._delay))
+
+    def visits(self, sites: np.ndarray, minutes: np.ndarray) -> float:
+        return self._trips.visits(sites, minutes)
 
     def times(self, sites: np.ndarray, within: float = np.inf) -> np.ndarray:
         return self._trips.times(sites, within - self._delay[sites].min(initial=0.0)) + self._delay[sites, None]
@@ -67,13 +74,10 @@ class Delayed(Trips):
         found = Arrivals.join(parts)
         return Arrivals(*(column[np.argsort(found.site, kind="stable")] for column in found))
 
-    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
+    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray:
         savings = np.zeros(len(sites))
         for delay, among in self._alike(sites):
-            saved = self._trips.savings(sites[among], minutes - delay, weight)
-            if saved is None:
-                return None
-            savings[among] = saved
+            savings[among] = self._trips.savings(sites[among], minutes - delay, weight)
         return savings
 
 
@@ -83,6 +87,7 @@ class Mapped(Trips):
     def __init__(self, trips: Trips, forward: Rising, inverse: Rising, factor: np.ndarray | None = None) -> None:
         self._trips, self._forward, self._inverse, self._factor = trips, forward, inverse, factor
         self.job, self.rows, self.sparse = trips.job, trips.rows, trips.sparse
+        self.search_size = trips.search_size
 
     def _out(self, times: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         return self._forward(times if self._factor is None else times * self._factor[rows])
@@ -93,6 +98,12 @@ class Mapped(Trips):
     def to(self, rows: np.ndarray) -> Trips:
         factor = None if self._factor is None else self._factor[rows]
         return Mapped(self._trips.to(rows), self._forward, self._inverse, factor)
+
+    def pooled(self, pools: Pools) -> Trips:
+        return Mapped(self._trips.pooled(pools), self._forward, self._inverse, self._factor)
+
+    def visits(self, sites: np.ndarray, minutes: np.ndarray) -> float:
+        return self._trips.visits(sites, self._in(minutes))
 
     def times(self, sites: np.ndarray, within: float = np.inf) -> np.ndarray:
         least = 1.0 if self._factor is None else self._factor.min(initial=1.0)
@@ -112,7 +123,7 @@ class Mapped(Trips):
         site, row, times = self._trips.sooner(sites, self._in(minutes))
         return Arrivals(site, row, self._out(times, row))
 
-    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
+    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray:
         return self.collect(sites, minutes, lambda _, found: weight[found.row] * (minutes[found.row] - found.minutes))
 
 
@@ -124,9 +135,16 @@ class NoSooner(Trips):
         self._rows = np.flatnonzero(rows)
         self._some = floor.to(self._rows)
         self.job, self.rows, self.sparse = trips.job, trips.rows, trips.sparse
+        self.search_size = trips.search_size
 
     def to(self, rows: np.ndarray) -> Trips:
         return NoSooner(self._trips.to(rows), self._floor.to(rows), self._sites, self._marked[rows])
+
+    def pooled(self, pools: Pools) -> Trips:
+        return self._trips.pooled(pools)
+
+    def visits(self, sites: np.ndarray, minutes: np.ndarray) -> float:
+        return self._trips.visits(sites, minutes)
 
     def _checks(self, sites: np.ndarray) -> Iterator[tuple[np.ndarray, Trips, np.ndarray]]:
         """Positions among the sites, the trips that theirs must be held against, and the rows of those."""
@@ -171,5 +189,5 @@ class NoSooner(Trips):
         kept = times < np.inf
         return Arrivals(site[kept], row[kept], times[kept])
 
-    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
+    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray:
         return self.collect(sites, minutes, lambda _, found: weight[found.row] * (minutes[found.row] - found.minutes))

@@ -1,4 +1,9 @@
-"""Dijkstra's algorithm, over roads and over a raster. Each run costs only as much as it reaches."""
+"""Shortest paths over roads and over a raster. Each run costs only as much as it reaches.
+
+Each round takes, in no order, all waiting nodes within a short step of the last round's soonest (after Meyer and
+Sanders 2003). A node whose time falls after its turn waits again, so the times are Dijkstra's whatever the step. With
+no heap to keep, the loops have few branches to mispredict.
+"""
 
 from __future__ import annotations
 
@@ -9,23 +14,30 @@ import numpy as np
 from ..compiled import inner, int64, kernel, trailing_zeros, uint64
 from ..runtime import Job
 
-_STINT = 200_000  # nodes between two looks at the cancel button
+_STINT = 400_000  # turns between two looks at the cancel button
+_WAITS, _SEEN = 1, 2  # a node's flags
+_COUNT, _WAITING = range(2)
+_STEP, _FINEST, _SOONEST = range(3)
+_DIAGONAL, _KNIGHT = 2**0.5 / 2, 5**0.5 / 4  # in sides, for each cell on the way
 _NO_CUTOFFS = np.empty(0)
-Spread = Callable[..., tuple[int, int]]
+Spread = Callable[..., None]
 
 
 class Wave:
     """The times to the nodes from one start, and room to compute the next.
 
-    A node that was not reached has the time inf, or its cutoff.
+    A node that was not reached has the time inf, or its cutoff. `step` is the minutes of a short arc.
     """
 
-    def __init__(self, nodes: int) -> None:
-        self.time = np.full(nodes, np.inf)
-        self.reached = np.empty(nodes, np.int32)  # the first `count` are the nodes with a time
-        self.count = 0
-        self.heap = np.empty(nodes), np.empty(nodes, np.int32), np.full(nodes, -1, np.int32)  # keys, nodes, slots
+    def __init__(self, nodes: int, step: float) -> None:
+        self.time, self._now = np.full(nodes, np.inf), np.zeros(2, np.int64)
+        self._reached, waiting, due = np.empty((3, nodes + 1), np.int32)
+        self._queue = self.time, np.zeros(nodes, np.uint8), self._reached, waiting, due, self._now, np.full(3, step)
         self._cutoffs = _NO_CUTOFFS
+
+    @property
+    def reached(self) -> np.ndarray:
+        return self._reached[: self._now[_COUNT]]
 
     def cut_off(self, cutoffs: np.ndarray | None) -> None:
         """From now on, reach a node only before its time in `cutoffs`."""
@@ -37,122 +49,123 @@ class Wave:
         self, spread: Spread, graph: tuple, nodes: np.ndarray, minutes: np.ndarray, within: float, job: Job
     ) -> None:
         """Forget the last run, and spread over the graph from these nodes, each at its own time."""
-        queued = _start(self.time, self.reached, self.count, self._cutoffs, self.heap, nodes, minutes, within)
-        self.count = 0
-        while queued:
+        _start(self._queue, self._cutoffs, nodes, minutes, within)
+        while self._now[_WAITING]:
             job.check()
-            queued, count = spread(graph, self.time, self.reached[self.count :], self.heap, queued, within)
-            self.count += count
+            spread(graph, self._queue, within)
 
 
 @inner
-def _offer(time: np.ndarray, heap: tuple, size: int, node: int, minutes: float) -> int:
-    """Give a node a shorter time than it has. Returns the heap's new size."""
-    keys, nodes, slots = heap
-    at = int64(slots[node])
-    if at < 0:
-        at = size
-        size += 1
-    time[node] = minutes
-    while at > 0 and keys[(at - 1) >> 2] > minutes:
-        parent = (at - 1) >> 2
-        keys[at], nodes[at] = keys[parent], nodes[parent]
-        slots[nodes[at]] = at
-        at = parent
-    keys[at], nodes[at], slots[node] = minutes, node, at
-    return size
-
-
-@inner
-def _pop(heap: tuple, size: int) -> int:
-    """Take the soonest node from a four-way heap that then has `size` left."""
-    keys, nodes, slots = heap
-    soonest, key, node, at = nodes[0], keys[size], nodes[size], 0
-    while 4 * at + 1 < size:
-        child = 4 * at + 1
-        least = keys[child]
-        for other in range(4 * at + 2, min(4 * at + 5, size)):
-            child = other if keys[other] < least else child
-            least = min(least, keys[other])
-        if least >= key:
-            break
-        keys[at], nodes[at] = least, nodes[child]
-        slots[nodes[at]] = at
-        at = child
-    keys[at], nodes[at], slots[node] = key, node, at
-    return soonest
-
-
-@kernel
-def _start(
-    time: np.ndarray,
-    reached: np.ndarray,
-    count: int,
-    cutoffs: np.ndarray,
-    heap: tuple,
-    nodes: np.ndarray,
-    minutes: np.ndarray,
-    within: float,
+def _offer(
+    time: np.ndarray, flags: np.ndarray, waiting: np.ndarray, count: int, node: int, minutes: float, within: float
 ) -> int:
-    for node in reached[:count]:
-        time[node], heap[2][node] = cutoffs[node] if len(cutoffs) else np.inf, -1
-    size = 0
+    """Give a node this time if it is sooner. Returns how many nodes then wait."""
+    known, flag = time[uint64(node)], flags[uint64(node)]
+    sooner = int64((minutes < known) & (minutes <= within))
+    time[uint64(node)] = min(known, minutes if minutes <= within else np.inf)
+    flags[uint64(node)], waiting[uint64(count)] = flag | sooner, node
+    return count + (sooner & ~int64(flag))
+
+
+@kernel
+def _start(queue: tuple, cutoffs: np.ndarray, nodes: np.ndarray, minutes: np.ndarray, within: float) -> None:
+    """The queue holds each node's time and flags; the nodes reached, waiting and due; their counts; and the step."""
+    time, flags, reached, waiting, _, now, pacing = queue
+    for at in range(now[_COUNT]):
+        node = uint64(reached[at])
+        time[node], flags[node] = cutoffs[node] if len(cutoffs) else np.inf, 0
+    now[_COUNT], pacing[_STEP], pacing[_SOONEST] = 0, pacing[_FINEST], -np.inf
     for at in range(len(nodes)):
-        if minutes[at] < time[nodes[at]] and minutes[at] <= within:
-            size = _offer(time, heap, int64(size), int64(nodes[at]), minutes[at])
-    return size
+        now[_WAITING] = _offer(time, flags, waiting, now[_WAITING], nodes[at], minutes[at], within)
+
+
+@inner
+def _round(queue: tuple) -> int:
+    """Move the nodes whose turn it is from `waiting` to `due`, and return how many they are."""
+    time, flags, reached, waiting, due, now, pacing = queue
+    until, soonest, left, taken, count = pacing[_SOONEST] + pacing[_STEP], np.inf, 0, 0, now[_COUNT]
+    for at in range(uint64(now[_WAITING])):
+        node = waiting[at]
+        minutes = time[uint64(node)]
+        waiting[uint64(left)] = due[uint64(taken)] = node
+        left, taken = left + int64(minutes > until), taken + int64(minutes <= until)
+        soonest = min(soonest, minutes)
+    for at in range(uint64(taken)):
+        reached[uint64(count)] = node = due[at]
+        count += int64(flags[uint64(node)] == _WAITS)
+        flags[uint64(node)] = _SEEN
+    # Where many nodes wait for long, as behind slow ground, longer steps spare looking at them again and again.
+    pacing[_STEP] = 2 * pacing[_STEP] if 32 * taken < left else max(pacing[_STEP] / 2, pacing[_FINEST])
+    now[_COUNT], now[_WAITING], pacing[_SOONEST] = count, left, soonest
+    return taken
 
 
 @kernel
-def over_arcs(
-    arcs: tuple, time: np.ndarray, reached: np.ndarray, heap: tuple, size: int, within: float
-) -> tuple[int, int]:
-    """Work off the queue over arcs in compressed rows. Returns its new size and the nodes reached."""
+def over_arcs(arcs: tuple, queue: tuple, within: float) -> None:
+    """Work off the queue for a while, over arcs in compressed rows."""
     first, target, minutes = arcs
-    count = 0
-    while size and count < _STINT:
-        size -= 1
-        node = reached[count] = _pop(heap, size)
-        count += 1
-        for arc in range(first[node], first[node + 1]):
-            arrival = time[node] + minutes[arc]
-            if arrival < time[target[arc]] and arrival <= within:
-                size = _offer(time, heap, size, int64(target[arc]), arrival)
-    return size, count
+    time, flags, _, waiting, due, now, _ = queue
+    turns = 0
+    while now[_WAITING] and turns < _STINT:
+        taken = _round(queue)
+        count, turns = now[_WAITING], turns + taken
+        for at in range(uint64(taken)):
+            node = uint64(due[at])
+            here = time[node]
+            for arc in range(uint64(first[node]), uint64(first[node + uint64(1)])):
+                count = _offer(time, flags, waiting, count, target[arc], here + minutes[arc], within)
+        now[_WAITING] = count
+
+
+def steps_over(width: int) -> np.ndarray:
+    """The offsets of the king's and the knight's moves on a flattened raster, as `over_cells` numbers them."""
+    quarters = (1, width), (width, -1), (-1, -width), (-width, 1)
+    return np.array([(a, a + b, 2 * a + b, a + 2 * b) for a, b in quarters], np.int64).ravel()
 
 
 @kernel
-def over_cells(
-    surface: tuple, time: np.ndarray, reached: np.ndarray, heap: tuple, size: int, within: float
-) -> tuple[int, int]:
+def over_cells(surface: tuple, queue: tuple, within: float) -> None:
     """The same over a flattened raster of paces, with a rim of barriers (inf) two cells wide.
 
-    A step is the offsets of its end and of two cells on its way. It needs one of its two `gates` to be open.
-    `cut` has a bit for each step from each cell that a barrier crosses, or is empty.
+    `side` is a cell's in metres. `cut` has a bit for each step from each cell that a barrier crosses, or is empty.
     """
-    pace, steps, gates, lengths, cut = surface
-    count = 0
-    while size and count < _STINT:
-        size -= 1
-        cell = reached[count] = _pop(heap, size)
-        count += 1
-        # A bit for each step that gains: few do, and a branch on each of them would often be mispredicted.
-        now, gains = time[cell], 0
-        for step in range(len(lengths)):
-            arrival = now + lengths[step] * _mean_pace(pace, steps, cell, step)
-            gains |= int64((arrival < time[uint64(cell + steps[step, 0])]) & (arrival <= within)) << step
-        if len(cut):
-            gains &= ~int64(cut[cell])
-        while gains:
-            step = int64(trailing_zeros(gains))
-            gains &= gains - 1
-            if min(pace[uint64(cell + gates[step, 0])], pace[uint64(cell + gates[step, 1])]) < np.inf:
-                arrival = now + lengths[step] * _mean_pace(pace, steps, cell, step)
-                size = _offer(time, heap, size, cell + steps[step, 0], arrival)
-    return size, count
+    pace, steps, side, cut = surface
+    time, flags, _, waiting, due, now, _ = queue
+    turns, width, arrivals = 0, steps[4], np.empty(16)
+    while now[_WAITING] and turns < _STINT:
+        taken = _round(queue)
+        count, turns = now[_WAITING], turns + taken
+        for at in range(uint64(taken)):
+            cell = int64(due[at])
+            gains = _quarter(pace, time, cell, 1, width, side, arrivals, 0)
+            gains |= _quarter(pace, time, cell, width, -1, side, arrivals, 4)
+            gains |= _quarter(pace, time, cell, -1, -width, side, arrivals, 8)
+            gains |= _quarter(pace, time, cell, -width, 1, side, arrivals, 12)
+            if len(cut):
+                gains &= ~int64(cut[cell])
+            while gains:
+                step = uint64(trailing_zeros(gains))
+                gains &= gains - 1
+                count = _offer(time, flags, waiting, count, cell + steps[step], arrivals[step], within)
+        now[_WAITING] = count
 
 
 @inner
-def _mean_pace(pace: np.ndarray, steps: np.ndarray, cell: int, step: int) -> float:
-    end, one, other = uint64(cell + steps[step, 0]), uint64(cell + steps[step, 1]), uint64(cell + steps[step, 2])
-    return (pace[uint64(cell)] + pace[end] + pace[one] + pace[other]) / 4
+def _quarter(
+    pace: np.ndarray, time: np.ndarray, cell: int, ahead: int, aside: int, side: float, arrivals: np.ndarray, step: int
+) -> int:
+    """Write the arrivals by four steps, from `step` on, and return a bit for each that beats the time there."""
+    front, corner = uint64(cell + ahead), uint64(cell + ahead + aside)
+    far, wide = uint64(cell + 2 * ahead + aside), uint64(cell + ahead + 2 * aside)
+    here, own, beside = time[uint64(cell)], pace[uint64(cell)], pace[uint64(cell + aside)]
+    across = own + pace[corner]
+    straight = here + side / 2 * (own + pace[front])
+    # Nothing slips between two barriers that touch at a corner.
+    diagonal = here + side * _DIAGONAL * across if min(pace[front], beside) < np.inf else np.inf
+    # A knight crosses four cells, a quarter of its way in each.
+    longer = here + side * _KNIGHT * (across + pace[front] + pace[far])
+    wider = here + side * _KNIGHT * (across + beside + pace[wide])
+    gains = int64(straight < time[front]) | int64(diagonal < time[corner]) << 1
+    gains |= int64(longer < time[far]) << 2 | int64(wider < time[wide]) << 3
+    arrivals[step], arrivals[step + 1], arrivals[step + 2], arrivals[step + 3] = straight, diagonal, longer, wider
+    return gains << step

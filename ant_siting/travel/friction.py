@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from ..geometry.segments import shortened
 from ..runtime import Job, SitingError, slices, tr
 from .base import Travel
-from .dijkstra import over_cells
+from .dijkstra import over_cells, steps_over
 from .obstacles import Obstacles
-from .routed import Routed, Ties
+from .routed import Routed
+from .searched import Ties
 
 _RIM = 2  # cells of barrier around the raster, so that no step needs a check of bounds
 _EDGE = 0.01  # metres
@@ -54,9 +55,9 @@ class Friction(Routed):
         self.cell, self._corner = float(cell), np.array([west - _RIM * cell, north + _RIM * cell])
         self._height, self._width = pace.shape
         self._pace = pace.ravel()
-        self.obstacles, steps = obstacles or Obstacles(), _steps(self._width, self.cell)
+        self.obstacles, steps = obstacles or Obstacles(), steps_over(self._width)
         self._rebuilt = cache(partial(Friction, values, west, north, cell, fixed_minutes)) if obstacles else None
-        self.routing = over_cells, (self._pace, *steps, self._obstruct(steps[0][:, 0], job or Job()))
+        self.routing = over_cells, (self._pace, steps, self.cell, self._obstruct(steps, job or Job()))
 
     def _obstruct(self, steps: np.ndarray, job: Job) -> np.ndarray:
         """Slow the cells whose centres lie in a zone, and mark the steps that a barrier cuts."""
@@ -77,6 +78,11 @@ class Friction(Routed):
 
     def _on_map(self, spots: np.ndarray) -> np.ndarray:
         return spots * (1, -1) + self._corner
+
+    @cached_property
+    def step(self) -> float:
+        paces = self._pace[self._pace < np.inf]
+        return self.cell * float(np.quantile(paces[:: 1 + len(paces) // 100_000], 0.02)) if len(paces) else 1.0
 
     def paces(self) -> tuple[np.ndarray, np.ndarray]:
         return self._pace, self._pace
@@ -142,19 +148,3 @@ class Friction(Routed):
             centres = self._on_map(self._centres(ties.node[:, at]))
             ties.minutes[obstacles.touched(*shortened(spots, centres, 0.01, 0.0), job), at] = np.inf
         ties.patch[np.isinf(ties.minutes[:, 0])] = -1  # it cannot go straight to the other places in its cell
-
-
-def _steps(width: int, cell: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The king's and the knight's moves, as `over_cells` takes them."""
-    steps, gates, lengths = [], [], []
-    for down in range(-2, 3):
-        for across in range(-2, 3):
-            if math.gcd(down, across) != 1:
-                continue
-            end = down * width + across
-            half = int(down / 2) * width + int(across / 2)  # a knight crosses four cells, a quarter of its way in each
-            steps.append((end, half, end - half))
-            # Nothing slips between two barriers that touch at a corner.
-            gates.append((down * width, across) if abs(down) == abs(across) else (0, 0))
-            lengths.append(cell * math.hypot(down, across))
-    return np.array(steps, np.int64), np.array(gates, np.int64), np.array(lengths)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..compiled import inner, kernel, trailing_zeros
+from ..compiled import inner, kernel, trailing_zeros, uint64
 
 
 @inner
@@ -45,21 +45,35 @@ def arrive(
 def mark(
     time: np.ndarray,
     reached: np.ndarray,
-    deadlines: tuple,
-    site: int,
+    tied: tuple,
+    sites: np.ndarray,
     direct: tuple,
     limit: np.ndarray,
     marks: np.ndarray,
 ) -> None:
-    """Set a bit for each row in time. A row's deadline at a node is the latest time to be there."""
-    first, rows, deadline = deadlines
-    for node in reached:
-        now = time[node]
-        for at in range(first[node], first[node + 1]):
-            marks[rows[at] >> 6] |= np.uint64(now <= deadline[at]) << np.uint64(rows[at] & 63)
+    """Set a bit for each row in time. `marks` come as zeros.
+
+    `tied` has the rows' nodes and minutes; and for each 64 nodes, in compressed rows, the words with a row tied to one.
+    """
+    node, minutes, first, words = tied
+    touched = np.zeros(len(first) - 1, np.uint8)
+    for at in range(uint64(len(reached))):
+        touched[uint64(reached[at] >> 6)] = 1
+    for block in range(len(touched)):
+        for at in range(first[block], first[block + touched[block]]):
+            marks[words[at]] = 1
+    for word in range(len(marks)):
+        bits = uint64(0)
+        for row in range(uint64(64 * word), uint64(min(64 * word + 64, len(limit)) if marks[word] else 0)):
+            soonest = np.inf
+            for tie in range(uint64(node.shape[1])):
+                soonest = min(soonest, time[uint64(node[row, tie])] + minutes[row, tie])
+            bits |= uint64((soonest <= limit[row]) & (soonest < np.inf)) << (row & uint64(63))
+        marks[word] = bits
     patch, patch_first, on_patch = direct[:3]
-    for row in on_patch[_on_patch(patch[site], patch_first)]:
-        marks[row >> 6] |= np.uint64(_along_patch(direct, site, row) <= limit[row]) << np.uint64(row & 63)
+    for site in sites:
+        for row in on_patch[_on_patch(patch[site], patch_first)]:
+            marks[row >> 6] |= np.uint64(_along_patch(direct, site, row) <= limit[row]) << np.uint64(row & 63)
 
 
 @kernel
@@ -67,22 +81,23 @@ def list_sooner(
     time: np.ndarray,
     reached: np.ndarray,
     at_nodes: tuple,
-    site: int,
+    sites: np.ndarray,
     direct: tuple,
     limit: np.ndarray,
     best: np.ndarray,
     rows: np.ndarray,
     times: np.ndarray,
 ) -> int:
-    """Write the rows that a site reaches before their `limit`, with their times. `best` comes and leaves as `limit`."""
+    """Write the rows that the sites reach before their `limit`, and the times. `best` comes and leaves as `limit`."""
     first, tied, from_node = at_nodes
     patch, patch_first, on_patch = direct[:3]
     count = 0
     for node in reached:
         for at in range(first[node], first[node + 1]):
             count = _lower(tied[at], time[node] + from_node[at], limit, best, rows, count)
-    for row in on_patch[_on_patch(patch[site], patch_first)]:
-        count = _lower(row, _along_patch(direct, site, row), limit, best, rows, count)
+    for site in sites:
+        for row in on_patch[_on_patch(patch[site], patch_first)]:
+            count = _lower(row, _along_patch(direct, site, row), limit, best, rows, count)
     for at in range(count):
         times[at], best[rows[at]] = best[rows[at]], limit[rows[at]]
     return count
@@ -103,22 +118,26 @@ def saving(
     time: np.ndarray,
     reached: np.ndarray,
     deadlines: tuple,
-    site: int,
+    sites: np.ndarray,
     direct: tuple,
     limit: np.ndarray,
     weight: np.ndarray,
     saved: np.ndarray,
 ) -> float:
-    """The weighted sum of the minutes by which a site beats the rows' deadlines. `saved` comes and leaves as zeros."""
+    """The weighted minutes by which the sites beat the rows' deadlines. `saved` comes and leaves as zeros."""
     first, rows, deadline = deadlines
     patch, patch_first, on_patch = direct[:3]
     for node in reached:
         for at in range(first[node], first[node + 1]):
             saved[rows[at]] = max(saved[rows[at]], deadline[at] - time[node])
+    for site in sites:
+        for row in on_patch[_on_patch(patch[site], patch_first)]:
+            saved[row] = max(saved[row], limit[row] - _along_patch(direct, site, row))
     total = 0.0
-    for row in on_patch[_on_patch(patch[site], patch_first)]:
-        total += weight[row] * max(saved[row], limit[row] - _along_patch(direct, site, row))
-        saved[row] = 0
+    for site in sites:
+        for row in on_patch[_on_patch(patch[site], patch_first)]:
+            total += weight[row] * saved[row]
+            saved[row] = 0
     for node in reached:
         for row in rows[first[node] : first[node + 1]]:
             total += weight[row] * saved[row]

@@ -81,7 +81,7 @@ class _ObstructedTrips(Trips):
         kept = times < minutes[row]
         return Arrivals(site[kept], row[kept], times[kept])
 
-    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray | None:
+    def savings(self, sites: np.ndarray, minutes: np.ndarray, weight: np.ndarray) -> np.ndarray:
         return self.collect(sites, minutes, lambda _, found: weight[found.row] * (minutes[found.row] - found.minutes))
 
     def reach(self, sites: np.ndarray, minutes: np.ndarray) -> Reach:

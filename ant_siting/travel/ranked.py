@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +25,20 @@ class Ranked(NamedTuple):
         """With the vehicles of these sites too. `units` is by site number."""
         ranked = Ranked(self.minutes.copy(), self.site.copy())
         sites = np.random.default_rng(0).permutation(sites)  # spread out, so that later sites have less to beat
-        for part in trips.batches(sites):
+        for part in _batches(trips, sites, len(self.minutes)):
             trips.job.check()
             site, row, minutes = trips.sooner(sites[part], ranked.minutes[-1])
             _insert(*ranked, sites[part][site].astype(np.int64), row, minutes, np.array(units, np.int64))
         return ranked
+
+
+def _batches(trips: Trips, sites: np.ndarray, ranks: int) -> Iterator[slice]:
+    """Where sites cost a search, a few go first, since each batch prunes the searches of the next."""
+    start, most = 0, max(1, 4_000_000 // max(1, trips.rows))
+    while start < len(sites):
+        size = min(max(8, 2 * ranks, start), 8 * most) if trips.search_size else most
+        yield slice(start, start + size)
+        start += size
 
 
 @kernel

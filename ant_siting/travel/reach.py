@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import kernel
+from .last_leg import unmark
 
 
 class Reach(NamedTuple):
@@ -72,6 +73,22 @@ class Reach(NamedTuple):
         )
         return Reach(first, runs[: first[-1]].copy())
 
+    def picked(self, chosen: np.ndarray, rows: int) -> Reach:
+        """The reach over the `chosen` rows, in their order."""
+        order = np.argsort(chosen).astype(np.int64)
+        before = np.searchsorted(chosen[order], np.arange(rows + 1)).astype(np.int64)
+        marks, edges = np.zeros(len(chosen) // 64 + 1, np.uint64), np.empty(len(chosen) + 2, np.int32)
+        runs = []
+        for site in range(len(self.first) - 1):
+            _mark(self.of_site(site), before, order, marks)
+            runs.append(edges[: unmark(marks, edges)].reshape(-1, 2).copy())
+        return Reach.of_runs(runs)
+
+    def beside(self, other: Reach, rows: int) -> Reach:
+        """The same sites' reach of these `rows` rows, and then of the other's."""
+        runs = (np.vstack([self.of_site(site), other.of_site(site) + rows]) for site in range(len(self.first) - 1))
+        return Reach.of_runs([each.astype(np.int32) for each in runs])
+
     def only(self, kept: np.ndarray, rows: int) -> Reach:
         """The reach over the `kept` rows, which ascend."""
         before = np.zeros(rows + 1, np.int32)
@@ -84,6 +101,14 @@ class Reach(NamedTuple):
         apart[1:-1] = (runs[1:, 0] != runs[:-1, 1]) | (site[1:] != site[:-1])
         first = np.searchsorted(site[apart[:-1]], np.arange(len(self.first)))
         return Reach(first.astype(np.int64), np.column_stack([runs[apart[:-1], 0], runs[apart[1:], 1]]))
+
+
+@kernel
+def _mark(runs: np.ndarray, before: np.ndarray, order: np.ndarray, marks: np.ndarray) -> None:
+    """Set a bit for each chosen row in these runs. `before` counts, for each row, those before it in `order`."""
+    for run in range(len(runs)):
+        for at in range(before[runs[run, 0]], before[runs[run, 1]]):
+            marks[order[at] >> 6] |= np.uint64(1) << np.uint64(order[at] & 63)
 
 
 @kernel

@@ -27,8 +27,8 @@ def drivable(lines: Paths, count: int, rules: RoadRules, job: Job) -> Roads:
     plain = osm.Way("", rules.default_speed, False, forward, backward, none, none, none, none, none, STREET)
     tagged = list(osm.ways(rules.tags)) if rules.tags else [plain]
     distinct: dict[osm.Way, int] = {}
-    rows = [distinct.setdefault(each, len(distinct)) for each in tagged]
-    columns = (np.array(column)[np.resize(rows, count)] for column in zip(*distinct))
+    rows = np.array([distinct.setdefault(each, len(distinct)) for each in tagged], np.int64)
+    columns = (np.array(column)[np.broadcast_to(rows, count)] for column in zip(*distinct))
     way = SimpleNamespace(**dict(zip(osm.Way._fields, columns)))
     classes = [as_text(name) for name in rules.class_field.values] if rules.class_field else way.highway.tolist()
     kind, ferry, metres = way.kind.copy(), way.kind == FERRY, lines.lengths(count)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -11,19 +12,34 @@ from numpy.typing import ArrayLike
 
 from ...geometry.segments import foot
 from ...runtime import Job, SitingError, slices, tr
+from ...runtime.store import remembered
 from ..base import Travel, Trips
 from ..derived import NoSooner
 from ..dijkstra import Spread
 from ..obstacles import Obstacles
-from ..routed import Recent, Routed, Ties
+from ..routed import Recent, Routed
+from ..searched import Ties
 from .bans import Turns, matched
 from .cutting import gated, gates_on_roads, obstructed
 from .graph import RoadGraph
 from .joining import joined
 from .pieces import Pieces
 from .routing import Routing, TurnRouting
-from .segments import FERRY, SAME, Roads, numbered
+from .segments import FERRY, MANY_SEGMENTS, SAME, Roads, Segments, numbered
 from .tying import Joins, Tying
+
+
+def _connected(roads: Roads, gates: np.ndarray, tolerance: float, crossings: bool, job: Job) -> Sequence[np.ndarray]:
+    """The gates that stand on a road, the vertices, and the columns of the segments between them."""
+
+    def work() -> list[np.ndarray]:
+        vertices, segments = numbered(roads)
+        standing = gates_on_roads(vertices, segments, gates, job)
+        vertices, segments = gated(*joined(vertices, segments, tolerance, crossings, job), standing, job)
+        return [standing, vertices, *segments]
+
+    arrays = tuple(None if column is None else np.asarray(column) for column in roads)
+    return remembered(("roads", arrays, gates, tolerance, crossings), work, len(roads.starts) >= MANY_SEGMENTS)
 
 
 class Network(Routed):
@@ -61,9 +77,9 @@ class Network(Routed):
         settings |= {"job": job, "crossings": crossings, "gates": gates, "turns": turns}
         self._rebuilt = partial(Network, roads, fixed_minutes, minutes_per_km, **settings) if obstacles else None
 
-        vertices, segments = numbered(roads)
-        self.gates = gates_on_roads(vertices, segments, np.asarray(gates, np.float64).reshape(-1, 2), job)
-        vertices, segments = gated(*joined(vertices, segments, tolerance, crossings, job), self.gates, job)
+        inputs = roads, np.asarray(gates, np.float64).reshape(-1, 2), tolerance, crossings
+        self.gates, vertices, *columns = _connected(*inputs, job)
+        segments = Segments(*columns)
         if not (segments.kind != FERRY).any():
             raise SitingError(tr("`roads` has no road to drive on. Check its filter, its speeds and `tolerance`."))
         self.vertices, self.segments = vertices, segments = obstructed(vertices, segments, self.obstacles, job)
@@ -91,7 +107,7 @@ class Network(Routed):
 
     def _with(self, **changes: object) -> Network:
         other = copy.copy(self)
-        for cached in ("without_barriers", "to_roads"):
+        for cached in ("without_barriers", "to_roads", "fingerprint"):
             vars(other).pop(cached, None)
         vars(other).update(changes)
         other._open(self.fixed_minutes)
@@ -118,6 +134,11 @@ class Network(Routed):
     @property
     def backwards(self) -> tuple[Spread, tuple]:
         return self._routing.backwards
+
+    @cached_property
+    def step(self) -> float:
+        graph = self.graph
+        return max(1e-9, float(np.median(graph.length * np.minimum(graph.forward, graph.backward))))
 
     def paces(self) -> tuple[np.ndarray, np.ndarray]:
         return self._paces

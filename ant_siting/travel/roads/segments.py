@@ -10,6 +10,7 @@ from ...geometry.segments import parts
 from ...runtime import SitingError, tr
 
 SAME = 1e-3  # metres; vertices this close are one even with no tolerance
+MANY_SEGMENTS = 30_000  # from which what is worked out for a network is kept for later runs
 STREET, LIMITED, SPAN, FERRY = range(4)  # kinds of road. A span is a bridge or a tunnel
 
 

@@ -1,0 +1,108 @@
+"""What is searched on roads and friction surfaces: a graph, and the ties of places to its nodes."""
+
+from __future__ import annotations
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import kernel
+from ..runtime.store import fingerprint
+from .dijkstra import Spread, Wave
+
+
+class Ties(NamedTuple):
+    """How each place joins the nodes. Two places on one patch (a road, a cell) need no node between them."""
+
+    node: np.ndarray  # int32, a few for each place
+    minutes: np.ndarray  # between the place and each of those, with the leg; inf if there is no way
+    patch: np.ndarray  # int32; -1 if the place is not tied
+    spot: np.ndarray  # x and y on the patch, in metres
+    leg: np.ndarray  # minutes between the place and its spot
+
+    def take(self, rows: np.ndarray) -> Ties:
+        return Ties(*(column.take(rows, axis=0) for column in self))
+
+
+class Graph(ABC):
+    routing: tuple[Spread, tuple]  # a kernel of dijkstra.py, and its arrays
+
+    def __init__(self, nodes: int, patches: int, fixed_minutes: float) -> None:
+        self.nodes, self.patches, self.fixed_minutes = nodes, patches, fixed_minutes
+        self._spare: list[Wave] = []
+
+    @property
+    def backwards(self) -> tuple[Spread, tuple]:
+        """`routing` with every arc turned round."""
+        return self.routing
+
+    @property
+    def turned_round(self) -> Graph:
+        return _TurnedRound(self)
+
+    @property
+    @abstractmethod
+    def step(self) -> float:
+        """The minutes of a short arc. It only affects speed."""
+
+    @abstractmethod
+    def paces(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each patch's minutes per metre towards greater x, and towards smaller."""
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.routing[1], self.paces(), self.fixed_minutes)
+
+    @contextlib.contextmanager
+    def wave(self, cutoffs: np.ndarray | None = None) -> Iterator[Wave]:
+        """Lend a thread a wave, as a new one costs as much as the whole graph."""
+        try:
+            wave = self._spare.pop()
+        except IndexError:
+            wave = Wave(self.nodes, self.step)
+        wave.cut_off(cutoffs)
+        yield wave
+        self._spare.append(wave)
+
+
+class _TurnedRound(Graph):
+    """Its trips run from where the model's end to where they start, and take as long."""
+
+    def __init__(self, model: Graph) -> None:
+        super().__init__(model.nodes, model.patches, model.fixed_minutes)
+        self._model, self._spare, self.routing = model, model._spare, model.backwards
+
+    @property
+    def backwards(self) -> tuple[Spread, tuple]:
+        return self._model.routing
+
+    @property
+    def step(self) -> float:
+        return self._model.step
+
+    def paces(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._model.paces()[::-1]
+
+
+def grouped(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The positions with key k are order[first[k] : first[k + 1]]. Negative keys are left out."""
+    return _grouped(
+        np.ascontiguousarray(keys, dtype=np.int32), np.zeros(count + 2, np.int64), np.empty(len(keys), "i4")
+    )
+
+
+@kernel
+def _grouped(keys: np.ndarray, first: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    for key in keys:
+        first[max(key, -1) + 2] += key >= 0
+    for key in range(1, len(first)):
+        first[key] += first[key - 1]
+    for at in range(len(keys)):
+        if keys[at] >= 0:
+            order[first[keys[at] + 1]] = at
+            first[keys[at] + 1] += 1
+    return first[:-1], order[: first[-1]]

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..model import Demand, Siting, Staffing
 from ..runtime import SitingError, amount, named, percent, tr
+from ..travel.reach import Reach
 from ..travel.scenario import Scenario
 from .preference import Preference
 from .term import Term
@@ -185,6 +186,12 @@ class Measure(ABC):
         and of the part of it that no vehicle can get to at all.
         """
         raise NotImplementedError
+
+    def to_cover(self, sites: np.ndarray) -> tuple[Reach, int] | None:
+        """If one of these sites in reach gives a row full credit: their reach of the rows that lack it, and how many
+        such rows there are.
+        """
+        return None
 
     def shown(self, layout: np.ndarray) -> float | None:
         """What the user reads, in `unit`."""

@@ -10,16 +10,17 @@ import numpy as np
 
 from ...geometry import merge, on_map, z_order
 from ...model import Siting
-from ...runtime import slices
+from ...travel.base import Arrivals
 from ...travel.ranked import Ranked
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure
+from ..blocks import MOST_ENTRIES, in_blocks, share_sooner
 from ..term import Term, team
+from ..thinning import most_to_route
 from .relaxation import ChanceRelaxation, Unmerged
 from .term import CHUNK, FULL, Offers, chance_term, states
 from .worth import Worth
 
-_MOST_ENTRIES = 40_000_000
 _ROWS_IN_REACH = 600  # after merging; enough to tell neighbouring sites apart, as worth has no edge
 _FEWEST_ROWS = 3000
 _SMALL = 1_000_000  # pairs, up to which a term keeps every rank
@@ -110,15 +111,19 @@ class ChanceMeasure(Measure):
     @cached_property
     def _share_in_reach(self) -> float:
         """Of the rows, for a usual candidate."""
-        sites, rows = self._candidates[:: max(1, len(self._candidates) // 32)], self._merge(_FEWEST_ROWS)[0]
-        found = self._trips.to(rows).sooner(sites, self._limits(rows, len(self._kept(0.01))))
-        return max(len(found.row) / max(1, len(sites) * len(rows)), 0.01)
+        rows = self._merge(_FEWEST_ROWS)[0]
+        return max(
+            0.01, share_sooner(self._trips.to(rows), self._candidates, self._limits(rows, len(self._kept(0.01))))
+        )
 
     def _rows_for(self, ants: int) -> int:
         return min(len(self._rows), max(_FEWEST_ROWS, 100 * ants, int(_ROWS_IN_REACH / self._share_in_reach)))
 
     def most_sites(self, ants: int) -> float:
-        return max(20 * ants, _MOST_ENTRIES / max(1.0, self._rows_for(ants) * min(1, 2 * self._share_in_reach)))
+        held = max(20 * ants, MOST_ENTRIES / max(1.0, self._rows_for(ants) * min(1, 2 * self._share_in_reach)))
+        rows = self._merge(_FEWEST_ROWS)[0]
+        limits = self._limits(rows, len(self._kept(0.01)))
+        return min(held, most_to_route(self._trips.to(rows), self._candidates, limits, ants))
 
     def _kept(self, rest: float) -> np.ndarray:
         """The steps up to where those left add up to less than `rest`. The last takes them on, so no value is lower."""
@@ -129,7 +134,7 @@ class ChanceMeasure(Measure):
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
         small = len(sites) * len(self._rows) <= _SMALL
         steps = self._kept(1e-12 if small else 1e-4 if fine else 0.01)
-        fits = int(_MOST_ENTRIES / max(1, len(sites)) / min(1, 2 * self._share_in_reach))
+        fits = int(MOST_ENTRIES / max(1, len(sites)) / min(1, 2 * self._share_in_reach))
         most = len(self._rows) if small else max(self._rows_for(ants), min(fits, 8 * self._rows_for(ants)) * fine)
         rows, group = self._merge(most)
         places = self._objective.demand.places
@@ -149,23 +154,13 @@ class ChanceMeasure(Measure):
     def _offers(
         self, sites: np.ndarray, rows: np.ndarray, weight: np.ndarray, base: np.ndarray, steps: np.ndarray
     ) -> Offers:
-        trips = self._trips.to(rows)
-        chunks, limits = -(-len(rows) // CHUNK), self._limits(rows, len(steps))
+        def worth_of(found: Arrivals) -> np.ndarray:
+            return FULL * self._worth.at(rows[found.row], found.minutes)
 
-        def blocks(part: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-            site, row, minutes = trips.sooner(sites[part], limits)
-            slot, used = site * chunks + row // CHUNK, np.zeros((len(sites[part]), chunks), bool)
-            used.ravel()[slot] = True
-            worth = np.zeros((np.count_nonzero(used), CHUNK), np.int32)
-            worth[np.cumsum(used)[slot] - 1, row % CHUNK] = np.rint(FULL * self._worth.at(rows[row], minutes))
-            return used.sum(axis=1), np.nonzero(used)[1].astype(np.int32), worth
-
-        none = np.zeros(1, np.int64), np.empty(0, np.int32), np.empty((0, CHUNK), np.int32)
-        parts = trips.job.map(blocks, slices(len(sites), min(64, 2_000_000 // max(1, len(rows)))))
-        counts, chunk, worth = map(np.concatenate, zip(none, *parts))
-        grain, spare = 2.0 ** (math.frexp(weight.sum())[1] - 30), (0, chunks * CHUNK - len(rows))
+        first, chunk, worth = in_blocks(self._trips.to(rows), sites, self._limits(rows, len(steps)), worth_of, 0)
+        grain, spare = 2.0 ** (math.frexp(weight.sum())[1] - 30), (0, -len(rows) % CHUNK)
         return Offers(
-            np.cumsum(counts, dtype=np.int64),
+            first,
             chunk,
             worth,
             worth.max(axis=1),

@@ -11,9 +11,9 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from ...compiled import Address, Floats, IntRows, Ints, Longs, inner, int32, int64, scratch, uint64, unpacker
+from ..blocks import CHUNK
 from ..term import CLOSE, OPEN, VALUE, WITH, WITHOUT
 
-CHUNK = 32
 FULL = 2**30  # the worth of a vehicle that is sure to be in time
 
 

@@ -16,8 +16,9 @@ from ..base import DemandObjective, Measure
 from ..chances.measure import ChanceMeasure
 from ..chances.worth import Worth
 from ..term import Term, team
+from ..thinning import most_to_route
 from .relaxation import CountRelaxation
-from .rows import CountRows
+from .rows import CountRows, KnownReach
 from .term import count_term, states
 
 _ROWS_IN_REACH = 1000  # after merging; enough to tell neighbouring sites apart
@@ -58,15 +59,9 @@ class CountMeasure(Measure):
         self._minutes = objective.targets if demand.minutes is None else objective.targets[order]
         in_order = (order[1:] > order[:-1]).all()
         self._trips = scenario.trips(demand) if in_order else scenario.trips(demand).to(order)
+        self._candidates = np.arange(len(scenario.siting.candidates), dtype=np.int64)
         self._running = np.r_[0.0, np.cumsum(demand.weight[order])]
-        self._known: dict[int, np.ndarray] = {}
-
-    def _reach(self, layout: np.ndarray) -> Reach:
-        new = np.array([site for site in layout.tolist() if site not in self._known], np.int64)
-        if len(new):
-            reach = self._trips.reach(new, self._minutes)
-            self._known.update((site, reach.of_site(at)) for at, site in enumerate(new.tolist()))
-        return Reach.of_runs([self._known[site] for site in layout.tolist()])
+        self._reach = KnownReach(self._trips, self._minutes).of
 
     def _stretches(self, layout: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The credit in short: the edges of stretches of rows in strip order, and what each stretch gets."""
@@ -90,6 +85,22 @@ class CountMeasure(Measure):
         reached, missed = float((weight * share).sum()), float((weight * (1 - share)).sum())
         return reached if reached < missed else self.total - missed  # exact at both ends
 
+    def losses(self, layout: np.ndarray) -> list[float | None]:
+        reach, units, payoff = self._reach(layout), self._units[layout], self._payoff
+        edges, counts = reach.stretches(self._trips.rows, units)
+        site, losses = np.repeat(np.arange(len(layout)), np.diff(reach.first)), np.zeros(len(layout))
+        for own in np.unique(units).tolist():
+            fall = payoff.take(counts, mode="clip") - payoff.take(counts - own, mode="clip")
+            running = np.r_[0, np.cumsum(np.diff(self._running[edges]) * fall)][np.searchsorted(edges, reach.runs)]
+            losses[units == own] = np.bincount(site, running[:, 1] - running[:, 0], len(layout))[units == own]
+        return losses.tolist()
+
+    def to_cover(self, sites: np.ndarray) -> tuple[Reach, int] | None:
+        if (self._units[sites] < len(self._payoff) - 1).any() or self._payoff[-1] < 1:
+            return None
+        rows = self._open_rows[0]
+        return rows.reach(sites), len(rows.weight)
+
     def span(self, siting: Siting) -> tuple[float, float]:
         return self.value(siting.today), self.total
 
@@ -101,7 +112,7 @@ class CountMeasure(Measure):
         weight = demand.weight[self._order]
         every = CountRows(self._trips, self._minutes, weight, base)
         rows = np.flatnonzero((base < len(self._payoff) - 1) & (weight > 0))
-        return every.take(rows), demand.places.take(self._order[rows], axis=0)
+        return every.take(rows).searching_once(), demand.places.take(self._order[rows], axis=0)
 
     def out_of_reach(self, sites: np.ndarray) -> tuple[float, float, float]:
         rows = self._open_rows[0]
@@ -125,6 +136,10 @@ class CountMeasure(Measure):
                 if len(leaders) < len(places):
                     return rows.take(leaders, np.bincount(group, rows.weight)), group
         return rows, None
+
+    def most_sites(self, ants: int) -> float:
+        rows = self._open_rows[0]
+        return most_to_route(rows.trips, self._candidates, rows.minutes, ants)
 
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
         rows, group = (self._open_rows[0], None) if fine else self._merged(sites)

@@ -6,10 +6,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime import slices
 from ...travel.base import Trips
 from ...travel.reach import Reach
 
 _MOST_RUNS = 1_000_000  # with more, few rows are alike and finding them takes longer than it saves
+_MOST_KEPT = 40_000_000  # runs
+
+
+class KnownReach:
+    """What each site reaches of some rows, worked out once."""
+
+    def __init__(self, trips: Trips, minutes: np.ndarray) -> None:
+        self._trips, self._minutes, self._room = trips, minutes, _MOST_KEPT
+        self._runs: dict[int, np.ndarray] = {}
+        self.rows = trips.rows
+
+    def of(self, sites: np.ndarray) -> Reach:
+        new, found = [site for site in sites.tolist() if site not in self._runs], {}
+        if new:
+            reach = self._trips.reach(np.array(new, np.int64), self._minutes)
+            found = {site: reach.of_site(at) for at, site in enumerate(new)}
+            if len(reach.runs) <= self._room:
+                self._room -= len(reach.runs)
+                self._runs.update(found)
+        return Reach.of_runs([found[site] if site in found else self._runs[site] for site in sites.tolist()])
 
 
 class CountRows(NamedTuple):
@@ -17,16 +38,26 @@ class CountRows(NamedTuple):
     minutes: np.ndarray
     weight: np.ndarray
     base: np.ndarray  # the units of fixed stations in reach
+    known: KnownReach | None = None  # of the rows that these were taken from
+    taken: np.ndarray | None = None  # which of those they are, if not all
 
     def take(self, rows: np.ndarray, weight: np.ndarray | None = None) -> CountRows:
         one_target = self.minutes.strides == (0,)
         minutes = self.minutes[: len(rows)] if one_target else self.minutes[rows]
-        return CountRows(self.trips.to(rows), minutes, self.weight[rows] if weight is None else weight, self.base[rows])
+        own = self.trips.to(rows), minutes, self.weight[rows] if weight is None else weight, self.base[rows]
+        return CountRows(*own, self.known, self.known and (rows if self.taken is None else self.taken[rows]))
+
+    def searching_once(self) -> CountRows:
+        """Where a site costs a search, these rows and any that are taken from them share it."""
+        return self._replace(known=KnownReach(self.trips, self.minutes), taken=None) if self.trips.search_size else self
 
     def reach(self, sites: np.ndarray) -> Reach:
         if not (len(sites) and len(self.weight)):
             return Reach.of_mask(np.zeros((len(sites), 0), bool))
-        return self.trips.reach(sites, self.minutes)
+        if self.known is None:
+            return self.trips.reach(sites, self.minutes)
+        parts = (self.known.of(sites[part]) for part in slices(len(sites), 4096))
+        return Reach.join([each if self.taken is None else each.picked(self.taken, self.known.rows) for each in parts])
 
     def condensed(self, reach: Reach) -> tuple[Reach, np.ndarray, np.ndarray]:
         """Reach, weight and base with one row for all that the same sites reach. No value changes."""

@@ -14,17 +14,21 @@ import numpy as np
 
 from ...geometry import least_of_each, merge, on_map, z_order
 from ...model import Siting
-from ...runtime import SitingError, slices, tr
-from ...travel.base import in_time
+from ...runtime import SitingError, tr
+from ...travel.base import SLACK, in_time
 from ...travel.derived import Mapped
+from ...travel.ranked import Ranked
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure
+from ..blocks import CHUNK, MOST_ENTRIES, in_blocks, share_sooner
 from ..term import Term
-from .relaxation import TimeRelaxation
-from .term import CHUNK, TimeMatrix, states, time_term
+from ..thinning import most_to_route
+from .relaxation import TimeRelaxation, Unmerged
+from .term import FAR, TimeMatrix, states, time_term
 
 _MISSED = 10
-_MOST_ENTRIES = 40_000_000
+_MOST_VISITS = 100_000_000  # of nodes, in the searches for one term
+_ROWS_IN_REACH = 150  # after merging, of those that a site gets to before the fixed stations
 _ROWS_PER_ANT = 100
 _FEWEST_ROWS = 3000
 _MOST_ROWS = 60_000
@@ -51,9 +55,11 @@ class TimeMeasure(Measure):
         self.reaches_any = len(rows) > 0
         self.trips, self._places, self.weight = self._to_all.to(rows), demand.places[rows], demand.weight[rows]
         self._beyond = float(1 - self.weight.sum() / demand.total) if len(rows) < np.count_nonzero(demand.weight) else 0
-        self._merge = lru_cache(1)(partial(merge, self._places, self.weight))  # each round of polishing asks anew
         self._missed = _MISSED * (today.longest() or 1.0) if len(rows) else 1.0
         self.base = self._times(self._fixed)
+        # A row that the fixed stations reach before any site can reach some other row is never the worst.
+        self._open = np.flatnonzero(self.base >= (self._soonest.max(initial=0.0) - SLACK if longest else -np.inf))
+        self._merge = lru_cache(2)(partial(merge, self._places[self._open], self.weight[self._open]))
 
     def credit(self, layout: np.ndarray) -> np.ndarray | None:
         objective = self._objective
@@ -93,15 +99,28 @@ class TimeMeasure(Measure):
     def shown(self, layout: np.ndarray) -> float | None:
         return self._of_reached(self._nearest(layout))
 
+    def _adding(self, ranked: Ranked | None, sites: np.ndarray) -> Ranked:
+        nobody = Ranked.nobody(2, len(self.weight))
+        ranked = ranked or nobody._replace(minutes=np.minimum(nobody.minutes, self._missed))
+        return ranked.adding(self.trips, sites, np.ones_like(self._sites)) if self.reaches_any else ranked
+
+    @cached_property
+    def _standing(self) -> Ranked:
+        return self._adding(None, self._fixed)
+
+    def _nearest_two(self, layout: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's two shortest times, and the position in the layout of the first; -1 if it is missed."""
+        position = np.full(len(self._sites) + 1, -1)
+        position[layout] = np.arange(len(layout))
+        if np.isin(self._fixed, layout).all():
+            ranked = self._adding(self._standing, np.setdiff1d(layout, self._fixed))
+        else:
+            ranked = self._adding(None, layout)
+        return ranked.minutes, position[ranked.site[0]]
+
     def losses(self, layout: np.ndarray) -> list[float | None]:
         """How much longer it would take. None where some demand could then not be reached at all."""
-        first, second = np.full((2, len(self.weight)), self._missed)
-        owner = np.full(len(first), -1)
-        for part in self.trips.batches(layout) if self.reaches_any else ():
-            for at, times in enumerate(self.trips.times(layout[part]), part.start):
-                owner[times < first] = at
-                np.minimum(second, np.maximum(first, times), out=second)
-                np.minimum(first, times, out=first)
+        (first, second), owner = self._nearest_two(layout)
         reached = owner >= 0
         first, second, owner, weight = first[reached], second[reached], owner[reached], self.weight[reached]
         longest = np.zeros(len(layout))
@@ -127,12 +146,14 @@ class TimeMeasure(Measure):
         """Screen the sites on ever finer demand, keeping the best twentieth each time."""
         sites, values = self._sites, np.zeros(0)
         while True:
-            most = max(500, _MOST_ENTRIES // len(sites))
+            most = max(500, MOST_ENTRIES // len(sites))
+            if len(sites) == len(self._sites) and len(sites) * self.trips.search_size > _MOST_VISITS:
+                most = 300  # each row then takes a search, and not each site
             rows, weight, _ = self._merged(most if len(sites) > 32 else len(self.weight), None)
             trips = self.trips.to(rows)
             parts = (np.minimum(trips.times(sites[part]), self._missed) for part in trips.batches(sites))
             values = np.array([self._sum_up(times, weight) for part in parts for times in part])
-            if len(rows) == len(self.weight):
+            if len(rows) == len(self._open):
                 return float(values.min())
             sites = sites[np.argsort(values, kind="stable")[: max(32, len(sites) // 20)]]
 
@@ -160,51 +181,74 @@ class TimeMeasure(Measure):
         return remarks
 
     def _merged(self, most: int, around: np.ndarray | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Rows that stand for all, their weights, and each row's group."""
+        """Rows that stand for all that matter, their weights, and the group of each that matters."""
         rows, group = self._merge(most)
         if self._worst and len(rows) < len(group):
             # The worst time comes from each group's worst-served row, which lies outward where nothing is open yet.
-            times = self.base if around is None else self._nearest(around)
-            outward = ((self._places - self._places.mean(axis=0)) ** 2).sum(axis=1)
+            times = (self.base if around is None else self._nearest(around))[self._open]
+            outward = ((self._places - self._places.mean(axis=0)) ** 2).sum(axis=1)[self._open]
             rows = least_of_each(group, -times if times.min() < times.max() else -outward, len(rows))
-        return rows, np.bincount(group, self.weight), group
+        return self._open[rows], np.bincount(group, self.weight[self._open]), group
+
+    @cached_property
+    def _share_in_reach(self) -> float:
+        """Of the rows, those that a usual site gets to before the fixed stations."""
+        rows = self._open[self._merge(_FEWEST_ROWS)[0]]
+        if not (len(self._fixed) and len(rows)):
+            return 1.0
+        return max(0.005, share_sooner(self.trips.to(rows), self._sites, self.base[rows]))
+
+    @property
+    def _share_held(self) -> float:
+        """Of all pairs of a site and a row, what a term's blocks and their index take."""
+        return min(1.0, 2 * self._share_in_reach + 1 / CHUNK)
 
     def _rows_for(self, ants: int) -> int:
-        return min(len(self.weight), max(_FEWEST_ROWS, _ROWS_PER_ANT * ants))
+        return min(len(self._open), max(_FEWEST_ROWS, _ROWS_PER_ANT * ants, int(_ROWS_IN_REACH / self._share_in_reach)))
 
     def most_sites(self, ants: int) -> float:
-        return max(20 * ants, _MOST_ENTRIES // max(1, self._rows_for(ants)))
+        held = MOST_ENTRIES / max(1.0, self._rows_for(ants) * self._share_held)
+        rows = self._open[self._merge(_FEWEST_ROWS)[0]]
+        return min(max(20 * ants, held), most_to_route(self.trips.to(rows), self._sites, self.base[rows], ants))
 
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
-        fits = _MOST_ENTRIES // max(1, len(sites))
-        most = max(self._rows_for(ants), min(fits, _MOST_ROWS if fine else 2 * self._rows_for(ants)))
+        fits = int(MOST_ENTRIES / max(1, len(sites)) / self._share_held)
+        most = max(self._rows_for(ants), min(fits, _MOST_ROWS if fine else 2 * _FEWEST_ROWS))
         rows, weight, group = self._merged(min(most, 4 * fits), around)
         order = z_order(self._places[rows]) if on_map(self._places) else np.arange(len(rows))
-        matrix = self._matrix(sites, rows[order], weight[order])
-        relax = partial(TimeRelaxation, self.trips, self.base, self.weight, matrix, weight[order])
+        limits = self._limits(sites, around)
+        matrix = self._matrix(sites, rows[order], weight[order], limits[rows[order]])
+
+        def times_with(own: np.ndarray) -> np.ndarray:
+            return np.minimum(self.base, self._times(sites[own]))
+
+        unmerged = Unmerged(self.trips, self.base, self.weight, np.argsort(order)[group], rows[order], times_with)
         return Term(
             time_term,
             states(matrix, self._worst),
-            exact=len(rows) == len(group),
-            effort=len(rows),
-            relax=None if self._worst else partial(relax, np.argsort(order)[group]),
+            exact=len(rows) == len(group) and limits is self.base,
+            effort=matrix.ticks.size / max(1, len(sites)),
+            relax=None if self._worst else partial(TimeRelaxation, matrix, weight[order], unmerged),
         )
 
-    def _matrix(self, sites: np.ndarray, rows: np.ndarray, weight: np.ndarray) -> TimeMatrix:
-        base, trips = self.base[rows], self.trips.to(rows)
+    def _limits(self, sites: np.ndarray, around: np.ndarray | None) -> np.ndarray:
+        """The time that counts for each row if no site beats it.
+
+        Near a layout, no row waits much longer than for its second-nearest site, and searches can stop there.
+        """
+        if around is None or len(sites) * self.trips.search_size * self._share_in_reach < _MOST_VISITS / 10:
+            return self.base
+        first, second = self._nearest_two(around)[0]
+        return np.minimum(self.base, second + np.median(first - self._soonest))
+
+    def _matrix(self, sites: np.ndarray, rows: np.ndarray, weight: np.ndarray, base: np.ndarray) -> TimeMatrix:
         tick = 2.0 ** (math.frexp(base.max(initial=1e-9))[1] - 30)
         grain = 2.0 ** (math.frexp(weight.sum())[1] - 30)
-        ticks = np.zeros((len(sites), -(-len(rows) // CHUNK) * CHUNK), np.int32)
-        for part in slices(len(sites) if len(rows) else 0, 2_000_000 // max(1, len(rows))):
-            times = np.minimum(trips.times(sites[part], float(base.max())), base)
-            times /= tick
-            ticks[part, : len(rows)] = np.rint(times, out=times)
-        spare = (0, ticks.shape[1] - len(rows))
+        first, chunk, ticks = in_blocks(self.trips.to(rows), sites, base, lambda found: found.minutes / tick, FAR)
+        block = np.full((len(sites), -(-len(rows) // CHUNK)), -1, np.int32)
+        block[np.repeat(np.arange(len(sites)), np.diff(first)), chunk] = np.arange(len(chunk))
         whole_base, whole_weight = (
-            np.pad(np.rint(part), spare).astype(np.int32) for part in (base / tick, weight / grain)
-        )
-        closest = (
-            np.minimum.reduceat(ticks[:, : len(rows)], np.arange(0, len(rows), CHUNK), axis=1) if ticks.size else ticks
+            np.pad(np.rint(part), (0, -len(rows) % CHUNK)).astype(np.int32) for part in (base / tick, weight / grain)
         )
         unit = tick / max(1, int(whole_weight.sum(dtype=np.int64)))
-        return TimeMatrix(ticks, np.ascontiguousarray(closest), whole_base, whole_weight, tick, unit)
+        return TimeMatrix(first, chunk, ticks, ticks.min(axis=1), block, whole_base, whole_weight, tick, unit)

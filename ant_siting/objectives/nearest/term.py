@@ -1,7 +1,7 @@
 """The term of mean and worst response time: each row's nearest and second-nearest open site.
 
 Times and weights are whole numbers, so that updates leave no rounding behind. Rows come in chunks of neighbours,
-and a site skips each chunk where it is farther than every row's second-nearest.
+and a site skips each of its blocks where it is farther than every row's second-nearest.
 """
 
 from __future__ import annotations
@@ -11,27 +11,34 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from ...compiled import Address, IntRows, Ints, Longs, inner, int32, int64, scratch, uint64, unpacker
+from ..blocks import CHUNK
 from ..term import AIM, CLOSE, OPEN, VALUE, WITH, WITHOUT
 
-CHUNK = 32
+FAR = 2**30  # ticks; more than any row's time from the fixed stations
 _SUM, _OPEN, _LIFTED, _AIM, _LATE = range(5)
 _NOBODY = -1
 
 
 class TimeMatrix(NamedTuple):
-    """Times in ticks. The rows are a whole number of chunks; those that only fill up have time 0."""
+    """Times in ticks, as `Blocks`. Rows that only fill up a chunk have time 0 from the fixed stations."""
 
-    ticks: np.ndarray  # sites by rows
-    closest: np.ndarray  # sites by chunks
-    base: np.ndarray  # from the fixed stations; never less than the time from a site
+    first: np.ndarray
+    chunk: np.ndarray
+    ticks: np.ndarray  # FAR where the site is no sooner than the fixed stations
+    closest: np.ndarray  # the least in each block
+    block: np.ndarray  # sites by chunks; -1 where a site has none
+    base: np.ndarray  # from the fixed stations
     weight: np.ndarray  # whole numbers
     tick: float  # in minutes
     unit: float  # turns a sum of weight × ticks into the mean
 
 
 class _State(NamedTuple):
+    blocks: Longs
+    chunk: Ints
     ticks: IntRows
-    closest: IntRows
+    closest: Ints
+    block: IntRows
     base: Ints
     weight: Ints
     tick: float
@@ -64,7 +71,7 @@ def states(matrix: TimeMatrix, worst: bool) -> Callable[[int], _State]:
         now[_SUM], now[_LIFTED] = (base.astype(np.int64) * matrix.weight).sum(), _NOBODY
         now[_AIM] = longest.max(initial=0) + 1
         rows = map(filled, (base, base, base, nobody, nobody, longest, longest))
-        return _State._make((*matrix, worst, *rows, scratch(room + 1), scratch(len(matrix.ticks)), now))
+        return _State._make((*matrix, worst, *rows, scratch(room + 1), scratch(len(matrix.block)), now))
 
     return new_state
 
@@ -72,6 +79,12 @@ def states(matrix: TimeMatrix, worst: bool) -> Callable[[int], _State]:
 @inner
 def _rows(chunk: int) -> Any:
     return range(uint64(chunk * CHUNK), uint64(chunk * CHUNK) + uint64(CHUNK))
+
+
+@inner
+def _blocks(address: Address[_State], site: int) -> Any:
+    s = _unpack(address)
+    return range(uint64(s.blocks[site]), uint64(s.blocks[site + 1]))
 
 
 @inner
@@ -96,18 +109,17 @@ def _refresh(address: Address[_State], chunk: int) -> None:
 def _lift(address: Address[_State], site: int, lifted: int) -> int:
     """Hide a site or show it again. Most closed sites reopen at once, so finding new second-nearest ones can wait."""
     s = _unpack(address)
-    s.now[_LIFTED], work = lifted, len(s.longest)
-    for chunk in range(len(s.longest)):
-        if s.closest[site, chunk] < s.farthest[chunk]:
-            _refresh(address, chunk)
+    s.now[_LIFTED], work = lifted, s.blocks[site + 1] - s.blocks[site]
+    for block in _blocks(address, site):
+        if s.closest[block] < s.farthest[s.chunk[block]]:
+            _refresh(address, s.chunk[block])
             work += CHUNK
     return work
 
 
 @inner
-def _offer(address: Address[_State], site: int, row: int) -> None:
+def _offer(address: Address[_State], site: int, row: int, time: int) -> None:
     s = _unpack(address)
-    time = s.ticks[site, row]
     if time < s.second[row]:
         if time < s.first[row]:
             s.second[row], s.second_site[row] = s.first[row], s.first_site[row]
@@ -127,15 +139,17 @@ def _drop_lifted(address: Address[_State]) -> int:
     for at in range(s.now[_OPEN]):
         if s.opened[at] == site:
             s.opened[at] = s.opened[s.now[_OPEN]]
-    for chunk in range(len(s.longest)):
-        if s.closest[site, chunk] <= s.farthest[chunk]:
+    for block in _blocks(address, site):
+        chunk = s.chunk[block]
+        if s.closest[block] <= s.farthest[chunk]:
             for row in _rows(chunk):
                 if s.first_site[row] == site or s.second_site[row] == site:
                     s.first[row] = s.second[row] = s.base[row]
                     s.first_site[row] = s.second_site[row] = _NOBODY
                     for at in range(s.now[_OPEN]):
-                        if s.closest[s.opened[at], chunk] < s.second[row]:
-                            _offer(address, s.opened[at], row)
+                        other = s.block[uint64(s.opened[at]), uint64(chunk)]
+                        if other >= 0 and s.closest[uint64(other)] < s.second[row]:
+                            _offer(address, s.opened[at], row, s.ticks[uint64(other), row % uint64(CHUNK)])
                     work += 2 * s.now[_OPEN]
             _refresh(address, chunk)
             work += 2 * CHUNK
@@ -147,13 +161,14 @@ def _open(address: Address[_State], site: int) -> int:
     s = _unpack(address)
     if site == s.now[_LIFTED]:
         return _lift(address, site, _NOBODY)
-    work = _drop_lifted(address) + len(s.longest)
+    work = _drop_lifted(address) + s.blocks[site + 1] - s.blocks[site]
     s.opened[s.now[_OPEN]] = site
     s.now[_OPEN] += 1
-    for chunk in range(len(s.longest)):
-        if s.closest[site, chunk] < s.farthest[chunk]:
+    for block in _blocks(address, site):
+        chunk = s.chunk[block]
+        if s.closest[block] < s.farthest[chunk]:
             for row in _rows(chunk):
-                _offer(address, site, row)
+                _offer(address, site, row, s.ticks[block, row % uint64(CHUNK)])
             _refresh(address, chunk)
             work += 2 * CHUNK
     return work
@@ -180,27 +195,39 @@ def _value(address: Address[_State], softness: float) -> float:
 
 
 @inner
-def _with(address: Address[_State], site: int, softness: float) -> tuple[float, int]:
+def _longest_with(address: Address[_State], site: int) -> tuple[float, int]:
     s = _unpack(address)
-    ticks, closest, aim = s.ticks[site], s.closest[site], int32(s.now[_AIM])
-    gain, longest, work = 0, int32(0), 10 + len(s.longest)
+    longest, work = int32(0), 10 + len(s.longest)
     for chunk in range(uint64(len(s.longest))):
-        if closest[chunk] >= s.longest[chunk]:
+        block = s.block[site, chunk]
+        if block < 0 or s.closest[block] >= s.longest[chunk]:
             longest = max(longest, s.longest[chunk])
             continue
         work += CHUNK // 2
+        for at in range(uint64(CHUNK)):
+            longest = max(longest, min(s.time[chunk * uint64(CHUNK) + at], s.ticks[uint64(block), at]))
+    return longest * s.tick, work
+
+
+@inner
+def _with(address: Address[_State], site: int, softness: float) -> tuple[float, int]:
+    s = _unpack(address)
+    if s.worst and softness == 0:
+        return _longest_with(address, site)
+    gain, aim, work = 0, int32(s.now[_AIM]), 10 + s.blocks[site + 1] - s.blocks[site]
+    for block in _blocks(address, site):
+        chunk = uint64(s.chunk[block])
+        if s.closest[block] >= s.longest[chunk]:
+            continue
+        start, work = chunk * uint64(CHUNK), work + CHUNK // 2
         if not s.worst:
-            for row in _rows(chunk):
-                gain += int64(max(int32(0), int32(s.time[row] - ticks[row]))) * int64(s.weight[row])
-        elif softness == 0:
-            for row in _rows(chunk):
-                longest = max(longest, min(s.time[row], ticks[row]))
-        elif closest[chunk] < aim <= s.longest[chunk]:
-            for row in _rows(chunk):
-                gain += int64((s.time[row] >= aim) & (ticks[row] < aim))
-    if not s.worst:
-        return (s.now[_SUM] - gain) * s.unit, work
-    return _guide(address, s.now[_LATE] - gain) if softness > 0 else longest * s.tick, work
+            for at in range(uint64(CHUNK)):
+                saved = max(int32(0), int32(s.time[start + at] - s.ticks[block, at]))
+                gain += int64(saved) * int64(s.weight[start + at])
+        elif s.closest[block] < aim <= s.longest[chunk]:
+            for at in range(uint64(CHUNK)):
+                gain += int64((s.time[start + at] >= aim) & (s.ticks[block, at] < aim))
+    return _guide(address, s.now[_LATE] - gain) if s.worst else (s.now[_SUM] - gain) * s.unit, work
 
 
 @inner

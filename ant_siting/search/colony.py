@@ -33,9 +33,12 @@ _MOST_WORK = 1.2e10  # when no number of iterations is set
 _BOUND_SHARE = 1 / 3  # of the colonies' work
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tactics:
-    """Switches for measuring what each part adds."""
+    """Where a search starts and when it has done enough; and switches for measuring what each part adds."""
+
+    start: np.ndarray | None = None  # a layout of the problem, for the colonies that keep theirs
+    enough: float = np.inf  # a λ
 
     pheromone: bool = True
     keeps_layouts: bool = True
@@ -108,9 +111,14 @@ def _phases(iteration: int, ants: int) -> list[Phase]:
 def run_colonies(subproblem: Subproblem, run: Run, bound: Bound | None, tactics: Tactics) -> Elite:
     colonies, pheromone = [_Colony(subproblem, run) for _ in range(_COLONIES)], Pheromone(len(subproblem.sites))
     elite, leader, improved_at, work, last_work = Elite([], False), None, 0, 0, 0
+    ranking = subproblem.scorer.ranking
     for colony, measure in zip(colonies, subproblem.scorer.measures):  # so that a budget is met if it can be
         favourites = subproblem.own(measure.favourites(subproblem.problem))
         colony.start[: len(favourites)] = favourites
+    if tactics.start is not None:
+        start = subproblem.own(tactics.start)
+        for colony in colonies[_RESTARTS:]:
+            colony.start[: len(start)] = start
     while True:
         cumulative = pheromone.cumulative(bound.shares if bound else None)
         phases = _phases(run.iterations, subproblem.problem.ants)
@@ -133,6 +141,8 @@ def run_colonies(subproblem: Subproblem, run: Run, bound: Bound | None, tactics:
             pheromone.deposit([leader.layout, *(found.layout for found, _ in ranked)])
 
         if not run.goes_on(max((run.iterations - improved_at) / _PATIENCE, work / _MOST_WORK)):
+            return elite
+        if ranking.combined(ranking.levels(leader.values)) >= tactics.enough:
             return elite
         if bound and bound.closed(leader):
             run.stopped_by = "bound"

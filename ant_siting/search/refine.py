@@ -34,9 +34,9 @@ def _within(run: Run, layout: np.ndarray, subproblem: Subproblem) -> bool:
     return bool(np.isin(_shortlist(run, [layout], 9), subproblem.candidates).all())
 
 
-def refine(run: Run, layouts: list[np.ndarray]) -> tuple[list[np.ndarray], bool]:
-    """The layouts after polishing, best first, and whether the best has an equal."""
-    perturbations, tied = max(60, 10 * run.scorer.problem.ants), False
+def refine(run: Run, layouts: list[np.ndarray], enough: float = np.inf) -> tuple[list[np.ndarray], bool]:
+    """The layouts after polishing, best first, and whether the best has an equal. It stops at a λ that is `enough`."""
+    perturbations, tied, ranking = max(60, 10 * run.scorer.problem.ants), False, run.scorer.ranking
     phases = [
         Phase(0.01, 0.1, 0, perturbations, 4e8),
         Phase(0.002, 0.03, 0, perturbations / 2, 2e8),
@@ -44,11 +44,16 @@ def refine(run: Run, layouts: list[np.ndarray]) -> tuple[list[np.ndarray], bool]
     ]
     layouts = layouts[:_ELITE]
     for _ in range(_ROUNDS):
-        if run.interrupted():
+        if run.interrupted() or (
+            enough <= 1 and ranking.combined(ranking.levels(run.scorer.values(layouts[0]))) >= enough
+        ):
             break
         subproblem = Subproblem(run.scorer, _shortlist(run, layouts, _SHORTLIST), fine=True, around=layouts[0])
         found, tied = polish(subproblem, run, (layouts * _ELITE)[:_ELITE], phases)
-        layouts = [subproblem.layout(each.layout) for each in found[:2]]
+        polished = [subproblem.layout(each.layout) for each in found[:2]]
+        if run.scorer.key(polished[0]) < run.scorer.key(layouts[0]):  # the polish too may go by merged demand
+            return [layouts[0], *polished], tied
+        layouts = polished
         if _within(run, layouts[0], subproblem):
             break
     return layouts, tied

@@ -12,6 +12,8 @@ from ..model import Plan, Settings
 from ..objectives import GOALS, Preference
 from ..runtime import Job, Quiet, SitingError, amount, percent, tr
 from ..scoring import Problem, Score, Scorer
+from ..search.colony import Tactics
+from ..search.probe import cover, probe, thinned_out
 from ..search.solver import prepared, search
 from ..search.staffing import Offers
 from ..search.subproblem import Subproblem
@@ -73,19 +75,43 @@ def station_count(problem: Problem, share: float, settings: Settings | None = No
     quiet, steps = scorer.reporting_to(Quiet(job)), dict[int, Step]()
     subproblem = Subproblem(quiet.varied(count=len(problem.candidates)), fine=settings.method != "colony")
 
-    def reaches(count: int) -> bool:
-        if count not in steps:
+    def reaches(count: int, tactics: Tactics | None = None, ties: bool = True) -> bool:
+        if count not in steps or tactics:
             own = quiet.varied(count=count)
-            result = search(own, settings, subproblem=subproblem)
-            steps[count] = _no_worse(own, Step(count, result.plan, result.score, result.upper_bound), steps)
-            job.info(tr("{count} new: {share:.2%} reached").format(count=count, share=steps[count].score.value))
-            job.progress(len(steps) / (max(len(steps), problem.count) + 2))
+            result = search(own, settings, subproblem=subproblem, tactics=tactics, ties=ties)
+            note(_no_worse(own, Step(count, result.plan, result.score, result.upper_bound), steps))
         return steps[count].score.value >= share - _SAME
+
+    def note(step: Step) -> None:
+        known = steps.get(step.new_sites)
+        if known and known.score.key > step.score.key:
+            step = known._replace(upper_bound=step.upper_bound)
+        steps[step.new_sites] = step
+        if known is None or known.score.value < step.score.value:
+            job.info(tr("{count} new: {share:.2%} reached").format(count=step.new_sites, share=step.score.value))
+        job.progress(len(steps) / (max(len(steps), problem.count) + 2))
+
+    def starting_from(step: Step, count: int, enough: float) -> Tactics:
+        return Tactics(
+            thinned_out(quiet, problem.layout(step.plan), quiet.varied(count=count).problem.ants), enough - _SAME
+        )
 
     own_vehicles = Offers(replace(problem, count=min(1, len(problem.candidates)))).matter
     shortfalls = _shortfalls(_at_best(scorer) if own_vehicles else scorer, share)
     enough = [count for count in range(problem.count + 1) if reaches(count)]
     low, high = (enough[0] - 1, enough[0]) if enough else (problem.count, len(problem.candidates))
+    hasty = settings.method == "colony" and not (enough or shortfalls or own_vehicles or problem.rearranges)
+    covering = cover(subproblem, settings) if hasty and share == 1 else None
+    found = _in_haste(subproblem, settings, share, low) if hasty and covering is None else covering
+    if found is not None:
+        high = len(found) - len(problem.fixed_sites)
+        own = quiet.varied(count=high)
+        note(Step(high, plan := own.problem.plan(found), own.score(plan), None))
+        # Only a search for one site fewer may fail, which is what takes long.
+        while high > 1 and reaches(high - 1, starting_from(steps[high], high - 1, share), ties=False):
+            high -= 1
+        reaches(high, starting_from(steps[high], high, 1.0))
+        low = high - 1
     while not shortfalls and (high - low > 1 or high not in steps):
         count = min(2 * low + 1, (low + high + 1) // 2)
         if (
@@ -102,6 +128,17 @@ def station_count(problem: Problem, share: float, settings: Settings | None = No
     )
     last = scorer.varied(count=answer.new_sites if answer else problem.count)
     return Curve(last, tuple(steps[count] for count in sorted(steps)), answer, proven, shortfalls)
+
+
+def _in_haste(subproblem: Subproblem, settings: Settings, share: float, low: int) -> np.ndarray | None:
+    """The layout with the fewest sites above `low` that short searches find to be enough."""
+    scorer, high, best = subproblem.scorer, len(subproblem.candidates) + 1, None
+    while high - low > 1:
+        count = min(2 * low + 1, (low + high) // 2)
+        start = None if best is None else thinned_out(scorer, best, count)
+        found = probe(subproblem.varied(scorer.varied(count=count)), settings, Tactics(start, share - _SAME))
+        low, high, best = (count, high, best) if found is None else (low, count, found)
+    return best
 
 
 def require_shares(goals: Sequence[str]) -> None:

@@ -16,8 +16,9 @@ from ...ant_siting.prepare import Field, as_numbers
 from ...ant_siting.runtime import Job, SitingError, tr
 from ..run import Inputs, Layer, plain
 from .frame import Frame, check_degrees, choose_frame, require_crs
+from .kept import Contents, kept_or_read
 from .repair import repaired, unwrapped
-from .wkb import LINE, POINT, POLYGON, PathCollector, flattened, polygon_of, split
+from .wkb import LINE, PLAIN, POINT, POLYGON, PathCollector, flattened, polygon_of, split
 
 ANY = (POINT, LINE, POLYGON)
 
@@ -96,7 +97,9 @@ def each_feature(layer: Layer, job: Job, request: QgsFeatureRequest | None = Non
     count = 0
     gdal.ErrorReset()
     try:
-        for count, feature in enumerate(job.each(features), 1):  # noqa: B007 - counted for below
+        for count, feature in enumerate(features, 1):
+            if count % 64 == 1:
+                job.check()
             yield feature
         failed = gdal.GetLastErrorType() >= gdal.CE_Failure
     finally:
@@ -144,29 +147,13 @@ def load(
 ) -> Features:
     """Clean features in their layer's own CRS. Each attribute goes through `convert`."""
     names = {key: name for key, name in (fields or {}).items() if name}
-    wanted: list[tuple[int, list[Any]]] = [(layer.field_index(name, key), []) for key, name in names.items()]
-    request = QgsFeatureRequest().setSubsetOfAttributes([index for index, _ in wanted])
-    collectors = [PathCollector() for _ in ANY]
-    degrees = layer.source.sourceCrs().isGeographic()
-    ids: list[int] = []
-    faults: Counter[str] = Counter()
-    for feature in each_feature(layer, job, request):
-        paths = _paths(feature.geometry(), layer.skip_invalid, degrees, faults)
-        if not paths:
-            continue
-        if paths[0][0] not in kinds:
-            faults["kind"] += 1
-            continue
-        for dimension, coordinates, shell in paths:
-            collectors[dimension].add(coordinates, len(ids), shell)
-        ids.append(feature.id())
-        for index, column in wanted:
-            column.append(convert(feature.attribute(index)))
-    if faults["kind"] and not ids:
+    indices = [layer.field_index(name, key) for key, name in names.items()]
+    question = tuple(kinds), tuple(indices), convert.__name__
+    contents = kept_or_read(layer, question, lambda: _read(layer, job, kinds, indices, convert))
+    faults = Counter(contents.faults)
+    if faults["kind"] and not len(contents.ids):
         raise _wrong_kind(layer, kinds)
-    points, lines, rings = collectors[POINT].paths(), collectors[LINE].paths(), collectors[POLYGON].rings()
-    columns = {key: column for key, (_, column) in zip(names, wanted)}
-    features = Features(layer, np.array(ids, np.int64), points, lines, rings, columns, names)
+    features = Features(layer, contents.ids, *contents.paths, dict(zip(names, contents.columns)), names)
     finite = _finite(features)
     faults["empty"] += int(np.count_nonzero(~finite))
     features = features.subset(finite)
@@ -186,6 +173,34 @@ def load(
             raise SitingError(text.format(layer=layer))
         job.warn(text.format(layer=layer))
     return features
+
+
+def _read(layer: Layer, job: Job, kinds: Sequence[int], indices: list[int], convert: Callable[[Any], Any]) -> Contents:
+    wanted: list[tuple[int, list[Any]]] = [(index, []) for index in indices]
+    collectors = [PathCollector() for _ in ANY]
+    degrees = layer.source.sourceCrs().isGeographic()
+    # Plain points and lines, of which there may be millions, need no cleaning.
+    plain_kinds = [kind for kind in kinds if kind == POINT or not layer.skip_invalid]
+    adders = {head: (collectors[kind].add, start) for head, (kind, start) in PLAIN.items() if kind in plain_kinds}
+    ids: list[int] = []
+    faults: Counter[str] = Counter()
+    for feature in each_feature(layer, job, QgsFeatureRequest().setSubsetOfAttributes(indices)):
+        wkb = feature.geometry().asWkb().data()
+        adder = adders.get(wkb[:5]) or adders.get(wkb[:14])
+        if adder and (len(wkb) >= adder[1] + 32 or len(wkb) == 21):
+            adder[0](wkb[adder[1] :], len(ids))
+        else:
+            paths = _paths(feature.geometry(), layer.skip_invalid, degrees, faults)
+            if not paths or paths[0][0] not in kinds:
+                faults["kind"] += bool(paths)
+                continue
+            for dimension, coordinates, shell in paths:
+                collectors[dimension].add(coordinates, len(ids), shell)
+        ids.append(feature.id())
+        for index, column in wanted:
+            column.append(convert(feature.attribute(index)))
+    shapes = collectors[POINT].paths(), collectors[LINE].paths(), collectors[POLYGON].rings()
+    return Contents(np.array(ids, np.int64), shapes, [column for _, column in wanted], faults)
 
 
 def in_frame(features: Features, frame: Frame, job: Job) -> Features:
@@ -222,7 +237,7 @@ def _paths(
     geometry: QgsGeometry, skip_invalid: bool, degrees: bool, faults: Counter[str]
 ) -> list[tuple[int, bytes, bool]]:
     wkb = bytes(geometry.asWkb())
-    if len(wkb) == 21:  # a plain point, of which there may be millions
+    if len(wkb) == 21:  # a plain point, even one that is empty
         return split(wkb)
     paths = []
     if not geometry.isEmpty():

@@ -20,6 +20,8 @@ from .features import each_feature
 _TITLE_ROWS = 20
 _GDAL_COLUMNS = 2000  # of a CSV file or a spreadsheet; it drops the rest
 _MADE_UP = re.compile(r"field_?\d+", re.IGNORECASE)  # QGIS's name for a column without a heading
+_BATCH = 100  # rows; with many more, the garbage collector takes longer than the reading
+_PLAIN = {str, int, float}
 
 Rows = Iterator[Sequence[Any]]
 
@@ -30,7 +32,7 @@ class Sheet(NamedTuple):
     named: list[int]  # the columns that were asked for
 
 
-def table_rows(inputs: Inputs, layer: Layer, names: Mapping[str, str], ids: Sequence[str]) -> Iterator[list[Any]]:
+def table_rows(inputs: Inputs, layer: Layer, names: Mapping[str, str], ids: Sequence[str]) -> Rows:
     """The cells under `names`, which are by parameter. Those of the keys in `ids` are never turned into numbers."""
     readings = chain(_layer_reading(inputs, layer), _file_readings(inputs, layer))
     if any(layer.find(name) < 0 for name in names.values()) and (sheet := _searched(inputs, layer, names, readings)):
@@ -89,17 +91,20 @@ def _searched(inputs: Inputs, layer: Layer, names: Mapping[str, str], readings: 
     return None
 
 
-def _features(inputs: Inputs, layer: Layer, columns: list[int], ids: Mapping[int, str]) -> Iterator[list[Any]]:
+def _features(inputs: Inputs, layer: Layer, columns: list[int], ids: Mapping[int, str]) -> Rows:
     """`ids` are the fields to keep as text, by their place among the columns."""
     typed = [(at, as_typed(inputs, layer, name)) for at, name in ids.items()]
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setSubsetOfAttributes(columns)
-    for feature in each_feature(layer, inputs.job, request):
-        cells = feature.attributes()
-        row = [plain(cells[at]) for at in columns]
+    features = each_feature(layer, inputs.job, request)
+    # Column by column, a batch at a time: a table may have millions of rows.
+    while batch := [(one.id(), one.attributes()) for one in islice(features, _BATCH)]:
+        numbers, rows = zip(*batch)
+        every = list(zip(*rows))
+        cells = [every[at] if set(map(type, every[at])) <= _PLAIN else list(map(plain, every[at])) for at in columns]
         for at, texts in typed:
             if texts:
-                row[at] = texts.get(feature.id(), row[at])
-        yield row
+                cells[at] = list(map(texts.get, numbers, cells[at]))
+        yield from zip(*cells)
 
 
 def as_typed(inputs: Inputs, layer: Layer, name: str) -> dict[int, Any]:

@@ -11,6 +11,12 @@ from ...ant_siting.geometry import Paths
 
 POINT, LINE, POLYGON = 0, 1, 2
 _PLAIN_POINT = struct.pack("<BI", 1, 1)
+# How a point, a line and a multi-line of one part begin; their dimension, and where their coordinates start.
+PLAIN = {
+    _PLAIN_POINT: (POINT, 5),
+    struct.pack("<BI", 1, 2): (LINE, 9),
+    struct.pack("<BIIBI", 1, 5, 1, 1, 2): (LINE, 18),
+}
 _COUNT = struct.Struct("<I")
 
 

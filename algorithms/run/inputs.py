@@ -22,7 +22,7 @@ from ...ant_siting.prepare import as_number, as_text
 from ...ant_siting.runtime import SitingError, named, require_choice, tr
 from .compat import plain
 from .feedback import FeedbackJob
-from .layer import Layer, check_line_ends, help_open, name_of
+from .layer import Layer, Stored, check_line_ends, help_open, name_of
 
 LAYER_TYPES = ("source", "vector", "raster", "layer", "multilayer")
 
@@ -143,7 +143,9 @@ class Inputs:
             if source is None or (isinstance(value, QgsMapLayer) and not value.isValid()):
                 raise self._unreadable(key)
             layer = self.whole_layer(key)
-            self._layers[key] = Layer(key, source, self.skips_invalid(key), "" if layer is None else name_of(layer))
+            name = "" if layer is None else name_of(layer)
+            stored = Stored.of(layer) if isinstance(value, (str, QgsMapLayer)) else None  # else a selection, or a part
+            self._layers[key] = Layer(key, source, self.skips_invalid(key), name, stored)
             check_line_ends(self._layers[key], layer)
             self._warn_of_dropped_rows(self._layers[key], layer)
         return self._layers[key]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsFeatureSource,
@@ -19,6 +19,8 @@ from qgis.PyQt.QtCore import QUrl
 
 from ...ant_siting.runtime import SitingError, named, some_of, tr
 from .compat import open_zipped, text_of
+
+_SELF_CONTAINED = ("GPKG", "ESRI Shapefile", "FlatGeobuf")
 
 
 def name_of(layer: QgsMapLayer) -> str:
@@ -61,6 +63,23 @@ def check_line_ends(name: Layer, layer: QgsVectorLayer | None) -> None:
         raise SitingError(text.format(layer=name))
 
 
+class Stored(NamedTuple):
+    """A layer whose features follow from its file alone."""
+
+    path: Path
+    source: str
+    encoding: str
+
+    @staticmethod
+    def of(layer: QgsVectorLayer | None) -> Stored | None:
+        if layer is None or layer.providerType() != "ogr" or layer.storageType() not in _SELF_CONTAINED:
+            return None
+        provider = layer.dataProvider()
+        if layer.isEditable() or layer.subsetString() or len(layer.fields()) != len(provider.fields()):
+            return None
+        return Stored(file_of(layer), layer.source(), provider.encoding())
+
+
 class NoField(SitingError):
     def __init__(self, message: str, key: str) -> None:
         super().__init__(message)
@@ -75,6 +94,7 @@ class Layer:
     source: QgsFeatureSource
     skip_invalid: bool = False
     name: str = ""  # where the source's own says too little
+    stored: Stored | None = None
 
     def __str__(self) -> str:
         return layer_naming(self.key, self.name or self.source.sourceName())

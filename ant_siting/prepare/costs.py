@@ -60,8 +60,9 @@ def _numbers(cells: Sequence[Any], no_route: set[str], where: str, job: Job) -> 
             raise
 
     # Plain numbers, of which there may be millions, need no judging of their separators.
-    with contextlib.suppress(TypeError, ValueError):
-        return np.fromiter(map(plain, job.each(cells)), np.float64, len(cells))
+    for convert in (float, plain):
+        with contextlib.suppress(TypeError, ValueError):
+            return np.fromiter(map(convert, job.each(cells)), np.float64, len(cells))
     return as_numbers([None if str(cell).strip().lower() in no_route else cell for cell in job.each(cells)], where)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import compress, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from ..runtime import Job, SitingError, some_of, tr
 from .costs import costs_of
 from .ids import looks_rounded, on_rounding, same_numbers
-from .values import as_numbers, as_text
+from .values import as_numbers, as_text, as_texts
 
 
 class Pairs(NamedTuple):
@@ -38,6 +38,11 @@ class Cells(NamedTuple):
     weighed: np.ndarray  # the demand of each weight
 
 
+class _Numbering(dict[str, int]):
+    def __missing__(self, name: str) -> int:
+        return self.setdefault(name, len(self))
+
+
 def pairs_of(
     rows: Iterable[Sequence[Any]],
     headings: Sequence[str],
@@ -47,19 +52,23 @@ def pairs_of(
     unreachable: Sequence[str] = (),
 ) -> Pairs:
     """A row holds a site, a demand, a cost and perhaps a weight. `where` names those columns in messages."""
-    numbers: tuple[dict[str, int], dict[str, int]] = {}, {}
-    site, demand, costs, weights, nameless = [], [], [], [], 0
+    numbers, rows, nameless = (_Numbering(), _Numbering()), iter(rows), 0
     site_heading, demand_heading = headings[0].strip(), headings[1].strip()
-    for row in rows:
-        site_id, demand_id = as_text(row[0]), as_text(row[1])
-        if not (site_id and demand_id):
-            nameless += bool(site_id or demand_id or as_text(row[2]))
-        elif site_id != site_heading or demand_id != demand_heading:  # joined files repeat headings
-            site.append(numbers[0].setdefault(site_id, len(numbers[0])))
-            demand.append(numbers[1].setdefault(demand_id, len(numbers[1])))
-            costs.append(row[2])
-            weights.append(row[3] if len(row) > 3 else 1)
-    if not site:
+    parts, costs, weights = [np.empty((2, 0), np.int64)], list[Any](), list[Any]()
+    while batch := list(islice(rows, 200)):
+        sites, places, own_costs, *own_weights = zip(*batch)
+        names = [as_texts(sites), as_texts(places)]
+        columns = [*names, own_costs, own_weights[0] if own_weights else [1] * len(batch)]
+        if "" in names[0] or "" in names[1] or site_heading in names[0]:
+            nameless += sum(not all(row[:2]) and any(map(as_text, row[:3])) for row in zip(*columns))
+            # Joined files repeat their headings.
+            kept = [all(pair) and pair != (site_heading, demand_heading) for pair in zip(*names)]
+            columns = [list(compress(column, kept)) for column in columns]
+        parts.append(np.array([list(map(own.__getitem__, ids)) for own, ids in zip(numbers, columns)], np.int64))
+        costs += columns[2]
+        weights += columns[3]
+    site, demand = np.hstack(parts)
+    if not len(site):
         text = tr("{layer} has no row with a site and a demand id. Check its fields and filter.")
         raise SitingError(text.format(layer=layer))
     if nameless:
@@ -71,8 +80,7 @@ def pairs_of(
             "If the table has a column for each site, set `matrix_layout` to wide."
         )
         job.warn(text.format(layer=layer))
-    ends = np.array([site, demand], np.int64)
-    cells = Cells(list(numbers[0]), list(numbers[1]), ends[0], ends[1], costs, weights, ends[1])
+    cells = Cells(list(numbers[0]), list(numbers[1]), site, demand, costs, weights, demand)
     return numbered(cells, where[2], where[-1], layer, job, unreachable)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +38,12 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
+def as_texts(values: Sequence[Any]) -> list[str]:
+    """`as_text` of a whole column, which is quicker where it holds one kind of value."""
+    kinds = set(map(type, values))
+    return list(map(str.strip if kinds == {str} else str if kinds == {int} else as_text, values))
+
+
 def is_empty(text: str) -> bool:
     """Whether this is one of the ways in which exports write no value."""
     return text.strip().lower() in _EMPTY
@@ -47,12 +54,12 @@ def as_numbers(values: Sequence[Any], where: str, units: Mapping[str, float] | N
 
     Whether a comma is a decimal mark or groups thousands is judged from the whole column.
     """
-    if all(value is None or isinstance(value, (int, float)) for value in values):
+    if all(issubclass(kind, (int, float, type(None))) for kind in set(map(type, values))):
         numbers = np.array(values, np.float64)
     else:
-        texts = [as_text(value) for value in values]
+        texts = as_texts(values)
         parsed = _parsed(list(dict.fromkeys(texts)), where, units or {})
-        numbers = np.array([parsed.get(text, math.nan) for text in texts], np.float64)
+        numbers = np.fromiter(map(parsed.get, texts, repeat(math.nan)), np.float64, len(texts))
     if np.isinf(numbers).any():
         raise _not_a_number(where, "inf")
     return numbers

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -26,6 +27,7 @@ import headless
 
 from helpers import ROOT
 
+RELEASE = "b04b106"
 _KEPT = ROOT / "build" / "bench"  # the profile and the compile cache outlive a run
 DATA = _KEPT / "shared" / "data"  # a copy, which run.py makes
 
@@ -106,6 +108,10 @@ def _python_with(packages: tuple[str, ...]) -> str:
     return python
 
 
+def _command(algorithm: str, parameters: dict[str, Any]) -> list[str]:
+    return [headless.program(), "run", "--json", f"antsiting:{algorithm}", "--", *headless.arguments(parameters)]
+
+
 class Bench:
     """What a case works with. `folder` is its own, and is removed afterwards."""
 
@@ -116,10 +122,26 @@ class Bench:
     def _profile(self) -> headless.Profile:
         return headless.Profile(_KEPT / "profile").install()
 
+    @cached_property
+    def _release(self) -> headless.Profile:
+        profile = headless.Profile(_KEPT / "release")
+        if not profile.plugin.exists():
+            archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+            profile.plugin.mkdir(parents=True)
+            subprocess.run(["tar", "x"], cwd=profile.plugin, input=archive, check=True)
+        return profile
+
+    def released(self, algorithm: str, **parameters: Any) -> Run:
+        """As `qgis`, with the plugin of the release that speed is compared with."""
+        return self._compiled(_command(algorithm, parameters), self._release.environment, False)
+
+    def again(self, algorithm: str, **parameters: Any) -> Run:
+        """As `qgis`, with what the last run has kept on disk. Every other run starts with none of that."""
+        return self._compiled(_command(algorithm, parameters), self._profile.environment, False, afresh=False)
+
     def qgis(self, algorithm: str, cold: bool = False, **parameters: Any) -> Run:
         """Run one of the plugin's algorithms through qgis_process: compiled already or, if `cold`, not at all."""
-        command = [headless.program(), "run", "--json", f"antsiting:{algorithm}", "--", *headless.arguments(parameters)]
-        return self._compiled(command, self._profile.environment, cold)
+        return self._compiled(_command(algorithm, parameters), self._profile.environment, cold)
 
     def python(self, function: Callable, *arguments: Any, cold: bool = False, packages: tuple[str, ...] = ()) -> Run:
         """Call a module's function in a new process, without QGIS. Its arguments and its answer travel as JSON."""
@@ -128,16 +150,18 @@ class Bench:
         command = [program, "-c", _CALLER, json.dumps([function.__module__, function.__name__, arguments])]
         return self._compiled(command, {**os.environ, "PYTHONPATH": path}, cold)
 
-    def _compiled(self, command: list[str], environment: dict[str, str], cold: bool) -> Run:
+    def _compiled(self, command: list[str], environment: dict[str, str], cold: bool, afresh: bool = True) -> Run:
         compiled = Path(tempfile.mkdtemp(dir=self.folder)) if cold else _KEPT / "compiled"
-        environment = {**environment, "ANT_SITING_CACHE": str(compiled)}
+        environment = {**environment, "ANT_SITING_CACHE": str(compiled), "ANT_SITING_STORE": str(self.folder / "store")}
         start = time.time()
-        run = self._measure(command, environment)
+        run = self._measure(command, environment, afresh)
         if not cold and any(path.stat().st_mtime > start for path in compiled.rglob("*.nbc")):
-            return self._measure(command, environment)  # it had to compile
+            return self._measure(command, environment, afresh)  # it had to compile
         return run
 
-    def _measure(self, command: list[str], environment: dict[str, str]) -> Run:
+    def _measure(self, command: list[str], environment: dict[str, str], afresh: bool) -> Run:
+        if afresh:
+            shutil.rmtree(self.folder / "store", ignore_errors=True)
         usage = self.folder / "usage.json"
         watched = [sys.executable, "-S", "-c", _WATCHER, str(usage), *command]
         start = time.perf_counter()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
@@ -13,8 +14,10 @@ from ..model import Demand, Siting, Staffing
 from ..runtime import SitingError, amount, named, percent, tr
 from ..travel.reach import Reach
 from ..travel.scenario import Scenario
+from .bottleneck import Bottleneck
 from .preference import Preference
-from .term import Term
+from .program import Program, Sum
+from .term import Relaxation, Term
 
 Self = TypeVar("Self", bound="Objective")
 
@@ -207,8 +210,19 @@ class Measure(ABC):
         return [now - self.value(np.delete(layout, at)) for at in range(len(layout))]
 
     def low_point(self, siting: Siting) -> float:
-        """No layout has a worse value. Only asked of objectives that can be relaxed."""
+        """No layout has a worse value."""
         return self.value(siting.fixed_sites)
+
+    def bottleneck(self, siting: Siting) -> Bottleneck | None:
+        """What bounds and proofs go by where the term has no relaxation."""
+        return None
+
+    def formulate(self, program: Program, relaxation: Relaxation, seen: Sequence[np.ndarray]) -> Sum | None:
+        """As `Relaxation.formulate`, which it is by default. It need be exact only for the layouts `seen`.
+
+        The first of those is the best one known.
+        """
+        return relaxation.formulate(program)
 
     def favourites(self, siting: Siting) -> np.ndarray:
         """The candidates that are best for this objective alone, if that takes no search."""

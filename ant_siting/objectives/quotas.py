@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,9 @@ from ..model import Siting
 from ..runtime import tr
 from ..travel.scenario import Scenario
 from .base import Measure, Objective, Wording
+from .bottleneck import Bottleneck
 from .preference import Preference
+from .program import Rules
 from .term import CLOSE, OPEN, VALUE, WITH, WITHOUT, Term
 
 
@@ -33,7 +36,7 @@ class Quotas(Objective):
         return _Excess(self.groups, self.most)
 
 
-class _Excess(Measure):
+class _Excess(Measure, Bottleneck):
     def __init__(self, groups: np.ndarray, most: np.ndarray) -> None:
         self._groups, self._most = groups, most
 
@@ -43,6 +46,14 @@ class _Excess(Measure):
 
     def span(self, siting: Siting) -> tuple[float, float]:
         return 1.0, 0.0
+
+    def bottleneck(self, siting: Siting) -> Bottleneck:
+        return self
+
+    def rules(self, sites: np.ndarray, least: float, seen: Sequence[np.ndarray]) -> Rules:
+        column, slot = np.nonzero(self._groups[sites] >= 0)
+        groups, row = np.unique(self._groups[sites[column], slot], return_inverse=True)
+        return Rules(row, column, -np.ones(len(row)), np.ceil(least) - self._most[groups])
 
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
         groups = np.ascontiguousarray(self._groups[sites])

@@ -19,6 +19,7 @@ from typing import Any, Callable, get_type_hints
 import numpy as np
 
 from ..compiled import Packed, address_of, checked
+from .program import Program, Sum
 
 OPEN = 0  # open sites[0]
 CLOSE = 1  # close sites[0]
@@ -61,6 +62,13 @@ class Relaxation(ABC):
     @abstractmethod
     def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray] | None:
         """The constant, and the scores of these sites of the problem, on unmerged demand. None if that is too slow."""
+
+    def formulate(self, program: Program) -> Sum | None:
+        """Add variables and rules for a sum whose greatest value, for any layout, is its value on unmerged demand.
+
+        A greater one would still give true bounds. None if the goal has no such form.
+        """
+        return None
 
 
 @dataclass(frozen=True)

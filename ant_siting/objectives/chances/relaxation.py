@@ -14,6 +14,8 @@ import numpy as np
 
 from ...compiled import int32, int64, kernel, uint64
 from ...travel.base import Arrivals, Trips
+from ..layers import Bids, arrivals, layered
+from ..program import Program, Sum
 from ..term import Relaxation
 from .term import CHUNK, FULL, Offers
 from .worth import Worth
@@ -128,6 +130,17 @@ class ChanceRelaxation(Relaxation):
 
         scores = trips.collect(sites, worth.until(np.arange(len(weight)), lowest), gain)
         return None if scores is None else (constant, scores)
+
+    def formulate(self, program: Program) -> Sum:
+        trips, worth, base, weight, units, _ = self._unmerged
+        steps, rows = self._offers.steps, np.arange(len(weight))
+        # Only worth above that of a row's last fixed vehicle can change anything.
+        floor = base[len(steps) - 1]
+        site, row, minutes = arrivals(trips, program.sites, worth.until(rows, floor))
+        bids = Bids(row, site, worth.at(row, minutes) - floor[row], units[program.sites][site])
+        for fixed in base[: len(steps) - 1]:
+            bids = bids.plus(Bids(rows, np.full(len(rows), program.one), fixed - floor, np.ones(len(rows))))
+        return layered(program, bids, weight, steps).plus(Sum.of(program.one, steps.sum() * (weight @ floor)))
 
 
 @kernel

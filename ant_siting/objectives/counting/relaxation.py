@@ -10,6 +10,8 @@ import numpy as np
 from ...compiled import kernel, uint64
 from ...runtime import slices
 from ...travel.reach import Reach
+from ..layers import Bids, layered
+from ..program import Program, Sum, require_room
 from ..term import Relaxation
 from .rows import CountRows
 
@@ -54,6 +56,19 @@ class CountRelaxation(Relaxation):
             reach = rows.reach(sites[part])
             scores[part] = _collect(*reach, running, np.arange(len(reach.first) - 1, dtype=np.int64))
         return self._offset + _keep(self._payoff, rows.base, rows.weight, prices)[0], scores * self._all_units[sites]
+
+    def formulate(self, program: Program) -> Sum:
+        require_room(len(program.sites) * 100)  # or finding out would take long
+        reach, weight, base = self._unmerged.condensed(self._unmerged.reach(program.sites))
+        require_room(reach.sizes().sum())
+        lengths, rows = np.diff(reach.runs)[:, 0].astype(np.int64), np.arange(len(weight))
+        row = np.repeat(reach.runs[:, 1] - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+        site, units = np.repeat(np.arange(len(program.sites)), reach.sizes()), self._all_units[program.sites]
+        bids = Bids(row, site, np.ones(len(row)), units[site])
+        bids = bids.plus(Bids(rows, np.full(len(rows), program.one), np.ones(len(rows)), base))
+        most = int(np.bincount(bids.row, bids.units).max(initial=0))
+        credit = layered(program, bids, weight, np.diff(self._payoff)[:most])
+        return credit.plus(Sum.of(program.one, self._offset - weight @ self._payoff[base]))
 
 
 def _running(weight: np.ndarray, prices: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from ...model import Siting
 from ...runtime import SitingError, tr
 from ...travel.scenario import Scenario
 from ..base import Measure, Objective, Option, Wording
+from ..program import Program, Sum
 from ..term import CLOSE, OPEN, VALUE, WITH, WITHOUT, Relaxation, Term
 
 
@@ -108,6 +109,9 @@ class _Exact(Relaxation):
 
     def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray]:
         return 0.0, self._worth[sites]
+
+    def formulate(self, program: Program) -> Sum:
+        return Sum.of(np.arange(len(program.sites)), self._worth[program.sites])
 
 
 class _State(NamedTuple):

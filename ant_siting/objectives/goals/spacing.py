@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from ...model import Siting
 from ...runtime import SitingError, tr
 from ...travel.scenario import Scenario
 from ..base import Measure, Objective, Option, Wording
+from ..bottleneck import Bottleneck
+from ..program import Rules, require_room
 from ..term import AIM, CLOSE, OPEN, VALUE, WITH, WITHOUT, Term
 
 
@@ -84,6 +87,9 @@ class _SpacingMeasure(Measure):
     def span(self, siting: Siting) -> tuple[float, float]:
         return 0.0, 1.0
 
+    def low_point(self, siting: Siting) -> float:
+        return -math.inf
+
     def remarks(self, layout: np.ndarray) -> list[str]:
         level, km = self._lowest(layout)
         if level > 0:
@@ -94,17 +100,90 @@ class _SpacingMeasure(Measure):
         )
         return [text.format(km=km, shortest=self._km[0], longest=self._km[2])]
 
+    def _to_fixed(self, places: np.ndarray) -> np.ndarray:
+        fixed = self._siting.sites[self._siting.fixed_sites]
+        return SpatialIndex(fixed).nearest(places, 1, self._job)[1][:, 0] / 1000
+
+    def bottleneck(self, siting: Siting) -> Bottleneck:
+        return _Distances(siting, self._km, self._to_fixed(siting.sites))
+
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
         siting = self._siting
         places = siting.sites[sites]
-        to_fixed = SpatialIndex(siting.sites[siting.fixed_sites]).nearest(places, 1, self._job)[1][:, 0] / 1000
-        shared = places / 1000, to_fixed, (sites < len(siting.candidates)).astype(np.uint8)
+        shared = places / 1000, self._to_fixed(places), (sites < len(siting.candidates)).astype(np.uint8)
         return Term(
             _term,
             lambda room: _State(
                 *shared, *self._km, scratch(room + 1), scratch(room + 1, np.float64), scratch(1), scratch(1, np.float64)
             ),
         )
+
+
+class _Distances(Bottleneck):
+    """A level asks that each new site has no station nearer than one distance, and some station within another."""
+
+    def __init__(self, siting: Siting, km: tuple[float, float, float], to_fixed: np.ndarray) -> None:
+        self._siting, self._km, self._to_fixed = siting, km, to_fixed
+
+    def _range(self, least: float) -> tuple[float, float]:
+        (shortest, ideal, longest), least = self._km, least - 1e-10  # rounding must not rule a layout out
+        return shortest + least * (ideal - shortest), longest - least * (longest - ideal)
+
+    def _apart(self, some: np.ndarray, others: np.ndarray) -> np.ndarray:
+        places = self._siting.sites
+        return np.hypot(*(places[some, axis, None] - places[others, axis] for axis in (0, 1))) / 1000
+
+    def ceiling(self, layout: np.ndarray, effort: float) -> float:
+        if self._has_room(1.0):
+            return 1.0
+        low, high = 0.0, 1.0
+        for _ in range(26):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self._has_room(middle) else (low, middle)
+        return high
+
+    def _has_room(self, least: float) -> bool:
+        """False if the new sites cannot all be placed, even with one in every square that is too small for two."""
+        siting, near = self._siting, self._range(least)[0]
+        sites = np.arange(len(siting.candidates), dtype=np.int64)
+        places = siting.candidates[self.admits(sites, least) & ~(self.lonely(sites, least) & (siting.ants == 1))]
+        if len(places) < max(1, siting.count) or near < 1e-3:
+            return len(places) >= siting.count
+        x, y = ((places - places.min(axis=0)) // (707 * near)).astype(np.int64).T
+        return len(np.unique(x * (y.max() + 1) + y)) >= siting.count
+
+    def admits(self, sites: np.ndarray, least: float, beside: int | None = None) -> np.ndarray:
+        near, candidates = self._range(least)[0], len(self._siting.candidates)
+        admitted = (sites >= candidates) | (self._to_fixed[sites] >= near)
+        if beside is not None:
+            clear = self._apart(np.array([beside]), sites)[0] >= near
+            admitted &= clear | (sites == beside) | (np.minimum(sites, beside) >= candidates)
+        return admitted
+
+    def lonely(self, sites: np.ndarray, least: float) -> np.ndarray:
+        siting = self._siting
+        too_far = (sites < len(siting.candidates)) & (self._to_fixed[sites] > self._range(least)[1])
+        return too_far & (siting.ants + len(siting.fixed_sites) > 1)
+
+    def company(self, lonely: np.ndarray, sites: np.ndarray, least: float) -> np.ndarray:
+        (near, far), km = self._range(least), self._apart(lonely, sites)
+        return (km >= near) & (km <= far) & (lonely[:, None] != sites)
+
+    def rules(self, sites: np.ndarray, least: float, seen: Sequence[np.ndarray]) -> Rules:
+        require_room(len(sites) ** 2 / 4)
+        near, km, lonely = self._range(least)[0], self._apart(sites, sites), self.lonely(sites, least)
+        new, own = sites < len(self._siting.candidates), np.eye(len(sites), dtype=bool)
+        close = ((km < near) & ~own)[new]
+        most = np.minimum(close.sum(axis=1), self._siting.ants)
+        # Implied by the rest, but far stronger in a relaxation: new sites in a disc that narrow rule each other out.
+        discs = np.unique(((km < near / 2) & new)[:: 1 + len(sites) // 200], axis=0)
+        parts = [
+            (-1.0 * close - most[:, None] * own[new], -most),
+            (1.0 * self.company(sites[lonely], sites, least) - own[lonely], np.zeros(np.count_nonzero(lonely))),
+            (-1.0 * discs, -np.ones(len(discs))),
+            (-1.0 * ~self.admits(sites, least)[None], np.zeros(1)),
+        ]
+        return Rules.of_matrix(*map(np.concatenate, zip(*parts)))
 
 
 class _State(NamedTuple):

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from ...model import Siting
 from ...runtime import tr
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure, Wording
+from ..bottleneck import Bottleneck
+from ..nearest.covering import Covering
 from ..nearest.measure import TimeMeasure
 
 
@@ -20,4 +23,9 @@ class WorstTime(DemandObjective):
         return Wording(aim, aim, figure=figure, loss=tr("Added to the longest if it closed"))
 
     def measure(self, scenario: Scenario) -> Measure:
-        return TimeMeasure(self, scenario, longest=True)
+        return _LongestMeasure(self, scenario, longest=True)
+
+
+class _LongestMeasure(TimeMeasure):
+    def bottleneck(self, siting: Siting) -> Bottleneck:
+        return Covering(siting, self.trips, self.base, self._nearest)

@@ -33,6 +33,8 @@ class Settings:
     diversion: int = 0  # iterations without improvement before the pheromone is reset; 0 is never
     population: int = 100
 
+    proof_seconds: float = 0.0  # after the search, for closing the gap to the bound; 0 is none
+
     def __post_init__(self) -> None:
         require_choice(named("method"), self.method, METHODS)
         for name, value in vars(self).items():

@@ -6,75 +6,140 @@ more is out of reach. The multipliers are tuned on the subproblem, and the bound
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
-from .subgradient import ROUND, Subgradient
+from ..objectives import Relaxation
+from ..objectives.choices import free_sites
+from .bottlenecks import Bottlenecks
+from .lambda_bound import LambdaBound
+from .subgradient import ROUND, Point, Subgradient
 from .subproblem import Found, Subproblem
 
+SAME = 1e-7  # a bound this near to λ differs from it by rounding alone
 _FEWEST_STEPS = 160
 _MOST_STEPS = 3000
+_STEADY = 2  # iterations with one value
+
+
+def relaxations_of(subproblem: Subproblem, layout: np.ndarray) -> dict[int, Relaxation]:
+    """By position, of the objectives that count and have one. `layout` is a good one, in the subproblem's numbers."""
+    ranking = subproblem.scorer.ranking
+    counts = (ranking.importance > 0) | (ranking.floor > 0) | np.isfinite(ranking.budget)
+    relaxations = {at: term.relax() for at, term in enumerate(subproblem.terms) if term.relax and counts[at]}
+    for relaxation in relaxations.values():
+        relaxation.start_from(layout)
+    return relaxations
+
+
+def certificate(subgradient: Subgradient, point: Point, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """On unmerged demand: each relaxation's constant, and its scores for these sites of the problem."""
+    parts = []
+    for relaxation, multipliers in zip(subgradient.relaxations, point.multipliers):
+        part = relaxation.certify(multipliers, sites)
+        if part is None:
+            return None
+        parts.append(part)
+    return np.array([part[0] for part in parts]), np.array([part[1] for part in parts])
 
 
 class Bound:
     """`effort` scales every budget."""
 
     def __init__(self, subproblem: Subproblem, effort: float) -> None:
-        self._subproblem, self._effort = subproblem, effort
+        self._subproblem, self.effort = subproblem, effort
         self._subgradient: Subgradient | None = None
+        self._leaders: list[float] = []  # the leader's value at each iteration, where there is no relaxation
 
     @property
     def shares(self) -> np.ndarray | None:
         """How often the relaxation opens each site."""
         return self._subgradient.shares if self._subgradient else None
 
+    @property
+    def tuner(self) -> Subgradient | None:
+        return self._subgradient
+
+    @cached_property
+    def bottlenecks(self) -> Bottlenecks:
+        return Bottlenecks(self._subproblem.scorer)
+
     def _started(self, leader: Found) -> Subgradient | None:
         """None if no objective can be relaxed."""
-        if self._subgradient is None:
-            ranking, terms = self._subproblem.scorer.ranking, self._subproblem.terms
-            counts = (ranking.importance > 0) | (ranking.floor > 0) | np.isfinite(ranking.budget)
-            relaxations = {at: term.relax() for at, term in enumerate(terms) if term.relax and counts[at]}
-            for relaxation in relaxations.values():
-                relaxation.start_from(leader.layout)
-            self._subgradient = Subgradient(self._subproblem, relaxations) if relaxations else None
+        if self._subgradient is None and (relaxations := relaxations_of(self._subproblem, leader.layout)):
+            self._lambda = LambdaBound(self._subproblem.scorer, np.array(list(relaxations)))
+            self._subgradient = Subgradient(self._subproblem, relaxations, self._lambda)
         return self._subgradient
 
     def _take_steps(self, subgradient: Subgradient, leader: Found, steps: float) -> None:
         for _ in range(round(steps / ROUND)):
-            if subgradient.settled or subgradient.steps >= _MOST_STEPS * self._effort or self.closed(leader):
+            if subgradient.settled or subgradient.steps >= _MOST_STEPS * self.effort or self.closed(leader):
                 return
-            subgradient.take_round(leader.values)
+            subgradient.take_round(self._subproblem.scorer.ranking.x(leader.values)[subgradient.objectives])
 
     def tighten(self, leader: Found, work: float) -> None:
         """Take steps for about this much work."""
         subgradient = self._started(leader)
         if subgradient:
-            self._take_steps(subgradient, leader, max(ROUND, work * self._effort / subgradient.work_per_step))
+            self._take_steps(subgradient, leader, max(ROUND, work * self.effort / subgradient.work_per_step))
+        elif self._is_whole:  # a ceiling is dear, and of use only once the search seems to have reached it
+            self._leaders.append(float(leader.values[0]))
+            if self._leaders.count(self._leaders[-1]) == _STEADY:
+                self.bottlenecks.lower_ceilings(self._subproblem.layout(leader.layout), self.effort)
+
+    @property
+    def _is_whole(self) -> bool:
+        """Whether the search sees the whole problem, and that has one objective."""
+        return self._subproblem.exact and len(self._subproblem.terms) == 1
 
     def closed(self, leader: Found) -> bool:
         """Whether no layout can be better in anything but ties."""
-        if self._subgradient is None or not self._subproblem.exact or len(self._subproblem.terms) > 1:
+        if not self._is_whole:
             return False
-        return (
-            _limit(self._subgradient, self._subgradient.best.x)
-            <= self._subproblem.scorer.ranking.x(leader.values)[0] + 1e-7
-        )
+        if self._subgradient is None:
+            return self.at_ceiling(leader.values)
+        reached = self._subproblem.scorer.ranking.x(leader.values)[0]
+        return _limit(self._subgradient, self._subgradient.best.x) <= reached + SAME
 
-    def certified(self, leader: Found, hurry: bool) -> float | None:
-        """The bound on λ for all candidates and unmerged demand, or None if there is none to be had."""
-        subgradient, problem = self._started(leader), self._subproblem.problem
+    def at_ceiling(self, values: np.ndarray) -> bool:
+        """Whether these are the values of a lone objective that can get no better."""
+        return len(values) == 1 and self.bottlenecks.ceilings[0] <= self._subproblem.scorer.ranking.x(values)[0] + SAME
+
+    def certified(self, leader: Found, layout: np.ndarray, hurry: bool) -> float:
+        """The bound on λ for all candidates and unmerged demand, which is 1 if there is none to be had.
+
+        `layout` is the problem's best one known, and must keep the floors and budgets.
+        """
+        scorer, bottlenecks = self._subproblem.scorer, self.bottlenecks
+        ranking, sites = scorer.ranking, free_sites(scorer.problem)
+        if not bottlenecks.each:
+            return self._relaxed(leader, sites, hurry)
+        # Only a plan at least as good as this one needs a bound, and the bottlenecks rule out some sites for it.
+        values = scorer.values(layout)
+        value = ranking.combined(ranking.levels(values))
+        needs = bottlenecks.needs(value)
+        upper = self._relaxed(leader, sites[bottlenecks.admit(sites, needs) | np.isin(sites, layout)], hurry)
+        if not (hurry or upper < value + SAME or self.at_ceiling(values)):
+            bottlenecks.lower_ceilings(layout, self.effort)
+        return bottlenecks.capped(upper)
+
+    def _relaxed(self, leader: Found, sites: np.ndarray, hurry: bool) -> float:
+        """For the layouts among these sites, with the objectives that have no relaxation taken to be perfect."""
+        subgradient, scorer = self._started(leader), self._subproblem.scorer
         if subgradient is None:
-            return None
-        self._take_steps(subgradient, leader, 0 if hurry else _FEWEST_STEPS * self._effort - subgradient.steps)
-        candidates = len(problem.candidates) if problem.most_new else 0
-        sites, constants, scores = np.r_[np.arange(candidates), problem.free_stations], [], []
-        for relaxation, multipliers in zip(subgradient.relaxations, subgradient.best.multipliers):
-            certificate = relaxation.certify(multipliers, sites)
-            if certificate is None:
-                return None
-            constants.append(certificate[0])
-            scores.append(certificate[1])
-        x = subgradient.promise(subgradient.best.alpha, np.array(constants), np.array(scores), candidates)[0]
-        return subgradient.lambda_bound.highest(subgradient.best.alpha, _limit(subgradient, x))
+            return 1.0
+        allowed = np.isin(self._subproblem.sites, sites)
+        allowed[leader.layout] = True
+        if not (hurry or allowed[subgradient.best.chosen].all()):
+            subgradient.restart(allowed, subgradient.best)
+        self._take_steps(subgradient, leader, 0 if hurry else _FEWEST_STEPS * self.effort - subgradient.steps)
+        found, alpha = certificate(subgradient, subgradient.best, sites), subgradient.best.alpha
+        if found is None:
+            return 1.0
+        candidates = int(sites.searchsorted(len(scorer.problem.candidates)))
+        x = subgradient.promise(alpha, *found, candidates, np.zeros(len(sites), bool))[0]
+        return self._lambda.highest(alpha, _limit(subgradient, x))
 
 
 def _limit(subgradient: Subgradient, x: np.ndarray) -> float:

@@ -27,10 +27,14 @@ class Result:
     score: Score
     upper_bound: float | None  # no plan on these candidates has a greater λ; None if there is no useful bound
     iterations: int
-    seconds: float  # of search and bound, without reading and compiling
+    seconds: float  # of search, bound and proof, without reading and compiling
     stopped_by: str  # "convergence", "bound", "iterations" or "time"
     history: tuple[Improvement, ...]
+    proven_by: str = ""  # "bound" or "highs" if no plan is better
+    # Why it is not proven: "unasked", "time", "size", "scipy", "failure", "capacity", or "floors" if none can be kept.
+    unproven: str = "unasked"
 
     @property
     def optimal(self) -> bool:
-        return self.upper_bound is not None and self.upper_bound <= self.score.value + 1e-9
+        """Whether it is proven that no plan is better, ties apart."""
+        return bool(self.proven_by)

@@ -13,12 +13,14 @@ from ..model import Settings
 from ..runtime import Job, Quiet, SitingError, tr
 from ..scoring import Problem, Score, Scorer
 from . import advice
-from .bound import Bound
+from .bound import SAME, Bound
 from .capacity.checks import check_search, has_capacity
 from .capacity.solver import search_under_capacity
 from .colony import Tactics, run_colonies
 from .genetic import genetic
 from .iteration import iterate
+from .proof.closing import close_gap, leaving_room, tightened
+from .proof.target import Scale
 from .refine import refine, settle
 from .result import Result
 from .run import Run
@@ -26,7 +28,6 @@ from .staffing import Offers
 from .subproblem import Found, Subproblem
 from .thesis import thesis
 
-_SAME = 1e-7  # a bound this near to λ differs from it by rounding alone
 _BEFORE_POLISH = 0.8  # of a time limit, where polishing is still to come
 
 
@@ -102,7 +103,8 @@ def search(
     if not problem.ants:
         plan = problem.plan(problem.fixed_sites)
         score = scorer.score(plan)
-        return Result(scorer, plan, score, score.value, 0, clock(), "bound", ())
+        return Result(scorer, plan, score, score.value, 0, clock(), "bound", (), "bound")
+    run.job = leaving_room(scorer.job, settings)
     subproblem = subproblem.varied(scorer) if subproblem else Subproblem(scorer, fine=settings.method != "colony")
     if settings.method == "colony":
         layout, leader, bound = _by_colony(subproblem, run, tactics or Tactics(), ties)
@@ -111,9 +113,13 @@ def search(
     plan = problem.plan(layout)
     score = scorer.score(plan)
     run.improved(layout, scorer.values(layout), run.iterations)
-    upper = _upper_bound(bound, leader, score, run.stopped_by == "time")
+    upper, proven = _upper_bound(scorer, bound, leader, layout, score, run.stopped_by == "time")
+    ending = run.iterations, clock(), run.stopped_by, tuple(run.history)
+    result = Result(scorer, plan, score, upper, *ending, "bound" if proven else "")
+    if settings.proof_seconds and not proven:
+        result = close_gap(result, run, bound.bottlenecks if bound else None)
     scorer.job.progress(1.0)
-    return Result(scorer, plan, score, upper, run.iterations, clock(), run.stopped_by, tuple(run.history))
+    return result
 
 
 def _by_colony(
@@ -143,14 +149,20 @@ def _by_rival(subproblem: Subproblem, run: Run) -> tuple[np.ndarray, Found, Boun
     return subproblem.layout(leader.layout), leader, bound
 
 
-def _upper_bound(bound: Bound | None, leader: Found, score: Score, hurry: bool) -> float | None:
+def _upper_bound(
+    scorer: Scorer, bound: Bound | None, leader: Found, layout: np.ndarray, score: Score, hurry: bool
+) -> tuple[float | None, bool]:
+    """The bound, and whether it proves that no plan is better."""
     if not all(row.met for row in score.objectives):
-        return None  # the bound is on the plans that keep the floors
-    if score.value == 1:
-        return 1.0
-    upper = bound.certified(leader, hurry) if bound else None
-    if bound is None or upper is None or upper == 1:
-        return None
-    if upper < _SAME and not bound.closed(leader):
-        return None  # every plan has λ = 0, which does not make this one the best
-    return score.value if abs(upper - score.value) < _SAME else upper
+        return None, False  # the bound is on the plans that keep the floors
+    perfect = score.value >= 1 - 1e-12
+    upper = 1.0 if perfect or bound is None else bound.certified(leader, layout, hurry)
+    if upper >= score.value + SAME and bound and upper < 1:
+        return upper if hurry else tightened(upper, bound, layout, score), False
+    if upper >= 1 and not perfect:
+        return None, False
+    # Levels stop at 0 and 1. A plan that loses less, or gains more, can have the same λ and be better.
+    proven = upper >= SAME and score.unclamped > score.value - SAME and Scale(scorer).limits(score.value)
+    if bound and not proven and len(score.objectives) == 1:
+        proven = bound.closed(leader) or bound.at_ceiling(scorer.values(layout))
+    return (1.0 if perfect else score.value) if proven or upper >= SAME else None, proven

@@ -80,6 +80,8 @@ class Offers:
         score = scorer.score(plan)
         upper = result.upper_bound if result.score.objectives[-1].met else None
         history = tuple(map(self._told, result.history))
+        if result.optimal and not (score.key[0] == 0 and score.unclamped >= result.score.unclamped - 1e-9):
+            result = replace(result, proven_by="")  # putting the quotas right has changed the plan
         return replace(result, scorer=scorer, plan=plan, score=score, upper_bound=upper, history=history)
 
     def _widened(self, scorer: Scorer) -> Problem:

@@ -11,6 +11,7 @@ import numpy as np
 from ..model import Settings
 from ..runtime import Job, Quiet, SitingError, tr
 from ..scoring import Problem, Scorer
+from ..search.proof.closing import refuse_proof
 from ..search.result import Result
 from ..search.solver import prepared, search
 from ..search.subproblem import Subproblem
@@ -59,6 +60,7 @@ def compare_methods(
     Seeds count up from the settings'. Working out who reaches what is shared, and outside the budget.
     """
     job = job or Job()
+    refuse_proof(settings)
     if not (settings.time_limit or settings.iterations):
         raise SitingError(
             tr("A comparison needs a budget. Set `time_limit`, the seconds for each run, or `iterations`.")

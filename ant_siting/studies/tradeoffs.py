@@ -15,6 +15,7 @@ from ..model import Plan, Settings
 from ..runtime import Job, Quiet, SitingError, tr
 from ..scoring import ObjectiveScore, Problem, Score, Scorer
 from ..search import advice
+from ..search.proof.closing import refuse_proof
 from ..search.solver import prepared, search
 from ..search.subproblem import Subproblem
 
@@ -74,6 +75,7 @@ def _standing(problem: Problem, row: ObjectiveScore) -> float:
 def tradeoffs(problem: Problem, plans: int = 10, settings: Settings | None = None, job: Job | None = None) -> Front:
     """Up to `plans` plans. Importance 0 keeps only a floor or budget. A time limit is per search."""
     settings, job = replace(settings or Settings(), bound_effort=0), job or Job()
+    refuse_proof(settings)
     traded = np.flatnonzero([objective.preference.importance > 0 for objective in problem.objectives])
     if len(traded) < 2:
         raise SitingError(tr("A trade-off needs two objectives or more. Add routes, demand, land or spacing."))

@@ -39,7 +39,7 @@ def test_every_goal_with_chances_and_with_turnouts(goal, changes, scatter):
     today, delay = problem.existing, [0.0, 1.5, -0.5, 3, 0][: changes["stations"]]
     problem = replace(problem, existing=Stations(today.places, today.units, today.fixed, delay))
     result = check(naive.scattered(problem) if scatter else problem)
-    assert goal == "worst" or result.upper_bound >= result.score.value
+    assert result.upper_bound >= result.score.value
 
 
 @pytest.mark.parametrize("kind", MEMBERSHIPS)
@@ -162,7 +162,7 @@ def test_the_bound_is_never_below_the_optimum(seed, goals, combine, stations, sc
     assert result.upper_bound is None or result.upper_bound >= optimum - max(1e-7, naive.tolerance(problem))
 
 
-@pytest.mark.parametrize("goal", sorted(set(naive.GOALS) - {"worst", "spacing"}))
+@pytest.mark.parametrize("goal", naive.GOALS)
 @pytest.mark.parametrize("combine", ["maxmin", "sum", "floors"])
 @pytest.mark.parametrize("changes", [{"stations": 0}, {}, {"movable": 1}, {"close": 1}])
 def test_a_bound_that_should_exist_does(goal, combine, changes):
@@ -182,7 +182,3 @@ def test_the_bound_is_tight_enough_to_be_of_use(goals, combine, scatter):
     problem = naive.random_problem(1, goals, 60, 4, rows=200, combine=combine)
     result = solve(naive.scattered(problem) if scatter else problem)
     assert result.score.value <= result.upper_bound <= 1.06 * result.score.value
-
-
-def test_the_worst_time_has_no_bound():
-    assert solve(naive.random_problem(1, ["worst"], 30, 1)).upper_bound is None

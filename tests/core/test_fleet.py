@@ -118,6 +118,19 @@ def test_the_search_equals_enumeration(seed, goal, changes):
         assert [row.after for row in one.score.objectives] == pytest.approx(values(problem, swapped))
 
 
+@pytest.mark.parametrize("changes", CHANGES)
+@pytest.mark.parametrize("goal", OBJECTIVES)
+def test_a_proof_covers_every_way_to_share_out_the_vehicles(goal, changes):
+    pytest.importorskip("scipy.optimize")
+    problem = town(0, goal, **CHANGES[changes])
+    result = solve(problem, Settings("genetic", iterations=1, population=2, proof_seconds=60))
+    today, sign = values(problem, list(zip(problem.existing.places, HELD))), -1 if goal == "mean" else 1
+    gap = 1 if goal == "mean" else problem.objectives[0].demand.total - today
+    best = max((sign * (values(problem, each) - today) / gap).min() for each in every_plan(problem))
+    assert result.optimal
+    assert (sign * ([row.after for row in result.score.objectives] - today) / gap).min() == pytest.approx(best)
+
+
 def test_a_full_alarm_counts_by_the_chance_of_the_vehicle_that_completes_it():
     scatter = Scatter.lognormal(0.3)
     problem = town(1, "force", count=2, new_vehicles=(ENGINE,), travel=Scattered(StraightLine(), scatter))

@@ -58,7 +58,20 @@ def test_on_merged_demand_the_answer_and_its_bound_hold_for_the_real_demand(land
     result, judge = solve(problem), naive.Judge(problem)
     optimum = max(judge.combined(plan) for plan in naive.plans(problem))
     assert result.score.value == pytest.approx(optimum, abs=1e-9)
-    assert result.upper_bound is None if goal == "worst" else optimum <= result.upper_bound + 1e-9 < 1
+    assert optimum <= result.upper_bound + 1e-9 < 1
+
+
+@pytest.mark.parametrize("goal", ["coverage", "expected", "mean", "worst"])
+def test_a_proof_holds_for_the_real_demand(land, goal):
+    pytest.importorskip("scipy.optimize")
+    candidates = np.random.default_rng(4).random((8, 2)) * 10_000
+    problem = Problem(candidates, [make_objective(goal, 5).about(land)], 2, Stations([[2000, 3000]]))
+    result, judge = (
+        solve(problem, Settings("genetic", iterations=1, population=2, proof_seconds=60)),
+        naive.Judge(problem),
+    )
+    assert result.optimal
+    assert result.upper_bound == pytest.approx(max(judge.combined(plan) for plan in naive.plans(problem)), abs=1e-7)
 
 
 def test_thinned_candidates_are_all_open_to_the_final_plan():

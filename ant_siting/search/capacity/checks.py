@@ -32,6 +32,12 @@ def check_search(problem: Problem, settings: Settings) -> None:
     if settings.method != "colony":
         text = tr("`capacity` has a search of its own, and does not work with `method` '{method}'. Choose 'colony'.")
         raise SitingError(text.format(method=settings.method))
+    if settings.proof_seconds:
+        text = tr(
+            "`proof_seconds` does not work with `capacity`, where a plan's demand is shared out by a heuristic. "
+            "Set it to 0: the upper bound still says how far from the best the plan can be."
+        )
+        raise SitingError(text)
     if Offers(problem).matter:
         text = tr(
             "`capacity` needs every new or moved station to respond. Pin with `fixed` the stations that lack the "

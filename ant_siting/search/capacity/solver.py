@@ -10,6 +10,7 @@ import numpy as np
 from ...objectives.capacity.assignment import assign, least_cost
 from ...objectives.capacity.measure import AssignedMeasure
 from ...objectives.capacity.transport import relaxed, transport
+from ..proof.target import Scale
 from ..result import Result
 from ..run import Run
 from .bound import collected, lower_bound
@@ -44,7 +45,9 @@ def search_under_capacity(run: Run) -> Result:
     run.improved(layout, scorer.values(layout), run.iterations)
     upper = _upper_bound(sites, layout, bound, run) if run.settings.bound_effort else None
     job.progress(1.0)
-    return Result(scorer, plan, score, upper, run.iterations, run.clock(), run.stopped_by, tuple(run.history))
+    reached = upper is not None and upper <= score.value + 1e-9 and Scale(scorer).limits(upper)
+    ending = run.iterations, run.clock(), run.stopped_by, tuple(run.history)
+    return Result(scorer, plan, score, upper, *ending, "bound" if reached else "", "capacity")
 
 
 def _cheapest(costs: Costs, count: int) -> list[np.ndarray]:

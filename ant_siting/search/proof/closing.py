@@ -1,0 +1,98 @@
+"""The proof as a step of a search: from its result to one with a better plan, a lower bound, or a verdict."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...model import Settings
+from ...objectives.choices import free_sites
+from ...runtime import Job, Quiet, SitingError, tr
+from ...scoring import Score, Scorer
+from ..bottlenecks import Bottlenecks
+from ..bound import SAME, Bound
+from ..result import Result
+from ..run import Run
+from . import highs
+from .narrowing import Narrowing
+from .prover import RUNG, Prover
+from .target import Scale, Target
+
+_SEARCH = 0.2  # of the progress bar, where a proof may follow
+_WIDE = 0.01  # of λ: a gap that is worth some narrowing without being asked
+_STEPS = 12  # rounds and certificates that this may take
+
+
+def refuse_proof(settings: Settings) -> None:
+    """For the studies that do not seek one best plan."""
+    if settings.proof_seconds:
+        text = tr("`proof_seconds` proves one plan the best, and this study compares many. Set it to 0.")
+        raise SitingError(text)
+
+
+def leaving_room(job: Job, settings: Settings) -> Job:
+    """The job as the search sees it, whose progress leaves most of the bar to a proof."""
+    if not settings.proof_seconds:
+        return job
+    relay = Quiet(job)
+    vars(relay).update(info=job.info, warn=job.warn, improved=job.improved)
+    vars(relay).update(progress=lambda share: job.progress(_SEARCH * share))
+    return relay
+
+
+def tightened(upper: float, bound: Bound, layout: np.ndarray, score: Score) -> float:
+    """Where the bound rests on sites that cannot stand together, rule out a part of the gap. It is counted in work."""
+    tuner, bottlenecks = bound.tuner, bound.bottlenecks
+    if tuner is None or upper <= (1 + _WIDE) * score.value or not bottlenecks.each:
+        return upper
+    scorer, steps = tuner.subproblem.scorer, iter(range(round(_STEPS * bound.effort), 0, -1))
+    if not bottlenecks.forbid(tuner.subproblem.sites[tuner.best.chosen], bottlenecks.needs(upper)):
+        return upper
+    target = Target(Scale(scorer, bottlenecks.ceilings), upper - RUNG * (upper - score.value))
+    if target.aim < _despite_a_loss(scorer):
+        return upper
+    sites = free_sites(scorer.problem)
+    narrowing = Narrowing(scorer, bottlenecks, target, sites, layout, lambda: bool(next(steps, 0)), tuner)
+    narrowing.tune(2)
+    return target.aim if narrowing.closed else upper
+
+
+def close_gap(result: Result, run: Run, bottlenecks: Bottlenecks | None) -> Result:
+    scorer, job, seconds = result.scorer, result.scorer.job, run.settings.proof_seconds
+    if not highs.available():
+        return replace(result, unproven="scipy")
+    job.info(tr("Seeking a proof for up to {seconds:g} s.").format(seconds=seconds))
+    layout, bottlenecks = scorer.problem.layout(result.plan), bottlenecks or Bottlenecks(scorer)
+    prover = Prover(scorer, bottlenecks, layout, np.inf if result.upper_bound is None else result.upper_bound)
+    prover.run(seconds, lambda share: job.progress(_SEARCH + (1 - _SEARCH) * share))
+    if prover.failure:
+        job.warn(tr("HiGHS gave no answer: {cause}").format(cause=prover.failure))
+    if prover.layout is not layout:
+        plan = scorer.problem.plan(prover.layout)
+        job.info(tr("HiGHS found a better plan."))
+        run.improved(prover.layout, scorer.values(prover.layout), run.iterations)
+        result = replace(result, plan=plan, score=scorer.score(plan), history=tuple(run.history))
+    result, score = replace(result, seconds=run.clock()), result.score
+    cause = "failure" if prover.failure else "size" if prover.too_large else "time"
+    if prover.value == -np.inf:
+        return replace(result, unproven="floors" if prover.done else cause)
+    upper = min(max(prover.upper + SAME / 2, _despite_a_loss(scorer), score.value), result.upper_bound or 1.0)
+    upper = score.value if upper < score.value + SAME else upper
+    if prover.done:
+        return replace(result, upper_bound=upper, proven_by="highs" if prover.used_highs else "bound")
+    return replace(result, upper_bound=upper if SAME < upper < 1 or score.value == 1 else None, unproven=cause)
+
+
+def _despite_a_loss(scorer: Scorer) -> float:
+    """The greatest λ of a plan with an x below 0. The ranking counts that loss in full, but λ does not."""
+    ranking, most = scorer.ranking, 0.0
+    for at, (measure, membership) in enumerate(zip(scorer.measures, ranking.memberships)):
+        counts = (ranking.importance if ranking.combine == "maxmin" else ranking.share)[at] > 0
+        if counts and ranking.floor[at] <= membership.level(0):
+            low = measure.low_point(scorer.problem)
+            if (low - ranking.worst[at]) * ranking.per_unit[at] < -1e-12:
+                most = max(
+                    most, ranking.combined(np.where(np.arange(len(ranking.worst)) == at, membership.level(0), 1))
+                )
+    return most

@@ -1,0 +1,206 @@
+"""Fixing sites in or out of every layout that meets a target.
+
+The relaxations give each site a score, and a limit to any layout by the sum of its scores. A site is out if the
+richest layout with it falls short of the target, and in if the richest without it does. A probe tunes the multipliers
+for one site as if it were open, and so rules out sites that the common multipliers cannot. Tuning may use merged
+demand, but every verdict comes from a certificate on the whole.
+"""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from ...objectives import Relaxation
+from ...objectives.choices import totals
+from ...scoring import Scorer
+from ..bottlenecks import Bottlenecks
+from ..bound import certificate, relaxations_of
+from ..subgradient import Point, Subgradient
+from ..subproblem import Subproblem
+from .target import MARGIN, Target
+
+_ROUNDS = 15
+_PROBE_ROUNDS = 14
+_PATIENCE = 10  # probes in a row that rule nothing out
+_FEW = 30  # promising sites, after whose loss the common multipliers are tuned again
+_RETRY = 0.85  # of the sites that there were when a probe failed
+
+
+class Narrowing:
+    """Every layout that meets `target` is among `sites`, and has those marked as `opened`.
+
+    `layout` is a good one, and `in_time` says whether to go on. It starts from the multipliers of `tuned`, if any.
+    """
+
+    def __init__(
+        self,
+        scorer: Scorer,
+        bottlenecks: Bottlenecks,
+        target: Target,
+        sites: np.ndarray,
+        layout: np.ndarray,
+        in_time: Callable[[], bool],
+        tuned: Subgradient | None = None,
+    ) -> None:
+        self._scorer, self._bottlenecks, self._layout, self._in_time = scorer, bottlenecks, layout, in_time
+        self.target, self.sites, self.opened = target, sites, np.zeros(len(sites), bool)
+        self.closed = False  # whether no layout is left
+        self.relaxations: dict[int, Relaxation] = {}
+        self._granules = np.zeros(len(scorer.measures))
+        self._tuner: Subgradient | None = None
+        self._root: Point | None = None
+        self._tuned_for = 0  # the number of sites when tuning last stalled
+        self._slack = 0.0  # by how much the common multipliers fail to close it
+        self._promise = np.zeros(len(scorer.problem.sites))  # the same for the layouts with each site
+        self._spared: dict[int, int] = {}  # the sites whose probe failed, and how many sites there were
+        self._admit()
+        if not self.closed:
+            self._relax(tuned)
+            self.aim_at(target.value)
+
+    def _admit(self) -> None:
+        self._keep(self._bottlenecks.admit(self.sites, self.target.needs))
+        none = totals(self._scorer.problem, self.sites, self.opened, np.zeros(len(self.sites))).best < 0
+        self.closed |= none or self.target.out_of_reach
+
+    def _keep(self, kept: np.ndarray) -> None:
+        self.closed |= bool((self.opened & ~kept).any())
+        self.sites, self.opened = self.sites[kept], self.opened[kept]
+
+    def _relax(self, tuned: Subgradient | None) -> None:
+        """Build the terms to tune on, for as many of the sites as they can hold."""
+        scorer, problem = self._scorer, self._scorer.problem
+        if len(self._bottlenecks.each) == len(scorer.measures):
+            return
+        if tuned is None:
+            left, own = (sites[sites < len(problem.candidates)] for sites in (self.sites, self._layout))
+            stride = int(len(left) / min(measure.most_sites(problem.ants) for measure in scorer.measures)) + 1
+            self._subproblem = Subproblem(scorer, np.union1d(left[::stride], own).astype(np.int64), fine=False)
+            self.relaxations = relaxations_of(self._subproblem, self._subproblem.own(self._layout))
+        else:
+            self._subproblem, self._root = tuned.subproblem, tuned.best
+            self.relaxations = dict(zip(tuned.objectives.tolist(), tuned.relaxations))
+        self._whole = bool(np.isin(self.sites, self._subproblem.sites).all())
+        for at, relaxation in self.relaxations.items():
+            self._granules[at] = relaxation.granule * self._whole
+
+    def aim_at(self, value: float) -> None:
+        """Go on to a target that is no lower. What is fixed stays so."""
+        scorer, self.target = self._scorer, Target(self.target.scale, value, self._granules)
+        self._admit()
+        self._tuner, self._tuned_for, self._spared = None, 0, {}
+        if (self.target.needs[list(self.relaxations)] > -np.inf).any() and not self.closed:
+            relaxed, ranking = np.array(list(self.relaxations)), scorer.ranking
+            lows = np.array([scorer.measures[at].low_point(scorer.problem) for at in relaxed])
+            self._hurdle = self.target.hurdle(relaxed, (lows - ranking.worst[relaxed]) * ranking.per_unit[relaxed])
+            if self._root and not self._hurdle.alpha_is_free:
+                self._root = self._root._replace(alpha=self._hurdle.alpha)
+            self._tuner = Subgradient(self._subproblem, self.relaxations, self._hurdle, self._root)
+
+    def _excess(self, point: Point) -> float:
+        return float(point.alpha @ (point.x - self._hurdle.x))
+
+    def _restart(self, tuner: Subgradient, allowed: np.ndarray, *marks: np.ndarray) -> None:
+        """All marks are on `sites`."""
+        every = self._subproblem.sites
+        tuned = np.isin(every, self.sites[allowed] if self._whole else np.r_[self.sites, self._layout])
+        tuner.restart(tuned, self._root, *(np.isin(every, self.sites[one]) for one in marks))
+
+    def _scores(self, tuner: Subgradient, point: Point) -> tuple[float, np.ndarray] | None:
+        """The least that the scores of a layout that meets the target add up to, and those of `sites`."""
+        found = certificate(tuner, point, self.sites)
+        if found is None:
+            return None
+        factors = point.alpha * tuner.per_unit
+        return float(point.alpha @ (self._hurdle.x + tuner.zero) - factors @ found[0]) - MARGIN, factors @ found[1]
+
+    def _fix(self, least: float, scores: np.ndarray) -> None:
+        left = self._bottlenecks.fixed(self.sites, self.opened, scores, least, self.target.needs)
+        if left is None:
+            self.closed = True
+        else:
+            self.sites, self.opened = left
+
+    def tune(self, rounds: int = _ROUNDS) -> None:
+        """Fix what the common multipliers can, every so many rounds, for as long as they get better."""
+        tuner, before = self._tuner, np.inf
+        while tuner is not None and not self.closed and len(self.sites) != self._tuned_for and self._in_time():
+            count = len(self.sites)
+            if before < np.inf or self._root is None or self._slack:
+                self._take_rounds(tuner, rounds)
+            found = self._scores(tuner, self._root or tuner.best)
+            if found is None:
+                self._tuner = None
+                return
+            best, within, _ = totals(self._scorer.problem, self.sites, self.opened, found[1])
+            self._slack, self._promise[self.sites] = max(0.0, best - found[0]), within - found[0]
+            self._fix(*found)
+            if self._slack > 0.95 * before and len(self.sites) > 0.95 * count:
+                self._tuned_for = len(self.sites)
+            before = self._slack
+
+    def _take_rounds(self, tuner: Subgradient, rounds: int) -> None:
+        self._restart(tuner, np.ones(len(self.sites), bool), self.opened)
+        for _ in range(rounds):
+            excess = self._excess(tuner.best)
+            if excess < -2 * MARGIN - self._slack / 4 or tuner.settled or not self._in_time():
+                break
+            tuner.take_round(self._hurdle.x - max(self._slack, excess) / 4 - 4 * MARGIN)
+        self._root = tuner.best
+
+    def probe(self, in_time: Callable[[], bool]) -> bool:
+        """Probe until a good part of the sites has gone, or none will. True if any has.
+
+        First come the most promising of those that need company, which the common multipliers take no account of.
+        Then come the least promising of all.
+        """
+        tuner, count = self._tuner, len(self.sites)
+        if tuner is None or not self._whole:
+            return False
+        rising = self.sites[np.argsort(self._promise[self.sites], kind="stable")]
+        lonely = np.unique(np.concatenate([[], *self._bottlenecks.lonely(rising, self.target.needs).values()]))
+        for turns, enough in ((rising[lonely.astype(np.int64)][::-1], _FEW), (rising, 0.4 * count)):
+            failures = gone = 0
+            for site in turns.tolist():
+                if self.closed or failures >= _PATIENCE or gone >= enough or not in_time():
+                    break
+                if site in self.sites[~self.opened] and len(self.sites) < _RETRY * self._spared.get(site, np.inf):
+                    before = len(self.sites)
+                    self._rule_out(tuner, site)
+                    failures, gone = (failures + 1) * (len(self.sites) == before), gone + before - len(self.sites)
+            if gone:
+                break
+        return len(self.sites) < count
+
+    def _rule_out(self, tuner: Subgradient, site: int) -> None:
+        needs, own = self.target.needs, self.sites == site
+        allowed, opened = self._bottlenecks.admit(self.sites, needs, site), self.opened | own
+        company = self._bottlenecks.company(site, self.sites, needs)
+
+        def best(scores: np.ndarray) -> float:
+            found = totals(self._scorer.problem, self.sites[allowed], opened[allowed], scores[allowed])
+            return found.best if company is None else found.within[company[allowed]].max(initial=-np.inf)
+
+        if (opened & ~allowed).any() or best(np.zeros(len(self.sites))) < 0:
+            self._keep(~own)
+            self._admit()
+            return
+        self._restart(tuner, allowed, opened, *([] if company is None else [company]))
+        found = self._scores(tuner, tuner.best) if self._probed(tuner) else None
+        if found is not None and best(found[1]) < found[0]:
+            self._keep(~own)
+            self._fix(found[0], found[1][~own])  # the same multipliers often do for its neighbours
+        else:
+            self._spared[site] = len(self.sites)
+
+    def _probed(self, tuner: Subgradient) -> bool:
+        """Tune until the site looks ruled out with room to spare, or the pace shows that it will not be."""
+        trail = [self._excess(tuner.best)]
+        for left in range(_PROBE_ROUNDS, 0, -1):
+            if trail[-1] < -self._slack / 4 or (len(trail) > 4 and trail[-1] > (trail[-3] - trail[-1]) * left / 2):
+                break
+            tuner.take_round(self._hurdle.x - self._slack - 4 * MARGIN)
+            trail.append(self._excess(tuner.best))
+        return trail[-1] < 0

@@ -1,0 +1,163 @@
+"""Spend the time for a proof: on the plan itself where what is left is small, and else on lowering the bound."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from functools import partial
+from typing import Callable
+
+import numpy as np
+
+from ...objectives.choices import free_sites
+from ...objectives.program import TooLarge
+from ...runtime import tr
+from ...scoring import Scorer
+from ..bottlenecks import Bottlenecks
+from .highs import Failed, Highs
+from .narrowing import Narrowing
+from .remainder import Remainder, Seen
+from .target import Scale, Target
+
+# The gain is 0 at the target. So with a gap just below 1, HiGHS stops as soon as its bound is below the target.
+_GAP = 0.98
+_SMALL = 400_000  # entries of a programme that is worth most of the time
+_TINY = 2000  # of one that HiGHS solves sooner than probes would
+_PROBED = 250  # the most sites of a small programme that are worth probing
+_DIRECT = 0.85  # of the time, for such a programme
+_PROBING = 0.4  # of the time that is left, at most, before a small programme goes to HiGHS
+RUNG = 0.3  # of the gap, that is ruled out at a time
+_LAST_RUNG = 2e-3
+
+
+class Prover:
+    """`layout` is the best one known, and no layout's λ, carried on below 0, beats `upper` by more than rounding."""
+
+    def __init__(self, scorer: Scorer, bottlenecks: Bottlenecks, layout: np.ndarray, upper: float) -> None:
+        self._scorer, self._bottlenecks, self._job = scorer, bottlenecks, scorer.job
+        self._scale = Scale(scorer, bottlenecks.ceilings)
+        self.layout, self._key = layout, scorer.key(layout)
+        self.upper = upper if self._scale.limits(upper) else np.inf
+        self._seen = [Seen(layout, scorer.ranking.x(scorer.values(layout)))]
+        self.used_highs = self.too_large = False
+        self.failure = ""
+
+    @property
+    def value(self) -> float:
+        """The λ to beat. Any plan that keeps the floors and budgets beats one that does not."""
+        return self._key[1] if self._key[0] == 0 else -np.inf
+
+    @property
+    def done(self) -> bool:
+        return self.upper <= self.value
+
+    def _left(self) -> float:
+        return self._until - time.monotonic()
+
+    def _in_time(self, spare: float = 0.0) -> bool:
+        self._waiting()
+        return self._left() > spare
+
+    def _waiting(self) -> None:
+        self._job.check()
+        self._progress(min(1.0, 1 - (self._deadline - time.monotonic()) / self._seconds))
+
+    def run(self, seconds: float, progress: Callable[[float], None]) -> None:
+        self._seconds, self._progress = seconds, progress
+        self._until = self._deadline = time.monotonic() + seconds
+        with contextlib.closing(Highs(self._waiting)) as self._highs:
+            base = self._narrowing(self.value, free_sites(self._scorer.problem))
+            base.tune()
+            if base.closed or self._remainder(base, _SMALL) or self.value == -np.inf:
+                self._until -= (1 - _DIRECT) * seconds * (self._gap() > _LAST_RUNG)
+                self._attempt(base)
+                self._until = self._deadline
+            if self.value > -np.inf:
+                self._descend(base)
+
+    def _gap(self) -> float:
+        return min(self.upper, self._scale.highest) - self.value
+
+    def _descend(self, base: Narrowing) -> None:
+        """Rule out a part of the gap at a time, which is far easier than all of it; a smaller part if that fails."""
+        rung = RUNG
+        while not self.done and rung > RUNG / 5 and self._in_time():
+            gap, before = self._gap(), self.upper
+            if gap < _LAST_RUNG:
+                base.aim_at(self.value)
+                self._attempt(base)
+                return
+            value = self.value + gap - max(rung * gap, _LAST_RUNG / 2)
+            rung /= 1 if self._attempt(self._narrowing(value, base.sites)) else 2
+            if self.value < self.upper < min(1, before):
+                self._job.info(tr("λ is at most {upper:.4f}.").format(upper=np.ceil(1e4 * self.upper) / 1e4))
+
+    def _narrowing(self, value: float, sites: np.ndarray) -> Narrowing:
+        target = Target(self._scale, value)
+        return Narrowing(self._scorer, self._bottlenecks, target, sites, self.layout, self._in_time)
+
+    def _remainder(self, narrowing: Narrowing, most: float = np.inf) -> Remainder | None:
+        try:
+            remainder = Remainder(self._scorer, self._bottlenecks, narrowing, self._seen)
+        except TooLarge:
+            return None
+        return remainder if remainder.program.entries <= most else None
+
+    def _narrow(self, narrowing: Narrowing) -> None:
+        """Probes take long, so they have only a part of the time where HiGHS could take over, or none."""
+        enough, too_many, small = (1 - _PROBING) * self._left(), np.inf, None
+        narrowing.tune()
+        while not narrowing.closed and self._in_time():
+            if small or len(narrowing.sites) < 0.7 * too_many:  # it takes a while to find out
+                small, too_many = self._remainder(narrowing, _SMALL), len(narrowing.sites)
+            if small and (small.program.entries < _TINY or len(narrowing.sites) > _PROBED or self._left() < enough):
+                return
+            if not narrowing.probe(partial(self._in_time, enough if small else 0.0)):
+                return
+            narrowing.tune()
+
+    def _attempt(self, narrowing: Narrowing) -> bool:
+        """Try to show that no layout meets the narrowing's target, which rises with any better plan found."""
+        self._narrow(narrowing)
+        while not narrowing.closed and self.upper > narrowing.target.value:
+            remainder = self._remainder(narrowing) if self._in_time() and not self.failure else None
+            if remainder is None:
+                self.too_large = self._in_time() and not self.failure
+                return False
+            if not self._solved(remainder):
+                return False
+            if self.value > narrowing.target.value and not self.done:
+                narrowing.aim_at(self.value)
+                self._narrow(narrowing)
+        self.upper = min(self.upper, narrowing.target.value)
+        return True
+
+    def _solved(self, remainder: Remainder) -> bool:
+        """False if nothing was learnt."""
+        program = remainder.program
+        if not self.used_highs:
+            text = tr("{left:,} of {sites:,} sites are left undecided, and go to HiGHS.")
+            sites = len(free_sites(self._scorer.problem))
+            self._job.info(text.format(left=np.count_nonzero(~program.opened), sites=sites))
+        try:
+            values, bound = self._highs.maximise(program.arrays(remainder.gain), self._left(), _GAP)
+        except Failed as error:
+            self.failure = str(error)
+            return False
+        self.used_highs, self.upper = True, min(self.upper, remainder.upper(bound))
+        if values is not None:
+            self._consider(remainder.layout(values))
+        return values is not None or bound < 0
+
+    def _consider(self, layout: np.ndarray) -> None:
+        """Score it exactly. If it comes up again, the programme cannot tell it from a better one, and it is barred."""
+        scorer, problem = self._scorer, self._scorer.problem
+        new = int(np.count_nonzero(layout < len(problem.candidates)))
+        if len(layout) != len(self.layout) or not problem.count <= new <= problem.most_new:
+            return
+        values = scorer.values(layout)
+        key, others = scorer.ranking.key(values, new), [one for one in self._seen if set(one.layout) != set(layout)]
+        seen = Seen(layout, scorer.ranking.x(values), len(others) < len(self._seen))
+        if key[:2] > self._key[:2]:
+            self.layout, self._key = layout, key
+        self._seen = [seen, *others] if set(layout) == set(self.layout) else [*others, seen]

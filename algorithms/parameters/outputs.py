@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
+from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ...ant_siting.runtime import tr
 from .declare import (
@@ -56,6 +56,7 @@ def output_parameters(*, on_map: bool = True, searched: bool = True) -> list[Any
     if searched:
         values += [
             QgsProcessingOutputNumber("UPPER_BOUND", tr("A λ that no plan on these candidates can exceed")),
+            QgsProcessingOutputBoolean("PROVEN", tr("Whether it is proven that no plan on these candidates is better")),
             QgsProcessingOutputNumber("SEARCH_SECONDS", tr("Seconds of search")),
             QgsProcessingOutputString("CLOSED_STATIONS", tr("The stations that close, separated by commas")),
         ]

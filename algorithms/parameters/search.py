@@ -41,6 +41,14 @@ def search_parameters() -> list[Parameter]:
             tr("Effort on the upper bound (1 is normal; 0 is none)"),
             tr("The bound says how far from the best possible plan the result can be. More effort may tighten it."),
         ),
+        _setting(
+            "PROOF_SECONDS",
+            tr("Time for a proof (seconds; 0 is none)"),
+            tr(
+                "Extra time after the search, to prove that no plan is better or else to lower the upper bound. "
+                "It may find a better plan. It needs SciPy, and does not work with a capacity."
+            ),
+        ),
         *_thesis_parameters(),
     )
 

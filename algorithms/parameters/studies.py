@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber, Qgs
 
 from ...ant_siting.runtime import tr
 from . import objectives
-from .declare import POINTS, TABLE, Parameter, advanced, integer, number, pick, sink, without
+from .declare import POINTS, TABLE, Parameter, advanced, hidden, integer, number, pick, sink, without
 from .matrix import matrix_parameters, matrix_site_fields
 from .outputs import output_parameters, report_output, summary_output
 from .search import search_parameters
@@ -29,13 +29,20 @@ def _keys(*parameters: Parameter) -> list[str]:
     return [parameter.name() for parameter in parameters]
 
 
+def _search_without(*keys: str) -> list[Parameter]:
+    """For a study with no one best plan to prove. PROOF_SECONDS is there only to be refused."""
+    search = without(search_parameters(), *keys)
+    hidden(*pick(search, "PROOF_SECONDS"))
+    return search
+
+
 def tradeoff_parameters() -> list[Any]:
     plans = integer(
         "PLANS", tr("Number of plans"), tr("The most plans to find. There may be fewer that are worth it."), 10, least=1
     )
     return [
         *_problem([plans], "COMBINE"),
-        *without(search_parameters(), "BOUND_EFFORT"),
+        *_search_without("BOUND_EFFORT"),
         sink(
             "OUTPUT",
             tr("Sites of all plans"),
@@ -94,6 +101,7 @@ def station_count_parameters() -> list[Any]:
         summary_output(),
         report_output(),
         QgsProcessingOutputBoolean("REACHED", tr("Whether any number of sites reaches the share")),
+        QgsProcessingOutputBoolean("PROVEN", tr("Whether it is proven that fewer sites cannot reach the share")),
         QgsProcessingOutputNumber("COUNT", tr("The fewest new sites found that reach it; empty if none do")),
         QgsProcessingOutputNumber("SHARE", tr("The share that they reach, or else the most that any sites can")),
     ]
@@ -111,7 +119,7 @@ def comparison_parameters() -> list[Any]:
     )
     return [
         *_problem([runs, budget]),
-        *without(search_parameters(), "METHOD", "TIME_LIMIT", "BOUND_EFFORT"),
+        *_search_without("METHOD", "TIME_LIMIT", "BOUND_EFFORT"),
         *pick(output_parameters(), "OUTPUT"),
         sink(
             "OUTPUT_RUNS",

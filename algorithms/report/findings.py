@@ -226,12 +226,38 @@ def limit(view: PlanView) -> str:
 
 
 def quality(result: Result) -> str:
-    if result.optimal:
-        return tr("The plan is optimal: no choice of these candidates does better.")
+    if not result.optimal:
+        return f"{_gap(result)} {why_unproven(result.unproven)}".strip()
+    how = tr("HiGHS proved it.") if result.proven_by == "highs" else tr("The bound alone proves it.")
+    return tr("The plan is optimal: no choice of these candidates does better.") + " " + how
+
+
+def why_unproven(cause: str) -> str:
+    """For each cause of `Result.unproven`."""
+    return {
+        "unasked": tr("It is not proven optimal. PROOF_SECONDS gives time to close the gap."),
+        "time": tr("It is not proven optimal: PROOF_SECONDS ran out."),
+        "size": tr(
+            "It is not proven optimal: what is left to decide is too large for HiGHS. "
+            "Fewer candidates or coarser demand would make it smaller."
+        ),
+        "scipy": tr(
+            "It is not proven optimal: PROOF_SECONDS needs the Python package SciPy, 1.10 or later, which this QGIS "
+            "lacks. Installing it would tighten the bound, and so may a greater BOUND_EFFORT."
+        ),
+        "failure": tr("It is not proven optimal, since HiGHS gave no answer."),
+        "capacity": tr("It is not proven optimal."),
+        "floors": tr("It is proven that no plan on these candidates keeps all floors and budgets."),
+    }[cause]
+
+
+def _gap(result: Result) -> str:
     if not result.upper_bound:
         return tr(
             "There is no useful bound for this run, so it is not known how far the plan is from the best possible."
         )
+    if result.upper_bound <= result.score.value:
+        return tr("No plan has a greater λ. But levels stop at 0 and 1, so one may still be better.")
     # Both are rounded up, so that the claim stays true.
     gap = max(0.1, math.ceil(1000 * (1 - result.score.value / result.upper_bound) - 1e-9) / 10)
     bound = math.ceil(1e4 * result.upper_bound - 1e-6) / 1e4

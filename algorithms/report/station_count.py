@@ -48,6 +48,7 @@ def conclusions(view: PlanView, curve: Curve, share: float) -> list[str]:
         said += " " + tr("No plan on these candidates does it with fewer.")
     elif count:
         said += " " + tr("The search found no plan with fewer, but could not rule one out.")
+        said += " " + tr("More PROOF_SECONDS may settle it, where QGIS has the Python package SciPy.")
     return [said.format(count=count, aim=aim), findings.headline(view), *findings.rearrangements(view)]
 
 

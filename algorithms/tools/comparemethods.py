@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...ant_siting.runtime import tr
+from ...ant_siting.search.proof.closing import refuse_proof
 from ...ant_siting.studies.compare import compare_methods
 from ..parameters.studies import comparison_parameters
 from ..read.any_study import read_any_study
@@ -37,6 +38,7 @@ class CompareMethods(SitingAlgorithm):
 
     def execute(self, inputs: Inputs) -> dict[str, Any]:
         settings = read_settings(inputs)
+        refuse_proof(settings)
         if not (settings.time_limit or settings.iterations):
             settings = replace(settings, time_limit=_SECONDS)
         with Destinations(inputs) as out:

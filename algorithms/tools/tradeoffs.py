@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...ant_siting.runtime import tr
+from ...ant_siting.search.proof.closing import refuse_proof
 from ...ant_siting.studies.tradeoffs import tradeoffs
 from ..parameters.studies import tradeoff_parameters
 from ..read.any_study import read_any_study
@@ -34,6 +35,7 @@ class Tradeoffs(SitingAlgorithm):
 
     def execute(self, inputs: Inputs) -> dict[str, Any]:
         settings = read_settings(inputs)
+        refuse_proof(settings)
         with Destinations(inputs) as out:
             study = read_any_study(inputs)
             return write_front(out, study, tradeoffs(study.problem, inputs.integer("PLANS"), settings, inputs.job))

@@ -61,6 +61,7 @@ class Outputs(Destinations):
         view = PlanView(study, appraisal, {site: rank for rank, site in enumerate(appraisal.plan.new, 1)})
         return self.write_plans({"": view}, result) | {
             "UPPER_BOUND": 1.0 if result.upper_bound is None else float(result.upper_bound),
+            "PROVEN": result.optimal,
             "SEARCH_SECONDS": float(result.seconds),
             "CLOSED_STATIONS": ", ".join(map(view.name, appraisal.closed)),
         }

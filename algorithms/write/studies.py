@@ -55,6 +55,7 @@ def write_curve(out: Destinations, study: Study, curve: Curve, share: float) -> 
     said = station_count.conclusions(view, curve, share)
     return _finish(out, said, partial(station_count.report, view, curve, share)) | {
         "REACHED": answer is not None,
+        "PROVEN": bool(curve.proven),
         "COUNT": int(answer.new_sites) if answer else None,
         "SHARE": float(answer.score.value if answer else min(one.share for one in curve.shortfalls)),
     }

@@ -153,7 +153,8 @@ def load(
     faults = Counter(contents.faults)
     if faults["kind"] and not len(contents.ids):
         raise _wrong_kind(layer, kinds)
-    features = Features(layer, contents.ids, *contents.paths, dict(zip(names, contents.columns)), names)
+    points, lines, rings = contents.paths
+    features = Features(layer, contents.ids, points, lines, rings, dict(zip(names, contents.columns)), names)
     finite = _finite(features)
     faults["empty"] += int(np.count_nonzero(~finite))
     features = features.subset(finite)

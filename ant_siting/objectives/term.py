@@ -20,6 +20,7 @@ import numpy as np
 
 from ..compiled import Packed, address_of, checked
 from .program import Program, Sum
+from .thinning import Sharing
 
 OPEN = 0  # open sites[0]
 CLOSE = 1  # close sites[0]
@@ -60,8 +61,8 @@ class Relaxation(ABC):
     def slopes(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray: ...
 
     @abstractmethod
-    def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray] | None:
-        """The constant, and the scores of these sites of the problem, on unmerged demand. None if that is too slow."""
+    def certify(self, multipliers: np.ndarray, sites: np.ndarray, sharing: Sharing) -> tuple[float, np.ndarray]:
+        """The constant, and at least the scores of these sites of the problem, on unmerged demand."""
 
     def formulate(self, program: Program) -> Sum | None:
         """Add variables and rules for a sum whose greatest value, for any layout, is its value on unmerged demand.

@@ -58,7 +58,7 @@ def pairs_of(
     while batch := list(islice(rows, 200)):
         sites, places, own_costs, *own_weights = zip(*batch)
         names = [as_texts(sites), as_texts(places)]
-        columns = [*names, own_costs, own_weights[0] if own_weights else [1] * len(batch)]
+        columns: list[Sequence[Any]] = [*names, own_costs, own_weights[0] if own_weights else [1] * len(batch)]
         if "" in names[0] or "" in names[1] or site_heading in names[0]:
             nameless += sum(not all(row[:2]) and any(map(as_text, row[:3])) for row in zip(*columns))
             # Joined files repeat their headings.

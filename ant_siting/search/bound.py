@@ -12,6 +12,7 @@ import numpy as np
 
 from ..objectives import Relaxation
 from ..objectives.choices import free_sites
+from ..objectives.thinning import Sharing
 from .bottlenecks import Bottlenecks
 from .lambda_bound import LambdaBound
 from .subgradient import ROUND, Point, Subgradient
@@ -33,14 +34,12 @@ def relaxations_of(subproblem: Subproblem, layout: np.ndarray) -> dict[int, Rela
     return relaxations
 
 
-def certificate(subgradient: Subgradient, point: Point, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+def certificate(
+    subgradient: Subgradient, point: Point, sites: np.ndarray, sharing: Sharing | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """On unmerged demand: each relaxation's constant, and its scores for these sites of the problem."""
-    parts = []
-    for relaxation, multipliers in zip(subgradient.relaxations, point.multipliers):
-        part = relaxation.certify(multipliers, sites)
-        if part is None:
-            return None
-        parts.append(part)
+    pairs = zip(subgradient.relaxations, point.multipliers)
+    parts = [relaxation.certify(multipliers, sites, sharing or Sharing()) for relaxation, multipliers in pairs]
     return np.array([part[0] for part in parts]), np.array([part[1] for part in parts])
 
 
@@ -106,7 +105,7 @@ class Bound:
         """Whether these are the values of a lone objective that can get no better."""
         return len(values) == 1 and self.bottlenecks.ceilings[0] <= self._subproblem.scorer.ranking.x(values)[0] + SAME
 
-    def certified(self, leader: Found, layout: np.ndarray, hurry: bool) -> float:
+    def certified(self, leader: Found, layout: np.ndarray, hurry: bool, sharing: Sharing) -> float:
         """The bound on λ for all candidates and unmerged demand, which is 1 if there is none to be had.
 
         `layout` is the problem's best one known, and must keep the floors and budgets.
@@ -114,17 +113,17 @@ class Bound:
         scorer, bottlenecks = self._subproblem.scorer, self.bottlenecks
         ranking, sites = scorer.ranking, free_sites(scorer.problem)
         if not bottlenecks.each:
-            return self._relaxed(leader, sites, hurry)
+            return self._relaxed(leader, sites, hurry, sharing)
         # Only a plan at least as good as this one needs a bound, and the bottlenecks rule out some sites for it.
         values = scorer.values(layout)
         value = ranking.combined(ranking.levels(values))
         needs = bottlenecks.needs(value)
-        upper = self._relaxed(leader, sites[bottlenecks.admit(sites, needs) | np.isin(sites, layout)], hurry)
+        upper = self._relaxed(leader, sites[bottlenecks.admit(sites, needs) | np.isin(sites, layout)], hurry, sharing)
         if not (hurry or upper < value + SAME or self.at_ceiling(values)):
             bottlenecks.lower_ceilings(layout, self.effort)
         return bottlenecks.capped(upper)
 
-    def _relaxed(self, leader: Found, sites: np.ndarray, hurry: bool) -> float:
+    def _relaxed(self, leader: Found, sites: np.ndarray, hurry: bool, sharing: Sharing) -> float:
         """For the layouts among these sites, with the objectives that have no relaxation taken to be perfect."""
         subgradient, scorer = self._started(leader), self._subproblem.scorer
         if subgradient is None:
@@ -134,9 +133,7 @@ class Bound:
         if not (hurry or allowed[subgradient.best.chosen].all()):
             subgradient.restart(allowed, subgradient.best)
         self._take_steps(subgradient, leader, 0 if hurry else _FEWEST_STEPS * self.effort - subgradient.steps)
-        found, alpha = certificate(subgradient, subgradient.best, sites), subgradient.best.alpha
-        if found is None:
-            return 1.0
+        found, alpha = certificate(subgradient, subgradient.best, sites, sharing), subgradient.best.alpha
         candidates = int(sites.searchsorted(len(scorer.problem.candidates)))
         x = subgradient.promise(alpha, *found, candidates, np.zeros(len(sites), bool))[0]
         return self._lambda.highest(alpha, _limit(subgradient, x))

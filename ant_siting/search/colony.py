@@ -39,6 +39,7 @@ class Tactics:
 
     start: np.ndarray | None = None  # a layout of the problem, for the colonies that keep theirs
     enough: float = np.inf  # a λ
+    polish: bool = True  # on the full demand
 
     pheromone: bool = True
     keeps_layouts: bool = True
@@ -119,6 +120,7 @@ def run_colonies(subproblem: Subproblem, run: Run, bound: Bound | None, tactics:
         start = subproblem.own(tactics.start)
         for colony in colonies[_RESTARTS:]:
             colony.start[: len(start)] = start
+        run.offered(tactics.start)
     while True:
         cumulative = pheromone.cumulative(bound.shares if bound else None)
         phases = _phases(run.iterations, subproblem.problem.ants)
@@ -131,7 +133,10 @@ def run_colonies(subproblem: Subproblem, run: Run, bound: Bound | None, tactics:
         elite, (last_work, work) = _joined([elite, *outcomes]), (work, sum(each.worker.work for each in colonies))
         if leader is None or elite.found[0].key > leader.key:
             leader, improved_at = elite.found[0], run.iterations
-            run.improved(subproblem.layout(leader.layout), leader.values)
+            if all(term.exact for term in subproblem.terms):
+                run.improved(subproblem.layout(leader.layout), leader.values)
+            else:
+                run.offered(subproblem.layout(leader.layout))
 
         ranked = sorted(zip((each.found[0] for each in outcomes), colonies), key=lambda pair: pair[0].key, reverse=True)
         for rank, (found, colony) in enumerate(ranked):

@@ -29,6 +29,16 @@ def _shortlist(run: Run, layouts: Sequence[np.ndarray], each: int) -> np.ndarray
     return np.union1d(near[near >= 0], sites[sites < len(problem.candidates)]).astype(np.int64)
 
 
+def _affordable(run: Run, layouts: Sequence[np.ndarray]) -> np.ndarray | None:
+    """The longest shortlist that there is time to route from."""
+    for each in (_SHORTLIST, 12, 5):
+        shortlist = _shortlist(run, layouts, each)
+        if 2 * len(shortlist) <= run.affordable_sites():
+            return shortlist
+        run.cut_short = True
+    return None
+
+
 def _within(run: Run, layout: np.ndarray, subproblem: Subproblem) -> bool:
     """Whether the layout has kept clear of the edge of the subproblem's shortlist."""
     return bool(np.isin(_shortlist(run, [layout], 9), subproblem.candidates).all())
@@ -48,7 +58,9 @@ def refine(run: Run, layouts: list[np.ndarray], enough: float = np.inf) -> tuple
             enough <= 1 and ranking.combined(ranking.levels(run.scorer.values(layouts[0]))) >= enough
         ):
             break
-        subproblem = Subproblem(run.scorer, _shortlist(run, layouts, _SHORTLIST), fine=True, around=layouts[0])
+        if (shortlist := _affordable(run, layouts)) is None:
+            break
+        subproblem = Subproblem(run.scorer, shortlist, fine=True, around=layouts[0])
         found, tied = polish(subproblem, run, (layouts * _ELITE)[:_ELITE], phases)
         polished = [subproblem.layout(each.layout) for each in found[:2]]
         if run.scorer.key(polished[0]) < run.scorer.key(layouts[0]):  # the polish too may go by merged demand
@@ -74,12 +86,16 @@ def settle(run: Run, layouts: list[np.ndarray]) -> np.ndarray:
     means = scorer.tie_breaks()
     few = len(problem.candidates) <= _TIE_SITES
     wide = few or _has_idle_site(scorer, layouts[0])
-    spread = thinned(scorer, [*scorer.measures, *means], _TIE_SITES) if wide else np.arange(0)
+    most = _TIE_SITES if few or not problem.travel.searches else max(_TIE_SITES / 4, 10 * problem.ants)
+    spread = thinned(scorer, [*scorer.measures, *means], min(most, _TIE_SITES)) if wide else np.arange(0)
     phases = [Phase(0, 0, 0, max(200, 20 * problem.ants), 3e8 if wide else 3e7)]
     for _ in range(_ROUNDS):
         if run.interrupted():
             break
         candidates = np.union1d(spread, _shortlist(run, layouts, _SHORTLIST))
+        if 3 * len(candidates) > run.affordable_sites():
+            run.cut_short = True
+            break
         subproblem = Subproblem(scorer, candidates, fine=True, around=layouts[0], tie_breaks=means)
         found, _ = polish(subproblem, run, (layouts * 2)[: max(2, len(layouts))], phases)
         layouts, spread = [subproblem.layout(found[0].layout)], np.arange(0)

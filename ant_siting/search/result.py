@@ -10,7 +10,7 @@ from ..scoring import Score, Scorer
 
 @dataclass(frozen=True)
 class Improvement:
-    """A better plan on the way. Early ones may be scored on merged demand, and so be a little off."""
+    """A better plan on the way."""
 
     iteration: int
     seconds: float

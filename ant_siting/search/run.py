@@ -21,6 +21,9 @@ class Run:
         self.stop = np.zeros(1, np.int64)
         self.iterations, self.stopped_by = 0, "convergence"
         self.history: list[Improvement] = []
+        self.best: tuple[tuple[float, ...], np.ndarray] | None = None  # the key and layout that were `offered`
+        self.site_seconds = 0.0  # what routing from one site takes, where a time limit makes that matter
+        self.cut_short = False  # whether some work was left out to keep that limit
         self._last_x = np.zeros(0)
         self._streams = np.random.SeedSequence(settings.seed % 2**64)
         self._deadline, self._progress = settings.time_limit or math.inf, 0.0
@@ -56,6 +59,11 @@ class Run:
             self.stopped_by = "time"
         return bool(self.stop[0])
 
+    def affordable_sites(self, grace: float = 0.0) -> float:
+        """How many can still be routed from before the deadline, or else within this share of the time limit."""
+        seconds = max(self._deadline - self.clock(), grace * self.settings.time_limit)
+        return seconds / self.site_seconds if self.site_seconds else math.inf
+
     def goes_on(self, patience_spent: float) -> bool:
         """Count an iteration. Without a limit on them, the search ends once its patience is spent."""
         self.iterations += 1
@@ -67,6 +75,14 @@ class Run:
             return False
         self.stopped_by = "iterations" if limit else "convergence"
         return done < 1
+
+    def offered(self, layout: np.ndarray) -> None:
+        """Report a layout that looked better on merged demand, if its exact score bears that out."""
+        values = self.scorer.values(layout)
+        key = self.scorer.ranking.key(values, int(np.count_nonzero(layout < len(self.scorer.problem.candidates))))
+        if self.best is None or key > self.best[0]:
+            self.best = key, layout
+            self.improved(layout, values)
 
     def improved(self, layout: np.ndarray, values: np.ndarray, iteration: int | None = None) -> None:
         """Report a better layout of the problem, found in the iteration under way unless told otherwise."""

@@ -27,7 +27,7 @@ class _State(NamedTuple):
     start: Longs
     end: Longs
     weight: Longs  # by row
-    count: Longs  # of the open sites that reach each row
+    reached: Longs  # by how many open sites
     owners: Longs  # the sum of their numbers
     gain: Longs  # by site: the weight of the bare rows that it would reach
     loss: Longs  # and of the rows that it alone reaches
@@ -115,8 +115,8 @@ def _change(address: Address[_State], site: int, more: int) -> None:
     for run in range(s.first[site], s.first[site + 1]):
         s.now[_WORK] += 2 * (s.runs[run, 1] - s.runs[run, 0])
         for row in range(uint64(s.runs[run, 0]), uint64(s.runs[run, 1])):
-            others, owner = s.count[row] - (more < 0), s.owners[row] - site * (more < 0)
-            s.count[row] += more
+            others, owner = s.reached[row] - (more < 0), s.owners[row] - site * (more < 0)
+            s.reached[row] += more
             s.owners[row] += more * site
             if others == 0:
                 s.loss[site] += more * s.weight[row]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..compiled import backend, precompile
 from ..model import Settings
+from ..objectives.thinning import Sharing
 from ..runtime import Job, Quiet, SitingError, tr
 from ..scoring import Problem, Score, Scorer
 from . import advice
@@ -18,6 +19,7 @@ from .capacity.checks import check_search, has_capacity
 from .capacity.solver import search_under_capacity
 from .colony import Tactics, run_colonies
 from .genetic import genetic
+from .in_time import subproblem_in_time
 from .iteration import iterate
 from .proof.closing import close_gap, leaving_room, tightened
 from .proof.target import Scale
@@ -29,6 +31,7 @@ from .subproblem import Found, Subproblem
 from .thesis import thesis
 
 _BEFORE_POLISH = 0.8  # of a time limit, where polishing is still to come
+_FOR_BOUND = 0.15  # of it, where the bound must route from every site
 
 
 def solve(problem: Problem, settings: Settings | None = None, job: Job | None = None) -> Result:
@@ -105,7 +108,7 @@ def search(
         score = scorer.score(plan)
         return Result(scorer, plan, score, score.value, 0, clock(), "bound", (), "bound")
     run.job = leaving_room(scorer.job, settings)
-    subproblem = subproblem.varied(scorer) if subproblem else Subproblem(scorer, fine=settings.method != "colony")
+    subproblem = subproblem.varied(scorer) if subproblem else subproblem_in_time(run, settings.method != "colony")
     if settings.method == "colony":
         layout, leader, bound = _by_colony(subproblem, run, tactics or Tactics(), ties)
     else:
@@ -113,8 +116,8 @@ def search(
     plan = problem.plan(layout)
     score = scorer.score(plan)
     run.improved(layout, scorer.values(layout), run.iterations)
-    upper, proven = _upper_bound(scorer, bound, leader, layout, score, run.stopped_by == "time")
-    ending = run.iterations, clock(), run.stopped_by, tuple(run.history)
+    upper, proven = _upper_bound(run, bound, leader, layout, score)
+    ending = run.iterations, clock(), "time" if run.cut_short else run.stopped_by, tuple(run.history)
     result = Result(scorer, plan, score, upper, *ending, "bound" if proven else "")
     if settings.proof_seconds and not proven:
         result = close_gap(result, run, bound.bottlenecks if bound else None)
@@ -127,14 +130,17 @@ def _by_colony(
 ) -> tuple[np.ndarray, Found, Bound | None]:
     scorer, effort = run.scorer, run.settings.bound_effort
     bound = Bound(subproblem, effort) if effort else None
-    with run.watched(1.0 if subproblem.exact else _BEFORE_POLISH):
+    share = 1 - _FOR_BOUND * bool(bound and run.site_seconds)
+    with run.watched(share * (1.0 if subproblem.exact else _BEFORE_POLISH)):
         elite, tied = run_colonies(subproblem, run, bound, tactics)
     layouts = [subproblem.layout(each.layout) for each in elite]
-    with run.watched():
-        if not subproblem.exact:
-            run.job.info(tr("The levels so far are close estimates. Polishing the plan on the full demand."))
-            layouts, tied = refine(run, layouts)
+    with run.watched(share):
+        if tactics.polish and not subproblem.exact:
+            run.job.info(tr("Polishing the plan on the full demand."))
+            layouts, tied = refine(run, layouts, tactics.enough)
         keys = [scorer.key(each) for each in layouts[:4]]
+        if run.best and run.best[0] > max(keys):
+            keys, layouts = [run.best[0]], [run.best[1]]
         layouts = [each for each, key in zip(layouts, keys) if key == max(keys)]
         if ties and (tied or scorer.problem.rearranges):
             layouts = [max(settle(run, layouts), layouts[0], key=scorer.key)]
@@ -150,15 +156,23 @@ def _by_rival(subproblem: Subproblem, run: Run) -> tuple[np.ndarray, Found, Boun
 
 
 def _upper_bound(
-    scorer: Scorer, bound: Bound | None, leader: Found, layout: np.ndarray, score: Score, hurry: bool
+    run: Run, bound: Bound | None, leader: Found, layout: np.ndarray, score: Score
 ) -> tuple[float | None, bool]:
     """The bound, and whether it proves that no plan is better."""
     if not all(row.met for row in score.objectives):
         return None, False  # the bound is on the plans that keep the floors
+    scorer, hurry = run.scorer, run.stopped_by == "time" or 0 < run.settings.time_limit < run.clock()
+    sharing = Sharing(scorer.problem, run.settings.bound_effort, run.affordable_sites(_FOR_BOUND))
     perfect = score.value >= 1 - 1e-12
-    upper = 1.0 if perfect or bound is None else bound.certified(leader, layout, hurry)
+    upper = 1.0 if perfect or bound is None else bound.certified(leader, layout, hurry, sharing)
+    if sharing.used:
+        text = tr(
+            "Neighbouring candidates shared a search for the bound, which loosens it. "
+            "Raise `bound_effort`, and any `time_limit`, to tighten it."
+        )
+        run.job.info(text)
     if upper >= score.value + SAME and bound and upper < 1:
-        return upper if hurry else tightened(upper, bound, layout, score), False
+        return upper if hurry or sharing.used else tightened(upper, bound, layout, score), False
     if upper >= 1 and not perfect:
         return None, False
     # Levels stop at 0 and 1. A plan that loses less, or gains more, can have the same λ and be better.

@@ -78,7 +78,10 @@ def station_count(problem: Problem, share: float, settings: Settings | None = No
     def reaches(count: int, tactics: Tactics | None = None, ties: bool = True) -> bool:
         if count not in steps or tactics:
             own = quiet.varied(count=count)
-            result = search(own, settings, subproblem=subproblem, tactics=tactics, ties=ties)
+            brief = (
+                replace(settings, iterations=settings.iterations or 3) if tactics and not tactics.polish else settings
+            )
+            result = search(own, brief, subproblem=subproblem, tactics=tactics, ties=ties)
             note(_no_worse(own, Step(count, result.plan, result.score, result.upper_bound), steps))
         return steps[count].score.value >= share - _SAME
 
@@ -91,9 +94,11 @@ def station_count(problem: Problem, share: float, settings: Settings | None = No
             job.info(tr("{count} new: {share:.2%} reached").format(count=step.new_sites, share=step.score.value))
         job.progress(len(steps) / (max(len(steps), problem.count) + 2))
 
-    def starting_from(step: Step, count: int, enough: float) -> Tactics:
+    def starting_from(step: Step, count: int, enough: float, polish: bool = True) -> Tactics:
         return Tactics(
-            thinned_out(quiet, problem.layout(step.plan), quiet.varied(count=count).problem.ants), enough - _SAME
+            thinned_out(quiet, problem.layout(step.plan), quiet.varied(count=count).problem.ants),
+            enough - _SAME,
+            polish,
         )
 
     own_vehicles = Offers(replace(problem, count=min(1, len(problem.candidates)))).matter
@@ -107,8 +112,9 @@ def station_count(problem: Problem, share: float, settings: Settings | None = No
         high = len(found) - len(problem.fixed_sites)
         own = quiet.varied(count=high)
         note(Step(high, plan := own.problem.plan(found), own.score(plan), None))
-        # Only a search for one site fewer may fail, which is what takes long.
-        while high > 1 and reaches(high - 1, starting_from(steps[high], high - 1, share), ties=False):
+        # Only a search for one site fewer may fail, which is what takes long. A cover leaves it little hope,
+        # so it is then brief, and there for its bound.
+        while high > 1 and reaches(high - 1, starting_from(steps[high], high - 1, share, covering is None), ties=False):
             high -= 1
         reaches(high, starting_from(steps[high], high, 1.0))
         low = high - 1

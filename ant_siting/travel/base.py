@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Callable, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
@@ -45,8 +45,8 @@ class Pools:
         self.leaders = self._members[self._starts]
         self.members = dict(zip(self.leaders.tolist(), np.split(self._members, self._starts[1:])))
 
-    def taking(self, choose: np.ufunc, values: np.ndarray) -> np.ndarray:
-        """Values by site, with each leader's chosen from those of its members."""
+    def taking(self, choose: Any, values: np.ndarray) -> np.ndarray:
+        """Values by site, with each leader's chosen from its members' by a ufunc such as `np.minimum`."""
         values = values.copy()
         values[self.leaders] = choose.reduceat(values[self._members], self._starts)
         return values
@@ -152,6 +152,7 @@ class Travel(ABC):
     """A travel model."""
 
     unit = "min"
+    searches = False  # whether each site costs a search
     fixed_minutes = 0.0  # what every trip takes before it has gone anywhere
     scatter: Scatter | None = None  # without any, every trip takes just its modelled time
 

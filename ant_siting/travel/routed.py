@@ -34,6 +34,8 @@ class Recent(Generic[_Found]):
 
 
 class Routed(Graph, Travel):
+    searches = True
+
     def __init__(self, nodes: int, patches: int, fixed_minutes: float) -> None:
         if not 0 <= fixed_minutes < np.inf:
             raise SitingError(tr("`fixed_minutes` cannot be negative. Use 0 or more."))

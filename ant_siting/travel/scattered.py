@@ -65,6 +65,7 @@ class Scattered(Travel):
     ) -> None:
         self.travel, self.scatter, self.bend, self._factors = travel, scatter, bend, factors
         self.unit, self.fixed_minutes = travel.unit, travel.fixed_minutes if bend is None else bend.fixed
+        self.searches = travel.searches
 
     def over(self, travel: Travel) -> Scattered:
         return Scattered(travel, self.scatter, self.bend, self._factors)

@@ -8,15 +8,17 @@ is a sum of layers min(n, j), each with a level of its own. With one step this i
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...compiled import int32, int64, kernel, uint64
-from ...travel.base import Arrivals, Trips
+from ...travel.base import Arrivals, Pools, Trips
 from ..layers import Bids, arrivals, layered
 from ..program import Program, Sum
 from ..term import Relaxation
+from ..thinning import Sharing
 from .term import CHUNK, FULL, Offers
 from .worth import Worth
 
@@ -112,7 +114,7 @@ class ChanceRelaxation(Relaxation):
             slopes.append(np.r_[np.cumsum(layer.steps[::-1])[::-1], 0][have] - layer.prices[have] * above)
         return (np.array(slopes) / self._size).ravel()
 
-    def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray] | None:
+    def certify(self, multipliers: np.ndarray, sites: np.ndarray, sharing: Sharing) -> tuple[float, np.ndarray]:
         trips, worth, base, weight, units, group = self._unmerged
         constant, hinges, lowest = 0.0, [], np.ones(len(weight))
         # A row keeps its group's height above the fixed stations, which differ within the group.
@@ -122,14 +124,18 @@ class ChanceRelaxation(Relaxation):
             hinges += [(len(layer.steps), *hinge) for hinge in layer.hinges(level, base)]
             lowest = np.minimum(lowest, level)
 
-        def gain(some: np.ndarray, found: Arrivals) -> np.ndarray:
+        def gain(units: np.ndarray, some: np.ndarray, found: Arrivals) -> np.ndarray:
             offered, total = worth.at(found.row, found.minutes), np.zeros(len(found.row))
             for most, price, threshold in hinges:
                 total += (price * units[some].clip(0, most))[found.site] * (offered - threshold[found.row]).clip(0)
             return total * weight[found.row]
 
-        scores = trips.collect(sites, worth.until(np.arange(len(weight)), lowest), gain)
-        return None if scores is None else (constant, scores)
+        def shared(pools: Pools) -> np.ndarray:
+            return trips.pooled(pools).collect(pools.leaders, limits, partial(gain, pools.taking(np.maximum, units)))
+
+        limits = worth.until(np.arange(len(weight)), lowest)
+        scores = sharing.scores(trips, sites, limits, shared)
+        return constant, trips.collect(sites, limits, partial(gain, units)) if scores is None else scores
 
     def formulate(self, program: Program) -> Sum:
         trips, worth, base, weight, units, _ = self._unmerged

@@ -9,10 +9,12 @@ import numpy as np
 
 from ...compiled import kernel, uint64
 from ...runtime import slices
+from ...travel.base import Pools
 from ...travel.reach import Reach
 from ..layers import Bids, layered
 from ..program import Program, Sum, require_room
 from ..term import Relaxation
+from ..thinning import Sharing
 from .rows import CountRows
 
 
@@ -48,13 +50,23 @@ class CountRelaxation(Relaxation):
         wanted = _keep(self._payoff, self._base, self.weight, multipliers)[1]
         return _surplus(*self._reach, self._units, chosen, wanted)
 
-    def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray]:
+    def certify(self, multipliers: np.ndarray, sites: np.ndarray, sharing: Sharing) -> tuple[float, np.ndarray]:
         rows = self._unmerged
         prices = multipliers if self._group is None else multipliers[self._group]
-        running, scores = _running(rows.weight, prices), np.zeros(len(sites))
-        for part in slices(len(sites), 4096):
-            reach = rows.reach(sites[part])
-            scores[part] = _collect(*reach, running, np.arange(len(reach.first) - 1, dtype=np.int64))
+        running = _running(rows.weight, prices)
+
+        def collected(own: CountRows, some: np.ndarray) -> np.ndarray:
+            reaches = (own.reach(some[part]) for part in slices(len(some), 4096))
+            parts = (_collect(*each, running, np.arange(len(each.first) - 1, dtype=np.int64)) for each in reaches)
+            return np.concatenate([np.zeros(0), *parts])
+
+        def shared(pools: Pools) -> np.ndarray:
+            return collected(rows._replace(trips=rows.trips.pooled(pools), known=None), pools.leaders)
+
+        scores = (
+            None if rows.known and rows.known.has(sites) else sharing.scores(rows.trips, sites, rows.minutes, shared)
+        )
+        scores = collected(rows, sites) if scores is None else scores
         return self._offset + _keep(self._payoff, rows.base, rows.weight, prices)[0], scores * self._all_units[sites]
 
     def formulate(self, program: Program) -> Sum:

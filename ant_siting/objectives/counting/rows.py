@@ -22,6 +22,9 @@ class KnownReach:
         self._runs: dict[int, np.ndarray] = {}
         self.rows = trips.rows
 
+    def has(self, sites: np.ndarray) -> bool:
+        return self._runs.keys() >= set(sites.tolist())
+
     def of(self, sites: np.ndarray) -> Reach:
         new, found = [site for site in sites.tolist() if site not in self._runs], {}
         if new:
@@ -45,7 +48,7 @@ class CountRows(NamedTuple):
         one_target = self.minutes.strides == (0,)
         minutes = self.minutes[: len(rows)] if one_target else self.minutes[rows]
         own = self.trips.to(rows), minutes, self.weight[rows] if weight is None else weight, self.base[rows]
-        return CountRows(*own, self.known, self.known and (rows if self.taken is None else self.taken[rows]))
+        return CountRows(*own, self.known, (rows if self.taken is None else self.taken[rows]) if self.known else None)
 
     def searching_once(self) -> CountRows:
         """Where a site costs a search, these rows and any that are taken from them share it."""

@@ -15,6 +15,7 @@ from ...travel.scenario import Scenario
 from ..base import Measure, Objective, Option, Wording
 from ..program import Program, Sum
 from ..term import CLOSE, OPEN, VALUE, WITH, WITHOUT, Relaxation, Term
+from ..thinning import Sharing
 
 
 class SiteValue(Objective):
@@ -107,7 +108,7 @@ class _Exact(Relaxation):
     def slopes(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray:
         return multipliers
 
-    def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray]:
+    def certify(self, multipliers: np.ndarray, sites: np.ndarray, sharing: Sharing) -> tuple[float, np.ndarray]:
         return 0.0, self._worth[sites]
 
     def formulate(self, program: Program) -> Sum:

@@ -22,12 +22,11 @@ from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure
 from ..blocks import CHUNK, MOST_ENTRIES, in_blocks, share_sooner
 from ..term import Term
-from ..thinning import most_to_route
+from ..thinning import AFFORDABLE, most_to_route
 from .relaxation import TimeRelaxation, Unmerged
 from .term import FAR, TimeMatrix, states, time_term
 
 _MISSED = 10
-_MOST_VISITS = 100_000_000  # of nodes, in the searches for one term
 _ROWS_IN_REACH = 150  # after merging, of those that a site gets to before the fixed stations
 _ROWS_PER_ANT = 100
 _FEWEST_ROWS = 3000
@@ -147,15 +146,16 @@ class TimeMeasure(Measure):
         sites, values = self._sites, np.zeros(0)
         while True:
             most = max(500, MOST_ENTRIES // len(sites))
-            if len(sites) == len(self._sites) and len(sites) * self.trips.search_size > _MOST_VISITS:
-                most = 300  # each row then takes a search, and not each site
+            kept = max(32, len(sites) // 20)
+            if len(sites) > 1000 and len(sites) * self.trips.search_size > AFFORDABLE:
+                most, kept = 200, 64  # each row then takes a search, and not each site
             rows, weight, _ = self._merged(most if len(sites) > 32 else len(self.weight), None)
             trips = self.trips.to(rows)
             parts = (np.minimum(trips.times(sites[part]), self._missed) for part in trips.batches(sites))
             values = np.array([self._sum_up(times, weight) for part in parts for times in part])
             if len(rows) == len(self._open):
                 return float(values.min())
-            sites = sites[np.argsort(values, kind="stable")[: max(32, len(sites) // 20)]]
+            sites = sites[np.argsort(values, kind="stable")[:kept]]
 
     def remarks(self, layout: np.ndarray) -> list[str]:
         missed = self.weight[self._nearest(layout) >= self._missed].sum() / self.weight.sum() * (1 - self._beyond)
@@ -236,7 +236,7 @@ class TimeMeasure(Measure):
 
         Near a layout, no row waits much longer than for its second-nearest site, and searches can stop there.
         """
-        if around is None or len(sites) * self.trips.search_size * self._share_in_reach < _MOST_VISITS / 10:
+        if around is None or len(sites) * self.trips.search_size * self._share_in_reach < AFFORDABLE / 10:
             return self.base
         first, second = self._nearest_two(around)[0]
         return np.minimum(self.base, second + np.median(first - self._soonest))

@@ -13,6 +13,7 @@ from ...compiled import int32, int64, kernel, uint64
 from ...travel.base import Trips
 from ..blocks import CHUNK
 from ..term import Relaxation
+from ..thinning import Sharing
 from .term import FAR, TimeMatrix
 
 
@@ -69,13 +70,16 @@ class TimeRelaxation(Relaxation):
     def slopes(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray:
         return _sooner(*self._matrix[:3], self._in_ticks(multipliers), chosen)[: len(multipliers)] - 1.0
 
-    def certify(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray]:
+    def certify(self, multipliers: np.ndarray, sites: np.ndarray, sharing: Sharing) -> tuple[float, np.ndarray]:
         trips, base, weight, group, rows, times_with = self._unmerged
         # A row names as much more than its time in a good layout as its group does, or today's time if the group does.
         times = times_with(self._layout)
         more = np.where(multipliers < self.highest, multipliers - times[rows], np.inf)
         named, weight = np.minimum(times + more[group], base), weight / weight.sum()
-        return -float((weight * named).sum()), trips.savings(sites, named, weight)
+        saved = sharing.scores(
+            trips, sites, named, lambda pools: trips.pooled(pools).savings(pools.leaders, named, weight)
+        )
+        return -float((weight * named).sum()), trips.savings(sites, named, weight) if saved is None else saved
 
 
 @kernel

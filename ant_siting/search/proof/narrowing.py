@@ -108,11 +108,9 @@ class Narrowing:
         tuned = np.isin(every, self.sites[allowed] if self._whole else np.r_[self.sites, self._layout])
         tuner.restart(tuned, self._root, *(np.isin(every, self.sites[one]) for one in marks))
 
-    def _scores(self, tuner: Subgradient, point: Point) -> tuple[float, np.ndarray] | None:
+    def _scores(self, tuner: Subgradient, point: Point) -> tuple[float, np.ndarray]:
         """The least that the scores of a layout that meets the target add up to, and those of `sites`."""
         found = certificate(tuner, point, self.sites)
-        if found is None:
-            return None
         factors = point.alpha * tuner.per_unit
         return float(point.alpha @ (self._hurdle.x + tuner.zero) - factors @ found[0]) - MARGIN, factors @ found[1]
 
@@ -131,9 +129,6 @@ class Narrowing:
             if before < np.inf or self._root is None or self._slack:
                 self._take_rounds(tuner, rounds)
             found = self._scores(tuner, self._root or tuner.best)
-            if found is None:
-                self._tuner = None
-                return
             best, within, _ = totals(self._scorer.problem, self.sites, self.opened, found[1])
             self._slack, self._promise[self.sites] = max(0.0, best - found[0]), within - found[0]
             self._fix(*found)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,17 @@ def richest(siting: Siting, scores: np.ndarray, candidates: int) -> np.ndarray:
 def free_sites(siting: Siting) -> np.ndarray:
     """All that a layout may have or lack, ascending."""
     return np.r_[np.arange(len(siting.candidates) if siting.most_new else 0), siting.free_stations].astype(np.int64)
+
+
+def layouts(siting: Siting, sites: np.ndarray, opened: np.ndarray) -> Iterator[np.ndarray]:
+    """All among `sites` that have those marked as `opened`."""
+    new, given = sites < len(siting.candidates), np.r_[sites[opened], siting.fixed_sites].tolist()
+    candidates, stations = (sites[kind & ~opened].tolist() for kind in (new, ~new))
+    for built in range(siting.count, siting.most_new + 1):
+        picks = built - np.count_nonzero(opened & new), siting.ants - built - np.count_nonzero(opened & ~new)
+        if picks[0] >= 0 and 0 <= picks[1] <= len(stations):
+            for some in combinations(candidates, picks[0]):
+                yield from (np.array([*some, *kept, *given], np.int64) for kept in combinations(stations, picks[1]))
 
 
 class Totals(NamedTuple):

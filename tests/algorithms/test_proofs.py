@@ -30,7 +30,7 @@ def test_highs_finds_the_best_plan_and_proves_it(tmp_path):
     found = run("sitefacilities", **town(COUNT=3, DEMAND_GOAL="mean", PROOF_SECONDS=60, REPORT=report, **POOR))
     assert found.summary["demand"]["after"] == pytest.approx(-best(3, lambda times: -times.min(axis=0).mean()))
     assert (found["PROVEN"], found["UPPER_BOUND"]) == (True, found["LAMBDA"])
-    assert "HiGHS found a better plan" in found.log
+    assert "The proof found a better plan" in found.log
     assert all("HiGHS proved it" in text for text in (found.log, report.read_text(encoding="utf-8")))
 
 

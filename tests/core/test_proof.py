@@ -127,6 +127,12 @@ def test_a_bound_that_is_lowered_in_stages_stays_true(seed, monkeypatch):
     check(naive.random_problem(seed, ["coverage", ("spacing", "worst", "mean", "backup")[seed % 4]], 12, 3))
 
 
+@pytest.mark.parametrize("seed", range(24, 36))
+def test_the_last_few_layouts_are_scored(seed, monkeypatch):
+    monkeypatch.setattr(prover, "_BULKY", 0)
+    check(mixed_problem(seed))
+
+
 def test_a_better_plan_from_highs_is_returned():
     problem = naive.random_problem(1, ["mean"], 30, 3)
     searched, result = solve(problem, POOR), check(problem)

@@ -70,7 +70,7 @@ def close_gap(result: Result, run: Run, bottlenecks: Bottlenecks | None) -> Resu
         job.warn(tr("HiGHS gave no answer: {cause}").format(cause=prover.failure))
     if prover.layout is not layout:
         plan = scorer.problem.plan(prover.layout)
-        job.info(tr("HiGHS found a better plan."))
+        job.info(tr("The proof found a better plan."))
         run.improved(prover.layout, scorer.values(prover.layout), run.iterations)
         result = replace(result, plan=plan, score=scorer.score(plan), history=tuple(run.history))
     result, score = replace(result, seconds=run.clock()), result.score

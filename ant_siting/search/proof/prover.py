@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 import time
 from functools import partial
+from itertools import islice
 from typing import Callable
 
 import numpy as np
 
-from ...objectives.choices import free_sites
+from ...objectives.choices import free_sites, layouts
 from ...objectives.program import TooLarge
 from ...runtime import tr
 from ...scoring import Scorer
@@ -24,6 +25,7 @@ _GAP = 0.98
 _SMALL = 400_000  # entries of a programme that is worth most of the time
 _TINY = 2000  # of one that HiGHS solves sooner than probes would
 _PROBED = 250  # the most sites of a small programme that are worth probing
+_FEW_LAYOUTS, _BULKY = 300, 30_000  # so few are sooner scored than a programme of so many entries is solved
 _DIRECT = 0.85  # of the time, for such a programme
 _PROBING = 0.4  # of the time that is left, at most, before a small programme goes to HiGHS
 RUNG = 0.3  # of the gap, that is ruled out at a time
@@ -68,7 +70,7 @@ class Prover:
         with contextlib.closing(Highs(self._waiting)) as self._highs:
             base = self._narrowing(self.value, free_sites(self._scorer.problem))
             base.tune()
-            if base.closed or self._remainder(base, _SMALL) or self.value == -np.inf:
+            if base.closed or self._few(base) or self._remainder(base, _SMALL) or self.value == -np.inf:
                 self._until -= (1 - _DIRECT) * seconds * (self._gap() > _LAST_RUNG)
                 self._attempt(base)
                 self._until = self._deadline
@@ -103,11 +105,26 @@ class Prover:
             return None
         return remainder if remainder.program.entries <= most else None
 
+    def _few(self, narrowing: Narrowing) -> list[np.ndarray]:
+        """The layouts that are left, if scoring them all beats a programme on much demand. Otherwise none."""
+        left = list(islice(layouts(self._scorer.problem, narrowing.sites, narrowing.opened), _FEW_LAYOUTS + 1))
+        return [] if len(left) > _FEW_LAYOUTS or self._remainder(narrowing, _BULKY) else left
+
+    def _scored(self, narrowing: Narrowing, left: list[np.ndarray]) -> bool:
+        """False if the time ran out first."""
+        for layout in left:
+            if not self._in_time():
+                return False
+            if self._scorer.key(layout)[:2] > self._key[:2]:
+                self._consider(layout)
+        self.upper = min(self.upper, max(self.value, narrowing.target.value))
+        return True
+
     def _narrow(self, narrowing: Narrowing) -> None:
         """Probes take long, so they have only a part of the time where HiGHS could take over, or none."""
         enough, too_many, small = (1 - _PROBING) * self._left(), np.inf, None
         narrowing.tune()
-        while not narrowing.closed and self._in_time():
+        while not narrowing.closed and self._in_time() and not self._few(narrowing):
             if small or len(narrowing.sites) < 0.7 * too_many:  # it takes a while to find out
                 small, too_many = self._remainder(narrowing, _SMALL), len(narrowing.sites)
             if small and (small.program.entries < _TINY or len(narrowing.sites) > _PROBED or self._left() < enough):
@@ -120,6 +137,8 @@ class Prover:
         """Try to show that no layout meets the narrowing's target, which rises with any better plan found."""
         self._narrow(narrowing)
         while not narrowing.closed and self.upper > narrowing.target.value:
+            if left := self._few(narrowing):
+                return self._scored(narrowing, left)
             remainder = self._remainder(narrowing) if self._in_time() and not self.failure else None
             if remainder is None:
                 self.too_large = self._in_time() and not self.failure

@@ -21,6 +21,7 @@ from .subproblem import Found, Subproblem
 SAME = 1e-7  # a bound this near to λ differs from it by rounding alone
 _FEWEST_STEPS = 160
 _MOST_STEPS = 3000
+_FEW_PAIRS = 10_000_000  # of a site and a row
 _STEADY = 2  # iterations with one value
 
 
@@ -82,10 +83,16 @@ class Bound:
         subgradient = self._started(leader)
         if subgradient:
             self._take_steps(subgradient, leader, max(ROUND, work * self.effort / subgradient.work_per_step))
-        elif self._is_whole:  # a ceiling is dear, and of use only once the search seems to have reached it
+        elif self._is_whole and self._is_small:  # a ceiling can end the search only once that seems to have reached it
             self._leaders.append(float(leader.values[0]))
             if self._leaders.count(self._leaders[-1]) == _STEADY:
                 self.bottlenecks.lower_ceilings(self._subproblem.layout(leader.layout), self.effort)
+
+    @property
+    def _is_small(self) -> bool:
+        """Whether a ceiling is cheap enough to seek more than once."""
+        demand = self._subproblem.problem.objectives[0].demand
+        return len(self._subproblem.sites) * len(demand or ()) <= _FEW_PAIRS
 
     @property
     def _is_whole(self) -> bool:

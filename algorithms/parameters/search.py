@@ -33,7 +33,9 @@ def search_parameters() -> list[Parameter]:
         _setting(
             "TIME_LIMIT",
             tr("Time limit of the search (seconds; 0 is none)"),
-            tr("At the limit the search stops and gives its best plan so far."),
+            tr(
+                "It counts all work between reading and writing but compiling. At the limit the run gives its best plan so far."
+            ),
         ),
         integer("THREADS", tr("Threads (0 is all cores)"), tr("The number of threads never changes the result."), 0),
         _setting(

@@ -14,8 +14,8 @@ from qgis.PyQt.QtCore import QProcess, QThread
 
 from ...ant_siting.compiled.folder import CORE, CORE_NAME, cache_folder, is_cached
 from ...ant_siting.compiled.waiting import coming
+from ...ant_siting.runtime.interpreter import interpreter
 from ...ant_siting.search.iteration import iterate
-from .dependencies import own_python
 from .inputs import Inputs
 
 # The cache is keyed by import name, so the child imports the core just as this process did.
@@ -39,8 +39,11 @@ class Child(QThread):
         self.wait()
 
     def run(self) -> None:
-        folder, python = cache_folder(), own_python()
-        if folder is None or python is None or os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+        try:
+            folder, python = cache_folder(), interpreter()
+        except FileNotFoundError:
+            return
+        if folder is None or os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
             return
         if self._task == "colony":
             self._exit_status(python, folder)

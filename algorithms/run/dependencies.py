@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from ...ant_siting.compiled import backend
 from ...ant_siting.runtime import Job, SitingError, tr
+from ...ant_siting.runtime.interpreter import interpreter
 
 
 def require_numba(job: Job) -> None:
@@ -43,22 +45,11 @@ def how_to_install() -> str:
     if "FLATPAK_ID" in os.environ:
         command = f"flatpak run --command=pip3 org.qgis.qgis install --user {packages}"
     elif sys.platform == "darwin":
-        command = f'"{own_python() or "python3"}" -m pip install --user {packages}'
+        command = f"python3 -m pip install --user {packages}"
+        with suppress(FileNotFoundError):
+            command = f'"{interpreter()}" -m pip install --user {packages}'
     elif Path("/etc/debian_version").exists() and "dist-packages" in np.__file__:
         command = "sudo apt install python3-numba"
     else:
         command = f"python3 -m pip install --user {packages}"
     return tr("Install it, keeping QGIS's numpy, with: {command}.").format(command=command)
-
-
-def own_python() -> Path | None:
-    """The program for the Python that QGIS embeds. On Windows and macOS, `sys.executable` is QGIS itself."""
-    prefix, beside = Path(sys.base_exec_prefix), Path(sys.executable or sys.base_exec_prefix).parent
-    versioned = f"python3.{sys.version_info.minor}"
-    if sys.platform == "win32":
-        places = [prefix / "pythonw.exe", prefix / "python.exe"]
-    elif sys.platform == "darwin":
-        places = [beside / "bin" / "python3", beside / "python", beside / versioned, prefix / "bin" / versioned]
-    else:
-        places = [prefix / "bin" / versioned, prefix / "bin" / "python3"]
-    return next((path for path in places if path.is_file()), None)

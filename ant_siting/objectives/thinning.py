@@ -15,6 +15,7 @@ _THINNED = 60_000_000  # less, since the polish and the bound then search too
 _PER_ANT = 40
 _PER_REACH = 30  # so that every row has many sites to choose from
 _FEWEST_POOLS = 16
+_SEARCHES = 1.3  # for a bound, to each that the colony starts from
 
 
 def most_to_route(trips: Trips, sites: np.ndarray, minutes: np.ndarray, ants: int, effort: float = 1.0) -> float:
@@ -46,11 +47,33 @@ class Sharing:
         if siting is None or not trips.search_size:
             return None
         most = max(_FEWEST_POOLS, min(self._most, most_to_route(trips, sites, minutes, siting.ants, self._effort)))
-        new = sites < len(siting.candidates)
-        if np.count_nonzero(new) <= most:
+        new = np.flatnonzero(sites < len(siting.candidates))
+        if len(new) <= most:
             return None
-        pool = np.empty(len(sites), np.int64)
-        leaders, pool[new] = merge(siting.sites[sites[new]], np.ones(np.count_nonzero(new)), int(most))
-        pool[~new] = len(leaders) + np.arange(np.count_nonzero(~new))
-        self.used = True
-        return score(Pools(sites, pool))[pool]
+        self.used, places, left = True, siting.sites[sites], min(self._most, _SEARCHES * most)
+        pool, scores = len(sites) + np.arange(len(sites)), np.zeros(len(sites))
+        pool[new] = merge(places[new], np.ones(len(new)), int(most / 2))[1]
+        asked = np.arange(len(sites))
+        # A bound goes by the highest scores, so those pools are split for as long as there are searches left.
+        while len(asked):
+            own = np.unique(pool[asked], return_inverse=True)[1]
+            scores[asked] = score(Pools(sites[asked], own))[own]
+            left -= own.max() + 1
+            _, leaders, group, sizes = np.unique(pool, return_index=True, return_inverse=True, return_counts=True)
+            best = np.argsort(-scores[leaders], kind="stable")
+            best = best[sizes[best] > 1][: max(0, int(min(left, most / 3) / 4))]
+            asked = np.flatnonzero(np.isin(group, best))
+            pool = 4 * group
+            pool[asked] += _quarters(places[asked], group[asked])
+        return scores
+
+
+def _quarters(places: np.ndarray, group: np.ndarray) -> np.ndarray:
+    """Which of four parts of its group each place is in: by halves from west to east, and those from south to north."""
+    part = np.zeros(len(group), np.int64)
+    for axis in places.T:
+        key = 2 * group.astype(np.int64) + part
+        order = np.lexsort((axis, key))
+        first, last = (np.searchsorted(key[order], key[order], side) for side in ("left", "right"))
+        part[order] = 2 * part[order] + (2 * np.arange(len(order)) >= first + last)
+    return part

@@ -22,6 +22,7 @@ SAME = 1e-7  # a bound this near to λ differs from it by rounding alone
 _FEWEST_STEPS = 160
 _MOST_STEPS = 3000
 _FEW_PAIRS = 10_000_000  # of a site and a row
+_MERGING = 5e-4  # of x
 _STEADY = 2  # iterations with one value
 
 
@@ -107,6 +108,13 @@ class Bound:
             return self.at_ceiling(leader.values)
         reached = self._subproblem.scorer.ranking.x(leader.values)[0]
         return _limit(self._subgradient, self._subgradient.best.x) <= reached + SAME
+
+    def nearly_closed(self, leader: Found) -> bool:
+        """Whether a search on merged demand has less left to gain than the merging itself is off by."""
+        if self._subgradient is None or len(self._subproblem.terms) > 1 or self._subproblem.exact:
+            return False
+        reached = self._subproblem.scorer.ranking.x(leader.values)[0]
+        return float(self._subgradient.best.x[0]) <= reached + _MERGING * abs(reached)
 
     def at_ceiling(self, values: np.ndarray) -> bool:
         """Whether these are the values of a lone objective that can get no better."""

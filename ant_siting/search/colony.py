@@ -152,6 +152,8 @@ def run_colonies(subproblem: Subproblem, run: Run, bound: Bound | None, tactics:
         if bound and bound.closed(leader):
             run.stopped_by = "bound"
             return elite
+        if bound and not run.settings.iterations and run.iterations > _SHORT_ITERATIONS and bound.nearly_closed(leader):
+            return elite
 
 
 def polish(subproblem: Subproblem, run: Run, layouts: Sequence[np.ndarray], phases: Sequence[Phase]) -> Elite:

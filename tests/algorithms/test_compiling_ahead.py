@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QObject
 
 from ant_siting.compiled import folder
 from ant_siting_plugin.algorithms import plugin
-from ant_siting_plugin.algorithms.run import ahead, dependencies, feedback
+from ant_siting_plugin.algorithms.run import ahead, feedback
 
 
 @pytest.fixture
@@ -75,22 +75,6 @@ def test_only_a_real_window_warms_up_and_unloading_stops_it(cache, monkeypatch, 
         time.sleep(0.01)
     loaded.unload()
     assert loaded._warm_up.isFinished() and not any(cache.rglob("*.done"))
-
-
-@pytest.mark.parametrize(
-    ("platform", "qgis", "python"),
-    [("win32", "bin/qgis-bin.exe", "prefix/pythonw.exe"), ("darwin", "MacOS/QGIS", "MacOS/bin/python3")],
-)
-def test_python_is_found_where_the_executable_is_qgis(monkeypatch, tmp_path, platform, qgis, python):
-    for path in (tmp_path / qgis, tmp_path / python):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.touch()
-    with monkeypatch.context() as patch:
-        patch.setattr(sys, "platform", platform)
-        patch.setattr(sys, "executable", str(tmp_path / qgis))
-        patch.setattr(sys, "base_exec_prefix", str(tmp_path / "prefix"))
-        found = dependencies.own_python()
-    assert found == tmp_path / python
 
 
 def test_a_silence_is_broken_from_the_runs_own_thread_even_while_the_log_is_held(monkeypatch):

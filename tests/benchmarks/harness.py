@@ -153,6 +153,7 @@ class Bench:
     def _compiled(self, command: list[str], environment: dict[str, str], cold: bool, afresh: bool = True) -> Run:
         compiled = Path(tempfile.mkdtemp(dir=self.folder)) if cold else _KEPT / "compiled"
         environment = {**environment, "ANT_SITING_CACHE": str(compiled), "ANT_SITING_STORE": str(self.folder / "store")}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # users have none, and it adds a second to every start
         start = time.time()
         run = self._measure(command, environment, afresh)
         if not cold and any(path.stat().st_mtime > start for path in compiled.rglob("*.nbc")):

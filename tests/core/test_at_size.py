@@ -23,7 +23,7 @@ def town(goal, travel, candidates, count=2, stations=2, places=150):
     model = Scattered(model, Scatter.lognormal(0.2)) if travel == "chances" else model
     demand = Demand(rng.uniform(0, 1500, (places, 2)), rng.uniform(1, 9, places))
     existing = Stations(rng.uniform(0, 1500, (stations, 2)))
-    objective = make_objective(goal, 1.8, **({"needed": 8} if goal == "force" else {})).about(demand)
+    objective = make_objective(goal, 1.8, **({"people": 8} if goal == "force" else {})).about(demand)
     return Problem(rng.uniform(0, 1500, (candidates, 2)), [objective], count, existing, model)
 
 

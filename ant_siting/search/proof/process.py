@@ -4,27 +4,14 @@ from __future__ import annotations
 
 import asyncio
 import os
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ...runtime import tr
+from ...runtime.interpreter import interpreter
 
 _NO_WINDOW = 0x08000000  # or Windows opens a console
-
-
-def interpreter() -> Path:
-    """This Python as a program. Inside desktop QGIS, `sys.executable` may be QGIS itself."""
-    own, prefixes = Path(sys.executable or "."), (Path(sys.exec_prefix), Path(sys.base_exec_prefix))
-    if own.name.lower().startswith("python") and own.is_file():
-        return own
-    names = "python{}.{}".format(*sys.version_info), "python.exe", "python3.exe", "python3", "python"
-    for folder in (*prefixes, *(prefix / "bin" for prefix in prefixes), own.parent / "bin", own.parent):
-        for name in names:
-            if (folder / name).is_file():
-                return folder / name
-    raise FileNotFoundError(tr("No Python program was found in {folder}.").format(folder=sys.exec_prefix))
 
 
 class Process:

@@ -31,7 +31,7 @@ def main() -> int:
         "REPORT": report,
     }
     words = ["run", "antsiting:sitefacilities", "--", *arguments(parameters)]
-    print("Siting two stations in the synthetic sample town. The first run compiles, which takes up to a minute.")
+    print("Siting two stations in the synthetic sample town. The first run compiles, which takes a while.")
     print(f"qgis_process {shlex.join(words)}", flush=True)
     status = profile.start(*words).wait()
     if status == 0:

@@ -63,6 +63,8 @@ def _state(path: Path) -> list[tuple] | None:
     except OSError:
         return None
     stats = {name: stat for name, stat in stats.items() if stat.st_size}  # readers leave an empty journal
+    if any(name.endswith(("-wal", "-journal")) for name in stats):  # it is being written
+        return None
     # Some disks keep times only to 2 s.
     if any(max(one.st_ctime, one.st_mtime + 2 * (one.st_mtime % 1 == 0)) > SETTLED_BY for one in stats.values()):
         return None

@@ -34,7 +34,8 @@ def search_parameters() -> list[Parameter]:
             "TIME_LIMIT",
             tr("Time limit of the search (seconds; 0 is none)"),
             tr(
-                "It counts all work between reading and writing but compiling. At the limit the run gives its best plan so far."
+                "It counts all work between reading and writing but compiling. "
+                "At the limit the run gives its best plan so far."
             ),
         ),
         integer("THREADS", tr("Threads (0 is all cores)"), tr("The number of threads never changes the result."), 0),

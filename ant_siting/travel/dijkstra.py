@@ -14,7 +14,7 @@ import numpy as np
 from ..compiled import inner, int64, kernel, trailing_zeros, uint64
 from ..runtime import Job
 
-_STINT = 400_000  # turns between two looks at the cancel button
+_STINT = 200_000  # turns between two looks at the cancel button
 _WAITS, _SEEN = 1, 2  # a node's flags
 _COUNT, _WAITING = range(2)
 _STEP, _FINEST, _SOONEST = range(3)

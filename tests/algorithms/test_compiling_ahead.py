@@ -50,7 +50,8 @@ def test_no_child_starts_where_it_could_not_compile(cache, monkeypatch, lack):
         if lack == "numba":
             patch.setitem(sys.modules, "numba", None)
         elif lack == "python":
-            patch.setattr(sys, "base_exec_prefix", str(cache))
+            for name in ("executable", "exec_prefix", "base_exec_prefix"):
+                patch.setattr(sys, name, str(cache / "qgis"))
         else:
             patch.setenv("NUMBA_DISABLE_JIT", "1")
         finished("usual")

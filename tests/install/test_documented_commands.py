@@ -46,6 +46,8 @@ def ran(profile, town):
     def run(name):
         if "CALIBRATION=town.json" in commands()[name]:
             run("calibration")
+        if "PROPOSED=sites.gpkg" in commands()[name]:
+            run("plan")
         if name not in results:
             results[name] = headless.outputs(profile.call("run", "--json", *commands()[name][2:], cwd=town))
         return results[name]

@@ -26,7 +26,7 @@ class Runs:
     def start(self, *options):
         self.output.unlink(missing_ok=True)
         cache = tempfile.mkdtemp(dir=self.folder) if self.cold else str(self.folder / "compiled")
-        environment = self.profile.environment | {"ANT_SITING_CACHE": cache}
+        environment = self.profile.environment | {"ANT_SITING_CACHE": cache, "ANT_SITING_STORE": "off"}
         return self.profile.start("run", *options, *self.words, env=environment, **PIPES)
 
     def heard(self):

@@ -201,8 +201,12 @@ class Measure(ABC):
         return self.value(layout)
 
     def describe(self, value: float) -> str:
-        """A value as it is ranked, for a log."""
+        """A value as it is ranked, in words."""
         return percent(value / self.total) if self.total else amount(value, self.unit)
+
+    def figure(self, layout: np.ndarray, value: float) -> str:
+        """What a log says of a layout that is ranked at this value."""
+        return self.describe(value)
 
     def losses(self, layout: np.ndarray) -> list[float | None]:
         """For each site of the layout, how much lower the shown value would be without it."""

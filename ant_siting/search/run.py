@@ -88,10 +88,11 @@ class Run:
         """Report a better layout of the problem, found in the iteration under way unless told otherwise."""
         problem, ranking = self.scorer.problem, self.scorer.ranking
         levels, x = ranking.levels(values), ranking.x(values)
-        if self.history and np.allclose(x, self._last_x, rtol=0, atol=1e-7):
+        names = [objective.name for objective in problem.objectives]
+        figures = {name: each.figure(layout, v) for name, each, v in zip(names, self.scorer.measures, values)}
+        if self.history and figures == self.history[-1].figures and np.allclose(x, self._last_x, rtol=0, atol=1e-7):
             return
-        self._last_x, names = x, [objective.name for objective in problem.objectives]
-        figures = {name: each.describe(value) for name, each, value in zip(names, self.scorer.measures, values)}
+        self._last_x = x
         when = self.iterations + 1 if iteration is None else iteration, self.clock()
         levels_by_name, plan = dict(zip(names, levels.tolist())), problem.plan(layout)
         self.history.append(Improvement(*when, ranking.combined(levels), levels_by_name, plan, figures))

@@ -18,6 +18,7 @@ from ant_siting import (
     Stations,
     Table,
     WorstTime,
+    solve,
 )
 
 CURVES = [
@@ -116,3 +117,11 @@ def test_reaching_demand_beats_a_short_time_to_the_rest(goal, near, both):
     remarks = " ".join(scorer.measures[0].remarks(np.array([0])))
     assert "No site can reach 50%" in remarks
     assert "This plan cannot reach 25%" in remarks
+
+
+@pytest.mark.parametrize("goal", [MeanTime, WorstTime])
+def test_the_log_gives_the_time_that_the_result_shows(goal):
+    table = Table([0, 1], [0, 1], [2, 3])  # each site reaches one place
+    result = solve(Problem([0, 1], [goal(Demand([0, 1], [3, 1]))], 1, travel=table))
+    assert result.score.objectives[0].after == 2
+    assert list(result.history[-1].figures.values()) == ["2 min with 25% not reached"]

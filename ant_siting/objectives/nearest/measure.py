@@ -98,6 +98,15 @@ class TimeMeasure(Measure):
     def shown(self, layout: np.ndarray) -> float | None:
         return self._of_reached(self._nearest(layout))
 
+    def figure(self, layout: np.ndarray, value: float) -> str:
+        """The time as the result will show it, and not with the penalty for missed demand."""
+        if (self.base < self._missed).all():
+            return self.describe(value)
+        times = self._nearest(layout)
+        missed = self.weight[times >= self._missed].sum() / self.weight.sum() * (1 - self._beyond)
+        time, text = self.describe(self._of_reached(times) or 0.0), tr("{time} with {share:.3g}% not reached")
+        return text.format(time=time, share=100 * missed) if missed else time
+
     def _adding(self, ranked: Ranked | None, sites: np.ndarray) -> Ranked:
         nobody = Ranked.nobody(2, len(self.weight))
         ranked = ranked or nobody._replace(minutes=np.minimum(nobody.minutes, self._missed))

@@ -92,6 +92,10 @@ class TimeMeasure(Measure):
         reached = times < self._missed
         return self._sum_up(times[reached], self.weight[reached]) if reached.any() else None
 
+    def _share_missed(self, times: np.ndarray) -> float:
+        """Of all demand, what these times miss although some site could reach it."""
+        return float(self.weight[times >= self._missed].sum() / self.weight.sum() * (1 - self._beyond))
+
     def value(self, layout: np.ndarray) -> float:
         return self._sum_up(self._nearest(layout), self.weight)
 
@@ -103,7 +107,7 @@ class TimeMeasure(Measure):
         if (self.base < self._missed).all():
             return self.describe(value)
         times = self._nearest(layout)
-        missed = self.weight[times >= self._missed].sum() / self.weight.sum() * (1 - self._beyond)
+        missed = self._share_missed(times)
         time, text = self.describe(self._of_reached(times) or 0.0), tr("{time} with {share:.3g}% not reached")
         return text.format(time=time, share=100 * missed) if missed else time
 
@@ -167,7 +171,7 @@ class TimeMeasure(Measure):
             sites = sites[np.argsort(values, kind="stable")[:kept]]
 
     def remarks(self, layout: np.ndarray) -> list[str]:
-        missed = self.weight[self._nearest(layout) >= self._missed].sum() / self.weight.sum() * (1 - self._beyond)
+        missed = self._share_missed(self._nearest(layout))
         beyond = tr("No site can reach {share:.3g}% of the demand of '{name}'. Its response time leaves that out.")
         unreached = tr(
             "This plan cannot reach {share:.3g}% of the demand of '{name}', though other sites could. "

@@ -16,7 +16,6 @@ from ...ant_siting.prepare import Field, as_numbers
 from ...ant_siting.runtime import Job, SitingError, tr
 from ..run import Inputs, Layer, plain
 from .frame import Frame, check_degrees, choose_frame, require_crs
-from .kept import Contents, kept_or_read
 from .repair import repaired, unwrapped
 from .wkb import LINE, PLAIN, POINT, POLYGON, PathCollector, flattened, polygon_of, split
 
@@ -147,14 +146,10 @@ def load(
 ) -> Features:
     """Clean features in their layer's own CRS. Each attribute goes through `convert`."""
     names = {key: name for key, name in (fields or {}).items() if name}
-    indices = [layer.field_index(name, key) for key, name in names.items()]
-    question = tuple(kinds), tuple(indices), convert.__name__
-    contents = kept_or_read(layer, question, lambda: _read(layer, job, kinds, indices, convert))
-    faults = Counter(contents.faults)
-    if faults["kind"] and not len(contents.ids):
+    faults: Counter[str] = Counter()
+    features = _read(layer, job, kinds, names, convert, faults)
+    if faults["kind"] and not len(features):
         raise _wrong_kind(layer, kinds)
-    points, lines, rings = contents.paths
-    features = Features(layer, contents.ids, points, lines, rings, dict(zip(names, contents.columns)), names)
     finite = _finite(features)
     faults["empty"] += int(np.count_nonzero(~finite))
     features = features.subset(finite)
@@ -176,7 +171,15 @@ def load(
     return features
 
 
-def _read(layer: Layer, job: Job, kinds: Sequence[int], indices: list[int], convert: Callable[[Any], Any]) -> Contents:
+def _read(
+    layer: Layer,
+    job: Job,
+    kinds: Sequence[int],
+    names: dict[str, str],
+    convert: Callable[[Any], Any],
+    faults: Counter[str],
+) -> Features:
+    indices = [layer.field_index(name, key) for key, name in names.items()]
     wanted: list[tuple[int, list[Any]]] = [(index, []) for index in indices]
     collectors = [PathCollector() for _ in ANY]
     degrees = layer.source.sourceCrs().isGeographic()
@@ -184,7 +187,6 @@ def _read(layer: Layer, job: Job, kinds: Sequence[int], indices: list[int], conv
     plain_kinds = [kind for kind in kinds if kind == POINT or not layer.skip_invalid]
     adders = {head: (collectors[kind].add, start) for head, (kind, start) in PLAIN.items() if kind in plain_kinds}
     ids: list[int] = []
-    faults: Counter[str] = Counter()
     for feature in each_feature(layer, job, QgsFeatureRequest().setSubsetOfAttributes(indices)):
         wkb = feature.geometry().asWkb().data()
         adder = adders.get(wkb[:5]) or adders.get(wkb[:14])
@@ -201,7 +203,8 @@ def _read(layer: Layer, job: Job, kinds: Sequence[int], indices: list[int], conv
         for index, column in wanted:
             column.append(convert(feature.attribute(index)))
     shapes = collectors[POINT].paths(), collectors[LINE].paths(), collectors[POLYGON].rings()
-    return Contents(np.array(ids, np.int64), shapes, [column for _, column in wanted], faults)
+    columns = {key: column for key, (_, column) in zip(names, wanted)}
+    return Features(layer, np.array(ids, np.int64), *shapes, columns, names)
 
 
 def in_frame(features: Features, frame: Frame, job: Job) -> Features:

@@ -20,9 +20,10 @@ from qgis.core import (
 
 from ...ant_siting.prepare import as_number, as_text
 from ...ant_siting.runtime import SitingError, named, require_choice, tr
+from .addresses import harmless
 from .compat import plain
 from .feedback import FeedbackJob
-from .layer import Layer, Stored, check_line_ends, help_open, name_of
+from .layer import Layer, check_line_ends, help_open, name_of
 from .sizes import check_rows
 
 LAYER_TYPES = ("source", "vector", "raster", "layer", "multilayer")
@@ -153,7 +154,7 @@ class Inputs:
             layer = self.whole_layer(key)
             name = "" if layer is None else name_of(layer)
             whole = layer if isinstance(value, (str, QgsMapLayer)) else None  # else a selection, or a part
-            found = Layer(key, source, self.skips_invalid(key), name, Stored.of(whole))
+            found = Layer(key, source, self.skips_invalid(key), name)
             check_rows(found, whole)
             check_line_ends(found, layer)
             self._check_dropped_rows(found, layer)
@@ -232,4 +233,13 @@ class Inputs:
                 "{key}: QGIS cannot open {value}. Check that its file is there and starts with the headings, or "
                 "load it again with the number of header lines to discard."
             )
-        return SitingError(text.format(key=named(key), value=value.name() if isinstance(value, QgsMapLayer) else value))
+        return SitingError(text.format(key=named(key), value=_in_words(value)))
+
+
+def _in_words(value: Any) -> str:
+    """What was given for a layer."""
+    if isinstance(value, list):
+        return ", ".join(map(_in_words, value))
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source.staticValue()
+    return name_of(value) if isinstance(value, QgsMapLayer) else harmless(str(value))

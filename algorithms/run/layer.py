@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import (
     QgsFeatureSource,
@@ -18,17 +18,18 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from ...ant_siting.runtime import SitingError, named, some_of, tr
+from .addresses import harmless_name
 from .compat import open_zipped, text_of
 
 _TABLES = ("MATRIX", "FLEET")
-_SELF_CONTAINED = ("GPKG", "ESRI Shapefile", "FlatGeobuf")
 
 
 def name_of(layer: QgsMapLayer) -> str:
     """Processing names a layer that it opens after its file, which says nothing where the file has several."""
     path, _, options = layer.source().partition("|")
     named = re.search(r"layername=([^|]+)", options)
-    return named[1] if named and layer.name() in ("", PurePath(path).stem) else layer.name() or file_of(layer).stem
+    name = named[1] if named and layer.name() in ("", PurePath(path).stem) else layer.name() or file_of(layer).stem
+    return harmless_name(name, layer.source(), layer.subsetString() if isinstance(layer, QgsVectorLayer) else "")
 
 
 def layer_naming(key: str, name: str) -> str:
@@ -64,23 +65,6 @@ def check_line_ends(name: Layer, layer: QgsVectorLayer | None) -> None:
         raise SitingError(text.format(layer=name))
 
 
-class Stored(NamedTuple):
-    """A layer whose features follow from its file alone."""
-
-    path: Path
-    source: str
-    encoding: str
-
-    @staticmethod
-    def of(layer: QgsVectorLayer | None) -> Stored | None:
-        if layer is None or layer.providerType() != "ogr" or layer.storageType() not in _SELF_CONTAINED:
-            return None
-        provider = layer.dataProvider()
-        if layer.isEditable() or layer.subsetString() or len(layer.fields()) != len(provider.fields()):
-            return None
-        return Stored(file_of(layer), layer.source(), provider.encoding())
-
-
 class NoField(SitingError):
     def __init__(self, message: str, key: str) -> None:
         super().__init__(message)
@@ -95,7 +79,6 @@ class Layer:
     source: QgsFeatureSource
     skip_invalid: bool = False
     name: str = ""  # where the source's own says too little
-    stored: Stored | None = None
 
     def __str__(self) -> str:
         return layer_naming(self.key, self.name or self.source.sourceName())

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..runtime import SitingError, some_of, tr
-from .values import Field, as_numbers
+from .counts import as_amounts
+from .values import Field
 
 
 def amounts(field: Field) -> np.ndarray:
     """A column of capacities or loads; NaN where it is empty."""
-    values = as_numbers(*field)
+    values = as_amounts(*field)
     if (values < 0).any():
         text = tr("{field} holds {value:g}. Give a number of 0 or more.")
         raise SitingError(text.format(field=field.where, value=values[values < 0][0]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from ..ant_siting.runtime.store import sweep
 from .tools.base import ICON
 from .tools.calibrateresponse import CalibrateResponse
 from .tools.checksetup import CheckSetup
@@ -52,5 +53,6 @@ class AntSitingProvider(QgsProcessingProvider):
         return str(ICON)
 
     def loadAlgorithms(self) -> None:
+        sweep()  # an earlier release may have kept records
         for algorithm in _ALGORITHMS:
             self.addAlgorithm(algorithm())

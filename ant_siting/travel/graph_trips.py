@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
-from typing import Callable, TypeVar
+from functools import cached_property
 
 import numpy as np
 
 from ..runtime import Job, slices
-from ..runtime.store import Entry, fingerprint
 from .base import SLACK, Arrivals, Pools, Trips
 from .dijkstra import Wave
 from .last_leg import arrive, list_sooner, mark, saving, unmark
 from .reach import Reach
 from .searched import Graph, Ties, grouped
 
-_Arrays = TypeVar("_Arrays", Reach, Arrivals)
 _MARGIN = 1e-6  # minutes; a way summed from its end is rounded differently
 _BATCH = 64  # sites for a thread at a time
 _WORTH_CUTOFFS = 6  # sites, from which one more search to prune theirs pays
-_WORTH_KEEPING = 500_000  # nodes searched, from which reading the answer from disk is quicker
-_BYTES_PER_VISIT = 4  # a larger answer is not worth its room
 
 
 class GraphTrips(Trips):
@@ -142,29 +137,7 @@ class GraphTrips(Trips):
         ends = sum(ties.minutes[ties.minutes < np.inf].max(initial=0.0) for ties in (self._sites, self._places))
         return float(self._model.fixed_minutes + 2 * farthest + ends) or 1.0
 
-    @cached_property
-    def _fingerprint(self) -> str:
-        return fingerprint(self._model.fingerprint, self._places)
-
-    def _kept(
-        self, kind: Callable[..., _Arrays], sites: np.ndarray, minutes: np.ndarray, find: Callable[[list[int]], _Arrays]
-    ) -> _Arrays:
-        """An earlier run's answer, or else a new one. `find` lists how many nodes each of its searches visits."""
-        visits: list[int] = []
-        if self._pools or len(sites) < _BATCH or len(sites) * self._model.nodes < _WORTH_KEEPING:
-            return find(visits)
-        entry = Entry(kind.__name__, self._fingerprint, self._sites.take(sites), minutes)
-        if arrays := entry.read():
-            return kind(*arrays)
-        found = find(visits)
-        if sum(visits) > max(_WORTH_KEEPING, sum(array.nbytes for array in found) // _BYTES_PER_VISIT):
-            entry.write(found)
-        return found
-
     def reach(self, sites: np.ndarray, minutes: np.ndarray) -> Reach:
-        return self._kept(Reach, sites, minutes, partial(self._reach, sites, minutes))
-
-    def _reach(self, sites: np.ndarray, minutes: np.ndarray, visits: list[int]) -> Reach:
         limit = minutes + SLACK - self._model.fixed_minutes
         within = float(minutes.max(initial=0.0)) + SLACK
         tied, direct = self._tied, self._direct
@@ -178,15 +151,11 @@ class GraphTrips(Trips):
                     self._run(wave, origins, within)
                     mark(wave.time, wave.reached, tied, origins, direct, limit, marks)
                     runs.append(edges[: unmark(marks, edges)].copy())
-                    visits.append(len(wave.reached))
             return Reach(np.cumsum([0, *map(len, runs)], dtype=np.int64) // 2, np.concatenate(runs).reshape(-1, 2))
 
         return Reach.join(self.job.map(find, self._parts(sites)))
 
     def sooner(self, sites: np.ndarray, minutes: np.ndarray) -> Arrivals:
-        return self._kept(Arrivals, sites, minutes, partial(self._sooner, sites, minutes))
-
-    def _sooner(self, sites: np.ndarray, minutes: np.ndarray, visits: list[int]) -> Arrivals:
         fixed, within = self._model.fixed_minutes, float(minutes.max(initial=0.0))
         limit, at_nodes, direct = minutes - fixed, self._at_nodes, self._direct
         cutoffs = self._cutoffs(limit, len(sites) >= _WORTH_CUTOFFS)
@@ -198,7 +167,6 @@ class GraphTrips(Trips):
                     self._run(wave, origins := self._origins(sites[at]), within)
                     count = list_sooner(wave.time, wave.reached, at_nodes, origins, direct, limit, best, rows, times)
                     found.append(Arrivals(np.full(count, at, np.int32), rows[:count].copy(), fixed + times[:count]))
-                    visits.append(len(wave.reached))
             return Arrivals.join(found)
 
         return Arrivals.join(self.job.map(find, self._parts(sites)))

@@ -5,13 +5,11 @@ from __future__ import annotations
 import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..compiled import kernel
-from ..runtime.store import fingerprint
 from .dijkstra import Spread, Wave
 
 
@@ -52,10 +50,6 @@ class Graph(ABC):
     @abstractmethod
     def paces(self) -> tuple[np.ndarray, np.ndarray]:
         """Each patch's minutes per metre towards greater x, and towards smaller."""
-
-    @cached_property
-    def fingerprint(self) -> str:
-        return fingerprint(self.routing[1], self.paces(), self.fixed_minutes)
 
     @contextlib.contextmanager
     def wave(self, cutoffs: np.ndarray | None = None) -> Iterator[Wave]:

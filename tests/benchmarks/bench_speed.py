@@ -45,7 +45,7 @@ def large_roads(bench):
     release, first, second = np.min(rounds, axis=0)
     yield Figure("the release's coverage, quickest of 3", release, "s")
     yield Figure(f"coverage: {first:.1f} s, over the release's", first / release, at_most=0.7)
-    yield Figure(f"another COUNT: {second:.1f} s, over the first", second / first, at_most=0.5)
+    yield Figure(f"another COUNT: {second:.1f} s, over the first", second / first, at_most=1)
     for name, more, most in (
         ("mean", {"DEMAND_GOAL": "mean"}, 2),
         ("worst", {"DEMAND_GOAL": "worst"}, 2),
@@ -60,8 +60,6 @@ def large_roads(bench):
         yield Figure(
             f"{name}: λ {run.outputs['LAMBDA']:.4f}, proven gap", gap, "%", at_most=1 if name == "mean" else None
         )
-        again = bench.again("sitefacilities", **given | more | {"COUNT": 15})
-        yield Figure(f"{name}: another COUNT, over the first", again.seconds / run.seconds)
 
 
 def _beside_scipy():

@@ -1,4 +1,4 @@
-"""What one run keeps for the next is used only for the very same question."""
+"""What one run keeps for the next is of the roads alone, and is used only for the very same roads."""
 
 import os
 
@@ -8,19 +8,15 @@ from naive_travel import random_town
 
 from ant_siting import Job
 from ant_siting.runtime import store
-from ant_siting.travel import dijkstra, graph_trips
 from ant_siting.travel.friction import Friction
-from ant_siting.travel.roads import network, tying
+from ant_siting.travel.roads import network
 from ant_siting.travel.roads.bans import Turns
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("ANT_SITING_STORE", str(tmp_path))
-    monkeypatch.setattr(graph_trips, "_WORTH_KEEPING", 0)
-    monkeypatch.setattr(graph_trips, "_BYTES_PER_VISIT", 1000)
-    for module in (network, tying):
-        monkeypatch.setattr(module, "MANY_SEGMENTS", 0)
+    monkeypatch.setattr(network, "MANY_SEGMENTS", 0)
     return tmp_path
 
 
@@ -42,27 +38,63 @@ def answers(kind="roads", speed=1.0, shift=0.0, moved=0.0, demand=0.0, fixed=1.0
     return [each.tolist() for each in (*trips.reach(every, limits), *trips.sooner(every, limits))]
 
 
-@pytest.mark.parametrize("kind", ["roads", "friction"])
-def test_the_same_question_takes_no_search(kind, monkeypatch):
-    first = answers(kind, target=1.3)
-    monkeypatch.delattr(dijkstra.Wave, "run")
+def test_the_same_roads_are_not_joined_again(monkeypatch):
+    first = answers(target=1.3)
     monkeypatch.delattr(network, "numbered")
-    monkeypatch.delattr(tying, "SpatialIndex")
-    assert answers(kind, target=1.3) == first
+    assert answers(target=1.3) == first
+
+
+def test_nothing_that_is_kept_depends_on_the_demand_or_the_sites(folder):
+    answers("friction")
+    assert not any(folder.iterdir())
+    answers()
+    kept = {path: path.read_bytes() for path in folder.iterdir()}
+    answers(demand=300, moved=500, target=1.7)
+    assert len(kept) == 1
+    assert {path: path.read_bytes() for path in folder.iterdir()} == kept
 
 
 _CHANGES = [{"speed": 1.3}, {"shift": 40}, {"moved": 500}, {"demand": 300}, {"fixed": 0.9}, {"target": 1.7}]
 _OF_ROADS = [{"turns": Turns(9)}, {"minutes_per_km": 3}, {"max_offroad": 20}, {"tolerance": 140}, {"gate": True}]
 
 
-@pytest.mark.parametrize(
-    ("kind", "change"), [*(("roads", one) for one in _CHANGES + _OF_ROADS), *(("friction", one) for one in _CHANGES)]
-)
-def test_a_changed_question_gets_its_own_answer(kind, change, folder, monkeypatch):
-    before, after = answers(kind), answers(kind, **change)
+@pytest.mark.parametrize("change", _CHANGES + _OF_ROADS)
+def test_a_changed_question_gets_its_own_answer(change, folder, monkeypatch):
+    before, after = answers(), answers(**change)
     assert any(folder.iterdir())
     monkeypatch.setenv("ANT_SITING_STORE", "off")
-    assert before != after == answers(kind, **change)
+    assert before != after == answers(**change)
+
+
+@pytest.mark.parametrize("word", ["OFF", "Off", " off ", "0", "false", "No", "none", "disabled", ""])
+def test_a_word_switches_the_store_off_and_never_names_a_folder(word, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("ANT_SITING_CACHE", str(folder / "cache"))
+    monkeypatch.setenv("ANT_SITING_STORE", word)
+    assert store.remembered(("question",), lambda: [np.arange(3)])[0].tolist() == [0, 1, 2]
+    assert not any(folder.iterdir())
+
+
+@pytest.mark.parametrize("chosen", ["OFF", "off", "{folder}/elsewhere"])
+def test_what_earlier_releases_kept_is_deleted_wherever_they_put_it(chosen, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("ANT_SITING_CACHE", str(folder / "cache"))
+    monkeypatch.setenv("ANT_SITING_STORE", chosen := chosen.format(folder=folder))
+    for place in (folder / "cache" / "store", folder / chosen):
+        place.mkdir(parents=True)
+        (place / f"{'3f' * 32}.npz").touch()
+        (place / "mine.npz").touch()
+    store.sweep()
+    assert [path.name for path in folder.rglob("*.npz")] == ["mine.npz"] * 2
+
+
+def test_an_old_entry_expires_though_nothing_is_written(folder):
+    store.Entry("question").write([np.arange(3)])
+    store.sweep()
+    (path,) = folder.iterdir()
+    os.utime(path, (path.stat().st_mtime - 31 * 86_400,) * 2)
+    store.sweep()
+    assert not path.exists()
 
 
 def test_a_damaged_entry_is_not_read(folder):
@@ -91,6 +123,7 @@ def test_the_entries_used_longest_ago_go_first_and_other_files_stay(folder, monk
     (folder / "mine.npz").write_bytes(bytes(50_000))
     for number in range(6):
         store.Entry(number).write([np.zeros(1100)])
+        store.sweep()
         assert store.Entry(0).read()
         for path in folder.iterdir():
             os.utime(path, (path.stat().st_mtime - 10,) * 2)

@@ -107,7 +107,7 @@ class Network(Routed):
 
     def _with(self, **changes: object) -> Network:
         other = copy.copy(self)
-        for cached in ("without_barriers", "to_roads", "fingerprint"):
+        for cached in ("without_barriers", "to_roads"):
             vars(other).pop(cached, None)
         vars(other).update(changes)
         other._open(self.fixed_minutes)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +9,10 @@ import numpy as np
 from ...geometry import SpatialIndex, strip_order
 from ...geometry.segments import foot, lengths, spot_at
 from ...runtime import Job, slices
-from ...runtime.store import fingerprint, remembered
 from ..obstacles import Obstacles
 from .graph import RoadGraph
 from .pieces import CLOSE_BY, Pieces
-from .segments import FERRY, MANY_SEGMENTS, SAME, SPAN, STREET
+from .segments import FERRY, SAME, SPAN, STREET
 
 _ON_ROAD = 1.0  # metres from the centre line within which a place is on that road and no other
 _CARRIAGEWAY = 15.0  # metres from the centre line that a motorway or bridge takes up
@@ -57,16 +55,6 @@ class Tying:
         """Each place's nearest segment of those marked, and its distance: inf if none is marked."""
         if not (len(places) and among.any()):
             return np.zeros(len(places), np.int64), np.full(len(places), np.inf)
-        inputs, many = ("ties", np.packbits(among), places), len(among) >= MANY_SEGMENTS
-        search = partial(self._search, among, places, job)
-        segment, distance = remembered((*inputs, self._fingerprint), search) if many else search()
-        return segment, distance
-
-    @cached_property
-    def _fingerprint(self) -> str:
-        return fingerprint(self._graph.starts, self._graph.ends)
-
-    def _search(self, among: np.ndarray, places: np.ndarray, job: Job) -> tuple[np.ndarray, np.ndarray]:
         segments, index = self._index(among)
         order = strip_order(places)  # neighbours one after the other find the index in the processor's cache
         segment, distance = np.empty(len(places), np.int64), np.empty(len(places))

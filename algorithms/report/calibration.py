@@ -8,7 +8,7 @@ from ...ant_siting.calibration.settings import Fit, TravelSettings
 from ...ant_siting.runtime import number, percent, tr
 from ...ant_siting.travel.base import SLACK
 from ..view.calibration import CalibrationView
-from ..view.palette import BLUE, GREY, INK, VERMILION
+from ..view.palette import BLUE, INK, VERMILION
 from . import learning as learnt
 from .charts import Axis, Series, chart
 from .markup import Html, figure, finding, note, page, paragraph, section, table, warning_box
@@ -107,13 +107,12 @@ def _table(settings: TravelSettings) -> list[Html]:
 
 def _line(settings: TravelSettings, fit: Fit) -> Html:
     way, minutes = fit.journeys.way, fit.minutes - fit.journeys.legs
-    ends = np.array([0, way.max()])
+    ends = np.array([0, np.ceil(2 * way.max()) / 2])
     top = 1.15 * max(np.quantile(minutes, 0.98), fit.line.minutes(ends)[1])
     groups = np.array_split(np.argsort(way), int(np.clip(len(way) // 30, 1, 10)))
     steps = np.array([(np.median(way[rows]), np.quantile(minutes[rows], fit.quantile)) for rows in groups])
-    shown = np.flatnonzero(minutes <= top)[:: 1 + len(way) // 1500]
     series = [
-        Series(tr("A recorded run"), way[shown], minutes[shown], "points", GREY, size=1.8, opacity=0.35),
+        learnt.in_groups(way, minutes, top),
         Series(tr("Before calibration"), ends, fit.given.minutes(ends), colour=VERMILION, dashed=True),
         Series(tr("Fit"), ends, fit.line.minutes(ends), colour=BLUE),
         Series(

@@ -12,6 +12,8 @@ from ..view.palette import BLUE, GREY, INK, SKY, VERMILION
 from .charts import Axis, Series, chart
 from .markup import Content, Html, bullets, figure, folded, note, paragraph, section, side_by_side, table
 
+_FEWEST_IN_GROUP = 20
+
 
 def time_label(settings: TravelSettings) -> str:
     return tr("Response time (minutes)") if settings.basis == "response" else tr("Travel time (minutes)")
@@ -19,6 +21,16 @@ def time_label(settings: TravelSettings) -> str:
 
 def way_label(settings: TravelSettings) -> str:
     return tr("Straight distance (km)") if settings.kind == "straight" else tr("Minutes at the given speeds")
+
+
+def in_groups(way: np.ndarray, minutes: np.ndarray, top: float) -> Series:
+    """A column of dots for each group of runs. A dot for each run would say how far from a station its call was."""
+    groups = np.array_split(np.argsort(way), int(np.clip(len(way) // _FEWEST_IN_GROUP, 1, 50)))
+    shares = np.linspace(0.05, 0.95, 10)
+    x = np.repeat([way[rows].mean() for rows in groups], len(shares))
+    y = np.concatenate([np.quantile(minutes[rows], shares) for rows in groups])
+    label = tr("A tenth of a group of runs")
+    return Series(label, x[y <= top], y[y <= top], "points", GREY, size=2, opacity=0.5)
 
 
 def _points(difference: float) -> str:
@@ -107,19 +119,19 @@ def _long(title: str, listing: Html, rows: int) -> Html:
 def model(learning: Learning, settings: TravelSettings) -> Content:
     learnt, runs = learning.lesson.learnt, learning.lesson.runs
     (bend, spread), local, hours = learnt.model.shape, learnt.model.local, learnt.model.hours
-    way = np.linspace(0, bend.longest, 80)
+    way = np.linspace(0, np.ceil(2 * bend.longest) / 2, 80)  # the longest is one call's
     typical, ratios = bend.minutes(way), spread.ratios(bend.minutes(way))
     quick, slow = (
         typical * np.exp([np.interp(score, spread.scores, row) for row in ratios]) for score in (-1.2816, 1.2816)
     )
     top, some = 1.2 * slow.max(), slice(None, None, 1 + len(runs.minutes) // 2500)
     series = [
-        Series(tr("An incident"), runs.way[0, some], runs.minutes[some], "points", GREY, size=1.6, opacity=0.3),
+        in_groups(runs.way[0], runs.minutes, top),
         Series(tr("Typical"), way, typical, colour=BLUE),
         Series(tr("8 in 10 lie between"), way, quick, colour=SKY),
         Series("", way, slow, colour=SKY),
     ]
-    picture = chart(series, Axis(way_label(settings), 0, bend.longest), Axis(time_label(settings), 0, top))
+    picture = chart(series, Axis(way_label(settings), 0, way[-1]), Axis(time_label(settings), 0, top))
     lines = [
         tr("Turnout: every station takes the usual time."),
         tr("Place: none borne out."),
@@ -144,6 +156,7 @@ def model(learning: Learning, settings: TravelSettings) -> Content:
     caption = tr(
         "Time against the way from the nearest station, whichever one came: that is all a plan knows of a call."
     )
+    caption += " " + tr("Runs of a like way are aggregated, so that no single call can be told.")
     effects = paragraph(tr("An effect of station, place or hour is kept only if it predicts unseen records better."))
     return section(tr("What was learnt"), figure(picture, caption), effects, bullets(lines))
 

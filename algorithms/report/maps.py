@@ -11,11 +11,13 @@ from qgis.PyQt.QtCore import QBuffer
 from qgis.PyQt.QtGui import QColor, QImage
 
 from ...ant_siting.runtime import number
+from ..view.gathering import Dots
 from ..view.palette import BLUE, GREY, INK, LAND, YELLOW
 from .charts import legend, round_step
 from .markup import Html, join, tag
 
 _MARGIN = 14
+_DOT_PIXELS = 8
 _STAR = "M0-9.5 2.6-3.4 9.3-2.9 4.2 1.5 5.7 8 0 4.5-5.7 8-4.2 1.5-9.3-2.9-2.6-3.4Z"
 _SYMBOLS = {
     "existing": tag("path", d="M-4-4h8v8h-8z", fill=INK, stroke="white", stroke_width=1.3),
@@ -42,6 +44,8 @@ class Map:
         self._centre = np.array([(west + east) / 2, (south + north) / 2])
         self._parts: list[Html] = []
         self.keys: list[tuple[Html, str]] = []
+        self.notes: list[str] = []  # for its caption
+        self.dot_metres = _DOT_PIXELS * self.metres_per_pixel  # the room that a dot of demand wants
         self._names: list[tuple[str, float, float]] = []
         self._taken: list[tuple[float, float, float, float]] = []
 
@@ -99,6 +103,11 @@ class Map:
             circles = [tag("circle", cx=x, cy=y, r=round(size, 1)) for (x, y), size in zip(pixels, radius)]
             self._parts.append(tag("g", circles, fill=colour, fill_opacity=0.8))
             self.keys.append((tag("circle", r=4, fill=colour), label))
+
+    def radii(self, dots: Dots) -> np.ndarray:
+        """So that the largest just fill their squares."""
+        pixels = min(dots.side, 3 * self.dot_metres) / self.metres_per_pixel
+        return pixels * np.clip(0.55 * dots.sizes, 0.2, 0.7)
 
     def markers(self, places: np.ndarray, kind: str, label: str = "", names: Sequence[str] = ()) -> None:
         """`kind` is "existing", "new", "closed", "vacated", "restaffed" or "other"."""

@@ -13,8 +13,10 @@ from ...ant_siting.appraisal.service import GAINED, GAP, KEPT, LOST
 from ...ant_siting.objectives import DemandObjective
 from ...ant_siting.runtime import listed, tr
 from ...ant_siting.travel.base import SLACK
+from ..view.gathering import gathered, spread_out
 from ..view.palette import BARRIER, BLUE, GREY, INK, LAND, NEWLY, NO_LONGER, ORANGE, OUTSIDE, VERMILION, time_classes
 from ..view.plan import PlanView
+from ..view.published import on_moved_sites, published
 from ..view.surface import Surface, coarsened, colour_target, on_raster, surface
 from .findings import subject, title, within
 from .maps import Map, shared_legend
@@ -24,7 +26,6 @@ _CUT_OFF = max(KEPT, GAINED, GAP, LOST) + 1
 _STRONG = {KEPT: GREY, GAINED: BLUE, GAP: VERMILION, LOST: "#7b3294", _CUT_OFF: INK}
 _PALE = {KEPT: LAND, GAINED: NEWLY, GAP: OUTSIDE, LOST: NO_LONGER, _CUT_OFF: "#b0b0b0"}
 _MOST_ROADS = 60_000
-_DOT_PIXELS = 7
 
 
 def coverage_maps(view: PlanView) -> list[Html]:
@@ -36,8 +37,9 @@ def coverage_maps(view: PlanView) -> list[Html]:
     groups[0] += routes[:1]
     figures = []
     for group in groups + [[one] for one in routes[1:]]:
-        caption = _caption(view, group)
-        figures.append(figure(_coverage_map(view, group, 700).html(caption), caption))
+        canvas = _coverage_map(published(view), group, 700)
+        caption = _caption([view], group, canvas)
+        figures.append(figure(canvas.html(caption), caption))
     return figures
 
 
@@ -61,14 +63,14 @@ def _coverage_map(view: PlanView, objectives: Sequence[DemandObjective], width: 
     return canvas
 
 
-def _caption(view: PlanView, objectives: Sequence[DemandObjective]) -> str:
+def _caption(views: Sequence[PlanView], objectives: Sequence[DemandObjective], canvas: Map) -> str:
+    view = views[0]
     targets = [f"{subject(view, one)} {within(view, one)}" for one in objectives]
     caption = tr("Reaching {targets}.").format(targets=listed(targets)) if targets else tr("The stations.")
     if objectives and view.study.problem.travel.scatter:
         caption += " " + tr("A place is shown as in time where that is more likely than not.")
-    if any(view.kind(one) == "demand" for one in objectives):
-        caption += " " + tr("A dot's area shows how much demand lies there.")
-    return caption
+    moved = max(on_moved_sites(one.study, one.appraisal.plan.new) for one in views)
+    return " ".join([caption, *canvas.notes]) + moved
 
 
 def plan_thumbnails(plans: Mapping[str, PlanView], beneath: Mapping[str, Content] | None = None) -> Html:
@@ -76,18 +78,19 @@ def plan_thumbnails(plans: Mapping[str, PlanView], beneath: Mapping[str, Content
     first = next(iter(plans.values()))
     main, narrow = first.main_objective, len(plans) > 2 and beneath is None
     objectives = [] if main is None or main.minutes is None else [main]
-    maps = {name: _coverage_map(view, objectives, 240 if narrow else 350) for name, view in plans.items()}
+    maps = {name: _coverage_map(published(view), objectives, 240 if narrow else 350) for name, view in plans.items()}
     titled = (
         tag("div", tag("h3", name), one.html(name, with_legend=False), beneath and beneath[name], class_="whole")
         for name, one in maps.items()
     )
-    key = shared_legend(*maps.values()), note(_caption(first, objectives))
+    key = shared_legend(*maps.values()), note(_caption(list(plans.values()), objectives, next(iter(maps.values()))))
     grid = tag("div", titled, class_="pair three" if narrow else "pair")
     return join(grid, key) if beneath is None else join(key, grid)
 
 
 def time_maps(view: PlanView) -> Html:
     """Response time today and under the plan, side by side."""
+    moved, view = on_moved_sites(view.study, view.appraisal.plan.new), published(view)
     both = len(view.study.problem.existing) > 0 and not view.is_baseline
     width = 350 if both else 700
     land = surface(view, max(1, round(_canvas(view, width).metres_per_pixel / 1.5 / view.demand_grid.cell)))
@@ -95,7 +98,8 @@ def time_maps(view: PlanView) -> Html:
     canvas = _time_map(view, land, land.after, classes, width)
     _stations(canvas, view, named=False)
     after = canvas.html(tr("Response time under the plan"), with_legend=False)
-    caption = tr("Typical times: half the calls take longer.") if view.study.problem.travel.scatter else None
+    typical = tr("Typical times: half the calls take longer.") if view.study.problem.travel.scatter else ""
+    caption = (typical + moved).strip() or None
     if not both:
         return figure(join(after, shared_legend(canvas)), caption)
     today = _time_map(view, land, land.before, classes, width)
@@ -137,8 +141,16 @@ def _obstacles(canvas: Map, view: PlanView) -> None:
 
 
 def _land(canvas: Map, view: PlanView, objective: DemandObjective, labels: Mapping[int, str]) -> None:
-    if (changes := _statuses(view, objective)) is not None:
-        _wash(canvas, view, objective.demand.places, changes, labels)
+    """The study area's land is coloured whole. Other polygons may be small buffers around calls."""
+    changes, area, demand = _statuses(view, objective), view.study.area, objective.demand
+    if changes is None:
+        return
+    wide = np.ones(len(demand), bool)
+    if area is None or len(area.land_cells(view.demand_grid)) != len(demand):
+        wide = spread_out(view.study.sources[objective.name], demand.weight, view.demand_grid.cell)
+    _wash(canvas, view, demand.places[wide], changes[wide], labels)
+    if np.mean(wide) < 0.98:
+        _gather(canvas, view, objective, demand.weight * ~wide, changes, labels)
 
 
 def _statuses(view: PlanView, objective: DemandObjective) -> np.ndarray | None:
@@ -166,22 +178,28 @@ def _routes(canvas: Map, view: PlanView, objective: DemandObjective, labels: Map
 
 
 def _dots(canvas: Map, view: PlanView, objective: DemandObjective, labels: Mapping[int, str]) -> None:
-    """Demand of one status within a few pixels is one dot, at its centre of weight."""
-    service, changes = view.appraisal.service(objective), _statuses(view, objective)
-    rows = np.flatnonzero(service.demand.weight > 0)
-    if changes is None or not len(rows):
+    changes, demand = _statuses(view, objective), objective.demand
+    if changes is None:
         return
-    if np.mean(view.study.sources[objective.name].on_grid) > 0.5 and view.study.area is not None:
-        _wash(canvas, view, service.demand.places[rows], changes[rows], {})  # thin demand shows too
-    xy, weight = service.demand.places[rows], service.demand.weight[rows]
-    column, row = ((xy - xy.min(axis=0)) // (_DOT_PIXELS * canvas.metres_per_pixel)).astype(np.int64).T
-    keys, dot = np.unique((row * (column.max() + 1) + column) * len(_STRONG) + changes[rows], return_inverse=True)
-    size = np.bincount(dot, weight)
-    centres = np.column_stack([np.bincount(dot, weight * axis) / size for axis in xy.T])
-    radius = np.clip(0.5 * _DOT_PIXELS * np.sqrt(size / np.quantile(size, 0.97)), 0.6, 0.8 * _DOT_PIXELS)
+    wide = spread_out(view.study.sources[objective.name], demand.weight, view.demand_grid.cell)
+    if wide.any() and view.study.area is not None:
+        _wash(canvas, view, demand.places[wide], changes[wide], {})  # thin demand shows too
+    _gather(canvas, view, objective, demand.weight, changes, labels)
+
+
+def _gather(
+    canvas: Map,
+    view: PlanView,
+    objective: DemandObjective,
+    weight: np.ndarray,
+    changes: np.ndarray,
+    labels: Mapping[int, str],
+) -> None:
+    dots = gathered(view.study.sources[objective.name], weight, view.demand_grid.cell, canvas.dot_metres)
+    statuses, radii = dots.commonest(changes), canvas.radii(dots)
     for status, colour in (_STRONG | {KEPT: "#a5a5a5"}).items():
-        chosen = keys % len(_STRONG) == status
-        canvas.dots(centres[chosen], radius[chosen], colour, labels[status])
+        canvas.dots(dots.places[statuses == status], radii[statuses == status], colour, labels[status])
+    canvas.notes += [tr("A dot has the colour of most of its demand."), dots.caption()]
 
 
 def _stations(canvas: Map, view: PlanView, *, named: bool) -> None:

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...ant_siting.geometry import Grid
 from ...ant_siting.runtime import number, percent, tr
 from ...ant_siting.simulation.tally import Figures, Groups
+from ..view.gathering import SQUARE, centres_of_squares, gathered
 from ..view.palette import BLUE, GREY, INK, ORANGE, SERIES, VERMILION
+from ..view.published import on_moved_sites, published_study, sites_on_calls
 from ..view.response import WORKLOADS, ResponseView, units_at, vehicles_at
 from .charts import Axis, Series, bar, chart
 from .maps import Map
@@ -97,20 +100,22 @@ def _curves(view: ResponseView) -> Html:
 
 
 def workload_map(view: ResponseView) -> Html | None:
-    study, name = view.given.study, view.best
-    if study.frame is None:
+    study, name = published_study(view.given.study), view.best
+    if study.frame is None or study.demand_grid is None:
         return None
-    one, sites = view.plans[name], np.array(view.sites(name), np.int64)
-    places, demand = study.problem.sites[sites], study.sources["demand"].demand
-    some = demand.places[view.given.service.calls.thinned(2500).row]
-    shown = np.vstack(
-        [places, *np.quantile(some, [0.005, 0.995], axis=0), *(study.frame.bounds() if study.area else ())]
-    )
+    one, sites, source = view.plans[name], np.array(view.sites(name), np.int64), study.sources["demand"]
+    places, moved = study.problem.sites[sites], np.isin(sites, sites_on_calls(study, view.new[name]))
+    places[moved] = centres_of_squares(places[moved])
+    # Nearly all calls, out to round numbers: a stray one would shrink the rest to a speck.
+    some = source.demand.places[view.given.service.calls.thinned(2500).row]
+    box = Grid.covering(*np.quantile(some, [0.005, 0.995], axis=0), 2 * SQUARE).bounds
+    shown = np.vstack([places, *box, *(study.frame.bounds() if study.area else ())])
     margin = 0.04 * np.ptp(shown, axis=0).max()
     canvas = Map([*(shown.min(axis=0) - margin), *(shown.max(axis=0) + margin)], 700, 480)
     if study.area is not None:
         canvas.area(study.area.geometry)
-    canvas.dots(some, np.full(len(some), 1.0), "#b5b5b5", tr("calls"))
+    dots = gathered(source, source.demand.weight, study.demand_grid.cell, canvas.dot_metres)
+    canvas.dots(dots.places, 0.8 * canvas.radii(dots), "#c4c4c4", tr("calls"))
     busy, units = (
         np.array([one.busy_at(site).value for site in sites]),
         np.array([units_at(one.fleet, site) for site in sites]),
@@ -132,6 +137,7 @@ def workload_map(view: ResponseView) -> Html | None:
         names = [view.name(name, site) for site in sites[status == kind].tolist()] if named else []
         canvas.markers(places[status == kind], kind, label, names)
     caption = tr("A disc's area shows a station's vehicles, and its colour how busy they are.")
+    caption += f" {dots.caption()}{on_moved_sites(study, view.new[name])}"
     caption = f"{view.label(name)}. {caption}" if name else caption
     return figure(canvas.html(caption), caption)
 

@@ -64,7 +64,7 @@ def paper_of(given: Material, sources: Sequence[tuple[str, str]], district_pages
         "map_note": maps.on_times,
         "figures_table": None if main is None else _figures(view),
         "notes_heading": tr("What this rests on"),
-        "notes_table": _notes(view, given.quality, sources),
+        "notes_table": _notes(view, given.quality, maps.on_privacy, sources),
     }
     ranked = worst_first(given.districts)
     plans = [
@@ -164,13 +164,14 @@ def _district(view: PlanView, district: District, rank: int, count: int, maps: M
     }
 
 
-def _notes(view: PlanView, quality: str, sources: Sequence[tuple[str, str]]) -> Rows:
+def _notes(view: PlanView, quality: str, on_maps: str, sources: Sequence[tuple[str, str]]) -> Rows:
     """A table of one column, so that it runs on over pages. Its headings are the marked rows."""
     sections = {
         tr("Warnings"): view.study.job.warnings,
         tr("Who gets worse"): findings.who_gets_worse(view),
         tr("How the times are modelled"): on_the_model(view),
         tr("How good the plan is"): [quality] if quality else [],
+        tr("How the maps are drawn"): [on_maps] if on_maps else [],
         tr("Sources"): ["\n".join(f"{role} – {name}" for role, name in sources)],
     }
     rows, headings = list[list[str]](), []

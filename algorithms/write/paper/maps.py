@@ -14,8 +14,10 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, Qgs
 from ....ant_siting.runtime import tr
 from ...gis import line_through
 from ...report.findings import duration
+from ...view.gathering import Dots, gathered
 from ...view.palette import BARRIER, GREY, INK, LAND, NEWLY, NO_LONGER, ORANGE, OUTSIDE, YELLOW, band_classes
 from ...view.plan import PlanView
+from ...view.published import on_moved_sites, published, traces_calls
 from ...view.reach import Reach
 from ...view.study import Districts
 from ...view.surface import map_target
@@ -58,23 +60,25 @@ class Maps:
         limits: Sequence[float],
         districts: Districts | None,
     ) -> None:
-        self._view = view = plans[best]
+        moved = max(on_moved_sites(one.study, one.appraisal.plan.new) for one in plans.values())
+        self._view = view = published(plans[best])
+        if districts is not None and traces_calls(view.study, districts.features):
+            districts = None
         own = view.main_objective.minutes if view.main_objective else None
         self._target = own or map_target(view) or limits[len(limits) // 2]
         few = limits[:: math.ceil(len(limits) / _MOST_TIMES)]
         self._reach, self._limits, self._districts = reach, sorted({*few, self._target}), districts
-        bounds = np.array([one.map_bounds() for one in plans.values()])
+        bounds = np.array([published(one).map_bounds() for one in plans.values()])
         self._extent = _with_margin(QgsRectangle(*bounds[:, :2].min(axis=0), *bounds[:, 2:].max(axis=0)))
         self._within = duration(view, self._target)
         typical = " " + tr("They are typical times: half the calls take longer.") * bool(
             view.study.problem.travel.scatter
         )
-        self.on_times = (tr("Minutes from the nearest station. Blue is within {time}.") + typical).format(
-            time=self._within
-        )
-        self.on_changes = (tr("The land that the nearest station reaches within {time}.") + typical).format(
-            time=self._within
-        )
+        times = tr("Minutes from the nearest station. Blue is within {time}.").format(time=self._within)
+        land = tr("The land that the nearest station reaches within {time}.").format(time=self._within)
+        dots = "" if self._demand is None else " " + tr("Demand is aggregated: no dot is a single call.")
+        self.on_times, self.on_changes = times + typical, land + typical + dots
+        self.on_privacy = ((self._demand.caption() if self._demand else "") + moved).strip()
 
     def before_and_after(self, district: int | None = None) -> tuple[Picture, Picture]:
         """Of the best plan, all over or in one district. Where nothing changes, the second shows the gaps."""
@@ -92,6 +96,7 @@ class Maps:
         return before, after
 
     def changes(self, view: PlanView) -> Picture:
+        view = published(view)
         drawings = [*self._changed_land(view), *self._roads, *self._borders, *self._dots, *_obstacles(view)]
         named = len(view.study.problem.existing) <= _MANY
         return Picture([*drawings, *_stations(view, named)], self._extent, view.frame.crs)
@@ -145,20 +150,21 @@ class Maps:
         ]
 
     @cached_property
-    def _dots(self) -> list[Drawing]:
-        """The counted demand, gathered into a dot for each small square."""
+    def _demand(self) -> Dots | None:
         view, main = self._view, self._view.main_objective
-        if main is None or view.kind(main) != "demand" or not main.demand.weight.any():
+        if main is None or view.kind(main) != "demand":
+            return None
+        metres = max(self._extent.width(), self._extent.height()) / _DOTS_ACROSS
+        return gathered(view.study.sources[main.name], main.demand.weight, view.demand_grid.cell, metres)
+
+    @cached_property
+    def _dots(self) -> list[Drawing]:
+        if self._demand is None or not len(self._demand.places):
             return []
-        xy, weight = (column[main.demand.weight > 0] for column in (main.demand.places, main.demand.weight))
-        side = max(self._extent.width(), self._extent.height()) / _DOTS_ACROSS
-        column, row = ((xy - xy.min(axis=0)) // side).astype(np.int64).T
-        dot = np.unique(row * (column.max() + 1) + column, return_inverse=True)[1]
-        size = np.bincount(dot, weight)
-        centres = np.column_stack([np.bincount(dot, weight * axis) / size for axis in xy.T])
-        sizes = np.clip(np.sqrt(size / np.quantile(size, 0.97)), 0.25, 1.4).tolist()
+        room = self._demand.side * _DOTS_ACROSS / max(self._extent.width(), self._extent.height())
+        sizes = (min(room, 2) * np.clip(1.3 * self._demand.sizes, 0.4, 1.7)).round(2).tolist()
         symbol = partial(marker, "circle", "#808080", 1.2, "transparent", 0)
-        return [Drawing(tr("Demand, by size"), _points(centres), symbol, sizes=sizes)]
+        return [Drawing(tr("Demand, aggregated"), _points(self._demand.places), symbol, sizes=sizes)]
 
 
 def _solid(colour: str) -> Callable[[], QgsSymbol]:

@@ -6,6 +6,27 @@ from ...ant_siting.runtime import tr
 from .declare import LINES, POINTS, Parameter, choice, field, file, flag, number, source, table, text
 
 
+def preset_parameter() -> Parameter:
+    return choice(
+        "ROAD_PRESET",
+        tr("Kind of road data"),
+        tr(
+            "OpenStreetMap, Overture's segments or NENA's centrelines: their classes, one-ways, limits and access are "
+            "read. With none, the layer's fields show which it is, and plain ones are obeyed."
+        ),
+        ("none", "osm", "overture", "nena"),
+    )
+
+
+def friction_unit_parameter() -> Parameter:
+    return choice(
+        "FRICTION_UNIT",
+        tr("Unit of the friction surface"),
+        tr("auto takes minutes per km, and stops if the values are unlikely in that unit."),
+        ("auto", "minutes_per_km", "minutes_per_metre", "kmh", "mph"),
+    )
+
+
 def road_parameters() -> list[Parameter]:
     return [
         *_direction_parameters(),

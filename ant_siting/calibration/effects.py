@@ -10,6 +10,8 @@ from .model import LocalFactors
 
 _FEWEST = 100  # records
 _MOST_CELLS = 64  # along a side, so that the file stays small
+_CORNER = 250.0  # metres to which the lattice's corners are rounded, so that none is a call's own place
+_FEWEST_AROUND = 5  # records around a point of the lattice; fewer would show where a single call was
 _PRIOR = (10, 30, 100)  # records of no effect that each estimate is mixed with
 
 
@@ -61,6 +63,7 @@ def local_factors(
     the usual metres from a call to its nearest station.
     """
     residual, (low, high) = _tamed(residual), np.quantile(places, [0.002, 0.998], axis=0)
+    low, high = np.floor(low / _CORNER) * _CORNER, np.ceil(high / _CORNER) * _CORNER
 
     def smoothed(rows: np.ndarray, cell: float, prior: float) -> LocalFactors:
         size = np.ceil((high - low) / cell).astype(np.int64) + 1
@@ -70,6 +73,8 @@ def local_factors(
             for each in ((elasticity * residual)[rows], elasticity[rows] ** 2)
         )
         logs = total / (count + prior * max(float(np.mean(elasticity**2)), 1e-3))
+        around = _blurred(np.histogram2d(places[rows, 1], places[rows, 0], edges)[0], 1.0)
+        logs[around < _FEWEST_AROUND] = 0
         return LocalFactors(float(low[0]), float(low[1]), cell, logs.clip(-1, 1))
 
     cells = sorted(
@@ -82,10 +87,10 @@ def local_factors(
     return None if found is None else smoothed(np.ones(len(places), bool), *found)
 
 
-def _blurred(values: np.ndarray) -> np.ndarray:
+def _blurred(values: np.ndarray, sideways: float = 0.5) -> np.ndarray:
     wide = np.pad(values, 1)
-    wide = wide[1:-1] + (wide[:-2] + wide[2:]) / 2
-    return wide[:, 1:-1] + (wide[:, :-2] + wide[:, 2:]) / 2
+    wide = wide[1:-1] + sideways * (wide[:-2] + wide[2:])
+    return wide[:, 1:-1] + sideways * (wide[:, :-2] + wide[:, 2:])
 
 
 def hourly_factors(residual: np.ndarray, hour: np.ndarray, later: np.ndarray) -> np.ndarray | None:

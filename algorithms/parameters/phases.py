@@ -28,7 +28,8 @@ def phase_parameters() -> list[Any]:
             tr(
                 "A row per phase, in order. name: such as 2030. count: the sites to build; with a budget, the most. "
                 "budget: what they may cost together. demand_field: the field of the demand that holds this phase's "
-                "forecast. growth: what that demand, or else today's, is multiplied by, such as 1.1. "
+                "forecast. growth: what that demand, or else today's, is multiplied by, such as 1.1; "
+                "under 0.5 or over 3, write it as x4. "
                 "years: how long the phase lasts, and so how much it counts; 1 if empty."
             ),
             PHASE_COLUMNS,

@@ -98,7 +98,7 @@ def _of_new(inputs: Inputs, key: str, records: Records | None, count: int, gener
 
 
 def _of_stations(inputs: Inputs, study: Study) -> np.ndarray:
-    """Several records may make one station, and any of them may hold its capacity."""
+    """Several records may make one station, and one of them may hold its capacity."""
     places = study.problem.existing.places
     own = np.full(len(places), np.nan)
     if not (len(places) and has_capacities(inputs, "EXISTING")):
@@ -109,13 +109,14 @@ def _of_stations(inputs: Inputs, study: Study) -> np.ndarray:
     values = amounts(cast("Field", features.field("CAPACITY_FIELD")))[feature]
     station = SpatialIndex(places).nearest(xy, 1, job)[0][:, 0]
     np.fmax.at(own, station, values)
-    several = np.flatnonzero(np.bincount(station, values > 0) > 1)
+    _, once = np.unique(np.column_stack([station, feature]), axis=0, return_index=True)  # a record may have parts
+    several = np.flatnonzero(np.bincount(station[once], values[once] > 0) > 1)
     if len(several):
         text = tr(
-            "{layer}: these stations have several records with a capacity, and the greatest counts: {names}. "
-            "If they should add up, put the sum in one record."
+            "{layer}: these stations have several records with a capacity, which may add up or repeat each other: "
+            "{names}. Put each station's whole capacity in CAPACITY_FIELD of one record, and leave its others empty."
         )
-        job.warn(text.format(layer=layer, names=some_of(study.stations.names[at] for at in several)))
+        raise SitingError(text.format(layer=layer, names=some_of(study.stations.names[at] for at in several)))
     return own
 
 

@@ -60,20 +60,25 @@ def _phase(where: str, count: float | None, budget: float | None = None, years: 
         raise SitingError(f"{where}: {error}") from None
 
 
+def _growth(cell: str, where: str) -> float:
+    """A factor. An unusual one may be meant as a percentage, so it must be written as x10."""
+    bare = cell.lstrip("xX\N{MULTIPLICATION SIGN}")
+    growth = as_number(bare, where)
+    if growth is None:
+        return 1.0
+    text = tr("{cell}: the demand would be multiplied by {growth:g}. For a growth of 10%, write 1.1.")
+    if growth <= 0:
+        raise SitingError(text.format(cell=where, growth=growth))
+    if bare == cell and not _USUAL_GROWTH[0] <= growth <= _USUAL_GROWTH[1]:
+        text += " " + tr("If that factor is meant, write x{growth:g}.")
+        raise SitingError(text.format(cell=where, growth=growth))
+    return growth
+
+
 def _row(inputs: Inputs, number: int, cells: dict[str, str]) -> PhaseRow:
-    count, budget, growth, years = (
-        as_number(cells[column], _cell(number, column)) for column in ("count", "budget", "growth", "years")
-    )
-    phase, growth = (
-        _phase(tr("PHASES, row {row}").format(row=number), count, budget, years),
-        1.0 if growth is None else growth,
-    )
-    if not _USUAL_GROWTH[0] <= growth <= _USUAL_GROWTH[1]:
-        text = tr("{cell}: the demand is multiplied by {growth:g}. For a growth of 10%, write 1.1.")
-        said = text.format(cell=_cell(number, "growth"), growth=growth)
-        if growth <= 0:
-            raise SitingError(said)
-        inputs.job.warn(said)
+    count, budget, years = (as_number(cells[column], _cell(number, column)) for column in ("count", "budget", "years"))
+    phase = _phase(tr("PHASES, row {row}").format(row=number), count, budget, years)
+    growth = _growth(cells["growth"], _cell(number, "growth"))
     if cells["demand_field"] and (inputs.given("DEMAND_RASTER") or not inputs.given("DEMAND")):
         text = tr("{cell}: this is a field of DEMAND, which must then be all the demand. Give it alone, or use growth.")
         raise SitingError(text.format(cell=_cell(number, "demand_field")))

@@ -100,7 +100,7 @@ def _incident_parameters() -> list[Parameter]:
         field(
             "TIME_FIELD",
             tr("Recorded time field"),
-            tr("In place of stamps: a number, or text such as 4:30. Set TIME_BASIS to what it counts."),
+            tr("In place of stamps: a number, or text such as 4:30. From the alarm, or travel only: set TIME_BASIS."),
             "INCIDENTS",
         ),
         choice("TIME_UNIT", tr("Unit of the recorded times"), tr("Of TIME_FIELD and READY_FIELD."), list(MINUTES_IN)),

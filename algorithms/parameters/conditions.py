@@ -28,8 +28,7 @@ def _needs() -> dict[str, tuple[str, ...]]:
     groups: dict[tuple[str, ...], list[str]] = {
         ("NETWORK",): ["ROAD_PRESET", *keys_of(road_parameters()), "OUTPUT_TIES", "OUTPUT_ROADS"],
         ("DIRECTION_FIELD",): ["VALUE_FORWARD", "VALUE_BACKWARD", "VALUE_BOTH", "VALUE_CLOSED"],
-        ("SPEED_FIELD",): ["SPEED_UNIT"],
-        ("FRICTION",): ["FRICTION_BAND", "FRICTION_CELL"],
+        ("FRICTION",): ["FRICTION_BAND", "FRICTION_UNIT", "FRICTION_CELL"],
         ("AREA",): ["AREA_REMOVE", "AREA_MINUTES", "AREA_IMPORTANCE", "AREA_FLOOR"],
         ("ROUTES",): ["ROUTES_MINUTES", "ROUTES_IMPORTANCE", "ROUTES_FLOOR", "OUTPUT_ROUTE_GAPS"],
         _DEMAND: ["DEMAND_IMPORTANCE", "DEMAND_FLOOR"],
@@ -58,7 +57,7 @@ def replaced() -> dict[str, frozenset[str]]:
 
 
 def _beside_matrix() -> list[str]:
-    own = ["CANDIDATES", "COUNT", "MOVABLE", "CLOSE", "SCATTER", *capacity.KEYS]
+    own = ["CANDIDATES", "COUNT", "MOVABLE", "CLOSE", "SCATTER", "HANDLING_MINUTES", *capacity.KEYS]
     return own + keys_of([*objectives.demand_goal_parameters(), *fleet_parameters()])
 
 

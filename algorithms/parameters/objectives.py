@@ -168,7 +168,7 @@ def fairness_parameters() -> list[Parameter]:
         tr("Be fair to the districts"),
         tr(
             "Adds the objective fairness: the lowest share in time of any district. "
-            "It needs the districts, and those with no demand do not count."
+            "It needs the districts. Those with no demand do not count, nor do slivers with next to none."
         ),
     )
     return [fair, *_preferences({"FAIRNESS": tr("fairness")})]

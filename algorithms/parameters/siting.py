@@ -6,7 +6,7 @@ from . import objectives, sites
 from .capacity import capacity_parameters
 from .declare import Parameter, hidden
 from .fleet import fleet_parameters
-from .travel import chance_parameters, travel_parameters
+from .travel import chance_parameters, handling_parameter, travel_parameters
 
 
 def problem_parameters(goals: list[Parameter] | None = None, *, capacity: bool = False) -> list[Parameter]:
@@ -32,6 +32,7 @@ def problem_parameters(goals: list[Parameter] | None = None, *, capacity: bool =
         *(objectives.site_value_parameters() if standard else ()),
         *chance_parameters(),
         *travel_parameters(),
+        handling_parameter(),
         *objectives.combining_parameters(),
         *(objectives.preference_parameters() if standard else ()),
         *objectives.fairness_parameters(),

@@ -18,6 +18,11 @@ class Standard(NamedTuple):
     source: str
     values: dict[str, Any]  # None clears a key
 
+    @property
+    def from_alarm(self) -> bool:
+        """Every standard that counts more than travel starts its clock at the alarm."""
+        return self.values["TIME_BASIS"] == "response"
+
     def __str__(self) -> str:
         return tr("{asks} Source: {source}.").format(asks=self.asks, source=self.source)
 

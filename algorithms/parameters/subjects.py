@@ -59,6 +59,7 @@ def subjects() -> dict[str, list[str]]:
     weighing += objectives.fairness_parameters()
     where = [*sites.area_parameters(), *sites.count_parameters(), *sites.candidate_parameters()]
     roads = ["ROAD_PRESET", *keys_of(road_parameters())]
+    times = [*travel.chance_parameters(), *travel.travel_parameters(), travel.handling_parameter()]
     return {
         tr("Plans"): plans,
         tr("Area and sites"): [*keys_of(where), "CANDIDATE_ID_FIELD", "SITE_COST_FIELD"],
@@ -73,7 +74,7 @@ def subjects() -> dict[str, list[str]]:
         tr("Weighing the objectives"): keys_of(weighing),
         tr("Capacity"): list(capacity.KEYS),
         tr("Roads"): roads,
-        tr("Travel times"): keys_of([*travel.chance_parameters(), *travel.travel_parameters()]),
+        tr("Travel times"): keys_of(times),
         tr("Travel table"): keys_of([*matrix_parameters(), *matrix_site_fields()]),
         tr("Report and maps"): [*paper, "ALTERNATIVE_LOSS", "ALTERNATIVE_COUNT"],
         tr("Search and precision"): ["PLANS", "RUNS", *keys_of([*sites.cell_parameters(), *search_parameters()])],

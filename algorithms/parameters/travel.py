@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...ant_siting.runtime import tr
 from .declare import LINES, POLYGONS, Parameter, choice, field, file, integer, number, raster, source, text
-from .roads import road_parameters
+from .roads import friction_unit_parameter, preset_parameter, road_parameters
 
 
 def chance_parameters() -> list[Parameter]:
@@ -36,6 +36,20 @@ def chance_parameters() -> list[Parameter]:
     ]
 
 
+def handling_parameter() -> Parameter:
+    return number(
+        "HANDLING_MINUTES",
+        tr("Call handling (minutes)"),
+        tr(
+            "From the call to the alarm, where a calibration does not know it. The goal survival adds it, and a "
+            "standard that counts from the alarm takes it off times from the call. "
+            "With a travel table, give all the minutes that pass before the table's times start."
+        ),
+        None,
+        most=30,
+    )
+
+
 def travel_parameters() -> list[Parameter]:
     return [
         source(
@@ -47,25 +61,20 @@ def travel_parameters() -> list[Parameter]:
             ),
             [LINES],
         ),
-        choice(
-            "ROAD_PRESET",
-            tr("Kind of road data"),
-            tr(
-                "Choose osm for raw OpenStreetMap lines: it reads classes, one-ways, limits, access and gates, drops "
-                "footways, and puts no site on a motorway, ramp, bridge or tunnel."
-            ),
-            ("none", "osm"),
-        ),
+        preset_parameter(),
         choice(
             "TIME_BASIS",
             tr("Times and targets count"),
-            tr("response counts readiness and travel; travel counts travel only, as NFPA 1710's 4 minutes do."),
+            tr(
+                "response counts readiness and travel; travel counts travel only, as NFPA 1710's 4 minutes do. "
+                "A published standard and the goal survival keep their own clocks."
+            ),
             ("response", "travel"),
         ),
         number(
             "READY_MINUTES",
             tr("Readiness time (minutes)"),
-            tr("From the alarm until the vehicle leaves. It counts only if TIME_BASIS is response."),
+            tr("From the alarm until the vehicle leaves. It counts if TIME_BASIS is response, and for survival."),
             1.0,
         ),
         number(
@@ -114,10 +123,11 @@ def _friction_parameters() -> list[Parameter]:
     return [
         raster(
             "FRICTION",
-            tr("Friction surface (minutes per km)"),
-            tr("Travel over this raster where there is no road data. No-data is a barrier."),
+            tr("Friction surface"),
+            tr("Minutes per km, or FRICTION_UNIT, to travel over where there is no road data. No-data is a barrier."),
         ),
         integer("FRICTION_BAND", tr("Band of the friction surface"), tr("0 takes the first."), 0),
+        friction_unit_parameter(),
         number(
             "FRICTION_CELL",
             tr("Cell size of the friction surface (metres)"),

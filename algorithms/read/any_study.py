@@ -36,6 +36,7 @@ def read_any_study(inputs: Inputs) -> Study:
             "MOVABLE",
             "CLOSE",
             "SCATTER",
+            "HANDLING_MINUTES",
             *(one.name() for one in [*objectives.demand_goal_parameters(), *fleet_parameters()]),
             *capacity.KEYS,
         )

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from ...ant_siting.appraisal.figures import harm
 from ...ant_siting.objectives import DemandObjective, Objective
+from ...ant_siting.objectives.base import Wording
 from ...ant_siting.runtime import amount, listed, number, percent, some_of, tr
 from ...ant_siting.scoring import ObjectiveScore
 from ...ant_siting.search.result import Result
@@ -46,6 +47,10 @@ def within(view: PlanView, objective: DemandObjective) -> str:
     return objective.say(objective.wording().within, within=text)
 
 
+def worded(view: PlanView, objective: Objective) -> Wording:
+    return objective.worded(view.study.problem.travel)
+
+
 def credited(objective: Objective) -> str:
     """The heading over the demand that gets credit."""
     return objective.wording().credit or tr("In time")
@@ -58,9 +63,8 @@ def share_heading(objective: Objective) -> str:
 def figure_of(view: PlanView, objective: DemandObjective) -> str:
     """What the objective's value is, such as "the share of the land reached within 6 minutes"."""
     time = tr("response time") if view.study.problem.travel.unit == "min" else tr("travel cost")
-    return objective.say(objective.wording().figure, time=time, what=subject(view, objective)) or _share(
-        view, objective
-    )
+    figure = objective.say(worded(view, objective).figure, time=time, what=subject(view, objective))
+    return figure or _share(view, objective)
 
 
 def _share(view: PlanView, objective: DemandObjective) -> str:
@@ -130,14 +134,15 @@ def _clauses(view: PlanView, objective: Objective, row: ObjectiveScore) -> list[
 
 
 def _unserved(view: PlanView, objective: DemandObjective) -> list[str]:
-    """Under capacity. A mean leaves that demand out, so it must stand beside it."""
-    if view.appraisal.assigned is None:
+    """A mean or a longest time leaves that demand out, so it must stand beside it."""
+    if view.appraisal.assigned is None and objective.is_share:
         return []
     service = view.appraisal.service(objective)
     shares = [one.figures.unreachable / (one.figures.total or 1.0) for one in (service.before, service.after)]
     if not (shares[1] or (shares[0] and len(view.study.problem.existing))):
         return []
-    return [_trend(view, tr("the share left unserved"), shares, [percent(share) for share in shares])]
+    label = tr("the share left unserved") if view.appraisal.assigned else tr("the share that is not reached at all")
+    return [_trend(view, label, shares, [percent(share) for share in shares])]
 
 
 def _trend(view: PlanView, label: str, values: Sequence[float | None], shown: Sequence[str]) -> str:
@@ -201,6 +206,11 @@ def who_gets_worse(view: PlanView) -> list[str]:
             text = tr(
                 "Of {what}, {amount} ({share}) is reached later than today, by {mean} on average and {most} at most."
             )
+            if service.after.scatter is not None:
+                text = tr(
+                    "Of {what}, {amount} ({share}) is reached later than today, by {mean} on average. "
+                    "Where it rises most, the mean time rises by {most}."
+                )
             slower = found.slower - found.cut_off
             mean, most = (duration(view, value, 2) for value in (found.mean_delay, found.longest_delay))
             parts.append(
@@ -237,6 +247,8 @@ def limit(view: PlanView) -> str:
     elif score.unclamped < 0 and view.appraisal.plan.closed:
         text += " " + tr("λ counts only gains, so compare plans that lose by their own figures.")
     parts = [text.format(value=score.value, name=score.objectives[score.limiting].objective)]
+    if names := view.appraisal.scorer.measures[score.limiting].weakest(view.appraisal.layout):
+        parts.append(tr("The district that limits that is: {names}.").format(names=names))
     for objective, measure, (worst, best) in zip(scorer.problem.objectives, scorer.measures, scorer.spans):
         if objective.demand is not None and not math.isclose(worst, measure.value(scorer.problem.today), rel_tol=1e-6):
             text = tr("The level of '{name}' is not measured from today: it runs from {worst} to {best}.")

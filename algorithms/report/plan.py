@@ -8,6 +8,7 @@ import numpy as np
 
 from ...ant_siting.appraisal.districts import District
 from ...ant_siting.appraisal.figures import curve
+from ...ant_siting.appraisal.service import Served
 from ...ant_siting.objectives import DemandObjective
 from ...ant_siting.runtime import number, tr
 from ...ant_siting.search.result import Result
@@ -96,7 +97,7 @@ def caveat(view: PlanView) -> str:
         counted = (
             tr("They count readiness and travel.") if travel.basis == "response" else tr("They count travel only.")
         )
-        if travel.calibration and travel.calibration.counts_handling and travel.basis == "response":
+        if travel.from_call and travel.basis == "response":
             counted = tr("They count call handling, turnout and travel.")
         parts = [tr("The times are modelled, not measured."), counted]
         if travel.uncalibrated:
@@ -126,17 +127,23 @@ def _objectives(plans: Mapping[str, PlanView], best: str) -> Content:
         pair = side_by_side(table(*plan_tables.figure_rows(view, objective)), _curves(plans, best, objective))
         parts.append(tag("div", tag("h3", title), pair, class_="whole"))
     text = tr(
-        "Mean, percentile, maximum and curve are those of the nearest vehicle, weighted by demand. Nine tenths of the "
-        "demand is reached within the 90th percentile. Mean and maximum leave out what is unreachable."
+        "The times and the curve are those of the nearest vehicle, weighted by demand. Nine tenths of all demand is "
+        "reached within the 90th percentile. The other times leave out what is unreachable."
     )
     if view.appraisal.assigned:
         text = tr(
-            "Mean, percentile, maximum and curve are those of the assigned station, weighted by demand. Nine tenths of "
-            "the demand is reached within the 90th percentile. Mean and maximum leave out what is unserved."
+            "The times and the curve are those of the assigned station, weighted by demand. Nine tenths of all demand "
+            "is reached within the 90th percentile. The other times leave out what is unserved."
         )
     if view.study.problem.travel.scatter:
-        text += " " + tr("They allow for the scatter of the times, and the maximum is the longest expected time.")
+        text += " " + tr("They allow for the scatter of the times, under which any time may be exceeded.")
     return [parts, note(text)] if parts else None
+
+
+def _end_of(served: Served) -> float:
+    """Where its curve has all but stopped rising."""
+    slowest = served.minutes[np.isfinite(served.minutes) & (served.weight > 0)].max(initial=0.0)
+    return max(float(slowest), served.figures.percentile_90 or 0.0)
 
 
 def _curves(plans: Mapping[str, PlanView], best: str, objective: DemandObjective) -> Content:
@@ -147,8 +154,8 @@ def _curves(plans: Mapping[str, PlanView], best: str, objective: DemandObjective
     today = [(tr("Today"), service.before)] if len(view.study.problem.existing) else []
     # A far islet would squeeze the part of the curve that matters.
     ends = [
-        min(found.maximum or 0.0, 1.6 * (found.percentile_90 or np.inf))
-        for found in (service.before.figures, service.after.figures)
+        min(_end_of(served), 1.6 * (served.figures.percentile_90 or np.inf))
+        for served in (service.before, service.after)
     ]
     steps = np.linspace(0, max(*ends, 1.25 * (objective.minutes or 0)) or 1.0, 161)
     series = [
@@ -216,12 +223,13 @@ def on_the_model(view: PlanView) -> list[str]:
             lines.append(
                 f"{findings.title(objective)}: {objective.minutes:g} min = {travel.explain(objective.minutes)}."
             )
+    lines += dict.fromkeys(filter(None, (one.worded(travel.timed).clock for one in view.appraisal.with_demand)))
     if travel.calibration:
         text = tr("The times hold the calls on which the nearest vehicle was away, as often as in the records.")
     else:
         text = tr(
-            "Call handling and the time to set to work are not counted, unless they were added to the readiness time. "
-            "Times assume that the nearest station is free to respond."
+            "The times leave out call handling and setting to work, unless those were added to the readiness time. "
+            "They assume that the nearest station is free to respond."
         )
     lines.append(text)
     if view.appraisal.assigned:

@@ -9,12 +9,14 @@ import numpy as np
 from ...ant_siting.appraisal.districts import District, standards, worst_first
 from ...ant_siting.appraisal.figures import Figures
 from ...ant_siting.objectives import DemandObjective
+from ...ant_siting.objectives.fairness.slivers import on_slivers
 from ...ant_siting.runtime import MISSING, number, percent, tr
 from ...ant_siting.scoring import ObjectiveScore
 from ..gis import crs_name
 from ..view.plan import PlanView
+from ..view.published import whereabouts
 from .charts import bar
-from .findings import can_harm, credited, duration, share_heading, subject, title, within
+from .findings import can_harm, credited, duration, share_heading, subject, title, within, worded
 from .markup import Content, Html, Rows, folded, note, paragraph, table, tag
 
 _MOST_DISTRICTS = 20
@@ -33,6 +35,10 @@ def _asks_more(objective: DemandObjective) -> bool:
     return objective.wording().within != "{within}"
 
 
+def _misses(view: PlanView, before: Figures, after: Figures) -> bool:
+    return bool(after.unreachable or (before.unreachable and _compares(view)))
+
+
 def figure_rows(view: PlanView, objective: DemandObjective, district: District | None = None) -> Rows:
     service, unit = view.appraisal.service(objective), view.study.problem.travel.unit
     before, after = service.before.figures, service.after.figures
@@ -44,10 +50,13 @@ def figure_rows(view: PlanView, objective: DemandObjective, district: District |
         rows.append(
             [with_unit(credited(objective), service.demand.unit), number(before.covered), number(after.covered)]
         )
-    for label, name in ((tr("Mean"), "mean"), (tr("90th percentile"), "percentile_90"), (tr("Maximum"), "maximum")):
+    times = [(tr("Mean"), "mean"), (tr("90th percentile"), "percentile_90")]
+    if view.study.problem.travel.scatter is None:
+        times.append((tr("Maximum of what is reached") if _misses(view, before, after) else tr("Maximum"), "maximum"))
+    for label, name in times:
         label = tr("{figure}, first vehicle").format(figure=label) if _asks_more(objective) else label
         rows.append([with_unit(label, unit), *(number(getattr(one, name), 2) for one in (before, after))])
-    if after.unreachable or (before.unreachable and _compares(view)):
+    if _misses(view, before, after):
         label = with_unit(tr("Unserved") if view.appraisal.assigned else tr("Unreachable"), service.demand.unit)
         rows.append([label, number(before.unreachable), number(after.unreachable)])
     if _compares(view):
@@ -76,7 +85,8 @@ def levels_table(view: PlanView) -> Html:
     rows = [
         (
             with_unit(title(objective), row.unit),
-            objective.goal + ("" if row.met else " " + tr("(floor or budget missed)")),
+            (worded(view, objective).name or objective.goal)
+            + ("" if row.met else " " + tr("(floor or budget missed)")),
             *(number(value) for value in (row.total, row.before, row.after)),
             f"{row.level:.3f}",
             bar(row.level),
@@ -118,12 +128,9 @@ def site_rows(view: PlanView) -> Rows | None:
     if not sites:
         return None
     judged = [at for at, objective in enumerate(study.problem.objectives) if objective.per_site]
-    places, decimals = view.places(sites), 5 if study.crs.isGeographic() else 0
+    places = view.places(sites)
     rows = []
-    for rank, site in enumerate(sites, 1):
-        remarks = [place] if (place := view.place(site, view.site_records)) else []
-        if places is not None:
-            remarks.append(", ".join(f"{value:.{decimals}f}" for value in places[rank - 1]))
+    for rank, (site, remarks) in enumerate(zip(sites, whereabouts(view, sites)), 1):
         if site in appraisal.moved_from:
             remarks.append(tr("replaces {name}").format(name=view.name(appraisal.moved_from[site])))
         if site in appraisal.redundant:
@@ -166,7 +173,7 @@ def stations_table(view: PlanView) -> Content:
         with_unit(tr("Reached first"), service.demand.unit),
         "",
         credited(main),
-        with_unit(main.wording().loss or tr("Lost if it closed"), appraisal.score.objectives[at].unit),
+        with_unit(worded(view, main).loss or tr("Lost if it closed"), appraisal.score.objectives[at].unit),
     )
     text = tr("How much of {what} each station reaches before any other, and what would be lost without it.")
     half = -(-len(rows) // 2)
@@ -233,6 +240,8 @@ def districts_table(view: PlanView, districts: list[District]) -> Content:
         parts.append(folded(rest, table(headings, rows[_MOST_DISTRICTS:])))
     if compares:
         parts.append(note(tr("An arrow leads from today to the plan; the tick on a bar is today's share.")))
+    if said := on_slivers([one.name for one in districts if one.is_sliver]):
+        parts.append(note(said))
     harmed = sorted((one for one in ranked if one.slower), key=lambda one: -one.slower)[:5]
     if harmed:
         named = ", ".join(f"{one.name} ({number(one.slower)})" for one in harmed)

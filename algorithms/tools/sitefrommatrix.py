@@ -13,7 +13,7 @@ from ..parameters.objectives import demand_goal_parameters, fairness_parameters
 from ..parameters.outputs import output_parameters
 from ..parameters.search import search_parameters
 from ..parameters.sites import count_parameters
-from ..parameters.travel import chance_parameters, travel_parameters
+from ..parameters.travel import chance_parameters, handling_parameter, travel_parameters
 from .sitefacilities import SiteFacilities
 
 
@@ -43,6 +43,7 @@ class SiteFromMatrix(SiteFacilities):
             *matrix_site_fields(),
             *capacity_parameters("MATRIX"),
             *pick(chance_parameters(), "SCATTER"),
+            handling_parameter(),
             *hidden(*pick(chance_parameters(), "CALIBRATION")),
             *hidden(*fairness_parameters()),
             *hidden(*pick(travel_parameters(), "BARRIERS", "SLOW_ZONES", "TURN_SECONDS", "TURN_BANS", "BANNED_TURNS")),

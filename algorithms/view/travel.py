@@ -32,6 +32,8 @@ class TravelView:
     kind = "straight"  # or "network", "friction"
     description: str
     basis: str  # what times count: "response" or "travel"
+    from_call = False  # whether a response counts call handling, as a calibration's records do
+    from_alarm = False  # whether that was taken off for a standard
     ready_minutes: float
     start_minutes: float
     uncalibrated: bool
@@ -41,9 +43,10 @@ class TravelView:
 
     def explain(self, minutes: float) -> str:
         """What a target counts."""
+        if self.from_alarm:
+            return tr("turnout and travel, from the alarm")
         if self.calibration and self.basis == "response":
-            from_call = self.calibration.counts_handling
-            return tr("call handling, turnout and travel") if from_call else tr("the response as it was recorded")
+            return tr("call handling, turnout and travel") if self.from_call else tr("the response as it was recorded")
         if self.basis == "travel":
             text = tr("{travel:.3g} travel, without readiness")
         else:

@@ -7,6 +7,7 @@ from qgis.core import QgsWkbTypes
 
 from ...ant_siting.appraisal.districts import District, district_figures, standards, worst_first
 from ...ant_siting.appraisal.figures import Figures
+from ...ant_siting.objectives.fairness.slivers import on_slivers
 from ..view.plan import PlanView
 from ..view.study import Districts
 from .demand import with_own_features
@@ -17,9 +18,11 @@ def districts_of(view: PlanView, layer: Districts | None) -> list[District]:
     """In the order of the features."""
     if layer is None or view.main_objective is None:
         return []
-    return district_figures(
-        view.appraisal.service(view.main_objective), layer.features.rings, layer.names, view.study.job
-    )
+    job, service = view.study.job, view.appraisal.service(view.main_objective)
+    districts = district_figures(service, layer.features.rings, layer.names, job)
+    if said := on_slivers([one.name for one in districts if one.is_sliver]):
+        job.info(said)
+    return districts
 
 
 def standards_table(view: PlanView, districts: list[District], limits: np.ndarray) -> Table:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Callable
+from itertools import compress
+from typing import Any, Callable, cast
 
 import numpy as np
 from qgis.core import QgsWkbTypes
 
+from ...ant_siting.objectives.fairness.slivers import on_slivers
 from ...ant_siting.prepare.calls import shift_text
-from ...ant_siting.runtime import tr
+from ...ant_siting.runtime import SitingError, percent, tr
 from ...ant_siting.simulation.simulate import overload, remarks
 from ...ant_siting.simulation.tally import Estimate, Groups
 from ...ant_siting.studies.vehicles import Placement, Wish
@@ -18,12 +20,14 @@ from ..report import response, response_findings, vehicles
 from ..report.markup import Html
 from ..report.record import run_record
 from ..view.response import ResponseView, units_at, vehicles_at
+from ..view.study import Districts
 from . import styles
 from .demand import with_own_features
 from .destinations import Destinations
 from .tables import Column, Table, carried, columns_of, point_table, stacked
 
 _UNKNOWN = Estimate(np.nan, np.nan, np.nan)
+_SELDOM_AWAY = 0.1  # of the calls; from about here, counting their waiting twice costs over 3 points of a share
 
 
 def write_response(out: Destinations, view: ResponseView) -> dict[str, Any]:
@@ -55,15 +59,33 @@ def _layer(
         out.layer(key, table, style and styles.by_plan(style, view.best))
 
 
+def _refuse_waiting_twice(view: ResponseView) -> None:
+    """Records with neither stations nor dates hold waiting that cannot be told from slow trips."""
+    travel = view.given.study.travel
+    if travel is None or travel.calibration is None or travel.basis in travel.calibration.trips:
+        return
+    away = (view.today or view.plans[view.best]).figures.share("away").value
+    if away > _SELDOM_AWAY:
+        text = tr(
+            "The nearest vehicle is away for {away} of the calls. The times of CALIBRATION already hold such calls, "
+            "and its records do not show which, so they would count twice. Calibrate with STATION_FIELD or with "
+            "dates in RECEIVED_FIELD, or clear CALIBRATION and give SCATTER."
+        )
+        raise SitingError(text.format(away=percent(away)))
+
+
 def _finish(
     out: Destinations, view: ResponseView, said: Sequence[str], report: Callable[[Sequence[str], Html], str]
 ) -> dict[str, Any]:
     job, service = out.inputs.job, view.given.service
+    _refuse_waiting_twice(view)
     for label, one in view.labelled.items():
         for text in remarks(service, one):
             job.warn(f"{label}: {text}" if len(view.labelled) > 1 else text)
     if out.wanted("OUTPUT_DISTRICTS") and view.given.districts is None:
         job.warn(tr("OUTPUT_DISTRICTS is empty, since there are no DISTRICTS."))
+    if view.given.slivers.any():
+        job.info(on_slivers(list(compress(cast("Districts", view.given.districts).names, view.given.slivers))))
     _layer(out, view, "SUMMARY", partial(_summary, view))
     _layer(out, view, "OUTPUT_HOURS", partial(_hours, view))
     _layer(out, view, "OUTPUT_DISTRICTS", partial(_districts, view), styles.districts)
@@ -124,6 +146,7 @@ def _districts(view: ResponseView, name: str) -> Table:
     names = [] if layer is None else layer.names
     groups = [Groups.FIRST_DISTRICT + at for at in range(len(names))]
     shares = np.array([view.plans[name].figures.share(group=group).value for group in groups])
+    shares[view.given.slivers] = np.nan
     rank = np.where(np.isnan(shares), np.nan, np.argsort(np.argsort(shares, kind="stable")) + 1)
     columns = [Column("district", str, names), Column("rank", int, rank), *_columns(view, name, groups)]
     if layer is None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geometry import Paths, shared_out
+from ..objectives.fairness.slivers import slivers, widths_of
 from ..runtime import Job
 from .figures import Figures, slower
 from .service import Service
@@ -21,20 +22,23 @@ class District:
     after: Figures
     slower: float  # the demand that is reached later than today
     rows: np.ndarray
+    is_sliver: bool = False
 
 
 def district_figures(service: Service, rings: Paths, names: Sequence[str], job: Job) -> list[District]:
     """`rings` are owned by positions in `names`. Demand on a shared border counts once, and in an overlap twice."""
     before, after = service.before, service.after
     later = service.demand.weight * slower(before.minutes, after.minutes)
+    held = list(shared_out(rings, len(names), service.demand.places, job))
+    thin = slivers(service.demand, held, widths_of(rings, len(names))).tolist()
     return [
-        District(name, before.figures_of(rows), after.figures_of(rows), float(later[rows].sum()), rows)
-        for name, rows in zip(names, shared_out(rings, len(names), service.demand.places, job))
+        District(name, before.figures_of(rows), after.figures_of(rows), float(later[rows].sum()), rows, is_sliver)
+        for name, rows, is_sliver in zip(names, held, thin)
     ]
 
 
 def worst_first(districts: list[District]) -> list[int]:
-    """The positions of those with demand: by the share in time, then the demand that is late, then the mean time."""
+    """The positions of those with demand, but no sliver: by the share in time, the demand that is late, the mean."""
 
     def standing(at: int) -> tuple[float, ...]:
         found = districts[at].after
@@ -43,7 +47,7 @@ def worst_first(districts: list[District]) -> list[int]:
             return -found.unreachable / found.total, -mean
         return round(found.covered / found.total, 9), round(found.covered - found.total, 9), -mean
 
-    return sorted((at for at, district in enumerate(districts) if district.after.total > 0), key=standing)
+    return sorted((at for at, one in enumerate(districts) if one.after.total > 0 and not one.is_sliver), key=standing)
 
 
 def standards(

@@ -19,7 +19,7 @@ class Figures:
     unreachable: float
     mean: float | None  # of the demand that is reached at all
     percentile_90: float | None  # of all demand: None if more than a tenth is unreachable
-    maximum: float | None  # of the demand that is reached at all
+    maximum: float | None  # of the demand that is reached at all; None where times scatter, as none is the longest
 
     @property
     def share(self) -> float | None:
@@ -29,7 +29,7 @@ class Figures:
 def figures(
     minutes: np.ndarray, weight: np.ndarray, credit: np.ndarray | None, scatter: Scatter | None = None
 ) -> Figures:
-    """With `scatter` the minutes are typical ones, and the maximum is the longest expected time."""
+    """With `scatter` the minutes are typical ones."""
     total = float(weight.sum())
     in_time = None if credit is None else float((weight * credit).sum())
     reached = np.isfinite(minutes)
@@ -39,11 +39,12 @@ def figures(
     if not len(minutes):
         return Figures(total, in_time, unreachable, None, None, None)
     if scatter is None:
-        percentile = _reaching(minutes, weight, 0.9 * total)
+        percentile, maximum = _reaching(minutes, weight, 0.9 * total), float(minutes.max())
     else:
+        maximum = None
         percentile, minutes = scatter.reaching(0.9 * total, minutes, weight), scatter.mean(minutes)
     mean = float((minutes * weight).sum() / weight.sum())
-    return Figures(total, in_time, unreachable, mean, percentile, float(minutes.max()))
+    return Figures(total, in_time, unreachable, mean, percentile, maximum)
 
 
 def _reaching(minutes: np.ndarray, weight: np.ndarray, amount: float) -> float | None:

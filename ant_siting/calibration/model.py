@@ -67,7 +67,8 @@ class TimeModel:
     def factors(self, places: np.ndarray) -> np.ndarray:
         return np.ones(len(places)) if self.local is None else self.local.at(places)
 
-    def scatter(self) -> Scatter:
+    def scatter(self, when_free: Shape | None = None) -> Scatter:
+        """`when_free` is the shape of the times of a vehicle that is free to go."""
         bend, spread = self.shape
         farthest = float(bend.minutes(np.array(bend.longest)))
         anchors = np.geomspace(
@@ -81,17 +82,50 @@ class TimeModel:
                 shape.spread.scores, anchors, np.log(stretch)[:, None] + shape.spread.ratios(anchors * stretch)
             )
 
-        return Scatter(*table(self.shape), [Scatter(*table(each)) for each in self.replicates], farthest)
+        fitted = table(self.shape)
+        refitted = [table(each) for each in self.replicates]
+        scatter = Scatter(*fitted, [Scatter(*each) for each in refitted], farthest)
+        if when_free is not None:
+            scores, _, free = table(when_free)
+            # It rests on the same records, so each resample moves its median as far as that of the whole.
+            shifts = [_medians(*each) - _medians(*fitted) for each in refitted]
+            moved = [Scatter(scores, anchors, free + shift[:, None]) for shift in shifts]
+            scatter.when_free = Scatter(scores, anchors, free, moved, farthest)
+        return scatter
+
+    def _bend_at(self, hours: np.ndarray | None) -> Bend:
+        bend = self.shape.bend
+        if hours is None or self.hours is None:
+            return bend
+        scale = float(np.exp(np.average(self.hours[0, hours], weights=self.hours[1, hours] + 1e-9)))
+        return replace(bend, fixed=scale * bend.fixed, root=scale * bend.root, slope=scale * bend.slope)
+
+    def quickest(self, hours: np.ndarray | None = None) -> float:
+        """The typical minutes at a station's door."""
+        return self._bend_at(hours).fixed
 
     def travel(
-        self, ways: Travel, to_own: Callable[[np.ndarray], np.ndarray], hours: np.ndarray | None = None
+        self,
+        ways: Travel,
+        to_own: Callable[[np.ndarray], np.ndarray],
+        hours: np.ndarray | None = None,
+        when_free: Shape | None = None,
+        less: float = 0.0,
     ) -> Scattered:
-        """`to_own` takes places to this model's coordinates. `hours` marks the hours of the day to plan for."""
-        bend, local = self.shape.bend, self.local
-        if hours is not None and self.hours is not None:
-            scale = float(np.exp(np.average(self.hours[0, hours], weights=self.hours[1, hours] + 1e-9)))
-            bend = replace(bend, fixed=scale * bend.fixed, root=scale * bend.root, slope=scale * bend.slope)
-        return Scattered(ways, self.scatter(), bend, None if local is None else lambda places: local.at(to_own(places)))
+        """`to_own` takes places to this model's coordinates. `hours` marks the hours of the day to plan for.
+
+        `less` is minutes to take off every time.
+        """
+        bend, local = self._bend_at(hours), self.local
+        scatter = self.scatter(when_free)
+        if less:
+            bend, scatter = replace(bend, fixed=bend.fixed - less), scatter.less(less)
+        return Scattered(ways, scatter, bend, None if local is None else lambda places: local.at(to_own(places)))
+
+
+def _medians(scores: np.ndarray, anchors: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+    """The log of the median time at each anchor."""
+    return np.log(anchors) + np.array([np.interp(0, scores, row) for row in ratios])
 
 
 def _table(scores: np.ndarray, anchors: np.ndarray, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -82,6 +82,12 @@ def learn_from(
     learnt = {each: learnt_of(own, each, REPLICATES) for each, own in held.items()}
     delays = learnt["response"].delays if "response" in learnt else np.zeros(len(stations))
     own_delays = {each: one.delays for each, one in learnt.items()}
+    from_alarm = None
+    if incidents.from_call and "response" in learnt and "handling" in incidents.parts:
+        alarmed = every._replace(minutes=incidents.parts["response"] - incidents.parts["handling"]).take(order)
+        alarmed = alarmed.take(np.flatnonzero(alarmed.minutes > 0))
+        if len(alarmed.minutes) >= max(FEWEST_INCIDENTS, count / 2):
+            from_alarm = learn(alarmed, incidents.rounding, delays, spacing, job, REPLICATES).model
     calibration = Calibration(
         given.kind,
         given.minutes_per_km,
@@ -94,6 +100,7 @@ def learn_from(
         np.column_stack([stations, delays])[delays != 0],
         {each: one.model for each, one in learnt.items()},
         *learn_trips(incidents, order, every.station[0], given, stations, own_delays, spacing, job),
+        from_alarm=from_alarm,
     )
     if count < FEWEST_FOR_SCATTER:
         text = tr("Fewer than {fewest} incidents cannot show how times scatter. The calibration assumes {rule:g}.")

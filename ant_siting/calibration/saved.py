@@ -37,6 +37,11 @@ class Calibration:
     trips: dict[str, TimeModel] = field(default_factory=dict)  # the same from the station that went, with no waiting
     names_stations: bool = False  # whether the records said which went, or `trips` are those of quiet moments
     handling: float = 0.0  # the usual minutes of a response before the vehicle is dispatched
+    from_alarm: TimeModel | None = None  # of responses without call handling, where they run from the call
+
+    @property
+    def knows_handling(self) -> bool:
+        return self.handling > 0 or self.from_alarm is not None
 
     def model_for(self, kind: str, basis: str) -> TimeModel:
         if kind != self.kind:
@@ -183,6 +188,7 @@ def _calibration(members: Any) -> Calibration:
         {basis: _model(model) for basis, model in members.get("trips", {}).items()},
         members.get("names_stations", False),
         float(_numbers(members.get("handling", 0.0))),
+        _model(members["from_alarm"]) if members.get("from_alarm") else None,
     )
     _require(found.kind in ("straight", "network", "friction") and found.models and found.leg_pace > 0)
     _require(len(found.probes) <= 1000 and (found.probes[:, 4] > 0).all())

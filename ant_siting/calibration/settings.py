@@ -132,7 +132,11 @@ def _readiness(incidents: Incidents, basis: str, job: Job) -> float | None:
     parts = incidents.parts
     if not (incidents.from_call and basis == "response" and "travel" in parts):
         return usual_turnout(incidents)
-    job.info(tr("A response runs from `received_field`, so `ready_minutes` holds call handling as well as turnout."))
+    text = tr(
+        "A response runs from `received_field`, so `ready_minutes` holds call handling as well as turnout. "
+        "For a standard that counts from the alarm, plan with the saved calibration."
+    )
+    job.info(text)
     return float(np.nanmedian(parts["response"] - parts["travel"]))
 
 

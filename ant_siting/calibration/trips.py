@@ -15,7 +15,7 @@ from ..prepare.incidents import Incidents
 from ..runtime import Job
 from .learning import Runs, learn
 from .line import FEWEST_INCIDENTS, misplaced
-from .model import Shape, TimeModel
+from .model import Shape, Spread, TimeModel
 from .settings import Given
 
 _FEWEST_QUIET = 100
@@ -90,18 +90,27 @@ def _open(incidents: Incidents, area: np.ndarray) -> np.ndarray:
     return found
 
 
-def for_simulation(model: TimeModel, mirrored: bool) -> TimeModel:
-    """A model as a simulation draws from it, which adds each hour's factor: the scatter gives up that much.
+def _middle(spread: Spread) -> np.ndarray:
+    return np.array([np.interp(0, spread.scores, row) for row in spread.coefficients])[:, None]
 
-    `mirrored` is for one that does not know who went. Calls whose nearest vehicle was away lie in its slow half, so
-    that half is made no wider than the mirror image of the quick one.
+
+def mirrored(model: TimeModel) -> TimeModel:
+    """For a model that does not know who went.
+
+    Calls whose nearest vehicle was away lie in its slow half, so that half is made no wider than the mirror image of
+    the quick one.
     """
     bend, spread = model.shape
     table, scores = spread.coefficients, spread.scores
-    middle = np.array([np.interp(0, scores, row) for row in table])[:, None]
-    if mirrored:
-        image = 2 * middle - np.array([np.interp(-scores, scores, row) for row in table])
-        table = np.where((scores > 0) & (image[0] < table[0]), image, table)
+    image = 2 * _middle(spread) - np.array([np.interp(-scores, scores, row) for row in table])
+    table = np.where((scores > 0) & (image[0] < table[0]), image, table)
+    return replace(model, shape=Shape(bend, spread._replace(coefficients=table)))
+
+
+def for_simulation(model: TimeModel) -> TimeModel:
+    """A model as a simulation draws from it, which adds each hour's factor: the scatter gives up that much."""
+    bend, spread = model.shape
+    table, scores, middle = spread.coefficients, spread.scores, _middle(spread)
     if model.hours is not None:
         logs, shares = model.hours[0], model.hours[1] + 1e-9
         by_hour = np.average((logs - np.average(logs, weights=shares)) ** 2, weights=shares)

@@ -79,6 +79,11 @@ class Siting:
         """By how many minutes each site turns out later than a new one."""
         return np.concatenate([np.zeros(len(self.candidates)), self.existing.delay])
 
+    @cached_property
+    def untimed_delays(self) -> np.ndarray:
+        """The same, where times count travel only and so leave them out."""
+        return np.concatenate([np.zeros(len(self.candidates)), self.existing.untimed_delay])
+
     @property
     def rearranges(self) -> bool:
         return self.movable > 0 or self.close > 0
@@ -150,3 +155,11 @@ class Siting:
     def fleet_of(self, plan: Plan) -> Fleet:
         """The vehicles at the plan's open sites."""
         return self.staffing_under(plan).at(self.layout(plan))
+
+
+class Today(Siting):
+    """The stations as they stand, with nothing to choose."""
+
+    def __init__(self, existing: Stations) -> None:
+        self.candidates, self.existing, self.new_vehicles = existing.places[:0], existing, (Vehicle(),)
+        self.count = self.movable = self.close = 0

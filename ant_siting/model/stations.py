@@ -14,6 +14,7 @@ class Stations:
     """Today's stations, each with its vehicles (`units`, 1 by default) and whether it must stay (`fixed`).
 
     A station with no vehicles does not respond. `delay` is the minutes by which it turns out later than a new one.
+    Where times count travel only, that is its `untimed_delay`, for the goals that count from the call.
     A `fleet` takes the place of `units`, which are then its vehicles that are on duty in all `hours` of the week.
     """
 
@@ -26,12 +27,14 @@ class Stations:
         *,
         fleet: Fleet | None = None,
         hours: ArrayLike = True,
+        untimed_delay: ArrayLike = 0.0,
     ) -> None:
         self.places = as_places(places)
         self.units = np.broadcast_to(np.asarray(units, dtype=np.int64), len(self.places))
         self.fixed = np.broadcast_to(np.asarray(fixed, dtype=bool), len(self.places))
         self.delay = np.broadcast_to(np.asarray(delay, dtype=np.float64), len(self.places))
-        if not np.isfinite(self.delay).all():
+        self.untimed_delay = np.broadcast_to(np.asarray(untimed_delay, dtype=np.float64), len(self.places))
+        if not np.isfinite(self.delay + self.untimed_delay).all():
             raise SitingError(tr("A station's delay must be a finite number of minutes."))
         if (self.units < 0).any():
             raise SitingError(tr("`units` has a negative value. Give each station's number of vehicles."))
@@ -42,8 +45,10 @@ class Stations:
             raise SitingError(tr("Each vehicle of `fleet` needs one of the stations, and a crew of 1 or more."))
         self.units = Staffing(self.fleet, len(each), each, self.hours).units()
 
-    def delayed(self, delay: ArrayLike) -> Stations:
-        return Stations(self.places, fixed=self.fixed, delay=delay, fleet=self.fleet, hours=self.hours)
+    def delayed(self, delay: ArrayLike = 0.0, untimed_delay: ArrayLike = 0.0) -> Stations:
+        return Stations(
+            self.places, fixed=self.fixed, delay=delay, fleet=self.fleet, hours=self.hours, untimed_delay=untimed_delay
+        )
 
     def __len__(self) -> int:
         return len(self.places)

@@ -13,6 +13,7 @@ import numpy as np
 from ..model import Demand, Siting, Staffing
 from ..model.fleet import as_kind
 from ..runtime import SitingError, amount, named, percent, tr
+from ..travel.base import Travel
 from ..travel.reach import Reach
 from ..travel.scenario import Scenario
 from .bottleneck import Bottleneck
@@ -60,6 +61,8 @@ class Wording(NamedTuple):
     loss: str = ""  # the heading over what a station is worth, unless it is demand that would be lost
     credit: str = ""  # the heading over its credit, unless that is being in time
     price: str = ""  # the heading over what it costs its basis, if it has one
+    name: str = ""  # in a table, where the goal's key would mislead
+    clock: str = ""  # a sentence on what its times count, where that is not what the run's do
 
 
 class Objective(ABC):
@@ -70,6 +73,7 @@ class Objective(ABC):
     lower = False  # whether less is better
     is_share = False  # whether its value is the demand that gets credit
     needs_target = False
+    from_call = False  # whether it counts from the call, whatever the run's times count
     per_site = True  # whether a site has a part in the value that can be told
     scaled_by_candidates = False  # whether its best value depends on the candidates
     assignable = False  # whether one station's time decides each row's part, so that it can take a capacity
@@ -100,9 +104,17 @@ class Objective(ABC):
     @abstractmethod
     def wording() -> Wording: ...
 
+    def worded(self, travel: Travel) -> Wording:
+        """Its wording for this travel, on which a figure may mean something else."""
+        return self.wording()
+
     @abstractmethod
     def measure(self, scenario: Scenario) -> Measure:
         """Tie the objective to sites, vehicles and travel."""
+
+    def as_recorded(self: Self, today: Scenario) -> Self:
+        """The same objective, with the settings that a calibration holds in place of its own."""
+        return self
 
     def check(self) -> None:  # noqa: B027
         """Refuse settings that make no sense together."""

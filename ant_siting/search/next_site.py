@@ -33,6 +33,7 @@ def next_site(
     standing = Stations(
         problem.sites[layout],
         delay=problem.delays[layout],
+        untimed_delay=problem.untimed_delays[layout],
         fleet=fleet._replace(site=position[fleet.site]),
         hours=problem.existing.hours,
     )

@@ -148,6 +148,15 @@ class Trips(ABC):
         return slices(len(sites), 4_000_000 // max(1, self.rows))
 
 
+class Clock(NamedTuple):
+    """What a travel's times leave out of the time from the call. By default they are minutes, and leave out nothing."""
+
+    handling: float | None = 0.0  # minutes from the call to the alarm; None if they are not known
+    turnout: float | None = None  # a new station's minutes from the alarm to leaving; None if the times count them
+    responses: Callable[[Travel], Travel] | None = None  # gives a calibration's own model of the times with turnout
+    unit_minutes: float | None = 1.0  # in one unit of a table's costs; None if they are not known to be times
+
+
 class Travel(ABC):
     """A travel model."""
 
@@ -155,6 +164,7 @@ class Travel(ABC):
     searches = False  # whether each site costs a search
     fixed_minutes = 0.0  # what every trip takes before it has gone anywhere
     scatter: Scatter | None = None  # without any, every trip takes just its modelled time
+    clock = Clock()
 
     @abstractmethod
     def trips(self, sites: np.ndarray, places: np.ndarray, job: Job) -> Trips:
@@ -164,6 +174,10 @@ class Travel(ABC):
     def to_roads(self) -> Travel:
         """For demand that is `on_road`."""
         return self
+
+    def set_clock(self, clock: Clock) -> None:
+        """Say what its times leave out. That changes no time, so a frozen model takes it too."""
+        object.__setattr__(self, "clock", clock)
 
     def unobstructed(self) -> Travel:
         """The same with no barriers and no slow zones."""

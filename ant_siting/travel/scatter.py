@@ -16,6 +16,7 @@ from ..runtime import SitingError, tr
 _SCORES = np.linspace(-8, 8, 641)  # the normal scores at which an expectation is summed
 _BEYOND = 0.02  # of the demand, from which trips longer than the records' are worth a warning
 _FAR = 1e12
+_LEAST_LEFT = 0.25  # of a time from which a usual part is taken: in so quick a response that part was short too
 
 
 class Scatter:
@@ -25,6 +26,9 @@ class Scatter:
     the score and in log m. No share's time may fall as m grows. `replicates` are refits to resampled records, and
     `farthest` is the longest typical time that the records hold.
     """
+
+    # Where these times hold the calls whose nearest vehicle was away: those of a vehicle that is free, by the same m.
+    when_free: Scatter | None = None
 
     def __init__(
         self,
@@ -49,6 +53,17 @@ class Scatter:
     def table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The scores, the logs of the anchors, and the ratios, for compiled code that draws times."""
         return self._scores, self._logs, self._ratios
+
+    def less(self, minutes: float) -> Scatter:
+        """The scatter of T − `minutes` around m − `minutes`."""
+
+        def shortened(times: np.ndarray) -> np.ndarray:
+            return np.maximum(times - minutes, _LEAST_LEFT * times)
+
+        anchors = shortened(np.exp(self._logs))
+        times = shortened(np.exp(self._logs[:, None] + self._ratios))
+        replicates = [each.less(minutes) for each in self.replicates]
+        return Scatter(self._scores, anchors, np.log(times / anchors[:, None]), replicates, self.farthest - minutes)
 
     def chance(self, minutes: ArrayLike, typical: ArrayLike) -> np.ndarray:
         """Of arriving within `minutes`."""

@@ -68,7 +68,9 @@ class Scattered(Travel):
         self.searches = travel.searches
 
     def over(self, travel: Travel) -> Scattered:
-        return Scattered(travel, self.scatter, self.bend, self._factors)
+        other = Scattered(travel, self.scatter, self.bend, self._factors)
+        other.set_clock(self.clock)
+        return other
 
     @cached_property
     def to_roads(self) -> Travel:

@@ -20,14 +20,30 @@ class Scenario:
         self.siting, self.travel, self.job = siting, travel, job
         self.staffing, self.units = siting.staffing, siting.units
         self.today: Scenario | None = None  # the scenario that this one departs from
+        self.lead = 0.0  # minutes that every trip takes beyond the travel's own time
+        self._delays = siting.delays
         self._trips: WeakKeyDictionary[Demand, Trips] = WeakKeyDictionary()
+        self._responses: WeakKeyDictionary[Demand, Trips] = WeakKeyDictionary()  # for `with_turnout`
 
     def changed(self, staffing: Staffing, travel: Travel | None = None) -> Scenario:
         """With these vehicles, and on other roads if any are given."""
         other = self.counting(staffing.units())
         other.staffing, other.today = staffing, self.today or self
         if travel is not None and travel is not self.travel:
-            other.travel, other._trips = travel, WeakKeyDictionary()
+            other.travel, other._trips, other._responses = travel, WeakKeyDictionary(), WeakKeyDictionary()
+        return other
+
+    def with_turnout(self) -> Scenario:
+        """With times that count each station's turnout, for one measure. Often they do already."""
+        clock = self.travel.clock
+        if clock.turnout is None:
+            return self
+        other = copy.copy(self)
+        if clock.responses is None:
+            other.lead = clock.turnout
+        else:
+            other.travel, other._trips = clock.responses(self.travel), self._responses
+        other._delays = self.siting.untimed_delays + other.lead
         return other
 
     def counting(self, units: np.ndarray) -> Scenario:
@@ -49,7 +65,7 @@ class Scenario:
         if demand not in self._trips:
             travel = self.travel.to_roads if demand.on_road else self.travel
             self._trips[demand] = travel.trips(self.siting.sites, demand.places, self.job)
-        delay = np.where(self.units > 0, self.siting.delays, np.inf)
+        delay = np.where(self.units > 0, self._delays, np.inf)
         return Delayed(self._trips[demand], delay) if delay.any() else self._trips[demand]
 
     def sample(self, demand: Demand, rows: np.ndarray, weight: np.ndarray) -> Demand:

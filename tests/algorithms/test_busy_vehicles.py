@@ -178,8 +178,9 @@ def test_a_calibrations_waiting_is_not_counted_twice(busy_service, tmp_path):
     saved = json.loads((tmp_path / "c.json").read_text(encoding="utf-8"))
     assert saved["handling"] == pytest.approx(0.5, abs=0.02)
     (tmp_path / "c.json").write_text(json.dumps(saved | {"trips": {}}), encoding="utf-8")
-    rough = simulated(**given)
-    assert "too low" in rough.warnings and rough["SHARE"] < recorded
+    assert "Calibrate with STATION_FIELD" in refusal("simulateresponse", **given)
+    quiet = simulated(**given | {"ARRIVALS": "random", "CALLS_PER_HOUR": 0.1})
+    assert quiet["NEAREST_AWAY"] < 0.1 and "which station went" in quiet.warnings
 
 
 def test_without_the_station_that_went_the_quiet_moments_stand_in(busy_service, tmp_path):

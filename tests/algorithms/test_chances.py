@@ -142,7 +142,7 @@ def test_without_chances_the_log_and_the_report_say_that_sharp_thresholds_flatte
 
 @pytest.mark.parametrize(("given", "share"), [(None, 1 / (1 + np.exp(0.679 + 0.262 * 3))), ("0:0.8, 2:0.6, 6:0", 0.45)])
 def test_survival_follows_its_curve(given, share):
-    problem = {"CANDIDATES": points([(0, 0)]), "COUNT": 1, "MINUTES_PER_KM": 1}
+    problem = {"CANDIDATES": points([(0, 0)]), "COUNT": 1, "MINUTES_PER_KM": 1, "HANDLING_MINUTES": 0}
     found = run("sitefacilities", **problem, DEMAND=points([(2000, 0)]), DEMAND_GOAL="survival", SURVIVAL_POINTS=given)
     assert f"the expected survival in the demand is {share:.1%}" in found.log
     row = ["1", "survival", "", "", "", f"curve={given.replace(',', '')}" if given else ""]
@@ -188,7 +188,6 @@ def test_refusals(more, message):
     ("more", "message"),
     [
         ({"MINUTES_PER_KM": 2}, "CALIBRATION replaces these"),
-        ({"DEMAND_GOAL": "expected"}, "counts them again"),
         ({"HOURS": "7-19"}, "HOURS has no effect"),
         ({"SURVIVAL_POINTS": "0:1 9:0"}, "SURVIVAL_POINTS has no effect"),
         ({"EXISTING": "far"}, "farther from a station than the calibration's records go"),

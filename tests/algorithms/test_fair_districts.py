@@ -64,7 +64,7 @@ def test_a_floor_holds():
         {"DEMAND_GOAL": "backup", "UNITS_FIELD": "engines", "MOVABLE": 1, "CLOSE": 1, "DEMAND_MINUTES": 7},
         {"DEMAND_GOAL": "expected", "DEMAND_MINUTES_FIELD": "limit", "SCALE": "alone"},
         {"DEMAND_GOAL": "mean", "SCATTER": 0.3, "CLOSE": 1},
-        {"DEMAND_GOAL": "survival"},
+        {"DEMAND_GOAL": "survival", "HANDLING_MINUTES": 1, "TIME_BASIS": "travel"},
         {"DEMAND": None, "DEMAND_FIELD": None, "AREA": (0, 0, 12_000, 12_000), "DEMAND_CELL": 50},
     ],
 )

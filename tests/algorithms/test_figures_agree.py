@@ -35,13 +35,13 @@ def random_town(seed):
 @settings(max_examples=2)
 @given(seed=st.integers(0, 10**6))
 def test_the_tables_add_up_and_evaluatesites_repeats_the_search(goal, change, scatter, seed):
-    town = random_town(seed) | {"DEMAND_GOAL": goal, "SCATTER": scatter} | TABLES
+    town = random_town(seed) | {"DEMAND_GOAL": goal, "SCATTER": scatter, "HANDLING_MINUTES": 1} | TABLES
     searched = run("sitefacilities", **town, **change, ITERATIONS=2, BOUND_EFFORT=0)
     gone = [row["status"] in ("closed", "vacated") for row in rows(searched["OUTPUT_STATIONS"])]
     closed = {"CLOSED": points(coordinates(searched["OUTPUT_STATIONS"])[gone])} if any(gone) else {}
     evaluated = run("evaluatesites", **town, **closed, PROPOSED=searched["OUTPUT"])
     for results in (searched, evaluated):
-        check_tables_add_up(results, GOALS[goal], "people")
+        check_tables_add_up(results, GOALS[goal], "people", scatter > 0)
     assert evaluated["LAMBDA"] == pytest.approx(searched["LAMBDA"])
     assert evaluated.summary["demand"] == pytest.approx(searched.summary["demand"])
     for ours, theirs in zip(*(rows(results["OUTPUT_DISTRICTS"]) for results in (evaluated, searched))):
@@ -80,6 +80,7 @@ def test_a_station_with_no_vehicles_does_not_respond(goal):
         UNITS_FIELD="engines",
         DEMAND=points([(9500, 0)]),
         DEMAND_GOAL=goal,
+        HANDLING_MINUTES=0,
         **TABLES,
     )
     [call] = rows(found["OUTPUT_DEMAND"])
@@ -104,7 +105,8 @@ def test_under_expected_every_table_and_the_report_say_70_percent(tmp_path):
     [district], [call], [station] = (rows(found[f"OUTPUT_{key}"]) for key in ("DISTRICTS", "DEMAND", "STATIONS"))
     assert [district["share"], call["share"], station["met_dem"], station["loss_dem"]] == pytest.approx([0.7] * 4)
     report = (tmp_path / "r.html").read_text(encoding="utf-8").partition("</style>")[2]
-    assert "70.0% of the demand there is reached by a free vehicle" in report and "100%" not in report
+    assert "70.0% of the demand there is reached by a free vehicle" in report
+    assert "100%" not in report.replace("100% is too scattered to show", "")  # which is said of the map
 
 
 def test_closing_a_station_never_raises_lambda():

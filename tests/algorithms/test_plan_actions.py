@@ -102,6 +102,7 @@ def separately():
 )
 def test_each_plan_equals_a_run_of_its_own(kind, goal, tmp_path):
     aim = {"capacity": {"CAPACITY": 20}, "force": {"DEMAND_GOAL": goal, "FORCE": 8}}.get(goal, {"DEMAND_GOAL": goal})
+    aim |= {"HANDLING_MINUTES": 1, "TIME_BASIS": "travel"} if goal == "survival" else {}
     study = street(**travel(kind, tmp_path), **aim, BARRIERS=layer([WALL]), OUTPUT_DEMAND=TEMPORARY)
     found = run("evaluatesites", **study, **proposed(*IDEAS))
     today = run("evaluatesites", **study).summary["demand"]["after"]

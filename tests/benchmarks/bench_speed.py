@@ -50,7 +50,7 @@ def large_roads(bench):
         ("mean", {"DEMAND_GOAL": "mean"}, 2),
         ("worst", {"DEMAND_GOAL": "worst"}, 2),
         ("calibrated", {"CALIBRATION": _calibration(bench, given)}, 2),
-        ("survival", {"DEMAND_GOAL": "survival"}, None),
+        ("survival", {"DEMAND_GOAL": "survival", "HANDLING_MINUTES": 0}, None),
         ("force", {"DEMAND_GOAL": "force", "FORCE": 12, "CREW": 4, "DEMAND_MINUTES": 10}, None),
     ):
         run = bench.qgis("sitefacilities", **given, **more)
@@ -114,7 +114,8 @@ def _growth(bench, name, algorithm, sizes, **settings):
 def tenfold_roads(bench):
     towns = [regions.write_roads(bench.folder / f"town{size}.gpkg", size) for size in (1, 10)]
     for goal in ("mean", "worst", "survival"):
-        yield from _growth(bench, goal, "sitefacilities", towns, DEMAND_GOAL=goal, COUNT=10)
+        clock = {"HANDLING_MINUTES": 0} if goal == "survival" else {}
+        yield from _growth(bench, goal, "sitefacilities", towns, DEMAND_GOAL=goal, COUNT=10, **clock)
     yield from _growth(bench, "chances", "sitefacilities", towns, SCATTER=0.3, COUNT=10)
     force = {"DEMAND_GOAL": "force", "FORCE": 12, "CREW": 4, "DEMAND_MINUTES": 10}
     yield from _growth(bench, "force", "sitefacilities", towns, **force, COUNT=10)

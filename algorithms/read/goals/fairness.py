@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import cast
 
 import numpy as np
@@ -11,6 +12,7 @@ from qgis.core import QgsProcessingParameterDefinition
 from ....ant_siting.geometry import shared_out
 from ....ant_siting.objectives import DemandObjective, Objective, Preference
 from ....ant_siting.objectives.fairness.objective import Fairness
+from ....ant_siting.objectives.fairness.slivers import on_slivers, widths_of
 from ....ant_siting.runtime import SitingError, named, percent, some_of, tr
 from ...gis import Frame
 from ...parameters.objectives import FAIRNESS_KEYS
@@ -55,15 +57,18 @@ def read_fairness(
     basis, job = cast("DemandObjective", main_of(objectives, sources)), inputs.job
     layer = cast("Districts", read_districts(inputs, frame))
     rows = list(shared_out(layer.features.rings, len(layer.names), basis.demand.places, job))
-    fairness = Fairness(basis, rows, layer.names, preference=_preference(inputs))
+    widths = widths_of(layer.features.rings, len(rows))
+    fairness = Fairness(basis, rows, layer.names, widths=widths, preference=_preference(inputs))
     counted, outside = set(fairness.counted()), np.ones(len(basis.demand), bool)
     for own in rows:
         outside[own] = False
     text = tr("Fairness goes by '{name}' in {count:,} district(s).")
     job.info(text.format(name=basis.name, count=len(counted)))
-    if counted and len(counted) < len(rows):
-        empty = some_of(name for at, name in enumerate(layer.names) if at not in counted)
+    empty = some_of(name for name, own in zip(layer.names, rows) if not basis.demand.weight[own].any())
+    if counted and empty:
         job.info(tr("These have none of that demand, and do not count: {names}.").format(names=empty))
+    if said := on_slivers(list(compress(layer.names, fairness.slivers()))):
+        job.info(said)
     if counted and (share := basis.demand.weight[outside].sum() / basis.demand.total):
         text = tr("{share} of '{name}' lies in none of DISTRICTS, and plays no part in fairness.")
         (job.warn if share > 0.01 else job.info)(text.format(share=percent(share), name=basis.name))

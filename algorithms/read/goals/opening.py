@@ -28,6 +28,7 @@ def objectives_in_force(goals: Sequence[Goal], combine: str, travel: TravelSetup
             "floors": tr("The level of '{name}', λ, is made as high as the floors allow."),
         }
         lines.append(texts[combine].format(name=free[0]))
+    lines += dict.fromkeys(filter(None, (one.worded(travel.timed).clock for one in objectives)))
     return [*lines, travel.description, on_scatter(travel.timed, travel.calibration)]
 
 
@@ -37,4 +38,4 @@ def _aim(goal: Goal, travel: TravelSetup) -> str:
     if goal.layers and goal.layers.targets is not None:
         target = tr("each feature's own target") + (tr(", or else {general}").format(general=target) if target else "")
     budget = "" if objective.budget is None else tr(", at most {budget}").format(budget=amount(objective.budget))
-    return objective.say(objective.wording().aim, target=target, source=source) + budget
+    return objective.say(objective.worded(travel.timed).aim, target=target, source=source) + budget

@@ -3,26 +3,32 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import cast
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ....ant_siting.calibration.saved import MOST_BYTES, Calibration
-from ....ant_siting.calibration.trips import for_simulation
+from ....ant_siting.calibration.trips import for_simulation, mirrored
 from ....ant_siting.prepare.fleet import as_shift
 from ....ant_siting.runtime import SitingError, named, tr
 from ....ant_siting.travel.base import Travel
 from ....ant_siting.travel.scatter import Scatter
 from ....ant_siting.travel.scattered import Scattered
+from ....ant_siting.travel.table import Table
 from ...gis import Frame
 from ...run import Inputs
+from .clocks import asks_from_alarm, clock_of_table, handling_to_take_off
 
 _REPLACED = ("READY_MINUTES", "START_MINUTES", "MINUTES_PER_KM", "SPEED_FACTOR")
 
 
 def by_rule_of_thumb(inputs: Inputs, travel: Travel) -> Travel:
     deviation = inputs.number("SCATTER")
-    return Scattered(travel, Scatter.lognormal(deviation)) if deviation else travel
+    timed = Scattered(travel, Scatter.lognormal(deviation)) if deviation else travel
+    if isinstance(travel, Table):
+        timed.set_clock(clock_of_table(inputs, travel.unit))
+    return timed
 
 
 def _simulates(inputs: Inputs) -> bool:
@@ -37,7 +43,7 @@ def _without_stations(dated: bool) -> str:
     quiet = tr(
         "So as not to count those twice, trips are as in the quicker half of the calls at quiet moments, mirrored."
     )
-    every = tr("Trips are as in the quicker half of all calls, mirrored. A busy service's shares come out too low.")
+    every = tr("Trips are as in the quicker half of all calls, mirrored, which holds if vehicles are seldom away.")
     return text.format(rule=quiet if dated else every)
 
 
@@ -52,9 +58,16 @@ class Calibrated:
         self._to_own, self._to_frame = partial(frame.points_out, crs=crs), partial(frame.points_in, crs=crs)
         hours = as_shift(inputs.text("HOURS"), named("HOURS")).reshape(7, 24).any(axis=0)
         self._hours = hours if inputs.text("HOURS") else None
+        trips, known = saved.trips.get(basis, self._model), saved.knows_trips(basis)
+        self._when_free = trips if known else mirrored(trips)
+        self.from_alarm, self._taken_off = saved.counts_handling and asks_from_alarm(inputs), 0.0
+        if self.from_alarm and saved.from_alarm is not None:
+            self._model = saved.from_alarm
+        elif self.from_alarm:
+            self._taken_off = handling_to_take_off(inputs, saved, self.soonest(basis))
+        self._responses: Scattered | None = None
         if _simulates(inputs):  # which makes its own waiting, and gives each hour its own factor
-            trips, known = saved.trips.get(basis, self._model), saved.knows_trips(basis)
-            self._model, self._hours = for_simulation(trips, mirrored=not known), None
+            self._model, self._hours = for_simulation(self._when_free), None
             if not known:
                 self._job.warn(_without_stations(basis in saved.trips))
         if self._hours is not None and self._model.hours is None and not inputs.given("FLEET"):
@@ -65,7 +78,18 @@ class Calibrated:
         if len(probes):
             starts, ends = (self._to_frame(probes[:, at : at + 2].copy()) for at in (0, 2))
             self.saved.require_same_ways(ways, starts, ends, self._job)
-        return self._model.travel(ways, self._to_own, self._hours)
+        when_free = None if self.from_alarm else self._when_free.shape  # those times count from the call
+        return self._model.travel(ways, self._to_own, self._hours, when_free, self._taken_off)
+
+    def responses(self, timed: Travel) -> Scattered:
+        """The model of whole responses, on the ways of one that `travel` gave."""
+        ways = cast("Scattered", timed).travel
+        self._responses = self._responses or self.saved.models["response"].travel(ways, self._to_own, self._hours)
+        return self._responses.over(ways)
+
+    def soonest(self, basis: str) -> float:
+        """The typical minutes at a station's door."""
+        return self.saved.models[basis].quickest(self._hours)
 
     def delays(self, stations: np.ndarray) -> np.ndarray:
         return self.saved.delays(self._to_own(stations), self._job)

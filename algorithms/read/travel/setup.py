@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 
 from ....ant_siting.model import Demand, Stations
+from ....ant_siting.model.siting import Today
+from ....ant_siting.objectives import Objective
 from ....ant_siting.runtime import Quiet, amount, percent, some_of, tr
 from ....ant_siting.scoring import Problem
-from ....ant_siting.travel.base import Travel
+from ....ant_siting.travel.base import Clock, Travel
 from ....ant_siting.travel.obstacles import Obstacles
 from ....ant_siting.travel.obstructed import Obstructed
 from ....ant_siting.travel.scattered import Scattered
+from ....ant_siting.travel.scenario import Scenario
 from ....ant_siting.travel.straight import StraightLine
 from ...gis import Frame
 from ...run import Inputs
 from ...run.feedback import FeedbackJob
 from ...view.travel import TravelView
 from .chances import by_rule_of_thumb, read_calibration
+from .clocks import handling_minutes, has_goal_from_call, warn_of_idle_handling
 from .obstacles import read_obstacles
 
 
@@ -50,10 +55,25 @@ class TravelSetup(TravelView):
             self._recipe = frame, stations, 0.0, self._minutes_per_km
             self.model = self._read(*self._recipe[:3])
             self.timed = calibrated.travel(self.model)
+            self.from_alarm = calibrated.from_alarm
+            self.from_call = calibrated.saved.counts_handling and not self.from_alarm
+        self.timed.set_clock(self._clock())
+        warn_of_idle_handling(inputs, self.calibration, self.from_alarm)
         if self.obstacles.has_barriers:
             self.description += " " + tr("Nothing crosses BARRIERS.")
         if self.obstacles.has_zones:
             self.description += " " + tr("The way through SLOW_ZONES counts by their factors.")
+
+    def _clock(self) -> Clock:
+        calibrated, handling = self._calibrated, handling_minutes(self._inputs, self.calibration)
+        has_responses = calibrated is not None and "response" in calibrated.saved.models
+        if has_responses and self.from_call:
+            handling = 0.0
+        if self.basis == "response":
+            return Clock(handling)
+        if calibrated is None:
+            return Clock(handling, self._inputs.number("READY_MINUTES"))
+        return Clock(handling, calibrated.saved.turnout, calibrated.responses if has_responses else None)
 
     def _read(self, frame: Frame, stations: np.ndarray, fixed: float) -> Travel:
         text = tr("Vehicles travel in straight lines at {pace:.4g} minutes per km, with no detours.")
@@ -71,6 +91,7 @@ class TravelSetup(TravelView):
         frame, stations, fixed, other._minutes_per_km = self._recipe
         other.model = other._read(frame, stations, fixed)
         other.timed = self.timed.over(other.model) if isinstance(self.timed, Scattered) else other.model
+        other.timed.set_clock(self.timed.clock)
         other.description = self.description + " " + tr("Nothing crosses the plan's own barriers.")
         other._inputs, other._job = self._inputs, self._job
         return other
@@ -97,14 +118,21 @@ class TravelSetup(TravelView):
 
     def turning_out(self, stations: Stations, turnouts: np.ndarray) -> Stations:
         """With each station's delay against a new one. `turnouts` are their own minutes, or NaN."""
-        if self.basis == "travel":
-            if not np.isnan(turnouts).all():
+        learnt, clock = self._calibrated.delays(stations.places) if self._calibrated else 0.0, self.timed.clock
+        if clock.turnout is not None:
+            if not (np.isnan(turnouts).all() or has_goal_from_call(self._inputs)):
                 self._job.warn(tr("STATION_READY_FIELD has no effect, since TIME_BASIS counts travel only."))
-            return stations
-        learnt = self._calibrated.delays(stations.places) if self._calibrated else 0.0
+            soonest = self._calibrated.soonest("response") if self._calibrated and clock.responses else clock.turnout
+            untimed = np.where(np.isnan(turnouts), learnt, turnouts - clock.turnout).clip(-soonest)
+            return stations.delayed(untimed_delay=untimed)
         delay = np.where(np.isnan(turnouts), learnt, turnouts - self.ready_minutes).clip(-self.timed.fixed_minutes)
         self._head_start = -float(delay.min(initial=0.0))
         return stations.delayed(delay)
+
+    def as_recorded(self, objectives: Sequence[Objective], stations: Stations) -> list[Objective]:
+        """The objectives with the settings that a calibration holds in place of their own."""
+        today = Scenario(Today(stations), self.timed, self._job)
+        return [one.as_recorded(today) for one in objectives]
 
     @property
     def earliest(self) -> float:

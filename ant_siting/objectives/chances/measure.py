@@ -12,6 +12,7 @@ from ...geometry import merge, on_map, z_order
 from ...model import Siting
 from ...travel.base import Arrivals
 from ...travel.ranked import Ranked
+from ...travel.scatter import Scatter
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure
 from ..blocks import MOST_ENTRIES, in_blocks, share_sooner
@@ -27,16 +28,24 @@ _SMALL = 1_000_000  # pairs, up to which a term keeps every rank
 
 
 class ChanceMeasure(Measure):
-    """`worth_under` gives the worth of a vehicle for the travel's scatter, or for one of its replicates."""
+    """`worth_under` gives the worth of a vehicle for the travel's scatter, or for one of its replicates.
+
+    A `scatter` takes the place of the travel's.
+    """
 
     total: float
 
     def __init__(
-        self, objective: DemandObjective, scenario: Scenario, steps: np.ndarray, worth_under: Callable[..., Worth]
+        self,
+        objective: DemandObjective,
+        scenario: Scenario,
+        steps: np.ndarray,
+        worth_under: Callable[..., Worth],
+        scatter: Scatter | None = None,
     ) -> None:
         demand, siting = objective.demand, scenario.siting
         self.unit, self.total, self.in_time_from = demand.unit, demand.total, steps[steps > 0][0] / 2
-        self._objective, self._scatter, self._worth_under = objective, scenario.travel.scatter, worth_under
+        self._objective, self._scatter, self._worth_under = objective, scatter or scenario.travel.scatter, worth_under
         self._steps, self._worth = steps[: max(1, int(scenario.units.sum()))], worth_under(self._scatter)
         self._units, self._fixed = np.minimum(scenario.units, len(self._steps)), siting.fixed_sites
         self._trips, self._weight, self._rows = scenario.trips(demand), demand.weight, np.arange(len(demand))

@@ -15,6 +15,7 @@ from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure, Objective, Wording
 from ..capacity.objective import Capacitated
 from .measure import FairMeasure
+from .slivers import slivers
 
 MOST_DISTRICTS = 1000
 
@@ -23,13 +24,20 @@ class Fairness(Objective):
     """The lowest share of a district's demand that gets credit from `basis`.
 
     Each of `districts` lists rows of that demand. They may overlap, and those with no demand do not count.
+    Nor do slivers, which their `widths` in metres help to tell.
     """
 
     goal, field = "fairness", "fair"
     basis: DemandObjective
 
     def __init__(
-        self, basis: DemandObjective, districts: Sequence[ArrayLike], names: Sequence[str] = (), **options: Any
+        self,
+        basis: DemandObjective,
+        districts: Sequence[ArrayLike],
+        names: Sequence[str] = (),
+        *,
+        widths: np.ndarray | None = None,
+        **options: Any,
     ) -> None:
         if not isinstance(basis, DemandObjective) or isinstance(basis, Capacitated):
             raise SitingError(tr("Fairness goes by an objective with demand, and without a capacity."))
@@ -41,6 +49,7 @@ class Fairness(Objective):
         self.names = list(names) or [str(number) for number in range(1, len(self.districts) + 1)]
         if len(self.names) != len(self.districts):
             raise SitingError(tr("Fairness needs one name for each district, or none."))
+        self.widths = widths
         super().__init__(**options)
 
     @staticmethod
@@ -62,9 +71,13 @@ class Fairness(Objective):
         )
         return other
 
+    def slivers(self) -> np.ndarray:
+        return slivers(self.basis.demand, self.districts, self.widths)
+
     def counted(self) -> list[int]:
-        """The positions of the districts that have demand."""
-        return [at for at, rows in enumerate(self.districts) if self.basis.demand.weight[rows].any()]
+        """The positions of the districts that have demand, and are no slivers."""
+        weight, thin = self.basis.demand.weight, self.slivers()
+        return [at for at, rows in enumerate(self.districts) if weight[rows].any() and not thin[at]]
 
     def measure(self, scenario: Scenario) -> Measure:
         counted = self.counted()

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...model import Siting
 from ...runtime import SitingError, tr
+from ...travel.base import Travel
 from ...travel.scatter import Scatter
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure, Option, Wording
@@ -43,17 +45,20 @@ class Survival(DemandObjective):
 
     `points` of minutes and share give s; it is level before the first and after the last. The default is for
     cardiac arrest (De Maio and others 2003): s(t) = 1 / (1 + e^(0.679 + 0.262 t)).
+    That counts from the call, so T holds all that the travel's `clock` leaves out. `points` count from the alarm
+    where call handling is not known.
     """
 
     goal = "survival"
-    is_share = True
+    is_share = from_call = True
     points: np.ndarray | None
 
     @staticmethod
     def options() -> list[Option]:
         text = tr(
             "Points of minutes:share, such as 0:0.6 5:0.3 10:0. Left empty, De Maio's curve for cardiac arrest, "
-            "whose times run from the call."
+            "whose times run from the call: give the time of call handling, unless a calibration knows it. "
+            "A curve always counts turnout too."
         )
         label = tr("Goal 'survival': the share who survive, by time")
         return [Option("points", "curve", "survival_points", label, text, None, parse=_points)]
@@ -62,6 +67,18 @@ class Survival(DemandObjective):
     def wording() -> Wording:
         aim = tr("the most expected survivors")
         return Wording(aim, aim, figure=tr("the expected survival in {what}"), credit=tr("Surviving"))
+
+    def worded(self, travel: Travel) -> Wording:
+        clock = travel.clock
+        said = [tr("The curve of survival counts from the call.")]
+        if clock.handling is None:
+            said = [tr("Your curve of survival is read with no time added for call handling.")]
+        if clock.turnout is not None:
+            text = tr("It adds turnout to the travel, usually {minutes:.3g} min.")
+            said.append(text.format(minutes=clock.turnout))
+        if clock.handling:
+            said.append(tr("It adds {minutes:.3g} min of call handling.").format(minutes=clock.handling))
+        return self.wording()._replace(clock=" ".join(said))
 
     def check(self) -> None:
         if self.demand.minutes is not None:
@@ -72,33 +89,50 @@ class Survival(DemandObjective):
             return 0.5 - 0.5 * np.tanh((0.679 + 0.262 * minutes) / 2)
         return np.interp(minutes, *self.points.T)
 
-    def worth(self, scatter: Scatter | None, longest: float) -> Worth:
-        def of(typical: np.ndarray) -> np.ndarray:
-            return self.surviving(typical) if scatter is None else scatter.expectation(self.surviving, typical[0])[None]
+    def worth(self, scatter: Scatter | None, longest: float, handling: float, unit_minutes: float) -> Worth:
+        """By times that leave out `handling` minutes, in units of `unit_minutes`."""
 
-        end = _HOPELESS if self.points is None else self.points[-1, 0]
+        def surviving(times: np.ndarray) -> np.ndarray:
+            return self.surviving(handling + unit_minutes * times)
+
+        def of(typical: np.ndarray) -> np.ndarray:
+            return surviving(typical) if scatter is None else scatter.expectation(surviving, typical[0])[None]
+
+        end = (_HOPELESS if self.points is None else self.points[-1, 0]) / unit_minutes
         end = end if scatter is None else min(scatter.hopeless(end), max(end, longest))
         if self.points is not None and self.points[-1, 1] > 0:
             end = max(end, longest)
         return Worth(of, np.array([end]), np.zeros(len(self.demand) or 1))
 
     def measure(self, scenario: Scenario) -> Measure:
-        return _SurvivalMeasure(self, scenario)
+        clock = scenario.travel.clock
+        if clock.unit_minutes is None:
+            text = tr(
+                "The curve of survival goes by minutes, but it is not known what the table's costs ({unit}) are. "
+                "Set `cost_unit` to min, s or h. Distances cannot be used."
+            )
+            raise SitingError(text.format(unit=scenario.travel.unit))
+        if clock.handling is None and self.points is None:
+            text = tr(
+                "The curve of survival counts from the call, and it is not known how long passes before this run's "
+                "times start. Give that as `handling_minutes`, such as 1 from the call to the alarm, or 0 if the "
+                "times already run from the call."
+            )
+            raise SitingError(text)
+        return _SurvivalMeasure(self, scenario, clock.handling or 0.0, clock.unit_minutes)
 
 
 class _SurvivalMeasure(ChanceMeasure):
-    def __init__(self, objective: Survival, scenario: Scenario) -> None:
-        longest = 2 * scenario.trips(objective.demand).longest()
-        super().__init__(objective, scenario, np.ones(1), lambda scatter: objective.worth(scatter, longest))
-        travel, first = scenario.travel, np.zeros(2, np.int64)
-        self._most, at_target = self._worth.at(first, np.array([travel.fixed_minutes, objective.minutes or 0.0]))
+    def __init__(self, objective: Survival, scenario: Scenario, handling: float, unit_minutes: float) -> None:
+        whole = scenario.with_turnout()
+        longest = 2 * whole.trips(objective.demand).longest()
+        worth = partial(objective.worth, longest=longest, handling=handling, unit_minutes=unit_minutes)
+        super().__init__(objective, whole, np.ones(1), worth)
+        at_door = whole.travel.fixed_minutes + whole.lead
+        target = (objective.minutes or 0.0) + (scenario.travel.clock.turnout or 0.0)
+        self._most, at_target = self._worth.at(np.zeros(2, np.int64), np.array([at_door, target]))
         self.in_time_from = at_target * (1 - 1e-9) if objective.minutes else self._most / 2
-        self._table_unit = "" if travel.unit.lower().startswith("min") else travel.unit
 
     def span(self, siting: Siting) -> tuple[float, float]:
         """At best, every call is at a station's door."""
         return self.value(siting.today), self.total * self._most
-
-    def remarks(self, layout: np.ndarray) -> list[str]:
-        text = tr("The curve of survival takes the table's costs ({unit}) for minutes. Convert them if they are not.")
-        return super().remarks(layout) + [text.format(unit=self._table_unit)] * bool(self._table_unit)

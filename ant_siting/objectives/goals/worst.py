@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...model import Siting
 from ...runtime import tr
+from ...travel.base import Travel
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure, Wording
 from ..bottleneck import Bottleneck
@@ -12,7 +13,7 @@ from ..nearest.measure import TimeMeasure
 
 
 class WorstTime(DemandObjective):
-    """The longest time to any demand with a weight."""
+    """The longest time to any demand with a weight. Where times scatter, the mean time of the slowest place."""
 
     goal = "worst"
     lower = scaled_by_candidates = True
@@ -21,6 +22,18 @@ class WorstTime(DemandObjective):
     def wording() -> Wording:
         aim, figure = tr("the lowest longest time"), tr("the longest {time} for {what}")
         return Wording(aim, aim, figure=figure, loss=tr("Added to the longest if it closed"))
+
+    def worded(self, travel: Travel) -> Wording:
+        if travel.scatter is None:
+            return self.wording()
+        aim = tr("the lowest mean time at the slowest place")
+        return Wording(
+            aim,
+            aim,
+            figure=tr("the mean {time} at the slowest place of {what}"),
+            loss=tr("Added at the slowest place if it closed"),
+            name=tr("mean at the slowest place"),
+        )
 
     def measure(self, scenario: Scenario) -> Measure:
         return _LongestMeasure(self, scenario, longest=True)

@@ -1,0 +1,78 @@
+"""From when a run's times count, and what they leave out for a goal or a standard with a clock of its own."""
+
+from __future__ import annotations
+
+import re
+
+from ....ant_siting.calibration.saved import Calibration
+from ....ant_siting.objectives import GOALS
+from ....ant_siting.runtime import SitingError, tr
+from ....ant_siting.travel.base import Clock
+from ...parameters.objectives import OBJECTIVE_COLUMNS
+from ...parameters.standards import standards
+from ...run import Inputs
+
+_UNIT_MINUTES = {r"min(s|ut\w*)?": 1.0, r"s|se[ck]s?|se[cgk][ou]nd\w*": 1 / 60, r"h|hrs?|hours?": 60.0}
+
+
+def handling_minutes(inputs: Inputs, calibration: Calibration | None) -> float | None:
+    """From the call to the alarm: the records' own, or else as given. None if it is not known."""
+    if calibration is not None and calibration.knows_handling:
+        return calibration.handling
+    return inputs.optional_number("HANDLING_MINUTES")
+
+
+def asks_from_alarm(inputs: Inputs) -> bool:
+    standard = standards().get(inputs.choice("STANDARD"))
+    return standard is not None and standard.from_alarm
+
+
+def handling_to_take_off(inputs: Inputs, calibration: Calibration, quickest: float) -> float:
+    """For a standard that counts from the alarm, where a calibration has only times from the call.
+
+    `quickest` is its typical time at a station's door.
+    """
+    minutes = handling_minutes(inputs, calibration)
+    if minutes is None:
+        text = tr(
+            "STANDARD counts from the alarm. The records of CALIBRATION count from the call, and do not "
+            "show the time between the two. Give that as HANDLING_MINUTES, or calibrate with DISPATCHED_FIELD."
+        )
+        raise SitingError(text)
+    if minutes >= quickest:
+        text = tr(
+            "Call handling of {minutes:.3g} min cannot be taken off the times of CALIBRATION, which start at "
+            "{quickest:.3g} min. Lower HANDLING_MINUTES, or calibrate without RECEIVED_FIELD."
+        )
+        raise SitingError(text.format(minutes=minutes, quickest=quickest))
+    text = tr("The standard counts from the alarm, so {minutes:.3g} min of call handling are taken off all times.")
+    inputs.job.info(text.format(minutes=minutes))
+    return minutes
+
+
+def warn_of_idle_handling(inputs: Inputs, calibration: Calibration | None, takes_off: bool = False) -> None:
+    """`takes_off` is whether a standard has it taken off the times."""
+    if not inputs.given("HANDLING_MINUTES"):
+        return
+    if calibration is not None and (calibration.knows_handling or (calibration.counts_handling and not takes_off)):
+        inputs.job.warn(tr("HANDLING_MINUTES has no effect, since the records of CALIBRATION hold call handling."))
+    elif not (takes_off or has_goal_from_call(inputs)):
+        text = tr(
+            "HANDLING_MINUTES has no effect, since no goal counts from the call. "
+            "For a target of your own that does, take call handling off the target."
+        )
+        inputs.job.warn(text)
+
+
+def has_goal_from_call(inputs: Inputs) -> bool:
+    asked = {row[OBJECTIVE_COLUMNS.index("goal")].lower() for row in inputs.table("OBJECTIVES")}
+    asked.add(inputs.choice("DEMAND_GOAL"))
+    return any(kind.from_call for goal, kind in GOALS.items() if goal in asked)
+
+
+def clock_of_table(inputs: Inputs, unit: str) -> Clock:
+    """`unit` is COST_UNIT, or a heading such as travel_min, whose last word counts."""
+    warn_of_idle_handling(inputs, None)
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unit).casefold())
+    found = (minutes for names, minutes in _UNIT_MINUTES.items() if words and re.fullmatch(names, words[-1]))
+    return Clock(handling_minutes(inputs, None), unit_minutes=next(found, None))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -18,11 +17,12 @@ from qgis.core import (
 
 from ...ant_siting.runtime import tr
 from ..run import Inputs, name_of
+from ..run.addresses import harmless
 from ..run.layer import file_of
-from ..run.secrets import without_secrets
 from ..run.temporary import is_temporary
 
 _LONGEST_SUBSET = 1000  # characters; cmd.exe takes a line of 8,191
+_ROW_NUMBERS = ("fid", "ogc_fid", "objectid")
 
 
 class GivenLayer(NamedTuple):
@@ -42,11 +42,13 @@ def given_layer(inputs: Inputs, key: str, value: Any, stem: str) -> GivenLayer:
     if not isinstance(value, QgsMapLayer):
         layer = QgsProcessingUtils.mapLayerFromString(str(value), inputs.context)
     if layer is None:
-        shown = without_secrets(str(value), "…")
+        shown = harmless(str(value))
         return GivenLayer(shown, shown)
 
     limits = [] if part is None else _limits(part, layer)
     ids = _ids(inputs.required_layer(key).source) if limits else None
+    if isinstance(layer, QgsVectorLayer) and layer.subsetString():
+        limits, ids = [tr("filtered"), *limits], _ids(layer) if ids is None else ids
     facts = [layer.crs().authid() or layer.crs().description(), *limits]
     if ids is not None:
         facts.append(tr("features used: {count:,}").format(count=len(ids)))
@@ -57,6 +59,9 @@ def given_layer(inputs: Inputs, key: str, value: Any, stem: str) -> GivenLayer:
     if key in inputs.from_study:
         return GivenLayer(description, "", from_study=True)
     source = _source(layer) if _is_as_stored(layer) else ""
+    source = source.partition("|subset=")[0]
+    if harmless(source) != source:  # without its login or key, it might give other rows
+        source = ""
     if source and ids is not None:
         source = _with_subset(layer, source, ids)
     if not source:
@@ -64,18 +69,16 @@ def given_layer(inputs: Inputs, key: str, value: Any, stem: str) -> GivenLayer:
         text = tr("Export '{name}' to {file} in that folder.")
         if limits:
             text = tr("Export the features of '{name}' that this run used ({limits}) to {file} in that folder.")
-        name = without_secrets(name_of(layer), "…")
-        return GivenLayer(description, file, text.format(name=name, file=file, limits=", ".join(limits)))
-    shown = without_secrets(source, "…")
-    return GivenLayer(description, shown, tr("Put the login back in {key}.").format(key=key) * (shown != source))
+        return GivenLayer(description, file, text.format(name=name_of(layer), file=file, limits=", ".join(limits)))
+    return GivenLayer(description, source)
 
 
 def _limits(part: QgsProcessingFeatureSourceDefinition, layer: QgsVectorLayer) -> list[str]:
     limits = []
     if part.selectedFeaturesOnly:
         limits.append(tr("selected features: {count:,}").format(count=layer.selectedFeatureCount()))
-    if expression := getattr(part, "filterExpression", ""):
-        limits.append(tr("filter: {expression}").format(expression=expression))
+    if getattr(part, "filterExpression", ""):
+        limits.append(tr("filtered for this run"))
     if part.featureLimit >= 0:
         limits.append(tr("only the first {count:,}").format(count=part.featureLimit))
     return limits
@@ -88,7 +91,7 @@ def _ids(source: Any) -> list[int]:
 
 
 def _described(layer: QgsMapLayer, facts: str) -> str:
-    name, source = without_secrets(layer.name(), "…"), without_secrets(_source(layer), "…")
+    name, source = name_of(layer), harmless(_source(layer))
     if layer.providerType() == "memory":
         return tr("{name}, a temporary layer ({facts})").format(name=name, facts=facts)
     return f"{source} ({facts})" if name in source else f"{name}: {source} ({facts})"
@@ -124,11 +127,12 @@ def _is_recoded(layer: QgsVectorLayer) -> bool:
 
 def _with_subset(layer: QgsVectorLayer, source: str, ids: list[int]) -> str:
     """The source of just these features, or nothing. qgis_process has no selection, limit or filter of its own."""
-    if layer.providerType() != "ogr":
+    if layer.providerType() != "ogr" or not file_of(layer).exists():
         return ""
     keys = layer.primaryKeyAttributes()
     column = layer.fields().at(keys[0]).name() if keys else "FID"
-    column = column if re.fullmatch(r"\w+", column) else f'"{column}"'
+    if column.lower() not in _ROW_NUMBERS:  # another key may be the incident's own number
+        return ""
     runs = [[one for _, one in run] for _, run in groupby(enumerate(ids), lambda pair: pair[1] - pair[0])]
     terms = [f"{column} BETWEEN {run[0]} AND {run[-1]}" for run in runs if len(run) > 4]
     if single := [str(one) for run in runs if len(run) <= 4 for one in run]:
@@ -136,5 +140,5 @@ def _with_subset(layer: QgsVectorLayer, source: str, ids: list[int]) -> str:
     subset = " OR ".join(terms)
     if not 0 < len(subset) <= _LONGEST_SUBSET:
         return ""
-    source = f"{source.partition('|subset=')[0]}|subset={subset}"
+    source = f"{source}|subset={subset}"
     return source if _ids(QgsVectorLayer(source, "", "ogr")) == ids else ""

@@ -19,7 +19,6 @@ from ...ant_siting.runtime import tr
 from ..parameters.conditions import fixed_values, is_empty
 from ..parameters.standards import OWN
 from ..run import LAYER_TYPES, Inputs, name_of, plain
-from ..run.secrets import without_secrets
 from ..run.temporary import is_temporary
 from .given_layers import given_layer
 from .markup import Html, note, paragraph, section, table, tag
@@ -105,7 +104,7 @@ def sources(inputs: Inputs) -> list[tuple[str, str]]:
 
 
 def _credited(layer: QgsMapLayer) -> str:
-    name, metadata = without_secrets(name_of(layer), "…"), layer.metadata()
+    name, metadata = name_of(layer), layer.metadata()
     rights = ", ".join(filter(None, [*metadata.rights(), *metadata.licenses()]))
     return f"{name} ({rights})" if rights else name
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable
 from urllib.parse import quote, unquote
 
 LEFT_OUT = "…"
@@ -135,3 +136,13 @@ def harmless_name(name: str, address: str, subset: str = "") -> str:
     inside = re.search(r"""(?i)\b(?:layername|typenames?|table)=['"]?(?:\w+"\.")?([^|&'"]+)""", kept)
     last = re.findall(r"[\w-]+", os.path.splitext(re.split(r"[?|]", kept)[0])[0])
     return inside[1] if inside else last[-1] if last else LEFT_OUT
+
+
+def without_addresses(message: str, values: Iterable[object]) -> str:
+    """A message of QGIS that may quote any of these parameter values."""
+    for value in values:
+        if isinstance(value, list):
+            message = without_addresses(message, value)
+        elif isinstance(value, str) and value in message:
+            message = message.replace(value, harmless(value))
+    return message

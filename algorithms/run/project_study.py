@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import uuid
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,25 @@ from typing import Any
 from qgis.core import QgsMapLayer, QgsProcessingFeatureSourceDefinition, QgsProject
 
 from ...ant_siting.runtime import SitingError, tr
+from .addresses import LEFT_OUT, harmless
 from .compat import plain, text_of
-from .secrets import without_secrets
 from .temporary import is_temporary, temporary_file
 
 VERSION = 1
 _ENTRY = "AntSiting", "study"
+# What is left out of the project, by the mark that stands for it there. It serves until QGIS closes.
+_withheld: dict[str, Any] = {}
+
+
+class _Address(str):
+    """A layer that is given as text."""
+
+
+def as_address(value: Any) -> Any:
+    """The value of a layer's parameter, for `keep_values`."""
+    if isinstance(value, list):
+        return list(map(as_address, value))
+    return _Address(value) if isinstance(value, str) else value
 
 
 def kept_values(project: QgsProject) -> dict[str, Any]:
@@ -52,17 +66,30 @@ def _kept(project: QgsProject, value: Any) -> Any:
         return value.id()
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         members = {name: plain(one) for name, one in value.toVariant().items()}
-        return {"part": members | {"source": _kept(project, value.source.staticValue())}}
+        source = _kept(project, as_address(value.source.staticValue()))
+        part = {"part": members | {"source": source}}
+        return _withholding(part, source) if getattr(value, "filterExpression", "") else part
     if isinstance(value, Path) and is_temporary(value) and value.is_file():
         return {"text": text_of(value.read_bytes())}
     if isinstance(value, Path):
         return {"file": value.absolute().as_posix(), "relative": project.writePath(value.absolute().as_posix())}
-    if isinstance(value, str):
-        return without_secrets(value)
-    return value if isinstance(value, (int, float)) else None
+    if isinstance(value, _Address) and harmless(value) != value:
+        return _withholding(str(value), harmless(value))
+    return value if isinstance(value, (str, int, float)) else None
+
+
+def _withholding(kept: Any, shown: str) -> str:
+    """A mark that opens no layer, since the address without its filter or login might give other rows."""
+    mark = next((mark for mark, other in _withheld.items() if other == kept), None)
+    mark = mark or f"{LEFT_OUT}{uuid.uuid4().hex[:8]} {shown.replace('|', ' ')}"
+    _withheld[mark] = kept
+    return mark
 
 
 def _value(project: QgsProject, name: str, kept: Any) -> Any:
+    if isinstance(kept, list):
+        return [_value(project, name, one) for one in kept]
+    kept = _withheld.get(kept, kept) if isinstance(kept, str) else kept
     if not isinstance(kept, dict):
         return kept
     if "text" in kept:
@@ -70,6 +97,6 @@ def _value(project: QgsProject, name: str, kept: Any) -> Any:
     if "file" in kept:  # the project may have moved with its files, or have been saved elsewhere without them
         beside = project.readPath(kept["relative"])
         return beside if Path(beside).is_file() else kept["file"]
-    part = QgsProcessingFeatureSourceDefinition(kept["part"]["source"])
+    part = QgsProcessingFeatureSourceDefinition(_value(project, name, kept["part"]["source"]))
     part.loadVariant(kept["part"] | {"source": part.source.toVariant()})
     return part

@@ -9,7 +9,8 @@ from ...ant_siting.runtime import SitingError, tr
 from ..parameters.saved import entry
 from ..read.saved.describing import described, file_entry, with_stations_named
 from ..read.saved.document import MOST_BYTES, to_text
-from ..read.saved.entries import as_entries, input_definitions
+from ..read.saved.entries import as_entries, input_definitions, values_for
+from ..read.saved.sharing import fit_to_share
 from ..run import Inputs
 from ..run.temporary import is_temporary
 from .targets import destination_text, target_of
@@ -23,12 +24,19 @@ def note_study(inputs: Inputs, earlier: Mapping[str, Any], idle: Collection[str]
     if not destination_text(inputs, "OUTPUT_STUDY"):
         return
     keys = filter(inputs.given, (one.name() for one in input_definitions(inputs.algorithm)))
-    values = with_stations_named(inputs, {key: described(inputs, key) for key in keys})
+    # A layer that STUDY holds by its rows would otherwise be copied, as a selection.
+    saved = values_for(inputs.algorithm, earlier)
+    checked = {key: one for key, one in saved.items() if key in inputs.from_study and _is_checked(one)}
+    values = with_stations_named(inputs, {key: checked.get(key) or described(inputs, key) for key in keys})
     own = as_entries(inputs.algorithm, values, earlier)
     staying = {entry(inputs.algorithm.name(), key) for key in idle}
     entries = {**earlier, **{name: value for name, value in own.items() if name not in staying}}
-    inputs.study = {name: value for name, value in entries.items() if value is not None}
+    inputs.study = fit_to_share(inputs, {name: value for name, value in entries.items() if value is not None})
     study_text(inputs)
+
+
+def _is_checked(value: Any) -> bool:
+    return any(map(_is_checked, value)) if isinstance(value, list) else isinstance(value, dict) and "check" in value
 
 
 def note_calibration(inputs: Inputs, text: str) -> None:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ant_siting_plugin.algorithms.run.addresses import harmless, harmless_name
+from ant_siting_plugin.algorithms.run.addresses import harmless, harmless_name, without_addresses
 
 _KEY = "Zx81q7Lm"
 _WITH_KEYS = {
@@ -79,3 +79,8 @@ def test_a_name_that_qgis_made_of_an_address_loses_the_same_parts():
     assert harmless_name(f"PG:pass={_KEY}", f"PG:pass={_KEY}|layername=calls") == "calls"
     assert harmless_name("Calls (t=4)", f"https://example.org/calls?auth={_KEY}") == "Calls (t=4)"
     assert harmless_name("schools", "/a.gpkg|subset=kind = 'schools'", "kind = 'schools'") == "schools"
+
+
+def test_a_message_loses_the_same_parts():
+    address = f"PG:dbname=f pass={_KEY}"
+    assert without_addresses(f"No {address} found", [4, "", [address]]) == "No PG:dbname=f  found"

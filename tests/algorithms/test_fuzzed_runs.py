@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 from qgis.core import QgsProcessingException
 
-from ant_siting_plugin.algorithms.run.secrets import without_secrets
+from ant_siting_plugin.algorithms.run.addresses import harmless
 from helpers import ROOT
 from helpers.fuzz import fuzz, garbled, garbled_bytes, restructured
 from helpers.layers import points
@@ -108,8 +108,8 @@ def test_phases():
 
 def test_logins():
     def use(text):
-        assert "s3cret" not in without_secrets(f"token=s3cret {text}")
+        assert "s3cret" not in harmless(f"token=s3cret {text}")
 
-    assert without_secrets("pwd='" + "\\" * 200).startswith("pwd=")  # each backslash once doubled the time
+    assert not harmless("pwd='" + "\\" * 200)  # each backslash once doubled the time
     # Only ever text to the function: nothing opens these.
     fuzz(use, ["password='a\\'b' pwd={c} key=d", "x://u:p@h?sig=1%26key%3D2", "OCI:u/p@d"], (), 200)

@@ -6,7 +6,6 @@ import pytest
 from strip_town import strip
 
 from ant_siting_plugin.algorithms.report.charts import Axis, Series, chart
-from ant_siting_plugin.algorithms.run.secrets import without_secrets
 from ant_siting_plugin.ant_siting.runtime.wording import number, percent
 from helpers.layers import boxes, points
 from helpers.pages import Page
@@ -112,11 +111,6 @@ def test_names_stay_text_and_nothing_is_fetched(report):
     links = [value for _, attributes in page.elements for key, value in attributes.items() if key in ("href", "src")]
     assert links
     assert all(link.startswith("data:image/png") for link in links)
-
-
-def test_a_login_in_a_source_is_not_passed_on():
-    source = "dbname='fire' user='ann' password='a \\' b' url=https://ann:pw@example.org/wfs?token=abc&x=1"
-    assert without_secrets(source, "…") == "dbname='fire' user='ann' password=… url=https://example.org/wfs?token=…&x=1"
 
 
 def test_a_chart_puts_points_where_its_axes_say():

@@ -14,7 +14,6 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ant_siting_plugin.algorithms.run.secrets import without_secrets
 from helpers import ROOT, SAMPLE
 from helpers.layers import boxes, coordinates, points
 from helpers.running import TEMPORARY, refusal, run
@@ -280,30 +279,6 @@ def test_no_output_overwrites_the_study_or_what_it_names(town):
     assert "is a database" in refusal("evaluatesites", STUDY=town / "town.gpkg")
     assert "also STUDY" in refusal("evaluatesites", STUDY=study, OUTPUT_STUDY=study)
     assert "would overwrite" in refusal("evaluatesites", STUDY=study, SUMMARY=town / "town.gpkg")
-
-
-@pytest.mark.parametrize(
-    ("source", "kept"),
-    [
-        ("dbname='x' user='u' password='s3cret \\' s3cret' key='id' table=\"t\"", "key='id' table=\"t\""),
-        ("PG:dbname=x password=s3cret host=h|layername=t", "host=h|layername=t"),
-        ("MSSQL:server=s;uid=u;PWD={s3cret;s3cret};database=d", "database=d"),
-        ("url='https://u:s3cret@host/wfs?key=s3cret&a=1' typename='t'", "&a=1' typename='t'"),
-        ("type=xyz&url=https://host/%7Bz%7D%3Faccess_token%3Ds3cret%26b%3D2&zmax=9", "%26b%3D2&zmax=9"),
-        ("OCI:scott/s3cret@db:t", "@db:t"),
-    ],
-)
-def test_a_login_is_taken_out_of_a_source_and_the_rest_stays(source, kept):
-    assert "s3cret" not in without_secrets(source)
-    assert without_secrets(source).endswith(kept)
-
-
-def test_the_study_of_a_web_layer_has_no_password_and_says_so(town, monkeypatch):
-    layer = QgsVectorLayer(usual(town)["EXISTING"], "stations")
-    monkeypatch.setattr(layer, "source", lambda: "https://u:s3cret@host/stations.json?token=s3cret", raising=False)
-    results = saved(town, EXISTING=layer, DEMAND=usual(town)["DEMAND"])
-    assert "s3cret" not in (town / "study.json").read_text(encoding="utf-8")
-    assert "leaves out the login of EXISTING" in results.warnings
 
 
 def test_copied_stations_keep_the_numbers_that_name_them(tmp_path):

@@ -14,14 +14,15 @@ from qgis.core import (
     QgsProject,
 )
 
-from ....ant_siting.runtime import SitingError, tr
+from ....ant_siting.runtime import Job, SitingError, tr
 from ...parameters.conditions import is_empty
 from ...read.saved.document import MOST_BYTES, from_bytes
 from ...read.saved.entries import as_entries, input_definitions, values_for
 from ...read.saved.opening import opened
+from ...read.saved.parts import selection_copied
 from ...run import LAYER_TYPES
 from ...run.inputs import read_file
-from ...run.project_study import keep_values, kept_values, stored_entries
+from ...run.project_study import as_address, keep_values, kept_values, stored_entries
 
 
 def project_values(
@@ -62,7 +63,9 @@ def keep(algorithm: QgsProcessingAlgorithm, values: Mapping[str, Any], since: Fi
 def _entries(algorithm: QgsProcessingAlgorithm, values: Mapping[str, Any], study: Mapping[str, Any]) -> dict[str, Any]:
     files = [one.name() for one in algorithm.parameterDefinitions() if one.type() in ("file", "fileDestination")]
     paths = {key: Path(values[key]) for key in files if isinstance(values.get(key), str) and not is_empty(values[key])}
-    return as_entries(algorithm, {**values, **paths}, study)
+    layers = [one.name() for one in algorithm.parameterDefinitions() if one.type() in LAYER_TYPES]
+    addresses = {key: as_address(values[key]) for key in layers if not is_empty(values.get(key))}
+    return as_entries(algorithm, {**values, **paths, **addresses}, study)
 
 
 def file_entries(path: Path) -> dict[str, Any]:
@@ -75,7 +78,8 @@ def file_values(
     """What it takes of a study file, but for the keys `given`. Layers that the project lacks are added to it."""
     saved = values_for(algorithm, entries, given)
     definitions = [one for one in input_definitions(algorithm) if one.name() in saved and one.name() not in given]
-    values = {one.name(): opened(one, saved[one.name()]) for one in definitions}
+    project = QgsProject.instance()
+    values = {one.name(): selection_copied(opened(one, saved[one.name()], project, Job())) for one in definitions}
     for one in definitions:
         if not one.checkValueIsAcceptable(values[one.name()]):
             text = tr("The study's value for '{label}' is not one that it can have.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,6 @@ from ....ant_siting.runtime import SitingError, named, tr
 from ...gis import each_feature
 from ...run import Inputs, Layer, name_of, plain, plain_or_moment, text_of
 from ...run.layer import file_of
-from ...run.secrets import without_secrets
 from ...run.temporary import is_temporary
 from ..sites.records import COPIED_ID
 from .document import MOST_BYTES, MOST_COPIED
@@ -82,6 +82,7 @@ def _layer(inputs: Inputs, given: Layer, whole: QgsVectorLayer | None) -> dict[s
         whole is None
         or whole.providerType() in ("memory", "virtual")
         or whole.isModified()
+        or re.match(r"(?i)\s*(select|with)\b", whole.subsetString())  # its rows are not those of a table
         or len(whole.fields()) != len(whole.dataProvider().fields())
         or is_temporary(file_of(whole))
     ):
@@ -98,13 +99,6 @@ def _source(inputs: Inputs, key: str, layer: QgsMapLayer) -> dict[str, Any]:
         if is_temporary(path):
             text = tr("{key} is a temporary file, so OUTPUT_STUDY will open only until QGIS closes. Save the layer.")
             inputs.job.warn(text.format(key=named(key)))
-    elif without_secrets(source) != source:
-        source = without_secrets(source)
-        text = tr(
-            "OUTPUT_STUDY leaves out the login of {key}. For the study to open that layer, keep the login in QGIS's "
-            "authentication settings."
-        )
-        inputs.job.warn(text.format(key=named(key)))
     found = {"name": name_of(layer), "provider": layer.providerType(), "source": source, "crs": _crs(layer.crs())}
     return found | ({"encoding": layer.dataProvider().encoding()} if is_vector else {"encoding": "", "raster": True})
 
@@ -119,7 +113,7 @@ def _copy(inputs: Inputs, layer: Layer) -> dict[str, Any]:
             "Export it to a file, and choose that."
         )
         raise SitingError(text.format(layer=layer, most=MOST_COPIED))
-    text = tr("OUTPUT_STUDY holds a copy of {layer} with its attributes, since that is not in a file as it stands.")
+    text = tr("OUTPUT_STUDY holds a copy of {layer} with the fields in use, since that is not in a file as it stands.")
     inputs.job.info(text.format(layer=layer))
     return {
         "name": layer.name or source.sourceName(),

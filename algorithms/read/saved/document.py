@@ -97,6 +97,10 @@ def _is_sound(value: Any) -> bool:
     if sum(kind in value for kind in _KINDS) > 1:
         return False
     lists = [value["fields"], *value["features"]] if "features" in value else []
+    if "source" in value and "check" in value:  # releases that know no such list refuse the entry, as they must
+        members, lists = members | {"check": list}, [value["check"]]
+        if not (isinstance(value["check"], list) and value["check"] and isinstance(value.get("rows", ""), str)):
+            return False
     texts = [*value, *(one for name, one in value.items() if members.get(name) is not list)]
     return all(isinstance(row, list) and all(map(_is_plain, row)) for row in (texts, *lists))
 

@@ -6,7 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsProcessingAlgorithm, QgsProcessingFeatureSourceDefinition
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingFeatureSourceDefinition,
+    QgsVectorLayer,
+)
 
 from ....ant_siting.runtime import SitingError, named, some_of, tr
 from ...parameters.conditions import fixed_values, idle_keys, is_empty, replaced
@@ -35,7 +41,7 @@ def read_entries(inputs: Inputs) -> dict[str, Any]:
 def fill_from_study(inputs: Inputs, entries: Mapping[str, Any]) -> set[str]:
     """Returns the keys that only do not apply to this run, and so stay in the study."""
     algorithm, job = inputs.algorithm, inputs.job
-    given = _beside(algorithm, inputs.parameters)
+    given = meant_values(algorithm, inputs.parameters)
     offered = values_for(algorithm, entries, given)
     for key, value in offered.items():
         check_shape(algorithm.parameterDefinition(key), value)
@@ -60,7 +66,7 @@ def fill_from_study(inputs: Inputs, entries: Mapping[str, Any]) -> set[str]:
     return (saved.keys() & idle) - given.keys()
 
 
-def _beside(algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any]) -> dict[str, Any]:
+def meant_values(algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """What the caller meant to give. Empty text clears a key.
 
     The modeler and the batch dialog pass every default and every blank, and those must not beat the study.
@@ -86,7 +92,7 @@ def _making_way(algorithm: QgsProcessingAlgorithm, saved: dict[str, Any], given:
 
 def _for_run(inputs: Inputs, key: str, saved: Any) -> Any:
     definition = inputs.algorithm.parameterDefinition(key)
-    value = opened(definition, saved)
+    value = opened(definition, saved, inputs.context.project(), inputs.job)
     for one in value if isinstance(value, list) else [value]:
         if isinstance(one, QgsMapLayer):
             inputs.context.temporaryLayerStore().addMapLayer(one)
@@ -95,11 +101,12 @@ def _for_run(inputs: Inputs, key: str, saved: Any) -> Any:
         raise SitingError(
             text.format(key=named(key), value=str(saved.get("name") if isinstance(saved, dict) else saved))
         )
+    selected = isinstance(value, QgsVectorLayer) and value.selectedFeatureCount() > 0
+    source = QgsProcessingFeatureSourceDefinition
     if isinstance(saved, dict) and saved.get("skip_invalid"):
-        source = QgsProcessingFeatureSourceDefinition
         flags, skip = source.Flag.FlagOverrideDefaultGeometryCheck, QgsFeatureRequest.InvalidGeometryCheck
-        return source(value.id(), False, -1, flags, skip.GeometrySkipInvalid)
-    return value
+        return source(value.id(), selected, -1, flags, skip.GeometrySkipInvalid)
+    return source(value.id(), True) if selected else value
 
 
 def fill_from_standard(inputs: Inputs) -> None:
@@ -116,7 +123,7 @@ def fill_from_standard(inputs: Inputs) -> None:
         raise SitingError(text.format(**words))
     if "UNIFORM_SPEED" in fixed and not inputs.given("NETWORK"):
         raise SitingError(tr("STANDARD is '{name}', which counts miles by road. Give NETWORK.").format(**words))
-    meant = set(filter(inputs.given, _beside(inputs.algorithm, inputs.parameters)))
+    meant = set(filter(inputs.given, meant_values(inputs.algorithm, inputs.parameters)))
     for key, value in fixed.items():
         is_set = not inputs.is_default(key) or (key in meant and value is not None)
         if is_set and (value is None or not _equal(inputs, key, value)):

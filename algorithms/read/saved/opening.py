@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import os
+import zlib
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFeatureRequest,
     QgsGeometry,
     QgsMapLayer,
+    QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
 )
 
-from ....ant_siting.runtime import SitingError, named, tr
+from ....ant_siting.runtime import Job, SitingError, named, tr
 from ...parameters.declare import Parameter
 from ...run import LAYER_TYPES, make_field
+from ...run.addresses import LEFT_OUT, harmless
 from ...run.layer import file_of
 from ...run.temporary import temporary_file
 from .document import damaged
+from .parts import checksum, select_rows, selection_copied
 
 
 def check_shape(definition: Parameter, value: Any) -> None:
@@ -34,15 +39,19 @@ def check_shape(definition: Parameter, value: Any) -> None:
         raise damaged(definition.name())
 
 
-def opened(definition: Parameter, value: Any) -> Any:
-    """The caller must keep the layers alive."""
+def opened(definition: Parameter, value: Any, project: QgsProject | None, job: Job) -> Any:
+    """The caller must keep the layers alive. Where a lone layer comes with a selection, only that counts."""
     check_shape(definition, value)
     key, kind = definition.name(), definition.type()
-    return [_opened(key, kind, one) for one in value] if isinstance(value, list) else _opened(key, kind, value)
+    if isinstance(value, list):
+        return [selection_copied(_opened(key, kind, one, project, job)) for one in value]
+    return _opened(key, kind, value, project, job)
 
 
-def _opened(key: str, kind: str, value: Any) -> Any:
+def _opened(key: str, kind: str, value: Any, project: QgsProject | None, job: Job) -> Any:
     members = value.keys() if isinstance(value, dict) else set()
+    if kind in LAYER_TYPES and members >= {"source", "check"}:
+        return _checked(key, value, project, job)
     if kind in LAYER_TYPES and members & {"source", "features"}:
         return _layer(key, value) if "source" in value else _copied(key, value)
     if kind == "file" and "text" in members:
@@ -58,27 +67,62 @@ def _opened(key: str, kind: str, value: Any) -> Any:
 
 def _missing(key: str, where: object, reason: str) -> SitingError:
     text = tr("STUDY takes {key} from {where}, but {reason}. Put it back, or give {key} beside STUDY.")
-    return SitingError(text.format(key=named(key), where=where, reason=reason))
+    return SitingError(text.format(key=named(key), where=harmless(str(where)), reason=reason))
 
 
-def _layer(key: str, value: dict[str, Any]) -> QgsMapLayer:
-    layer = (QgsRasterLayer if value.get("raster") else QgsVectorLayer)(
-        value["source"], value["name"], value["provider"]
-    )
+def layer_at(source: str, value: dict[str, Any]) -> QgsMapLayer:
+    """With the name, the CRS and the encoding of a study's entry. It may be invalid."""
+    kind = QgsRasterLayer if value.get("raster") else QgsVectorLayer
+    layer, crs = kind(source, value["name"], value["provider"]), QgsCoordinateReferenceSystem(value["crs"])
     if not layer.isValid():
-        path = file_of(layer)
-        if not path.name:
-            raise _missing(key, value["source"], tr("QGIS cannot open that, and a study holds no password"))
-        if not os.path.exists(path):
-            raise _missing(key, path, tr("that file is not there"))
-        raise _missing(key, value["source"], tr("the file has no such layer, or QGIS cannot read it"))
-    crs = QgsCoordinateReferenceSystem(value["crs"])
-    if value["crs"] and not crs.isValid():  # the file's own may be the very one that the user corrected
-        raise _missing(key, value["source"], tr("this QGIS does not know the CRS that the study gives it"))
+        return layer
     if crs.isValid() and crs != layer.crs():
         layer.setCrs(crs)
     if value["encoding"] and isinstance(layer, QgsVectorLayer) and value["encoding"] != layer.dataProvider().encoding():
         layer.setProviderEncoding(value["encoding"])
+    return layer
+
+
+def _layer(key: str, value: dict[str, Any]) -> QgsMapLayer:
+    layer = layer_at(value["source"], value)
+    if not layer.isValid():
+        path = file_of(layer)
+        if not path.name or "://" in value["source"].removeprefix("file://"):
+            reason = tr("QGIS cannot open that: a study holds no login or key, and no open project has the layer")
+            raise _missing(key, value["source"], reason)
+        if not os.path.exists(path):
+            raise _missing(key, path, tr("that file is not there"))
+        raise _missing(key, value["source"], tr("the file has no such layer, or QGIS cannot read it"))
+    # The file's own CRS may be the very one that the user corrected.
+    if value["crs"] and not QgsCoordinateReferenceSystem(value["crs"]).isValid():
+        raise _missing(key, value["source"], tr("this QGIS does not know the CRS that the study gives it"))
+    return layer
+
+
+def _checked(key: str, value: dict[str, Any], project: QgsProject | None, job: Job) -> QgsMapLayer:
+    """At the whole address that a layer of the project has, or else at what the study has left of it."""
+    saved, *fields = value["check"]
+    fields, own = list(map(str, fields)), value["source"]
+    sources = [one.source() for one in project.mapLayers().values()] if project else []
+    for source in dict.fromkeys(one for one in sources if one != own and harmless(one) == own):
+        if (layer := layer_at(source, value)).isValid() and checksum(layer, fields, job) == saved:
+            return layer
+    if LEFT_OUT in own and not os.path.exists(own.partition("|")[0]):
+        raise _missing(key, own, tr("a study holds no login or key, and no open project has that layer as it was"))
+    layer = _layer(key, value)
+    if "rows" in value and isinstance(layer, QgsVectorLayer):
+        try:
+            select_rows(layer, value["rows"])
+        except (ValueError, zlib.error):
+            raise damaged(key) from None
+        if not layer.selectedFeatureCount():  # the filter left no row
+            layer = layer.materialize(QgsFeatureRequest().setFilterFids([]))
+    if checksum(layer, fields, job) != saved:
+        text = tr(
+            "STUDY takes {key} from {where}, which no longer gives the rows that it was saved with. A study holds no "
+            "filter, login or key. Give {key} beside STUDY, with its filter or login."
+        )
+        raise SitingError(text.format(key=named(key), where=own))
     return layer
 
 

@@ -1,0 +1,94 @@
+"""Which of a layer's fields a study uses. The rest may hold patients' names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm
+
+from ....ant_siting.prepare import as_text
+from ....ant_siting.prepare.roads.osm import tag_fields
+from ...parameters.objectives import OBJECTIVE_COLUMNS
+from ...parameters.phases import PHASE_COLUMNS
+from ...parameters.saved import entry
+from ...view.naming import likely_field
+from ..travel.roads import _STREET_FIELDS
+
+# Keys that name a field of another layer than their own, or of several.
+_ALSO_NAMED_BY = {
+    "EXISTING": ("CAPACITY_FIELD", "STATION_FIELD"),
+    "CANDIDATES": ("CAPACITY_FIELD",),
+    "PROPOSED": ("CAPACITY_FIELD",),
+    "MATRIX": ("CAPACITY_FIELD", "LOAD_FIELD"),
+}
+# Fields that are read by their own name.
+_KNOWN = {
+    "PROPOSED": ("action", "moved_from", "redundant", "vehicles", "units"),
+    "FLEET": ("station", "type", "crew", "shift", "count", "change"),
+}
+
+
+def used_fields(
+    algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any], name: str, fields: Sequence[str], position: int
+) -> list[str]:
+    """Of the `fields` of the layer in the entry `name`. `position` is its number among several, from 1."""
+    key, folded = name.rpartition(":")[2], [_folded(field) for field in fields]
+    named = {_folded(one) for one in _named(algorithm, entries, name)} - {""}
+    if key in ("MATRIX", "FLEET") and not _has_headings(key, entries, name, set(folded)):
+        return list(fields)
+    found = [*_KNOWN.get(key, ()), *_in_tables(entries, key, position), *_found(entries, key, fields)]
+    wanted = named | set(map(_folded, found))
+    return [field for field, plain in zip(fields, folded) if plain and plain in wanted]
+
+
+def _folded(name: Any) -> str:
+    return as_text(name).strip().casefold()
+
+
+def _named(algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any], name: str) -> Iterator[Any]:
+    """By the parameters of every algorithm, since a study serves them all."""
+    key = name.rpartition(":")[2]
+    for each in algorithm.provider().algorithms() if algorithm.provider() else [algorithm]:
+        for one in each.parameterDefinitions() if entry(each.name(), key) == name else ():
+            is_own = one.type() == "field" and one.parentLayerParameterName() == key
+            if is_own or one.name() in _ALSO_NAMED_BY.get(key, ()):
+                yield entries.get(entry(each.name(), one.name()))
+
+
+def _has_headings(key: str, entries: Mapping[str, Any], name: str, fields: set[str]) -> bool:
+    """Whether a table's fields say what is read of it. A wide one is read whole, and one under a title is searched."""
+    own = name.removesuffix(key)
+    if key == "FLEET":
+        return _folded(entries.get("FLEET_STATION_FIELD", "station")) in fields
+    columns = {_folded(entries.get(own + one)) for one in ("SITE_FIELD", "DEMAND_ID_FIELD", "COST_FIELD")}
+    return entries.get(f"{own}MATRIX_LAYOUT") != "wide" and columns <= fields
+
+
+def _in_tables(entries: Mapping[str, Any], key: str, position: int) -> Iterator[str]:
+    if key == "DEMAND":
+        yield from (row["demand_field"] for row in _rows(entries, "PHASES", PHASE_COLUMNS))
+    for row in _rows(entries, "OBJECTIVES", OBJECTIVE_COLUMNS):
+        # A site's value is a field of the candidates, whether or not they are among the layers too.
+        if key == "CANDIDATES" or (key == "LAYERS" and row["layer"].removesuffix(".0") == str(position)):
+            yield row["weight_field"]
+            yield from re.findall(r"(?i)minutes_field\s*=([^;]*)", row["options"])
+
+
+def _rows(entries: Mapping[str, Any], key: str, columns: Sequence[str]) -> Iterator[dict[str, str]]:
+    for name, cells in entries.items():
+        if name.rpartition(":")[2] == key and isinstance(cells, list):
+            rows = zip(*[map(as_text, cells)] * len(columns))
+            yield from (dict(zip(columns, row)) for row in rows)
+
+
+def _found(entries: Mapping[str, Any], key: str, fields: Sequence[str]) -> list[str]:
+    """Those that a run picks for itself."""
+    if key in ("NETWORK", "GATES"):
+        return [*tag_fields(fields, "highway", "fclass", "barrier").values(), likely_field(fields, _STREET_FIELDS)]
+    chosen = {"CANDIDATES": "CANDIDATE_ID_FIELD", "PROPOSED": "PROPOSED_ID_FIELD"}.get(key)
+    if chosen is None or chosen in entries:
+        return []
+    taken = [_folded(entries.get(one)) for one in ("PLAN_FIELD", "MOVED_FROM_FIELD") if key == "PROPOSED"]
+    return [likely_field([one for one in fields if _folded(one) not in taken])]

@@ -1,0 +1,60 @@
+"""A study is made to be passed on, so it holds no field that it does not use, no filter and no login."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+
+from ....ant_siting.runtime import named, tr
+from ...run import Inputs
+from ...run.addresses import harmless, harmless_name
+from ...run.layer import file_of
+from .fields import used_fields
+from .opening import layer_at
+from .parts import checksum, rows_of
+
+
+def fit_to_share(inputs: Inputs, entries: Mapping[str, Any]) -> dict[str, Any]:
+    """Also those entries that come from an earlier study, and that this run has not read."""
+
+    def shared(name: str, value: Any, position: int = 1) -> Any:
+        if isinstance(value, list):
+            return [shared(name, one, at) for at, one in enumerate(value, 1)]
+        if isinstance(value, dict) and "features" in value:
+            return _with_fields(value, used_fields(inputs.algorithm, entries, name, value["fields"], position))
+        if isinstance(value, dict) and "source" in value and harmless(value["source"]) != value["source"]:
+            return _without_parts(inputs, entries, name, value, position)
+        return value
+
+    return {name: shared(name, value) for name, value in entries.items()}
+
+
+def _with_fields(copy: dict[str, Any], fields: list[str]) -> dict[str, Any]:
+    kept = [0, *(at for at, field in enumerate(copy["fields"], 1) if field in fields)]
+    return copy | {
+        "fields": fields,
+        "features": [[row[at] for at in kept if at < len(row)] for row in copy["features"]],
+    }
+
+
+def _without_parts(
+    inputs: Inputs, entries: Mapping[str, Any], name: str, value: dict[str, Any], position: int
+) -> dict[str, Any]:
+    """In place of what the address loses, "check" has the layer's checksum and then the fields that went into it."""
+    layer, fields, subset = layer_at(value["source"], value), [], ""
+    if isinstance(layer, QgsVectorLayer) and layer.isValid():
+        fields = used_fields(inputs.algorithm, entries, name, layer.fields().names(), position)
+        subset = layer.subsetString()
+    check = [checksum(layer, fields, inputs.job) if layer.isValid() else None, *fields]
+    found = value | {"source": harmless(value["source"]), "check": check}
+    found["name"] = harmless_name(value["name"], value["source"], subset)
+    if subset and file_of(layer).name and file_of(layer).exists():
+        return found | {"rows": rows_of(layer, layer_at(found["source"], value))}
+    text = tr(
+        "OUTPUT_STUDY leaves out any login, key or filter in the address of {key}. The study will find that layer in "
+        "an open project. For it to work alone, keep a login in QGIS's authentication settings."
+    )
+    inputs.job.warn(text.format(key=named(name.rpartition(":")[2])))
+    return found

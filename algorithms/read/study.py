@@ -61,6 +61,7 @@ def read_study(inputs: Inputs, rows: Sequence[Row] = (), *, searches: bool = Tru
     sources = _sources(demands, demand_grid, area, job)
     subjects: dict[str, Any] = {**{name: source.demand for name, source in sources.items()}, **values}
     objectives = [one.about(subjects[one.name]) if one.takes else one for one in (goal.objective for goal in goals)]
+    objectives = travel.as_recorded(objectives, stations)
     if is_fair:
         objectives.append(read_fairness(inputs, frame, objectives, sources))
     counts = {key.lower(): inputs.integer(key) for key in ("COUNT", "MOVABLE", "CLOSE")}

@@ -15,12 +15,14 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...ant_siting.runtime import Cancelled, SitingError, renaming, tr
+from ...ant_siting.runtime.store import sweep
 from ..parameters.arranging import arranged
 from ..read.saved.filling import fill_from_standard, fill_from_study, read_entries
 from ..run import Inputs, help_open
 from ..run.ahead import compiling_beside
 from ..run.command_line import collecting_rarely
 from ..run.dependencies import require_numba
+from ..run.keys import check_keys, misspelt_keys
 from ..run.naming import labelling
 from ..write.study_file import note_study
 
@@ -65,9 +67,12 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
+        sweep()
         with renaming(labelling(self)), collecting_rarely():
             try:
-                return self.perform(Inputs(self, parameters, context, feedback))
+                inputs = Inputs(self, parameters, context, feedback)
+                check_keys(inputs)
+                return self.perform(inputs)
             except SitingError as error:
                 message = str(error)
             except Cancelled:
@@ -98,6 +103,8 @@ class SitingAlgorithm(Algorithm):
         return None if make is None else make(self.create(), parent)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        if message := misspelt_keys(self, parameters):  # it may be why a needed key seems to be missing
+            return False, message
         for key, value in parameters.items():
             help_open(key, value, context)
         return super().checkParameterValues(parameters, context)

@@ -64,7 +64,7 @@ class Results(dict):
 
 
 def run(name, feedback=None, context=None, **parameters):
-    """OUTPUT and SUMMARY go to memory unless given. A misspelt key fails, where Processing would ignore it."""
+    """OUTPUT and SUMMARY go to memory unless given. Another algorithm's key fails, which a run would let pass."""
     import processing
 
     algorithm = QgsApplication.processingRegistry().algorithmById(f"antsiting:{name}")

@@ -8,7 +8,7 @@ from pathlib import Path
 from ...ant_siting.runtime import SitingError, named, tr
 from ..run import Inputs
 from .databases import depends_on
-from .formats import DATABASES, Folders, identity, parts_of, sidecars_of
+from .formats import Folders, identity, parts_of, sidecars_of
 from .input_files import Needed, input_files, on_disk
 from .targets import Target, destination_text
 
@@ -27,7 +27,7 @@ class Clashes:
         for key, target in targets.items():
             files = list(dict.fromkeys([*target.files(), *written.get(key, ())]))
             for file in files:
-                self._spare_inputs(key, file, target.table if target.suffix in DATABASES else "")
+                self._spare_inputs(key, file, target.table)
                 for other_key, other in taken.setdefault(identity(file), []):
                     if other_key != key and not target.may_share_with(other):
                         raise _overwrites(key, file, other_key)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,8 +13,35 @@ from typing import Any
 from osgeo import gdal, ogr
 
 from ...ant_siting.runtime import Job, tr
+from .formats import DATABASES
 
 MOST_INDEXED = 100_000  # features; a GeoPackage's index is built in one step, which no cancel can cut short
+_SPARE_BYTES = 1 << 18  # for the journal of the file's own lists
+_OF_THE_FORMAT = re.compile(r"(gpkg|gpkgext|rtree|sqlite)_.*|layer_styles|geometry_columns|spatial_ref_sys")
+
+
+def tables_in(path: Path) -> list[str]:
+    """All that a user may have put there: also rasters, views and projects. None if it is no database."""
+    names = _selected(path, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
+    return [name for name in names if not _OF_THE_FORMAT.fullmatch(name)]
+
+
+def columns_in(path: Path, table: str) -> set[str]:
+    """With the table's description, since a raster has no columns to be known by."""
+    names = _selected(path, "SELECT name FROM pragma_table_info(?)", table)
+    if "tile_data" in names:
+        names += _selected(path, "SELECT description FROM gpkg_contents WHERE table_name = ?", table)
+    return set(names)
+
+
+def _selected(path: Path, query: str, *values: str) -> list[str]:
+    try:
+        with _connected(path) as database:
+            return [row[0] for row in database.execute(query, values)]
+    except sqlite3.OperationalError as error:
+        raise OSError(str(error)) from None
+    except sqlite3.DatabaseError:
+        return []
 
 
 def depends_on(path: Path, source: str | int, query: str, table: str) -> bool:
@@ -24,7 +52,8 @@ def depends_on(path: Path, source: str | int, query: str, table: str) -> bool:
         if dataset is not None:
             if isinstance(source, int) and source < dataset.GetLayerCount():
                 source = dataset.GetLayer(source).GetName()
-            rows = dataset.ExecuteSQL("SELECT name, sql FROM sqlite_master WHERE type = 'view'")
+            listing = "SELECT name, sql FROM sqlite_master WHERE type = 'view'"
+            rows = dataset.ExecuteSQL(listing) if path.suffix.lower() in DATABASES else None
             if rows is not None:
                 views = {row.GetField(0).lower(): row.GetField(1) for row in rows}
                 dataset.ReleaseResultSet(rows)
@@ -43,19 +72,26 @@ class Transaction:
     """Tables put into a file that has others. Nothing shows before `commit`. Faults are OSError or RuntimeError."""
 
     def __init__(self, path: Path) -> None:
+        self._path, self._needed = path, _SPARE_BYTES
+        self._is_sqlite = path.suffix.lower() != ".gpkg"
         self._dataset = _succeeded(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR))
         # With room for the new pages in memory, the file itself changes only while committing.
         self._dataset.ExecuteSQL("PRAGMA cache_size = -500000")
         _succeeded(self._dataset.StartTransaction() == ogr.OGRERR_NONE)
 
     def copy(self, staged: Path, table: str, job: Job) -> None:
+        name = table.lower() if self._is_sqlite else table  # SpatiaLite's own lists have no capitals
+        earlier = self._dataset.GetLayerByName(name)  # SQLite's driver knows of a plain table only once asked
         gdal.ErrorReset()
         origin = _succeeded(ogr.Open(str(staged)))
         source = _succeeded(origin.GetLayerByName(table))
+        rows = 0 if earlier is None else earlier.GetFeatureCount()
+        self._require_room(staged.stat().st_size, rows / max(1, source.GetFeatureCount()))
         options = ["OVERWRITE=YES", f"FID={source.GetFIDColumn()}"]
         options += [f"GEOMETRY_NAME={source.GetGeometryColumn()}"] * bool(source.GetGeometryColumn())
+        options += ["LAUNDER=NO"] * self._is_sqlite
         options += ["SPATIAL_INDEX=NO"] * (source.GetFeatureCount() > MOST_INDEXED)
-        layer = _succeeded(self._dataset.CreateLayer(table, source.GetSpatialRef(), source.GetGeomType(), options))
+        layer = _succeeded(self._dataset.CreateLayer(name, source.GetSpatialRef(), source.GetGeomType(), options))
         for field in source.schema:
             _succeeded(layer.CreateField(field) == ogr.OGRERR_NONE)
         for at, feature in enumerate(source):
@@ -65,6 +101,12 @@ class Transaction:
             copy.SetFrom(feature)
             _succeeded(layer.CreateFeature(copy) == ogr.OGRERR_NONE)
         _succeeded(layer.SyncToDisk() == ogr.OGRERR_NONE and gdal.GetLastErrorType() < gdal.CE_Failure)
+
+    def _require_room(self, size: int, earlier_share: float) -> None:
+        """On a full disk SQLite ends the transaction by itself, and GDAL would go on to drop the earlier table."""
+        self._needed += 2 * size + min(round(size * earlier_share), self._path.stat().st_size)
+        if shutil.disk_usage(self._path.parent).free < self._needed:
+            raise OSError(tr("changing it safely needs {size:,.1f} MB of room").format(size=self._needed / 1e6))
 
     def commit(self) -> None:
         _succeeded(self._dataset.CommitTransaction() == ogr.OGRERR_NONE)

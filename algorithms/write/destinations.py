@@ -12,19 +12,22 @@ from typing import TYPE_CHECKING, Any, Callable, TypeVar
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ...ant_siting.runtime import named, tr
 from ..read.naming import read_naming
 from ..run import Inputs
 from ..view.naming import named_as
 from .aliases import with_aliases
 from .clashes import Clashes
 from .formats import identity
-from .loading import arrange_on_loading, load_as_asked
+from .loading import arrange_on_loading, introduce_raster, load_as_asked
+from .rasters import DESCRIPTION, in_memory, raster_source, rehearse_raster, write_raster
+from .sharing import beside_others, check_other_tables
 from .staging import Stage, swap_in, sweep
 from .study_file import study_text
 from .styles import Style
 from .tables import Table
-from .targets import Target, destination_text, raster_driver, target_of, writing
-from .writers import write_layer, write_raster
+from .targets import Target, destination_text, target_of, writing
+from .writers import rehearse_layer, write_layer
 
 if TYPE_CHECKING:
     from ...ant_siting.geometry import Grid
@@ -43,6 +46,7 @@ class Destinations:
         self._targets: dict[str, Target] = {}
         self._writers: dict[str, Callable[[Target | None], str]] = {}
         self._styles: dict[str, Style] = {}
+        self._marks: dict[str, list[str]] = {}  # by which an earlier result is known among other tables
         self._naming = read_naming(inputs)
         self._scope = contextlib.ExitStack()
         self._clashes: Clashes | None = None
@@ -64,6 +68,7 @@ class Destinations:
 
     def layer(self, key: str, table: Table, style: Style | None = None) -> None:
         self._styles[key] = with_aliases(key, table, style)
+        self._marks[key] = [name for name in table.fields().names() if name != "plan"][:3]
         self._writers[key] = partial(write_layer, self.inputs, key, table, self._styles[key])
 
     def text(self, key: str, text: str) -> None:
@@ -81,6 +86,9 @@ class Destinations:
         style: Style,
     ) -> None:
         """Each band has a name and rows from north to south. What is not finite becomes no-data."""
+        if key in self._targets and len(bands) > 1:
+            self._rehearse(key, len(bands))
+        self._marks[key] = [DESCRIPTION]
         self._writers[key], self._styles[key] = partial(self._write_raster, key, bands, grid, crs), style
 
     def commit(self) -> dict[str, Any]:
@@ -92,6 +100,8 @@ class Destinations:
         with contextlib.ExitStack() as cleaning:
             results = self._write_all(cleaning)
         for key in results.keys() & self._targets.keys() & self._styles.keys():
+            if results[key].startswith("GPKG:"):
+                introduce_raster(context, results[key])
             load_as_asked(self.inputs, key, results[key])
         layers = [(destination, self._styles[key]) for key, destination in results.items() if key in self._styles]
         arrange_on_loading(context, self._naming.title or self.inputs.algorithm.displayName(), layers)
@@ -104,12 +114,30 @@ class Destinations:
             self._clashes = Clashes(inputs)
             self._clashes.check(self._targets, {})
             self._clashes.check_archives(keys)
-        for key, target in self._targets.items():
-            with contextlib.closing(Stage(key, target)) as stage:
-                stage.open()
-                stage.rehearse()
-            if inputs.algorithm.parameterDefinition(key).type() == "rasterDestination":
-                raster_driver(key, target.path)
+        for key in self._targets:
+            self._rehearse(key)
+
+    def _rehearse(self, key: str, bands: int = 1) -> None:
+        target, kind = self._targets[key], self._kind(key)
+        with contextlib.closing(Stage(key, target)) as stage, writing(key, target.path):
+            stage.open()
+            stage.rehearse()
+            check_other_tables(key, target, is_layer=kind != "fileDestination")
+            if kind == "sink":
+                rehearse_layer(self.inputs, key, target)
+            elif kind == "rasterDestination":
+                rehearse_raster(key, Target(stage.path), bands, self.inputs.job)
+
+    def _kind(self, key: str) -> str:
+        return self.inputs.algorithm.parameterDefinition(key).type()
+
+    def _placed(self, key: str) -> Target:
+        asked = self._targets[key]
+        target = beside_others(asked, self._marks[key]) if key in self._marks else asked
+        if target != asked:
+            text = tr("{key}: {path} holds other tables, which stay. The result is its table '{table}'.")
+            self.inputs.job.info(text.format(key=named(key), path=target.path, table=target.table))
+        return target
 
     def _write_all(self, cleaning: contextlib.ExitStack) -> dict[str, str]:
         job, results = self.inputs.job, {}
@@ -118,19 +146,22 @@ class Destinations:
             sweep(folder, job)
         for key in filter(self.wanted, self._writers):
             job.check()
-            target = self._targets.get(key)
-            if target is None:
+            if key not in self._targets:
                 with writing(key, destination_text(self.inputs, key)):
                     results[key] = self._writers[key](None)
                 continue
-            if stage := stages.get(identity(target.real)):
-                stage.tables.append(target.table)
-            else:
-                stage = stages[identity(target.real)] = cleaning.enter_context(contextlib.closing(Stage(key, target)))
-                stage.open()
-            with writing(key, target.path):
-                destination = self._writers[key](Target(stage.path, target.table))
-            results[key] = _final_name(target, stage, destination)
+            with writing(key, self._targets[key].path):
+                target, is_raster = self._placed(key), self._kind(key) == "rasterDestination"
+                stage = stages.get(identity(target.real))
+                if stage is None:
+                    stage = cleaning.enter_context(contextlib.closing(Stage(key, target)))
+                    stages[identity(target.real)] = stage
+                    stage.open()
+                if target.table:
+                    stage.add_table(target.table, is_raster=is_raster)
+                written = self._writers[key](Target(stage.path, target.table))
+            name = _final_name(target, stage, written)
+            results[key] = raster_source(name, target.table) if is_raster else name
         if self._clashes is not None:
             self._clashes.check(self._targets, {stage.key: stage.written() for stage in stages.values()})
         swap_in(list(stages.values()), job)
@@ -154,7 +185,7 @@ class Destinations:
         path = (
             staged.path if staged else inputs.algorithm.parameterAsOutputLayer(inputs.parameters, key, inputs.context)
         )
-        write_raster(key, str(path), bands, grid, crs, inputs.job)
+        write_raster(key, in_memory(bands, grid, crs), str(path), staged.table if staged else "", inputs.job)
         return str(path)
 
 

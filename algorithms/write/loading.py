@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsRasterLayer,
     QgsSettings,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -93,6 +94,11 @@ def arrange_on_loading(context: QgsProcessingContext, name: str, outputs: Sequen
         if context.willLoadLayerOnCompletion(destination):
             details = context.layerToLoadOnCompletionDetails(destination)
             details.setPostProcessor(_Arrival(destination, style, group, position))
+
+
+def introduce_raster(context: QgsProcessingContext, source: str) -> None:
+    """One of a GeoPackage's several. Early versions of Processing open only paths that exist on disk."""
+    context.temporaryLayerStore().addMapLayer(QgsRasterLayer(source, source.rpartition(":")[2]))
 
 
 def load_as_asked(inputs: Inputs, key: str, destination: str) -> None:

@@ -26,7 +26,7 @@ class Stage:
     """For one file and its side files. The names stay the same, since formats keep them inside."""
 
     def __init__(self, key: str, target: Target) -> None:
-        self.key, self.target, self.tables = key, target, [target.table]
+        self.key, self.target, self.tables = key, target, list[str]()
         self._folder = target.real.parent / f"{PREFIX}{uuid.uuid4().hex[:6]}"
         self.path = self._folder / "new" / target.real.name
         self._lock = _lock_of(self._folder)
@@ -40,13 +40,23 @@ class Stage:
             self._folder.mkdir()
             self._lock.tryLock(0)
             self.path.parent.mkdir()
-            if self.target.table and self.target.suffix in WORKBOOKS and self.target.real.exists():
-                shutil.copyfile(self.target.real, self.path)  # for its other sheets
+
+    def add_table(self, table: str, *, is_raster: bool) -> None:
+        """Sheets and rasters go into a copy of the whole file. Other tables are put into the file itself."""
+        real = self.target.real
+        is_first = not self.path.exists() and real.exists() and real.stat().st_size
+        if is_raster:
+            refill(self.path, real)
+        elif self.target.suffix not in WORKBOOKS:
+            self.tables.append(table)
+        elif is_first:
+            shutil.copyfile(real, self.path)
 
     def rehearse(self) -> None:
         """Find out before the long work what would stop the swap. No file of the user's is opened."""
         with writing(self.key, self.target.path):
             self.path.touch()  # the name itself may be too long, or barred
+            self.path.unlink()
             for file in filter(Path.exists, self.target.files()):
                 if file.is_dir() or not os.access(file, os.W_OK):
                     raise OSError(tr("it is a folder") if file.is_dir() else tr("it is read-only"))
@@ -61,8 +71,10 @@ class Stage:
         """All that takes time or room, with nothing changed yet."""
         real = self.target.real
         with writing(self.key, self.target.path):
+            if _has_journal(self.path):
+                raise OSError(tr("it could not be closed"))
             if self.target.suffix in DATABASES and real.exists() and real.stat().st_size:
-                if self.target.table:
+                if self.tables:
                     self._transaction = Transaction(real)
                     for table in self.tables:
                         self._transaction.copy(self.path, table, job)
@@ -75,8 +87,6 @@ class Stage:
     def _plan(self) -> None:
         real, written, folders = self.target.real, self.written(), Folders()
         main = real if real in written else real.with_suffix(".dbf")
-        if main not in written:
-            raise OSError(tr("its format has written no such file"))
         parts = [file for file in written if file != main and not _is_same(self._new(file), file)]
         stale = [file for file in folders.existing([real, *parts_of(real)]) if file.stem == real.stem]
         stale = [file for file in stale if not any(one.exists() and file.samefile(one) for one in written)]
@@ -190,8 +200,12 @@ def _is_held(file: Path) -> bool:
     return False
 
 
+def _has_journal(database: Path) -> bool:
+    return any(map(Path.exists, ending_in(database, JOURNALS)))
+
+
 def _is_in_use(database: Path) -> bool:
-    return any(map(Path.exists, ending_in(database, JOURNALS))) or _is_held(database)
+    return _has_journal(database) or _is_held(database)
 
 
 def _is_same(new: Path, file: Path) -> bool:

@@ -58,8 +58,14 @@ class Table:
             fields.append(_field(column, name))
         return fields
 
+    def is_all_placed(self) -> bool:
+        return self.geometries is not None and not any(one.isEmpty() for one in self.geometries)
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        return zip(*map(_cells, self.columns))
+
     def features(self, fields: QgsFields) -> Iterator[QgsFeature]:
-        for at, row in enumerate(zip(*map(_cells, self.columns))):
+        for at, row in enumerate(self.rows()):
             feature = QgsFeature(fields)
             feature.setAttributes(list(row))
             if self.geometries is not None:
@@ -94,6 +100,31 @@ def stacked(tables: Mapping[str, Table]) -> Table:
         columns.append(replace(column, values=[value for part in parts for value in part.columns[at].values]))
     geometries = None if parts[0].geometries is None else [one for part in parts for one in part.geometries or ()]
     return replace(parts[0], columns=columns, geometries=geometries)
+
+
+def with_places_as_columns(table: Table, longest: int | None) -> Table:
+    """For a format without geometry: x and y, or WKT, and their CRS. Text beyond `longest` goes on in WKT_2."""
+    if table.geometries is None:
+        return table
+    if QgsWkbTypes.flatType(table.wkb_type) == QgsWkbTypes.Type.Point:
+        points = [None if one.isEmpty() else one.vertexAt(0) for one in table.geometries]
+        places = [
+            Column("x", float, [None if point is None else point.x() for point in points]),
+            Column("y", float, [None if point is None else point.y() for point in points]),
+        ]
+    else:
+        texts = [one.asWkt(8 if table.crs.isGeographic() else 3) for one in table.geometries]
+        most = max([1, *map(len, texts)])
+        step = longest or most
+        places = [Column("WKT", str, [text[at : at + step] or None for text in texts]) for at in range(0, most, step)]
+    code = table.crs.authid()
+    places.append(
+        Column("crs", str, [code if code and not code.startswith("USER") else table.crs.toProj()] * len(table))
+    )
+    # They come last but keep their names, since a user's own x and y may be in another CRS.
+    names = Table([*places, *table.columns]).fields().names()
+    renamed = [replace(column, name=name) for column, name in zip([*places, *table.columns], names)]
+    return Table(renamed[len(places) :] + renamed[: len(places)])
 
 
 def without_formulas(table: Table, driver: str) -> tuple[Table, list[str]]:

@@ -10,13 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
 from qgis.core import (
     QgsDataSourceUri,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
-    QgsRasterFileWriter,
     QgsVectorFileWriter,
 )
 
@@ -49,8 +47,7 @@ class Target:
         return [self.real, *parts_of(self.real), *([] if self.table else ending_in(self.real, CACHES))]
 
     def may_share_with(self, other: Target) -> bool:
-        apart = self.table and other.table and self.table.lower() != other.table.lower()
-        return bool(apart) and self.suffix in DATABASES + WORKBOOKS
+        return bool(self.table and other.table and self.table.lower() != other.table.lower())
 
 
 def text_of_value(value: Any, inputs: Inputs) -> str:
@@ -83,7 +80,8 @@ def target_of(inputs: Inputs, key: str) -> Target | None:
             return None
         uri = QgsDataSourceUri(text)
         if uri.database():
-            return Target(_with_suffix(uri.database(), definition), uri.table())
+            path = _with_suffix(uri.database(), definition)
+            return Target(path, uri.table() if path.suffix.lower() in DATABASES + WORKBOOKS else "")
     if "|" in text:
         raise SitingError(
             tr(
@@ -101,15 +99,6 @@ def _with_suffix(text: str, definition: Any) -> Path:
     if not suffix or (is_layer and not QgsVectorFileWriter.driverForExtension(suffix)):
         return Path(f"{text}.{definition.defaultFileExtension()}")
     return Path(text).with_suffix(".shp") if is_layer and suffix.lower() == "shp" else Path(text)
-
-
-def raster_driver(key: str, path: Path) -> gdal.Driver:
-    name = QgsRasterFileWriter.driverForExtension(path.suffix[1:])
-    driver = gdal.GetDriverByName(name) if name and name != "VRT" else None
-    if driver is None or "Float32" not in (driver.GetMetadataItem("DMD_CREATIONDATATYPES") or ""):
-        text = tr("{key}: a '{suffix}' file cannot hold a raster of minutes. Use a name that ends in .tif.")
-        raise SitingError(text.format(key=named(key), suffix=path.suffix))
-    return driver
 
 
 @contextlib.contextmanager

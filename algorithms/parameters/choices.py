@@ -19,14 +19,35 @@ def choice_words() -> dict[str, dict[str, str]]:
         "DEMAND_GOAL": goal_words(),
         "SITE_VALUE_GOAL": goal_words(),
         "TIME_BASIS": {"response": tr("The whole response"), "travel": tr("Travel only")},
-        "ROAD_PRESET": {"none": tr("Prepared roads, with their own fields"), "osm": tr("Raw OpenStreetMap data")},
+        "ROAD_PRESET": {
+            "none": tr("As the layer's own fields show"),
+            "osm": tr("Raw OpenStreetMap data"),
+            "overture": tr("Overture's segments"),
+            "nena": tr("NENA NG9-1-1 centrelines"),
+        },
         "DEFAULT_DIRECTION": {
             "both": tr("Both ways"),
             "forward": tr("Only as drawn"),
             "backward": tr("Only against the way drawn"),
+            "ignore": tr("Both ways, on one-ways too"),
         },
-        "SPEED_UNIT": {"kmh": tr("Kilometres an hour"), "mph": tr("Miles an hour")},
-        "JUNCTIONS": {"vertices": tr("Where they share a vertex"), "crossings": tr("Also where they cross or touch")},
+        "SPEED_UNIT": {
+            "kmh": tr("Kilometres an hour, unless the layer shows otherwise"),
+            "mph": tr("Miles an hour"),
+            "always_kmh": tr("Always kilometres an hour"),
+        },
+        "FRICTION_UNIT": {
+            "auto": tr("Minutes per km, if the values are likely"),
+            "minutes_per_km": tr("Minutes per km"),
+            "minutes_per_metre": tr("Minutes per metre"),
+            "kmh": tr("Kilometres an hour"),
+            "mph": tr("Miles an hour"),
+        },
+        "JUNCTIONS": {
+            "vertices": tr("Where they share a vertex"),
+            "crossings": tr("Also where they cross or touch"),
+            "only_vertices": tr("Only where they share a vertex, however they were drawn"),
+        },
         "COMBINE": {
             "maxmin": tr("Raise the lowest level"),
             "sum": tr("Raise the weighted mean level"),

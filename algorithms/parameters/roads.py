@@ -39,11 +39,16 @@ def road_parameters() -> list[Parameter]:
 
 def _direction_parameters() -> list[Parameter]:
     return [
-        field("DIRECTION_FIELD", tr("Direction field"), tr("The field of the roads that marks one-ways."), "NETWORK"),
+        field(
+            "DIRECTION_FIELD",
+            tr("Direction field"),
+            tr("The field that marks one-ways. Left empty, one that plainly does so is obeyed."),
+            "NETWORK",
+        ),
         text(
             "VALUE_FORWARD",
             tr("Value for forward direction"),
-            tr("Roads with this value are driven only the way that they are drawn."),
+            tr("Roads with this value, or one of this list, are driven only the way that they are drawn."),
         ),
         text(
             "VALUE_BACKWARD",
@@ -59,8 +64,8 @@ def _direction_parameters() -> list[Parameter]:
         choice(
             "DEFAULT_DIRECTION",
             tr("Default direction"),
-            tr("For roads with none of those values. The osm preset follows OpenStreetMap's rules instead."),
-            ("both", "forward", "backward"),
+            tr("For roads with no direction of their own. ignore drives every one-way both ways, under any preset."),
+            ("both", "forward", "backward", "ignore"),
         ),
     ]
 
@@ -70,14 +75,17 @@ def _speed_parameters() -> list[Parameter]:
         field(
             "SPEED_FIELD",
             tr("Speed field"),
-            tr("In SPEED_UNIT; text such as '30 mph' is converted. Empty, 0 or less takes the default."),
+            tr("In SPEED_UNIT; text such as '30 mph' is converted. Empty, 0 or a code such as 999 takes the default."),
             "NETWORK",
         ),
         choice(
             "SPEED_UNIT",
             tr("Unit of the speed field"),
-            tr("For its numbers that have no unit of their own. The other speeds are always km/h."),
-            ("kmh", "mph"),
+            tr(
+                "For the layer's speeds that have no unit of their own. The default gives way to a field's name or a "
+                "country that shows them to be mph; always_kmh never does. The other speeds are always km/h."
+            ),
+            ("kmh", "mph", "always_kmh"),
         ),
         field(
             "FORWARD_MINUTES_FIELD",
@@ -88,30 +96,30 @@ def _speed_parameters() -> list[Parameter]:
         field(
             "BACKWARD_MINUTES_FIELD",
             tr("Minutes field, backward"),
-            tr("The same, against the way that the line is drawn."),
+            tr("The same, against the way that the line is drawn. With just one of the two, both ways take as long."),
             "NETWORK",
         ),
         field(
             "CLASS_FIELD",
             tr("Road class field"),
-            tr("The field whose values CLASS_SPEEDS and LIMITED_CLASSES list. With the osm preset it is highway."),
+            tr("The field whose values CLASS_SPEEDS and LIMITED_CLASSES list. A preset has its own."),
             "NETWORK",
         ),
         table(
             "CLASS_SPEEDS",
             tr("Speed per road class (km/h)"),
-            tr("A row for each class, used where SPEED_FIELD gives no speed. A class at 0 is never driven."),
+            tr("Used where SPEED_FIELD gives no speed. A class at 0 is never driven, and a trail with a speed is."),
             (tr("Class"), tr("Speed (km/h)")),
         ),
         text(
             "LIMITED_CLASSES",
             tr("Classes of limited access"),
-            tr("A list such as freeway,ramp. These roads are driven, but a place beside one ties to a street."),
+            tr("A list such as freeway,ramp, or none. They are driven, but a place beside one ties to a street."),
         ),
         number(
             "DEFAULT_SPEED",
             tr("Default speed (km/h)"),
-            tr("For roads with no other speed. The osm preset takes a typical speed for the class instead."),
+            tr("For roads with no other speed. The presets osm and overture take a typical speed for the class."),
             50.0,
         ),
         number(
@@ -135,8 +143,11 @@ def _joining_parameters() -> list[Parameter]:
         choice(
             "JUNCTIONS",
             tr("Where lines join"),
-            tr("vertices: where they share one. crossings: also where they cross or touch on one level without."),
-            ("vertices", "crossings"),
+            tr(
+                "vertices: where they share one, unless the layer was plainly drawn without. crossings: also where "
+                "they cross or touch on one level. only_vertices: nowhere else, however it was drawn."
+            ),
+            ("vertices", "crossings", "only_vertices"),
         ),
         field(
             "FROM_LEVEL_FIELD",
@@ -185,26 +196,28 @@ def _vehicle_parameters() -> list[Parameter]:
         field(
             "MAX_HEIGHT_FIELD",
             tr("Height limit field (metres)"),
-            tr("Text such as 12 ft is converted. Empty or 0 is no limit. The osm preset reads maxheight by itself."),
+            tr("Text such as 12 ft is converted. Empty or 0 is no limit. OpenStreetMap and Overture have their own."),
             "NETWORK",
         ),
         field(
             "MAX_WEIGHT_FIELD",
             tr("Weight limit field (tonnes)"),
-            tr("Text such as 8000 lbs is converted. Empty or 0 is no limit. The osm preset reads maxweight by itself."),
+            tr(
+                "Text such as 8000 lbs is converted. Empty or 0 is no limit. OpenStreetMap and Overture have their own."
+            ),
             "NETWORK",
         ),
         flag(
             "FERRIES",
             tr("Use ferries"),
-            tr("With the osm preset: those that take vehicles are crossed in their duration, with no wait."),
+            tr("Those that take vehicles are crossed in their duration, with no wait."),
         ),
         source(
             "GATES",
             tr("Gates and bollards"),
             tr(
-                "Points on the roads that no vehicle passes. OpenStreetMap's barrier points go by their tags, and the "
-                "osm preset finds them by itself if NETWORK is the lines layer of an OpenStreetMap file."
+                "Points on the roads that no vehicle passes. OpenStreetMap's barrier points go by their tags, and "
+                "those in the same file as NETWORK count without being given."
             ),
             [POINTS],
         ),

@@ -53,10 +53,23 @@ def test_no_grid_site_is_on_a_barrier(tmp_path):
     assert "20 of 400 candidates are ruled out" in results.log
 
 
-def test_doubtful_input_is_warned_of(tmp_path):
-    assert "If it holds speeds" in evaluate(river(tmp_path, pace=50))[1].warnings
+def test_coarse_cells_are_warned_of(tmp_path):
     assert "thin barriers" in evaluate(river(tmp_path), FRICTION_CELL=200)[1].warnings
-    assert "reach nothing" in evaluate(river(tmp_path), EXISTING=points([STATION, (-900, 0)]))[1].warnings
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "minutes"),
+    [(50, "kmh", 1.2), (50, "minutes_per_km", 50), (25, "mph", 60 / 40.2336), (0.002, "minutes_per_metre", 2)],
+)
+def test_an_unlikely_surface_stops_until_its_unit_is_given(tmp_path, value, unit, minutes):
+    surface = river(tmp_path, pace=value)
+    assert "FRICTION_UNIT" in refusal("evaluatesites", **given(surface))
+    assert evaluate(surface, FRICTION_UNIT=unit)[0][2] == pytest.approx(minutes, rel=1e-4)
+
+
+def test_a_station_off_the_surface_is_not_dropped(tmp_path):
+    stations = points([STATION, (-900, 0)])
+    assert "Extend the raster" in refusal("evaluatesites", **given(river(tmp_path), EXISTING=stations))
 
 
 def test_refusals(tmp_path):

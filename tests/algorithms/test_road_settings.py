@@ -25,7 +25,8 @@ def beside_a_freeway():
 def test_a_station_on_the_wrong_road_is_named_and_then_tied_to_its_street():
     layers = {"station": (525, 390), "demand": [(750, 450)], "EXISTING_ID_FIELD": "name_", "MINUTES_PER_KM": 2}
     speeds = {"CLASS_FIELD": "kind_", "CLASS_SPEEDS": ["freeway", 60, "local", 60]}
-    [minutes], results = evaluate(beside_a_freeway(), **layers, **speeds)
+    assert evaluate(beside_a_freeway(), **layers, **speeds)[0] == pytest.approx([0.12 + 0.225])
+    [minutes], results = evaluate(beside_a_freeway(), **layers, **speeds, LIMITED_CLASSES="none")
     assert minutes > 10 and "Alpha (tied to feature 1 'A1' 'Freeway', 10 m away)" in results.warnings
     [minutes], results = evaluate(beside_a_freeway(), **layers, CLASS_FIELD="kind_", LIMITED_CLASSES="freeway")
     assert minutes == pytest.approx(0.12 + 0.225) and not results.warnings
@@ -50,10 +51,8 @@ def test_lines_join_only_on_one_level():
 
 def test_unsplit_junctions_are_noticed_and_joined():
     roads = lines([[(0, 0), (3000, 0), (3000, 800)], [(500, -200), (500, 900)], [(500, 800), (3000, 800)]])
-    minutes, results = evaluate(roads, demand=[(900, 800)])
-    assert minutes == pytest.approx([5.9]) and "set JUNCTIONS to crossings" in results.warnings
-    minutes, results = evaluate(roads, demand=[(900, 800)], JUNCTIONS="crossings")
-    assert minutes == pytest.approx([1.7]) and not results.warnings
+    for junctions, expected in ((None, 1.7), ("crossings", 1.7), ("vertices", 5.9), ("only_vertices", 5.9)):
+        assert evaluate(roads, demand=[(900, 800)], JUNCTIONS=junctions)[0] == pytest.approx([expected])
 
 
 @pytest.mark.parametrize(("ahead", "back", "expected"), [(2, 4.5, [2, 4.5]), (None, -1, [3, 6]), (0, 9, [3, 6])])
@@ -72,7 +71,14 @@ def test_a_closed_road_is_neither_driven_nor_tied_to():
 
 @pytest.mark.parametrize(
     ("tags", "expected"),
-    [({"maxheight": "11'"}, 6), ({"maxheight": "3.4"}, 3), ({"maxheight": "default"}, 3), ({"maxweight": "15 st"}, 6)],
+    [
+        ({"maxweightrating": "7.5"}, 6),
+        ({"maxweightrating": "19"}, 3),
+        ({"maxheight": "11'"}, 6),
+        ({"maxheight": "3.4"}, 3),
+        ({"maxheight": "default"}, 3),
+        ({"maxweight": "15 st"}, 6),
+    ],
 )
 def test_heights_and_weights(tags, expected):
     [(tag, value)] = tags.items()
@@ -146,6 +152,13 @@ def block(tmp_path, on_corner="", relation=""):
 @pytest.mark.parametrize(("barrier", "expected"), [("bollard", 4), ("gate", 2)])
 def test_barriers_come_from_the_same_osm_file(tmp_path, barrier, expected):
     assert evaluate(**block(tmp_path, f'<tag k="barrier" v="{barrier}"/>'))[0] == pytest.approx([expected], abs=0.01)
+
+
+@pytest.mark.parametrize("layer_id", ["|layerid=1", "|layername=lines|subset=highway IS NOT NULL"])
+def test_barriers_count_however_the_layer_is_named_and_beside_gates(tmp_path, layer_id):
+    layers = block(tmp_path, '<tag k="barrier" v="bollard"/>') | {"roads": f"{tmp_path / 'map.osm'}{layer_id}"}
+    assert evaluate(**layers)[0] == pytest.approx([4], abs=0.01)
+    assert evaluate(**layers, GATES=points([(0, 0.005)], "EPSG:4326"))[0] == pytest.approx([4], abs=0.01)
 
 
 @pytest.mark.parametrize(("kind", "to"), [("no_left_turn", 2), ("only_straight_on", 3)])

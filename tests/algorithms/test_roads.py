@@ -97,6 +97,20 @@ def test_class_speeds():
         ({"oneway": "reversible"}, [6, 6]),
         ({"oneway": "alternating"}, [3, 3]),
         ({"maxspeed:backward": "40"}, [3, 4.5]),
+        ({"access": "no", "psv": "yes"}, [3, 3]),
+        ({"motor_vehicle": "no", "bus": "designated"}, [3, 3]),
+        ({"access": "no", "psv": "yes", "emergency": "no"}, [6, 6]),
+        ({"access": "no", "psv": "no", "bicycle": "yes"}, [6, 6]),
+        ({"highway": "busway", "access": "no"}, [3, 3]),
+        ({"highway": "pedestrian", "bus": "yes"}, [3, 3]),
+        ({"highway": "platform", "bus": "yes"}, [6, 6]),
+        ({"oneway": "yes", "oneway:bus": "no"}, [3, 3]),
+        ({"oneway": "yes", "oneway:bicycle": "no", "bus": "yes"}, [3, 6]),
+        ({"surface": "gravel"}, [4.5, 4.5]),
+        ({"surface": "asphalt", "smoothness": "good"}, [3, 3]),
+        ({"smoothness": "bad"}, [4.5, 4.5]),
+        ({"highway": "track", "tracktype": "grade2"}, [4.5, 4.5]),
+        ({"highway": "track"}, [4.5, 4.5]),
     ],
     ids=str,
 )
@@ -117,6 +131,16 @@ def test_geofabrik_shapefile_columns():
     assert there_and_back(roads, CLASS_SPEEDS=["residential", 45], **OSM) == pytest.approx([8, 3])
 
 
+@pytest.mark.parametrize("grade", ["grade1", "grade5"])
+def test_a_track_is_the_same_from_tags_and_from_geofabrik(grade):
+    forms = {"highway": ["track", "primary"], "tracktype": [grade, None]}, {"fclass": [f"track_{grade}", "primary"]}
+    for columns in forms:
+        roads = lines([STREET, BYPASS], maxspeed=[None, 10], **columns)
+        assert evaluate(roads, **OSM)[0] == pytest.approx([12])
+        assert evaluate(roads, CLASS_SPEEDS="track,0", **OSM)[0] == pytest.approx([36])
+        assert evaluate(roads, CLASS_SPEEDS=f"track,0,track_{grade},30", **OSM)[0] == pytest.approx([6])
+
+
 def test_a_raw_osm_file(tmp_path):
     """A kilometre along the equator: by a footway, a one-way at 30 mph, or a closed road."""
     east = 1000 / 111_319.49
@@ -132,8 +156,11 @@ def test_a_raw_osm_file(tmp_path):
     assert minutes == [pytest.approx(30 / 48.28032, abs=1e-4), None]
 
 
-def test_osm_data_without_the_preset_is_warned_of():
-    assert "looks like OpenStreetMap" in evaluate(lines([STREET], highway=["footway"]))[1].warnings
+def test_osm_data_is_read_without_the_preset():
+    roads = lines([STREET, BYPASS], highway=["primary"] * 2, maxspeed=[90, 30], access=["no", None])
+    assert evaluate(roads, DEFAULT_SPEED=50)[0] == pytest.approx([12])
+    assert evaluate(roads, DEFAULT_SPEED=60)[0] == pytest.approx([6])
+    assert evaluate(roads, DEFAULT_SPEED=50, UNIFORM_SPEED=50)[0] == pytest.approx([7.2])
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def freeways(bench):
         key: bench.folder / f"{key}.gpkg" for key in ("OUTPUT", "OUTPUT_STATIONS", "OUTPUT_DEMAND", "OUTPUT_TIES")
     }
     classes = columns(DATA / "san_francisco.gpkg", "roads")["road_class"]
-    for label, limited in (("not named", {}), ("named", {"LIMITED_CLASSES": "freeway,ramp"})):
+    for label, limited in (("not named", {"LIMITED_CLASSES": "none"}), ("named", {"LIMITED_CLASSES": "freeway,ramp"})):
         bench.qgis("sitefacilities", **given, **limited, COUNT=10)
         ties, stations = (
             columns(given["OUTPUT_TIES"], where="kind != 'demand'"),

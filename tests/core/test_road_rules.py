@@ -10,7 +10,6 @@ from ant_siting.geometry import Paths
 from ant_siting.prepare import Field
 from ant_siting.prepare.roads import osm, quantities
 from ant_siting.prepare.roads.driving import drivable, shut
-from ant_siting.prepare.roads.hints import hints
 from ant_siting.prepare.roads.restrictions import restrictions
 from ant_siting.prepare.roads.rules import RoadRules, Vehicle
 from ant_siting.travel.roads.segments import FERRY, LIMITED, SPAN, STREET
@@ -133,6 +132,15 @@ def test_gates_open_and_fixed_bollards_do_not():
         ("lift_gate", '"access"=>"no","emergency"=>"yes"'): False,
         ("bollard", None): True,
         ("bollard", '"bollard"=>"removable","motor_vehicle"=>"no"'): False,
+        ("bollard", '"access"=>"private"'): True,
+        ("bollard", '"bollard"=>"fixed","access"=>"destination","psv"=>"yes"'): True,
+        ("bollard", '"bollard"=>"fixed","motor_vehicle"=>"private"'): True,
+        ("bollard", '"bollard"=>"rising","access"=>"private"'): False,
+        ("bollard", '"psv"=>"yes"'): False,
+        ("bollard", '"motor_vehicle"=>"yes"'): False,
+        ("block", '"access"=>"permissive"'): True,
+        ("bus_trap", '"bus"=>"yes"'): True,
+        ("lift_gate", '"access"=>"no","bus"=>"designated"'): False,
         ("block", '"emergency"=>"yes"'): False,
         ("height_restrictor", '"maxheight"=>"2.1"'): True,
         ("height_restrictor", '"maxheight"=>"3.5"'): False,
@@ -161,22 +169,6 @@ def test_a_unit_in_the_value_wins_over_miles():
 def test_a_setting_that_cannot_work_is_refused(rules, message):
     with pytest.raises(SitingError, match=message):
         speeds(1, **rules)
-
-
-@pytest.mark.parametrize(
-    ("columns", "setting"),
-    [
-        ({"F_ZLEV": [0, 1], "T_ZLEV": [1, 0]}, "`from_level_field`"),
-        ({"FT_Minutes": [0.4]}, "`forward_minutes_field`"),
-        ({"ONEWAY": ["FT", "B"]}, "`direction_field`"),
-        ({"road_class": ["Local", "Interstate"]}, "`limited_classes`"),
-        ({"speed": [25, 25, 35, 45, 30] * 3}, "`speed_unit`"),
-        ({"speed": [30, 50, 50, 70, 30] * 3, "F_ZLEV": [0], "oneway": ["no"], "type": ["street"]}, None),
-    ],
-)
-def test_a_layer_that_looks_as_if_it_needs_a_setting(columns, setting):
-    rules = RoadRules("roads", speed_field=Field(columns["speed"], "speed") if "speed" in columns else None)
-    assert [setting in hint for hint in hints(rules, list(columns), columns.get)] == [True] * bool(setting)
 
 
 NODES = "".join(f'<node id="{at}" lon="{at}" lat="1"/>' for at in range(1, 7))
@@ -238,6 +230,7 @@ def test_overpass_s_geometry_in_place():
         (b"<osm><node", "cut short"),
         (b"<html/>", "not OpenStreetMap"),
         (b"<osm/>", "no turn restriction"),
+        (b"<osm><remark>runtime error: Query timed out</remark></osm>", "stops early"),
     ],
 )
 def test_a_file_without_restrictions_is_refused(data, message):

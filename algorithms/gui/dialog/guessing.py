@@ -8,7 +8,10 @@ from typing import Any
 
 from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorLayer
 
-from ....ant_siting.prepare.roads.osm import tag_fields
+from ....ant_siting.prepare.roads.schemas import schema_of
+from ....ant_siting.runtime import Job
+from ...read.travel.road_fields import first_rows
+from ...run import Layer
 
 # For each role, patterns from the most telling down. A layer's name need only contain one as a word.
 _LAYERS = {
@@ -66,6 +69,6 @@ def likely_settings(key: str, layer: QgsVectorLayer) -> dict[str, str]:
     """For the layer of this key."""
     names = layer.fields().names()
     if key == "NETWORK":
-        return {"ROAD_PRESET": "osm" if tag_fields(names, "highway", "fclass") else "none"}
+        return {"ROAD_PRESET": schema_of(first_rows(Layer(key, layer), Job()))}
     found = {field: _only(patterns, dict(zip(names, names))) for field, patterns in _FIELDS.get(key, {}).items()}
     return {field: name for field, name in found.items() if name}

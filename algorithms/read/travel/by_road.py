@@ -7,20 +7,25 @@ from functools import cached_property
 import numpy as np
 
 from ....ant_siting.geometry import SpatialIndex
-from ....ant_siting.runtime import percent, some_of, tr
+from ....ant_siting.runtime import SitingError, percent, some_of, tr
 from ....ant_siting.scoring import Problem
 from ....ant_siting.travel.base import Travel
-from ....ant_siting.travel.roads.diagnosis import hemmed_in, unsplit_crossings
+from ....ant_siting.travel.roads.diagnosis import hemmed_in
+from ....ant_siting.travel.roads.drawing import AS_DRAWN, Drawing, drawing_of
 from ....ant_siting.travel.roads.network import Network
 from ....ant_siting.travel.roads.pieces import CLOSE_BY
 from ....ant_siting.travel.roads.segments import STREET
 from ...gis import Frame
-from .roads import read_gates, read_roads
+from .gates import read_gates
+from .road_fields import insisted
+from .roads import read_roads
 from .setup import TravelSetup
 from .turns import log_bans, read_turns
 
 _STREET_METRES = 500  # a street any farther does not say where a site is
 _NEAREST_SEGMENTS = 256
+_WHOLE = 0.99  # of the length in one piece
+_MANY = 5  # doubtful places; fewer, in a network that hangs together, are overpasses and dead ends
 
 
 class ByRoad(TravelSetup):
@@ -30,19 +35,21 @@ class ByRoad(TravelSetup):
 
     def _read(self, frame: Frame, stations: np.ndarray, fixed: float) -> Travel:
         inputs, job, layer = self._inputs, self._job, self._inputs.required_layer("NETWORK")
-        (turns, bans), gates = read_turns(inputs, frame), read_gates(inputs, frame)
-        roads, self.road_names = read_roads(
-            inputs, frame, 1.0 if self.calibration else inputs.number("SPEED_FACTOR", 1)
-        )
+        factor = 1.0 if self.calibration else inputs.number("SPEED_FACTOR", 1)
+        roads, self.road_names, schema = read_roads(inputs, frame, factor)
+        turns, bans = read_turns(inputs, frame)
+        gates = read_gates(inputs, frame, roads, schema)
+        junctions, tolerance = insisted(inputs, "JUNCTIONS", "only_vertices"), inputs.number("TOLERANCE")
+        drawing = drawing_of(roads, tolerance, job) if junctions == "vertices" and schema != "overture" else AS_DRAWN
         network = Network(
             roads,
             fixed,
             self._minutes_per_km,
-            tolerance=inputs.number("TOLERANCE"),
+            tolerance=max(tolerance, drawing.tolerance),
             max_offroad=inputs.number("MAX_OFFROAD"),
             stations=stations,
             job=job,
-            crossings=inputs.choice("JUNCTIONS") == "crossings",
+            crossings=junctions == "crossings" or drawing.unsplit,
             gates=gates,
             turns=turns,
             obstacles=self.obstacles,
@@ -52,12 +59,7 @@ class ByRoad(TravelSetup):
             text = tr("{count:,} of {total:,} closed gates and bollards stand on a driven road, and cut it.")
             say = job.warn if inputs.given("GATES") and not len(network.gates) else job.info
             say(text.format(count=len(network.gates), total=len(gates)))
-        if inputs.is_default("JUNCTIONS") and (count := unsplit_crossings(network, job)):
-            text = tr(
-                "{layer}: in {count:,} place(s) or more, lines cross or touch without a shared vertex, and do not "
-                "join. Unless those are overpasses, set JUNCTIONS to crossings."
-            )
-            job.warn(text.format(layer=layer, count=count))
+        self._check_drawing(drawing, network, schema)
         graph, pieces = network.graph, network.pieces
         self.description = tr(
             "Vehicles drive on the {km:,.0f} km of roads of {layer} ({one_way:.0%} one-way) at {speed:.0f} km/h "
@@ -81,8 +83,31 @@ class ByRoad(TravelSetup):
                 "length. Stray fragments ({stray:,}) are used only where no other road is near. If the pieces should "
                 "connect, raise TOLERANCE, or set JUNCTIONS to crossings where roads cross without a shared vertex."
             ).format(layer=layer, count=len(pieces.length), share=percent(share), stray=np.count_nonzero(~pieces.real))
-            (job.warn if share < 0.99 else job.info)(text)
+            (job.warn if share < _WHOLE else job.info)(text)
         return network
+
+    def _check_drawing(self, drawing: Drawing, network: Network, schema: str) -> None:
+        words = {"layer": self._inputs.required_layer("NETWORK"), **drawing._asdict()}
+        if drawing.tolerance:
+            text = tr("{layer}: lines meet without sharing a vertex, and are joined where they touch.")
+            if drawing.unsplit:
+                text = tr("{layer}: lines meet without sharing a vertex, and are joined where they touch or cross.")
+            self._job.info(text.format(**words))
+        if schema == "osm":  # whose ways join at their nodes, and nowhere else
+            return
+        apart = network.pieces.length.max() < _WHOLE * network.pieces.length.sum()
+        if drawing.crossings >= (1 if apart else _MANY):
+            text = tr(
+                "{layer}: in {crossings:,} place(s) or more, lines cross without a shared vertex. Set JUNCTIONS to "
+                "crossings if those are junctions, or to only_vertices if they are overpasses."
+            )
+            raise SitingError(text.format(**words))
+        if drawing.gaps >= (1 if apart else _MANY):
+            text = tr(
+                "{layer}: {gaps:,} line(s) or more end within {widest:.1f} m of another road without joining it. Raise "
+                "TOLERANCE above that if they should join, or set JUNCTIONS to only_vertices if they are dead ends."
+            )
+            raise SitingError(text.format(**words))
 
     def allows(self, xy: np.ndarray) -> np.ndarray:
         return self.model.beside_road(xy, self._inputs.number("SITE_TO_ROAD"), self._job)

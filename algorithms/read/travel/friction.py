@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ....ant_siting.prepare.roads.quantities import MILE
 from ....ant_siting.runtime import SitingError, named, slices, some_of, tr
 from ....ant_siting.scoring import Problem
 from ....ant_siting.travel.base import Travel
@@ -18,6 +19,8 @@ from .setup import TravelSetup
 MOST_CELLS = 8_000_000
 _MARGINS = (10_000.0, 5_000.0, 2_000.0, 1_000.0)  # metres for detours around the area: the widest that fits
 _FINE_ENOUGH = 100.0  # metres
+_LIKELY = (0.3, 15.0)  # minutes per km, from a motorway to a walk
+_KMH = {"kmh": 1.0, "mph": MILE}
 
 
 def read_friction(
@@ -55,17 +58,25 @@ def read_friction(
     values = np.empty((len(y), len(x)))
     for part in slices(len(y), 200_000 // len(x)):
         values[part] = raster.sample(np.stack(np.meshgrid(x, y[part]), axis=-1).reshape(-1, 2)).reshape(-1, len(x))
+    values = _minutes_per_km(values, raster, inputs.choice("FRICTION_UNIT"))
     surface = Friction(values, west, north, cell, fixed_minutes, obstacles=obstacles, job=job)
-    median = float(np.nanmedian(values))
-    if not 0.3 <= median <= 20:
-        text = tr(
-            "{layer} has a median of {median:.3g} minutes per km, or {speed:,.3g} km/h. "
-            "If it holds speeds or minutes per metre, convert it with the raster calculator."
-        )
-        job.warn(text.format(layer=raster, median=median, speed=60 / median))
-    if 5000 / median / cell > 150:
+    if 5000 / np.nanmedian(values) / cell > 150:
         job.info(tr("The cells of FRICTION are small. Doubling FRICTION_CELL makes routing about four times quicker."))
     return surface
+
+
+def _minutes_per_km(values: np.ndarray, raster: Raster, unit: str) -> np.ndarray:
+    if unit in _KMH:  # a speed of 0 is a barrier
+        return 60 / _KMH[unit] / np.where(values == 0, np.nan, values)
+    if unit == "auto" and (values > 0).any():
+        median = float(np.median(values[values > 0]))
+        if not _LIKELY[0] <= median <= _LIKELY[1]:
+            text = tr(
+                "{layer} has a median of {median:.3g}, which as minutes per km is {speed:,.3g} km/h. Say what it holds "
+                "with FRICTION_UNIT: minutes_per_km, minutes_per_metre, kmh or mph."
+            )
+            raise SitingError(text.format(layer=raster, median=median, speed=60 / median))
+    return values * 1000 if unit == "minutes_per_metre" else values
 
 
 def _lattice(raster: Raster, frame: Frame, chosen: float) -> tuple[np.ndarray, float]:
@@ -118,10 +129,18 @@ class OverSurface(TravelSetup):
         return np.flatnonzero(stuck & ~self.obstacles.covers(sites, self._job))
 
     def check_stations(self, stations: np.ndarray, names: list[str]) -> None:
-        stranded = [names[at] for at in self._stranded(stations)]
-        if stranded:
-            text = tr("EXISTING: these are on a barrier of FRICTION or off it, and reach nothing: {names}. Extend it.")
-            self._job.warn(text.format(names=some_of(stranded)))
+        stranded = self._stranded(stations)
+        low, high = self._recipe[0].bounds(_MARGINS[0])
+        near = ((stations[stranded] >= low) & (stations[stranded] <= high)).all(axis=1)
+        if near.any():
+            text = tr(
+                "EXISTING: these are on no-data of FRICTION or off it, and would reach nothing: {names}. "
+                "Extend the raster over them, correct their places, or leave them out of EXISTING."
+            )
+            raise SitingError(text.format(names=some_of(names[at] for at in stranded[near])))
+        if len(stranded):
+            text = tr("EXISTING: these are far from the study area and off FRICTION, and reach nothing: {names}.")
+            self._job.warn(text.format(names=some_of(names[at] for at in stranded)))
 
     def _check_reach(self, problem: Problem) -> None:
         count = len(self._stranded(problem.candidates))

@@ -28,11 +28,23 @@ def read_obstacles(inputs: Inputs, frame: Frame) -> Obstacles:
             layer, frame, job, (POLYGON,), {"SLOW_FIELD": inputs.text("SLOW_FIELD")}, may_be_empty=True
         )
         factors = features.numbers("SLOW_FIELD")
+        _check_factors(factors, features, inputs)
         zones = _apart(features, factors, inputs)
-        if (factors < 1).any():
-            text = tr("{field} is below 1 for {count:,} zone(s), which makes them quicker. For half the speed, give 2.")
-            job.warn(text.format(field=features.naming("SLOW_FIELD"), count=np.count_nonzero(factors < 1)))
     return Obstacles(walls, floods, zones, factors)
+
+
+def _check_factors(factors: np.ndarray, features: Features, inputs: Inputs) -> None:
+    quicker = np.count_nonzero((factors > 0) & (factors < 1))
+    if not quicker:
+        return
+    words = {"field": features.naming("SLOW_FIELD"), "count": quicker}
+    if not (factors > 1).any() and "time" not in inputs.text("SLOW_FIELD").lower():
+        text = tr(
+            "{field} slows no zone, and makes {count:,} quicker. For half the speed, give 2 and not 0.5. If the zones "
+            "are meant to be quicker, put 'time' in the field's name, as in time_factor."
+        )
+        raise SitingError(text.format(**words))
+    inputs.job.info(tr("{field} is below 1 for {count:,} zone(s), which makes them quicker.").format(**words))
 
 
 def _apart(features: Features, factors: np.ndarray, inputs: Inputs) -> Paths:

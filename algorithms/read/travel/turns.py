@@ -5,13 +5,15 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ....ant_siting.geometry import Paths
+from ....ant_siting.geometry import Paths, SpatialIndex
 from ....ant_siting.prepare.roads.restrictions import MOST_BYTES, restrictions
-from ....ant_siting.runtime import SitingError, named, some_of, tr
+from ....ant_siting.runtime import Job, SitingError, named, some_of, tr
 from ....ant_siting.travel.roads.bans import Bans, Turns
 from ....ant_siting.travel.roads.network import Network
 from ...gis import LINE, Frame, read_features
 from ...run import Inputs
+
+_BESIDE = 40.0  # metres
 
 
 def read_turns(inputs: Inputs, frame: Frame) -> tuple[Turns, list[str]]:
@@ -48,6 +50,12 @@ def log_bans(network: Network, names: list[str], inputs: Inputs) -> None:
                 "road, within 15 m. Check that both cover the same place."
             )
             raise SitingError(text.format(**words))
+        if key == "BANNED_TURNS" and (astray := _beside_roads(network, np.flatnonzero(own & ~fits), inputs.job)):
+            text = tr(
+                "{key}: these lie on the roads but trace no turn: {ids}. Draw each along a road, through the junction "
+                "and on along another road, within 15 m, or delete it."
+            )
+            raise SitingError(text.format(key=named(key), ids=some_of(names[at] for at in astray)))
         if lost:
             text = tr(
                 "{key}: {count:,} of {total:,} bans are obeyed. These follow no driven roads through a junction: {ids}."
@@ -55,3 +63,11 @@ def log_bans(network: Network, names: list[str], inputs: Inputs) -> None:
             (inputs.job.info if key == "TURN_BANS" else inputs.job.warn)(text.format(**words))
         elif own.any():
             inputs.job.info(tr("{key}: {count:,} banned turn(s) are obeyed.").format(**words))
+
+
+def _beside_roads(network: Network, traces: np.ndarray, job: Job) -> list[int]:
+    """Those of these traces that were meant for driven roads. One on a closed road or elsewhere has nothing to ban."""
+    if not (len(traces) and network.turns.bans):
+        return []
+    paths, index = network.turns.bans.traces, SpatialIndex(network.graph.starts, network.graph.ends)
+    return [at for at in traces.tolist() if index.nearest(paths.of_owner(at).xy, 1, job)[1].max() <= _BESIDE]

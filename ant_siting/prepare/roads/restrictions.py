@@ -108,7 +108,11 @@ def restrictions(data: bytes, job: Job) -> list[Restriction]:
         )
         raise SitingError(text)
     if found.cut_short:
-        job.warn(tr("`turn_bans` holds a remark from Overpass, which may have stopped early. Check its last lines."))
+        text = tr(
+            "`turn_bans` holds a remark from Overpass, which writes one when it stops early. Query again with a longer "
+            "timeout, or delete the remark from its last lines if the file is whole."
+        )
+        raise SitingError(text)
     found.resolve()
     bans = []
     for relation in found.relations.values():

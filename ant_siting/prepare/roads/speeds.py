@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 
 import numpy as np
 
 from ...runtime import Job, SitingError, named, some_of, tr
 from ..ids import positions
-from ..values import Field, as_numbers
-from .osm import entries
-from .quantities import MILE, SPEED_UNITS, speed_limit
-from .rules import RoadRules
-
-_TOO_FAST = 200  # km/h
-_OSM_ONLY = re.compile(r"signals|variable|walk|unposted|unknown|[a-z-]+:.*|.*[;|].*")
+from ..values import as_numbers
+from .osm import without_grade
+from .quantities import SPEED_UNITS
+from .rules import DEFAULT_SPEED, RoadRules
+from .timing import TOO_FAST, own_speeds, posted_speeds, speeds_by_minutes
 
 
 def speeds(
@@ -31,17 +29,19 @@ def speeds(
     for name in ("default_speed", "speed_factor"):
         if getattr(rules, name) <= 0:
             raise SitingError(tr("{key} is 0, so no vehicle would move. Use a number above 0.").format(key=named(name)))
-    by_class, nothing = _class_speeds(rules), np.full(len(metres), np.nan)
-    of_class = _speeds_by_class(classes, by_class, rules, job) if by_class else nothing
+    by_class, nothing = _class_speeds(rules, classes), np.full(len(metres), np.nan)
+    of_class = _speeds_by_class(classes, by_class, default > 0, rules, job) if by_class else nothing
     driven = ~barred & (np.where(np.isnan(of_class), default, of_class) > 0)
-    if rules.speed_field is None and rules.speed_unit != "kmh":
+    own = own_speeds(rules.speed_field, rules, job) if rules.speed_field else nothing
+    by_minutes = speeds_by_minutes(rules, metres, job)
+    settled = rules.speed_field or rules.uniform_speed or (rules.has_speeds and rules.schema != "nena")
+    posted = None if settled else posted_speeds(rules, job)
+    if rules.speed_unit == "mph" and posted is None and not (rules.speed_field or rules.uniform_speed):
         raise SitingError(tr("`speed_unit` is for `speed_field`, which is empty. The other speeds are always km/h."))
-    own = _own_speeds(rules.speed_field, MILE if rules.speed_unit == "mph" else 1.0) if rules.speed_field else nothing
     given = np.where(own > 0, own, of_class)[:, None]
-    speed = np.where(given > 0, given, limit)
-    minutes = np.column_stack([as_numbers(*field) if field else nothing for field in rules.minutes_fields])
-    speed = np.where(minutes > 0, 0.06 * metres[:, None] / np.where(minutes > 0, minutes, 1), speed)
-    speed[minutes < 0] = 0
+    speed = np.where(given > 0, given, limit if posted is None else np.where(np.isnan(limit), posted, limit))
+    if by_minutes is not None:
+        speed = np.where(np.isnan(by_minutes), speed, by_minutes)
     if rules.uniform_speed:
         job.info(
             tr("{layer}: every road takes `uniform_speed`, {speed:.4g} km/h.").format(
@@ -53,7 +53,7 @@ def speeds(
     return np.where(np.isnan(speed), default[:, None], speed) * driven[:, None]
 
 
-def _class_speeds(rules: RoadRules) -> dict[str, float]:
+def _class_speeds(rules: RoadRules, classes: Sequence[str]) -> dict[str, float]:
     speeds: dict[str, float] = {}
     for row, (name, text) in enumerate(rules.class_speeds, 1):
         if name or text:
@@ -64,59 +64,64 @@ def _class_speeds(rules: RoadRules) -> dict[str, float]:
             if speeds.setdefault(name.casefold(), speed) != speed:
                 text = tr("{where} gives '{name}' a second speed. Keep one row a class.")
                 raise SitingError(text.format(where=where, name=name))
-    if speeds and not (rules.tags or rules.class_field):
+    if speeds and not (rules.class_field or any(classes)):
         raise SitingError(tr("`class_speeds` is given without `class_field`. Choose the field that holds the classes."))
     if rules.class_field and not (speeds or rules.limited_classes):
         raise SitingError(tr("`class_field` is given without `class_speeds`. Add a row with a speed for each class."))
     return speeds
 
 
-def _speeds_by_class(classes: Sequence[str], by_class: dict[str, float], rules: RoadRules, job: Job) -> np.ndarray:
+def _speeds_by_class(
+    classes: Sequence[str], by_class: dict[str, float], is_road: np.ndarray, rules: RoadRules, job: Job
+) -> np.ndarray:
     names = np.array(classes, object)
-    row = positions(names.tolist(), list(by_class))
+    row = rows_of_classes(classes, list(by_class))
     row[names == ""] = list(by_class).index("") if "" in by_class else -1  # a row may be for roads of no class
-    lacking = some_of(name or "NULL" for name in sorted(set(names[row < 0])))
     if (row < 0).all():
         text = tr("`class_speeds` names none of the roads' classes: {classes}. Use those, or another `class_field`.")
-        raise SitingError(text.format(classes=lacking))
-    if lacking and not rules.tags:
-        job.warn(tr("`class_speeds` has no row for these classes of road: {classes}.").format(classes=lacking))
-    if unused := some_of(sorted(np.delete(list(by_class), np.unique(row[row >= 0])))):
-        job.info(tr("No road has these classes of `class_speeds`: {classes}.").format(classes=unused))
+        raise SitingError(text.format(classes=some_of(name or "NULL" for name in sorted(set(classes)))))
+    lacking, unused = sorted(set(names[(row < 0) & is_road])), sorted(np.delete(list(by_class), row[row >= 0]))
+    refuse_misspelt("class_speeds", unused, lacking)
+    if lacking and rules.class_field and not rules.published:
+        text = tr("`class_speeds` has no row for these classes of road: {classes}.")
+        job.warn(text.format(classes=some_of(name or "NULL" for name in lacking)))
+    if unused:
+        job.info(tr("No road has these classes of `class_speeds`: {classes}.").format(classes=some_of(unused)))
     return np.array([*by_class.values(), np.nan])[row]
 
 
-def _own_speeds(field: Field, bare: float) -> np.ndarray:
-    """They may be OpenStreetMap's maxspeed, with its words and lists. `bare` is the km/h of a number with no unit."""
-    texts = [value if value is None or isinstance(value, (int, float)) else entries(value) for value in field.values]
-    special = {
-        text: speed_limit(text, bare) for text in set(texts) if isinstance(text, str) and _OSM_ONLY.fullmatch(text)
-    }
-    rows = {row: special[text] for row, text in enumerate(texts) if isinstance(text, str) and text in special}
-    units = {unit: kmh / bare for unit, kmh in SPEED_UNITS.items()}
-    plain = [value if isinstance(value, str) else text for value, text in zip(field.values, texts)]
-    found = bare * as_numbers([None if row in rows else value for row, value in enumerate(plain)], field.where, units)
-    found[list(rows)] = list(rows.values())
-    return found
+def rows_of_classes(classes: Sequence[str], listed: Sequence[str]) -> np.ndarray:
+    """Where each line's class is in a list, or -1. A track of any grade is a track."""
+    row = positions(classes, listed)
+    graded = [at for at in np.flatnonzero(row < 0).tolist() if classes[at].startswith("track_")]
+    row[graded] = positions([without_grade(classes[at]) for at in graded], listed)
+    return row
+
+
+def refuse_misspelt(setting: str, unused: Iterable[str], lacking: Iterable[str]) -> None:
+    """A class that no road has, beside a nearly equal one that the setting leaves out."""
+    others = {name.casefold(): name for name in lacking}
+    for name in unused:
+        for alike in get_close_matches(name.casefold(), others, 1, 0.8):
+            # Neither is another class of the same family, such as "primary_link" or "class 5".
+            if not any(map(str.isdigit, name)) and abs(len(alike) - len(name)) <= 2 and alike[0] == name.casefold()[0]:
+                text = tr("{key} has '{name}', which no road has, and lacks '{alike}'. Correct it, or list both.")
+                raise SitingError(text.format(key=named(setting), name=name, alike=others[alike]))
 
 
 def _log_speeds(rules: RoadRules, driven: np.ndarray, own: np.ndarray, speed: np.ndarray, job: Job) -> None:
     values = {"layer": rules.layer, "total": len(driven), "default": rules.default_speed}
-    if any(rules.minutes_fields) and not all(rules.minutes_fields):
-        text = tr(
-            "Only one of `forward_minutes_field` and `backward_minutes_field` is given, so the other direction goes "
-            "by the speeds. If the minutes hold both ways, choose that field for both."
-        )
-        job.warn(text)
     lacking = np.count_nonzero(driven & np.isnan(speed).all(axis=1))
     if not driven.all():
         text = tr("{layer}: {count:,} of {total:,} lines are left out, as their class or access bars vehicles.")
         job.info(text.format(count=np.count_nonzero(~driven), **values))
-    if rules.tags:
+    if rules.published and not (rules.recognised and rules.default_speed != DEFAULT_SPEED):
         if lacking:
             text = tr("{layer}: {count:,} road(s) have no speed limit and take a typical speed for their class.")
             job.info(text.format(count=lacking, **values))
-    elif not (rules.speed_field or rules.class_speeds or any(rules.minutes_fields)):
+    elif lacking == np.count_nonzero(driven) and not (
+        rules.speed_field or rules.class_speeds or any(rules.minutes_fields)
+    ):
         job.info(tr("{layer}: every road takes `default_speed`, {default:g} km/h.").format(**values))
     elif lacking:
         text = tr(
@@ -127,7 +132,7 @@ def _log_speeds(rules: RoadRules, driven: np.ndarray, own: np.ndarray, speed: np
     if rules.speed_field and rules.class_speeds and by_class and not any(rules.minutes_fields):
         text = tr("{layer}: {count:,} road(s) have no speed above 0 in `speed_field` and take their class's.")
         job.info(text.format(count=by_class, **values))
-    too_fast = np.count_nonzero(driven & (speed > _TOO_FAST).any(axis=1))
+    too_fast = np.count_nonzero(driven & (speed > TOO_FAST).any(axis=1))
     if too_fast:
-        text = tr("{layer}: {count:,} road(s) are faster than {limit} km/h. If that is a code for unknown, empty it.")
-        job.warn(text.format(count=too_fast, limit=_TOO_FAST, **values))
+        text = tr("{layer}: {count:,} road(s) are faster than {limit} km/h. Check their minutes and `class_speeds`.")
+        job.warn(text.format(count=too_fast, limit=TOO_FAST, **values))

@@ -8,9 +8,18 @@ from ...geometry import SpatialIndex
 from ...geometry.segments import foot, lengths, spot_at
 from ...runtime import Job
 from ..obstacles import Obstacles, Stretches
-from .segments import SAME, Segments
+from .segments import SAME, Roads, Segments
 
 _AT_GATE = 0.25  # metres; one that is farther from a road belongs to a path
+ON_CARRIAGEWAY = 5.0  # metres from the centre line, for a point that was placed by hand
+BESIDE_ROAD = 25.0
+
+
+def onto_lines(gates: np.ndarray, roads: Roads, job: Job) -> tuple[np.ndarray, np.ndarray]:
+    """With those on a carriageway moved to its centre line, and how far off each was. A path keeps its own gate."""
+    near, metres = (found[:, 0] for found in SpatialIndex(roads.starts, roads.ends).nearest(gates, 1, job))
+    line = roads.starts[near], roads.ends[near]
+    return np.where((metres <= ON_CARRIAGEWAY)[:, None], spot_at(foot(gates, *line), *line), gates), metres
 
 
 def gates_on_roads(vertices: np.ndarray, segments: Segments, gates: np.ndarray, job: Job) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...compiled import kernel
@@ -10,7 +12,7 @@ from ...geometry.segments import foot, meeting, spot_at
 from ...runtime import Job
 from .segments import SAME, STREET, Segments, distinct, merged
 
-_TOUCH = 0.5  # metres; a change of CRS moves the end of a T this far off a long straight line
+TOUCH = 0.5  # metres; a change of CRS moves the end of a T this far off a long straight line
 
 
 def joined(
@@ -21,7 +23,7 @@ def joined(
     if crossings and len(segments.tail):
         vertices, segments = _crossed(vertices, segments, job)
     if (tolerance > 0 or crossings) and len(segments.tail):
-        vertices, segments = _bridged(vertices, segments, max(tolerance, _TOUCH * crossings), job)
+        vertices, segments = _bridged(vertices, segments, max(tolerance, TOUCH * crossings), job)
     return vertices, segments
 
 
@@ -78,8 +80,14 @@ def _follow(
                         leader[other] = vertex
 
 
-def _bridged(vertices: np.ndarray, segments: Segments, tolerance: float, job: Job) -> tuple[np.ndarray, Segments]:
-    """Join each dead end to a road that passes within the tolerance, though that has no vertex there."""
+class LooseEnds(NamedTuple):
+    vertex: np.ndarray
+    segment: np.ndarray  # of the other road
+    metres: np.ndarray
+
+
+def loose_ends(vertices: np.ndarray, segments: Segments, tolerance: float, job: Job) -> LooseEnds:
+    """The dead ends that another road on their level passes within the tolerance."""
     tail, head, level = segments.tail, segments.head, vertices[:, 2]
     tips, behind = np.r_[tail, head], np.r_[head, tail]
     dead = np.flatnonzero(segments.degrees()[tips] == 1)
@@ -87,7 +95,13 @@ def _bridged(vertices: np.ndarray, segments: Segments, tolerance: float, job: Jo
     fits = (gap <= tolerance) & (tail[near] != behind[dead, None]) & (head[near] != behind[dead, None])
     fits &= (level[tail[near]] == level[tips[dead], None]) & (level[head[near]] == level[tips[dead], None])
     found = fits.any(axis=1)
-    tip, cut = tips[dead[found]], near[found, fits[found].argmax(axis=1)]
+    nearest = fits[found].argmax(axis=1)
+    return LooseEnds(tips[dead[found]], near[found, nearest], gap[found, nearest])
+
+
+def _bridged(vertices: np.ndarray, segments: Segments, tolerance: float, job: Job) -> tuple[np.ndarray, Segments]:
+    """Join each loose end to its road, though that has no vertex there."""
+    tip, cut, _ = loose_ends(vertices, segments, tolerance, job)
     road = segments.take(cut).ends(vertices)
     share, vertices = foot(vertices[tip, :2], *road), vertices.copy()
     vertices[tip, :2] = spot_at(share, *road)

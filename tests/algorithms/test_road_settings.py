@@ -161,6 +161,18 @@ def test_barriers_count_however_the_layer_is_named_and_beside_gates(tmp_path, la
     assert evaluate(**layers, GATES=points([(0, 0.005)], "EPSG:4326"))[0] == pytest.approx([4], abs=0.01)
 
 
+def test_barriers_come_from_the_one_layer_that_overpass_saves(tmp_path):
+    path, road = tmp_path / "r.geojson", {"highway": "primary", "maxspeed": "60"}
+    geojson(
+        path, [([(0, 0), (5000, 0)], road), ([(0, 0), (0, 1000 / 110_574), (5000, 1000 / 110_574), (5000, 0)], road)]
+    )
+    saved = json.loads(path.read_text())
+    point = {"type": "Point", "coordinates": [0.02, 0]}
+    saved["features"].append({"type": "Feature", "properties": {"barrier": "block"}, "geometry": point})
+    path.write_text(json.dumps(saved))
+    assert evaluate(f"{path}|geometrytype=LineString", **ON_EQUATOR, **OSM)[0] == pytest.approx([7], abs=0.01)
+
+
 @pytest.mark.parametrize(("kind", "to"), [("no_left_turn", 2), ("only_straight_on", 3)])
 def test_restrictions_are_obeyed_only_when_given(tmp_path, kind, to):
     members = f'<member type="way" ref="{to}" role="to"/><member type="way" ref="1" role="from"/>'

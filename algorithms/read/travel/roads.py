@@ -12,11 +12,11 @@ from ....ant_siting.prepare.roads.driving import drivable
 from ....ant_siting.prepare.roads.rules import RoadRules, Vehicle
 from ....ant_siting.prepare.roads.schemas import fields_read, schema_fields, schema_of, telling_fields
 from ....ant_siting.prepare.values import is_empty
-from ....ant_siting.runtime import Job, named, tr
+from ....ant_siting.runtime import named, tr
 from ....ant_siting.travel.roads.segments import Roads
 from ...gis import LINE, Features, Frame, in_frame, load
 from ...gis.countries import country_of
-from ...run import Inputs, Layer, plain, plain_or_moment
+from ...run import Inputs, plain, plain_or_moment
 from ...view.naming import likely_field
 from ...view.travel import RoadNames
 from .road_fields import first_rows, insisted
@@ -43,9 +43,8 @@ def read_vehicle(inputs: Inputs) -> Vehicle:
     return Vehicle(inputs.number("VEHICLE_HEIGHT"), inputs.number("VEHICLE_WEIGHT"), inputs.flag("FERRIES"))
 
 
-def fields_found(layer: Layer, job: Job) -> list[str]:
-    """Those of NETWORK or GATES that may be read without being chosen."""
-    sample = first_rows(layer, job)
+def fields_found(sample: Mapping[str, Sequence[Any]]) -> list[str]:
+    """Those of NETWORK or GATES that may be read without being chosen. `sample` is as `first_rows` gives it."""
     found = fields_read(sample) | {likely_field(list(sample), _STREET_FIELDS)}
     return [name for name in sample if name in found]
 

@@ -37,6 +37,9 @@ class Table(Travel):
         self._cost = np.minimum.reduceat(cost[known][order], firsts) if len(firsts) else np.empty(0)
         self._longest = float(self._cost.max(initial=0.0))
 
+    def median_cost(self) -> float:
+        return float(np.median(self._cost)) if len(self._cost) else 0.0
+
     def trips(self, sites: np.ndarray, places: np.ndarray, job: Job) -> Trips:
         return _TableTrips(self, _positions(self._sites, sites), _positions(self._demand, places), job)
 

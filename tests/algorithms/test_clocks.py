@@ -101,10 +101,10 @@ def test_one_table_of_objectives_has_both_clocks():
     assert found.summary["alive"]["after"] == pytest.approx(surviving([3, 3.9]).sum(), rel=1e-3)
 
 
-def test_unknown_handling_stops_only_the_published_curve():
+def test_without_records_handling_is_what_the_user_gives():
     given = TODAY | {"EXISTING": points([(0, 0)]), "DEMAND": points([(2000, 0)])}
-    assert "HANDLING_MINUTES" in refusal("evaluatesites", **given)
-    assert after(**given, HANDLING_MINUTES=0) == pytest.approx(surviving(3), abs=1e-5)
+    found = [after(**given), after(**given, TIME_BASIS="travel"), after(**given, HANDLING_MINUTES=1)]
+    assert found == pytest.approx(surviving([3, 3, 4]), abs=1e-5)
     own = given | {"SURVIVAL_POINTS": "0:1 10:0"}
     found = [after(**own), after(**own, TIME_BASIS="travel"), after(**own, HANDLING_MINUTES=2)]
     assert found == pytest.approx([0.7, 0.7, 0.5], abs=1e-5)
@@ -157,11 +157,13 @@ def test_a_target_of_ones_own_counts_what_the_records_do(files):
 
 @pytest.mark.parametrize(
     ("heading", "unit", "cost"),
-    [("travel_min", "", 3), ("Total_Minutes", "", 3), ("t", "seconds", 180), ("duration_h", "", 0.05), ("t", "s", 180)],
+    [("travel_min", "", 3), ("Total_Minutes", "", 3), ("t", "seconds", 180), ("duration_h", "", 0.05), ("t", "", 3)],
 )
 def test_a_travel_table_needs_its_unit_and_its_start(heading, unit, cost):
     costs = {"SITE_FIELD": "site", "DEMAND_ID_FIELD": "home", "DEMAND_GOAL": "survival", "COUNT": 1}
     given = costs | {"MATRIX": table(site=["a"], home=["x"], **{heading: [float(cost)]}), "COST_FIELD": heading}
     assert after("sitefrommatrix", **given, COST_UNIT=unit, HANDLING_MINUTES=2) == pytest.approx(surviving(5), abs=1e-5)
-    assert "HANDLING_MINUTES" in refusal("sitefrommatrix", **given, COST_UNIT=unit)
+    assert after("sitefrommatrix", **given, COST_UNIT=unit) == pytest.approx(surviving(3), abs=1e-5)
+    if cost > 90:
+        assert "COST_UNIT" in refusal("sitefrommatrix", **given)
     assert "COST_UNIT" in refusal("sitefrommatrix", **given, COST_UNIT="km", HANDLING_MINUTES=2)

@@ -35,7 +35,7 @@ def test_the_area_alone_is_enough():
 
 @pytest.mark.parametrize("goal", goals_for("demand"))
 def test_each_goal_finds_the_optimum(goal):
-    results = site(DEMAND_GOAL=goal, UNITS_FIELD="engines", BUSY_SHARE=0.4, BACKUP_COUNT=3, HANDLING_MINUTES=0)
+    results = site(DEMAND_GOAL=goal, UNITS_FIELD="engines", BUSY_SHARE=0.4, BACKUP_COUNT=3)
     how = {"units": ENGINES, "busy": 0.4, "k": 3}
     assert results["LAMBDA"] == pytest.approx(max(level(goal, plan, **how) for plan in plans(3)))
     assert results.summary["demand"]["before"] == pytest.approx(value(goal, **how))

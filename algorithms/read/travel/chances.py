@@ -27,7 +27,7 @@ def by_rule_of_thumb(inputs: Inputs, travel: Travel) -> Travel:
     deviation = inputs.number("SCATTER")
     timed = Scattered(travel, Scatter.lognormal(deviation)) if deviation else travel
     if isinstance(travel, Table):
-        timed.set_clock(clock_of_table(inputs, travel.unit))
+        timed.set_clock(clock_of_table(inputs, travel))
     return timed
 
 

@@ -8,16 +8,24 @@ from ....ant_siting.calibration.saved import Calibration
 from ....ant_siting.objectives import GOALS
 from ....ant_siting.runtime import SitingError, tr
 from ....ant_siting.travel.base import Clock
+from ....ant_siting.travel.table import Table
 from ...parameters.objectives import OBJECTIVE_COLUMNS
 from ...parameters.standards import standards
 from ...run import Inputs
 
 _UNIT_MINUTES = {r"min(s|ut\w*)?": 1.0, r"s|se[ck]s?|se[cgk][ou]nd\w*": 1 / 60, r"h|hrs?|hours?": 60.0}
+_DISTANCE = re.compile(r"k?m|mi|ft|feet|miles?|(kilo)?met(er|re)s?|dist\w*|length")
+_LONGEST_USUAL_TRIP = 90  # minutes; costs beyond it are seconds or metres
 
 
 def handling_minutes(inputs: Inputs, calibration: Calibration | None) -> float | None:
-    """From the call to the alarm: the records' own, or else as given. None if it is not known."""
-    if calibration is not None and calibration.knows_handling:
+    """From the call to the alarm: the records' own, or else as given. None if records leave it out and it is not given.
+
+    Without records, the user's own readiness or table is the whole response.
+    """
+    if calibration is None:
+        return inputs.number("HANDLING_MINUTES")
+    if calibration.knows_handling:
         return calibration.handling
     return inputs.optional_number("HANDLING_MINUTES")
 
@@ -70,9 +78,11 @@ def has_goal_from_call(inputs: Inputs) -> bool:
     return any(kind.from_call for goal, kind in GOALS.items() if goal in asked)
 
 
-def clock_of_table(inputs: Inputs, unit: str) -> Clock:
-    """`unit` is COST_UNIT, or a heading such as travel_min, whose last word counts."""
+def clock_of_table(inputs: Inputs, table: Table) -> Clock:
+    """Its unit is COST_UNIT, or a heading such as travel_min, whose last word counts."""
     warn_of_idle_handling(inputs, None)
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unit).casefold())
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", table.unit).casefold())
     found = (minutes for names, minutes in _UNIT_MINUTES.items() if words and re.fullmatch(names, words[-1]))
-    return Clock(handling_minutes(inputs, None), unit_minutes=next(found, None))
+    is_distance = any(map(_DISTANCE.fullmatch, words))
+    fits_minutes = has_goal_from_call(inputs) and not is_distance and table.median_cost() <= _LONGEST_USUAL_TRIP
+    return Clock(handling_minutes(inputs, None), unit_minutes=next(found, 1.0 if fits_minutes else None))

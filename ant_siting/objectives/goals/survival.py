@@ -57,8 +57,8 @@ class Survival(DemandObjective):
     def options() -> list[Option]:
         text = tr(
             "Points of minutes:share, such as 0:0.6 5:0.3 10:0. Left empty, De Maio's curve for cardiac arrest, "
-            "whose times run from the call: give the time of call handling, unless a calibration knows it. "
-            "A curve always counts turnout too."
+            "whose times run from the call: give the time of call handling, unless a calibration or the readiness "
+            "time holds it. A curve always counts turnout too."
         )
         label = tr("Goal 'survival': the share who survive, by time")
         return [Option("points", "curve", "survival_points", label, text, None, parse=_points)]
@@ -76,6 +76,8 @@ class Survival(DemandObjective):
         if clock.turnout is not None:
             text = tr("It adds turnout to the travel, usually {minutes:.3g} min.")
             said.append(text.format(minutes=clock.turnout))
+        if clock.handling == 0:
+            said.append(tr("The run's times are taken to hold call handling."))
         if clock.handling:
             said.append(tr("It adds {minutes:.3g} min of call handling.").format(minutes=clock.handling))
         return self.wording()._replace(clock=" ".join(said))

@@ -13,8 +13,9 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProcessingF
 
 from ...ant_siting.geometry import Paths
 from ...ant_siting.prepare import Field, as_numbers
-from ...ant_siting.runtime import Job, SitingError, tr
+from ...ant_siting.runtime import Job, SitingError, some_of, tr
 from ..run import Inputs, Layer, plain
+from ..run.lost_rows import says_nothing
 from .frame import Frame, check_degrees, choose_frame, require_crs
 from .repair import repaired, unwrapped
 from .wkb import LINE, PLAIN, POINT, POLYGON, PathCollector, flattened, polygon_of, split
@@ -153,6 +154,8 @@ def load(
     finite = _finite(features)
     faults["empty"] += int(np.count_nonzero(~finite))
     features = features.subset(finite)
+    if len(features) or not faults["empty"]:
+        _require_every_row(features, job)
     _log_faults(layer, faults, job)
     if len(features):
         require_crs(str(layer), layer.source.sourceCrs())
@@ -220,14 +223,38 @@ def in_frame(features: Features, frame: Frame, job: Job) -> Features:
         rings = rings.reversed_where(np.ones(len(rings.owner), bool))
     moved = replace(features, points=points, lines=lines, rings=rings)
     finite = _finite(moved)
+    # A geocoder that finds nothing writes 0, 0.
+    finite[points.owner[~features.points.xy.any(axis=1) & ~frame.near(points.xy, points.xy)]] = False
     moved = moved.subset(finite)
     if not any(frame.near(*paths.boxes(len(moved))).any() for paths in (moved.points, moved.lines, moved.rings)):
         raise frame.nowhere_near(str(features.layer), vertices, crs)
     frame.note_missing_grid(str(features.layer), crs, job)
     if not finite.all():
+        _require_every_row(moved, job)
         text = tr("{layer}: {count:,} feature(s) lie off the map of the study area and are left out.")
         job.warn(text.format(layer=features.layer, count=np.count_nonzero(~finite)))
     return moved
+
+
+def _require_every_row(features: Features, job: Job) -> None:
+    layer = features.layer
+    if not layer.needs_every_row or layer.source.featureCount() == len(features):
+        return
+    own = [at for at, name in enumerate(layer.source.fields().names()) if name.lower() not in ("fid", "objectid")]
+    kept = set(features.ids.tolist())
+    others = (one for one in each_feature(layer, job) if one.id() not in kept)
+    lost = [one for one in others if not one.geometry().isEmpty() or not says_nothing(one[at] for at in own)]
+    if lost:
+        text = tr(
+            "{layer}: feature(s) {ids} have no usable place, and the answer would be wrong without them. "
+            "Correct their geometry or coordinates, or filter out those that should not count."
+        )
+        raise SitingError(text.format(layer=layer, ids=some_of(_described(one, own) for one in lost)))
+
+
+def _described(feature: QgsFeature, fields: Sequence[int]) -> str:
+    texts = [value for at in fields if isinstance(value := plain(feature[at]), str) and value.strip()]
+    return f"{feature.id()} ({texts[0][:40]})" if texts else str(feature.id())
 
 
 def _finite(features: Features) -> np.ndarray:

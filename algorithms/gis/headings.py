@@ -109,7 +109,8 @@ def _features(inputs: Inputs, layer: Layer, columns: list[int], ids: Mapping[int
 
 def as_typed(inputs: Inputs, layer: Layer, name: str) -> dict[int, Any]:
     """By feature id, the text of a field that QGIS took for numbers on loading delimited text. Else empty."""
-    origin, fields = inputs.whole_layer(layer.key), layer.source.fields()
+    origin = layer.source if isinstance(layer.source, QgsVectorLayer) else inputs.whole_layer(layer.key)
+    fields = layer.source.fields()
     field = fields.at(layer.find(name))
     if origin is None or origin.providerType() != "delimitedtext" or not field.isNumeric():
         return {}

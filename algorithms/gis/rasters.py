@@ -11,11 +11,14 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import Qgis, QgsRasterLayer, QgsRectangle
 
-from ...ant_siting.runtime import Job, SitingError, slices, tr
-from ..run import Inputs, layer_naming
+from ...ant_siting.runtime import Job, SitingError, named, slices, tr
+from ..run import Inputs, layer_naming, name_of
 from .frame import NEAR_METRES, Frame, check_degrees, require_crs
 
 _TILE = 1024
+# No-data in any raster, also where its tag has been lost.
+_FILLS = (-9999, -99999, -999999, -32767, -32768, -(2**31), 1 - 2**31, 2**31 - 1, 2**31, 2**32 - 1, 2**32)
+_HUGE = 1e20
 
 
 class Window(NamedTuple):
@@ -29,15 +32,20 @@ class Window(NamedTuple):
 class Raster:
     """Pixel coordinates are column and row, with whole numbers on the pixels' corners."""
 
-    def __init__(self, key: str, layer: QgsRasterLayer, frame: Frame, job: Job, band: int = 0) -> None:
-        self._name, self._frame, self._job = layer_naming(key, layer.name()), frame, job
+    def __init__(self, key: str, layer: QgsRasterLayer, frame: Frame, job: Job, band: int, band_key: str) -> None:
+        self._name, self._frame, self._job = layer_naming(key, name_of(layer)), frame, job
         self._crs = layer.crs()
         self._provider = layer.dataProvider().clone()
-        self._band = self._checked_band(band, layer.bandCount())
+        self._band = self._checked_band(band, band_key)
         self._no_data = layer.dataProvider().userNoDataValues(self._band)
+        self.has_no_data = bool(self._no_data) or self._provider.sourceHasNoDataValue(self._band)
+        kind = self._provider.sourceDataType(self._band)
+        self.is_bytes = kind == Qgis.DataType.Byte
+        self._fills = [*_FILLS, *{Qgis.DataType.Int16: [32767], Qgis.DataType.UInt16: [65535]}.get(kind, ())]
         require_crs(self._name, self._crs)
         # QGIS shows a rotated or south-up raster through a warp, which would not keep its total.
         self._dataset = _open(layer)
+        self.unit, self.labels = _described(self._dataset, self._band, layer)
         if self._dataset is not None:
             self.width, self.height = self._dataset.RasterXSize, self._dataset.RasterYSize
             affine = self._dataset.GetGeoTransform()
@@ -72,6 +80,14 @@ class Raster:
     @property
     def pixel_metres(self) -> float:
         return math.sqrt(self.pixel_sides.prod())
+
+    def pixel_areas(self, window: Window) -> np.ndarray:
+        """In m², as a column: in degrees they shrink towards the poles."""
+        middles = np.column_stack([np.full(window.height, window.width / 2), np.arange(window.height) + 0.5])
+        middles += (window.left, window.top)
+        start = self.to_frame(middles)
+        across, down = (100 * (self.to_frame(middles + step) - start) for step in np.eye(2) / 100)
+        return np.nan_to_num(np.abs(across[:, 0] * down[:, 1] - across[:, 1] * down[:, 0]))[:, None]
 
     def to_pixels(self, xy: np.ndarray, turn: float | None = None) -> np.ndarray:
         """From the frame. Without a window's `turn`, longitudes take whichever turn brings them onto the raster."""
@@ -140,7 +156,7 @@ class Raster:
             with np.errstate(over="ignore"):
                 values[values == np.float32(span.min())] = np.nan
             values[~(values < span.min()) & ~(values > span.max())] = np.nan
-        values[np.abs(values) >= 3.4e38] = np.nan  # the end of float32: no-data that was never declared
+        values[np.abs(values) >= _HUGE] = np.nan
         return values
 
     def _read_gdal(self, dataset: gdal.Dataset, window: Window) -> np.ndarray:
@@ -151,8 +167,11 @@ class Raster:
             mask = band.GetMaskBand().ReadRaster(*window[:4], buf_type=gdal.GDT_Byte)
         if data is None or mask is None:
             raise self._damaged()
-        values = np.frombuffer(data, np.float64) * (band.GetScale() or 1.0) + (band.GetOffset() or 0.0)
+        stored = np.frombuffer(data, np.float64)
+        values = stored * (band.GetScale() or 1.0) + (band.GetOffset() or 0.0)
         values[np.frombuffer(mask, np.uint8) == 0] = np.nan
+        large = np.flatnonzero(np.abs(stored) >= 9999)
+        values[large[np.isin(stored[large], self._fills)]] = np.nan
         return values.reshape(window.height, window.width)
 
     def _read_provider(self, window: Window) -> np.ndarray:
@@ -170,19 +189,31 @@ class Raster:
         text = tr("{layer} cannot be read to its end. Check that the file is whole, or export it anew.")
         return SitingError(text.format(layer=self))
 
-    def _checked_band(self, band: int, bands: int) -> int:
+    def _checked_band(self, band: int, key: str) -> int:
+        bands = self._provider.bandCount()
         if band > bands:
             text = tr("{layer} has no band {band}. Choose one from 1 to {bands}.")
             raise SitingError(text.format(layer=self, band=band, bands=bands))
-        if not band and bands > 1:
-            text = tr("{layer} has {bands} bands, and the first is used. If that is wrong, choose the band.")
-            self._job.warn(text.format(layer=self, bands=bands))
+        # An alpha band only says where the other has data.
+        if not band and bands > 1 + (int(self._provider.colorInterpretation(bands)) == gdal.GCI_AlphaBand):
+            text = tr("{layer} has {bands} bands. Choose the one to read as {key}.")
+            raise SitingError(text.format(layer=self, bands=bands, key=named(key)))
         return band or 1
 
 
 def read_raster(inputs: Inputs, key: str, band_key: str, frame: Frame) -> Raster | None:
     layer = inputs.raster(key)
-    return None if layer is None else Raster(key, layer, frame, inputs.job, max(0, inputs.integer(band_key)))
+    return None if layer is None else Raster(key, layer, frame, inputs.job, max(0, inputs.integer(band_key)), band_key)
+
+
+def _described(dataset: gdal.Dataset | None, number: int, layer: QgsRasterLayer) -> tuple[str, list[str]]:
+    """A band's unit, and what else it is called."""
+    if dataset is None:
+        return "", [name_of(layer)]
+    band = dataset.GetRasterBand(number)
+    tags = {key.lower().rpartition("#")[2]: text for key, text in (dataset.GetMetadata() | band.GetMetadata()).items()}
+    unit = band.GetUnitType() or tags.get("units") or tags.get("unit") or ""
+    return unit, [band.GetDescription(), tags.get("long_name", ""), name_of(layer)]
 
 
 def _open(layer: QgsRasterLayer) -> gdal.Dataset | None:

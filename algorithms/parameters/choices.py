@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...ant_siting.objectives import GOALS
 from ...ant_siting.runtime import tr
 from .standards import OWN, standards
+from .weights import unit_words
 
 
 def goal_words() -> dict[str, str]:
@@ -18,6 +19,8 @@ def choice_words() -> dict[str, dict[str, str]]:
         "STANDARD": {OWN: tr("My own target"), **{key: one.name for key, one in standards().items()}},
         "DEMAND_GOAL": goal_words(),
         "SITE_VALUE_GOAL": goal_words(),
+        "DEMAND_UNIT": unit_words(),
+        "DEMAND_RASTER_UNIT": {unit: words for unit, words in unit_words().items() if unit != "thousands"},
         "TIME_BASIS": {"response": tr("The whole response"), "travel": tr("Travel only")},
         "ROAD_PRESET": {
             "none": tr("As the layer's own fields show"),

@@ -34,7 +34,10 @@ def _needs() -> dict[str, tuple[str, ...]]:
         _DEMAND: ["DEMAND_IMPORTANCE", "DEMAND_FLOOR"],
         ("SPACING",): [*keys_of(objectives.spacing_parameters())[1:], "SPACING_IMPORTANCE", "SPACING_FLOOR"],
         _SITE_VALUE: ["SITE_VALUE_GOAL", "SITE_VALUE_IMPORTANCE", "SITE_VALUE_FLOOR", "BUDGET"],
-        ("MATRIX",): keys_of(matrix_parameters())[1:],
+        ("MATRIX",): [key for key in keys_of(matrix_parameters())[1:] if key != "DEMAND_ID_FIELD"],
+        ("MATRIX", "DEMAND"): ["DEMAND_ID_FIELD"],
+        ("WEIGHT_FIELD", "DEMAND_FIELD"): ["DEMAND_UNIT"],
+        ("DEMAND_RASTER",): ["DEMAND_RASTER_UNIT"],
         ("DISTRICTS",): ["OUTPUT_DISTRICTS", "FAIR_DISTRICTS", "DISTRICT_PAGES"],
         ("FAIR_DISTRICTS",): ["FAIRNESS_IMPORTANCE", "FAIRNESS_FLOOR"],
         ("TIME_FIELD", "READY_FIELD"): ["TIME_UNIT"],
@@ -52,12 +55,14 @@ def replaced() -> dict[str, frozenset[str]]:
         "CALIBRATION": frozenset(["SCATTER", "READY_MINUTES", "START_MINUTES", "MINUTES_PER_KM", "SPEED_FACTOR"]),
         "FLEET": frozenset(["UNITS_FIELD", "EXISTING_UNITS"]),
         "OBJECTIVES": frozenset(standard_goals),
-        "MATRIX": frozenset((problem | {"LAYERS", "OBJECTIVES"}) - set(_beside_matrix())),
+        "MATRIX": frozenset((problem | {"LAYERS", "OBJECTIVES"}) - set(beside_matrix())),
     }
 
 
-def _beside_matrix() -> list[str]:
+def beside_matrix() -> list[str]:
+    """The keys of a problem that also apply to a travel table."""
     own = ["CANDIDATES", "COUNT", "MOVABLE", "CLOSE", "SCATTER", "HANDLING_MINUTES", *capacity.KEYS]
+    own += ["DEMAND_ID_FIELD", "DEMAND_UNIT"]
     return own + keys_of([*objectives.demand_goal_parameters(), *fleet_parameters()])
 
 
@@ -99,7 +104,9 @@ def parent_of(definition: Any) -> str:
 
 def _unmet(definitions: Mapping[str, Any], live: Mapping[str, Any]) -> Iterator[str]:
     for key, definition in definitions.items():
-        for needed in (_needs().get(key, ()), (parent_of(definition),)):
+        parent = parent_of(definition)
+        needs = _needs().get(key, ())
+        for needed in (needs,) if parent in needs else (needs, (parent,)):
             if definitions.keys() & needed and not live.keys() & needed:
                 yield key
     for key, others in replaced().items():

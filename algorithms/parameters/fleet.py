@@ -36,6 +36,12 @@ def fleet_parameters() -> list[Parameter]:
             tr("Such as 7-19 or Mon-Fri 8-18; a blank is always. Left empty, any field 'shift'."),
             "FLEET",
         ),
+        field(
+            "FLEET_COUNT_FIELD",
+            tr("Vehicles: how many"),
+            tr("Where a row stands for several. Left empty, any field such as 'count' or 'quantity'."),
+            "FLEET",
+        ),
         integer("CREW", tr("People per vehicle"), tr("Where nothing else says."), CREW, least=1, most=100),
         integer(
             "NEW_UNITS",
@@ -68,7 +74,7 @@ def action_parameters() -> list[Parameter]:
             "MOVED_FROM_FIELD",
             tr("Proposed sites: station that moves here"),
             tr(
-                "Its name in EXISTING_ID_FIELD, or else its feature id. It leaves its old place, and brings its "
+                "Its name or number in a field of EXISTING. It leaves its old place, and brings its "
                 "vehicles, crews and shifts. Where this is empty, the site is a new station."
             ),
             "PROPOSED",

@@ -25,6 +25,7 @@ from .declare import (
     table,
     text,
 )
+from .weights import weight_parameters
 
 OBJECTIVE_COLUMNS = ("layer", "goal", "minutes", "weight_field", "importance", "options")
 FAIRNESS_KEYS = ("FAIR_DISTRICTS", "FAIRNESS_IMPORTANCE", "FAIRNESS_FLOOR")
@@ -63,7 +64,7 @@ def demand_parameters() -> list[Parameter]:
         field(
             "DEMAND_FIELD",
             tr("Demand weight"),
-            tr("A count per feature, such as residents; not a density. Left empty, each feature counts 1."),
+            tr("A count per feature, such as residents, or a polygon's density. Left empty, each feature counts 1."),
             "DEMAND",
         ),
         raster(
@@ -85,6 +86,7 @@ def demand_parameters() -> list[Parameter]:
             tr("Such as 5 in town and 10 in the country. Where it is empty, the target for the demand holds."),
             "DEMAND",
         ),
+        *weight_parameters(),
     ]
 
 

@@ -49,4 +49,6 @@ def _own(algorithm: str) -> Iterable[str]:
 
 def entry(algorithm: str, key: str) -> str:
     """A value's name in a study: its key if all algorithms share it, and else as in placevehicles:COUNT."""
+    if key == "DEMAND_ID_FIELD" and algorithm not in ("sitefrommatrix", "stationcount"):
+        return key  # of the demand's layer, and not of a table
     return f"{algorithm}:{key}" if key in _unshared() or key in _own(algorithm) else key

@@ -40,7 +40,10 @@ def station_parameters() -> list[Parameter]:
         field(
             "EXISTING_ID_FIELD",
             tr("Existing stations: name"),
-            tr("What a station is called in the outputs. Left empty, its feature id."),
+            tr(
+                "What a station is called in other tables and in the outputs. Left empty, it is the field that holds "
+                "FLEET's names, or else the feature id."
+            ),
             "EXISTING",
         ),
         field(

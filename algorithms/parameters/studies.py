@@ -99,7 +99,7 @@ def station_count_parameters() -> list[Any]:
         *objectives.combining_parameters(),
         *objectives.preference_parameters(),
     )
-    shared = study_parameters(own, "COUNT", "CLOSE", *no_shares)
+    shared = study_parameters(own, "COUNT", "CLOSE", "DEMAND_ID_FIELD", *no_shares)
     hidden(*pick(shared, *objectives.FAIRNESS_KEYS))  # there only to be refused
     return [
         *shared,

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ...ant_siting.runtime import SitingError, named, tr
-from ..parameters import capacity, objectives
+from ..parameters import objectives
+from ..parameters.conditions import beside_matrix
 from ..parameters.declare import Parameter, without
-from ..parameters.fleet import fleet_parameters
 from ..parameters.matrix import matrix_parameters, matrix_site_fields
 from ..parameters.siting import problem_parameters
 from ..run import Inputs
@@ -30,20 +30,10 @@ def read_any_study(inputs: Inputs) -> Study:
             raise SitingError(
                 tr("CALIBRATION was fitted on another travel model than MATRIX. Clear it, and give SCATTER.")
             )
-        shared = (
-            "CANDIDATES",
-            "COUNT",
-            "MOVABLE",
-            "CLOSE",
-            "SCATTER",
-            "HANDLING_MINUTES",
-            *(one.name() for one in [*objectives.demand_goal_parameters(), *fleet_parameters()]),
-            *capacity.KEYS,
-        )
-        _refuse(inputs, without([*problem_parameters(), *table], *shared), text)
+        _refuse(inputs, without([*problem_parameters(), *table], *beside_matrix()), text)
         return read_matrix_study(inputs)
     text = tr("{key} belongs to a travel table, but MATRIX is empty. Give MATRIX, or clear {key}.")
-    _refuse(inputs, [*matrix_parameters(), *matrix_site_fields()], text)
+    _refuse(inputs, without([*matrix_parameters(), *matrix_site_fields()], *beside_matrix()), text)
     if inputs.declares("DEMAND") and not (inputs.given("LAYERS") or inputs.table("OBJECTIVES")):
         return read_study(inputs)
     text = tr("{key} does not apply together with OBJECTIVES. Put every objective in that table, or clear the table.")

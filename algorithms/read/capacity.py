@@ -16,11 +16,12 @@ from ...ant_siting.prepare import Field
 from ...ant_siting.prepare.capacity import amounts, checked_loads, filled
 from ...ant_siting.runtime import SitingError, amount, named, some_of, tr
 from ...ant_siting.search.capacity.checks import check_problem
-from ..gis import ANY, POINT, POLYGON, Frame, read_features
+from ..gis import POINT, POLYGON, Frame, read_features
 from ..parameters.capacity import KEYS
 from ..run import Inputs
 from ..view.study import Records, Study
 from .demand.features import Rows, feature_rows
+from .demand.weights import Weighing, counts_of, read_weighted
 
 
 def wants_capacity(inputs: Inputs) -> bool:
@@ -131,9 +132,10 @@ def _loads(inputs: Inputs, study: Study) -> np.ndarray | None:
         )
         raise SitingError(text)
     layer, frame = inputs.required_layer("DEMAND"), cast("Frame", study.frame)
-    features = read_features(layer, frame, job, ANY, {"LOAD_FIELD": name})
-    field = cast("Field", features.field("LOAD_FIELD"))
-    load = checked_loads(amounts(field), list(map(str, features.ids.tolist())), field.where)
+    how = Weighing.of_demand(inputs)
+    features = read_weighted(inputs, layer, frame, {"LOAD_FIELD": name}, how)
+    load, _ = counts_of(features, "LOAD_FIELD", how.for_other_field(), job)
+    load = checked_loads(load, list(map(str, features.ids.tolist())), features.naming("LOAD_FIELD"))
     rows = Rows.join(feature_rows(features, load, cast("Grid", study.demand_grid), study.area, job), job)
     return rows.weight[reading_order(rows.xy)]
 

@@ -14,11 +14,11 @@ from ...ant_siting.prepare import Field, as_list, as_number
 from ...ant_siting.prepare.capacity import amounts
 from ...ant_siting.runtime import SitingError, named, some_of, tr
 from ...ant_siting.studies.phases import Phase
-from ..gis import ANY, Frame, read_features
+from ..gis import Frame
 from ..parameters.phases import PHASE_COLUMNS
 from ..run import Inputs
 from ..view.study import Study
-from .demand.layers import Counts
+from .demand.layers import read_counts
 
 _USUAL_GROWTH = 0.5, 3.0
 
@@ -104,8 +104,8 @@ def with_forecasts(inputs: Inputs, study: Study, rows: Sequence[PhaseRow]) -> li
 def _by_field(inputs: Inputs, study: Study, row: PhaseRow, today: Demand) -> Demand:
     """Spread over the features just as today's weight is, so that it has the same rows."""
     key, job = _cell(row.number, "demand_field"), inputs.job
-    features = read_features(inputs.required_layer("DEMAND"), cast("Frame", study.frame), job, ANY, {key: row.field})
-    found = Counts(features, None, job, key).on(cast("Grid", study.demand_grid), study.area, job).demand
+    counts = read_counts(inputs, cast("Frame", study.frame), None, {key: row.field})
+    found = counts.on(cast("Grid", study.demand_grid), study.area, job).demand
     return replace(found, minutes=today.minutes)
 
 

@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ...ant_siting.geometry import Grid
 from ...ant_siting.prepare.cells import Load, cell_sizes
+from ...ant_siting.prepare.strays import STRAY_METRES, strays
 from ...ant_siting.runtime import Job, SitingError, amount, tr
 from ...ant_siting.scoring import Problem
 from ..gis import ANY, NEAR_METRES, POINT, POLYGON, Area, Features, Frame, frame_around, in_frame, load
@@ -28,7 +29,7 @@ from .goals.table import Row
 from .sites.candidates import Candidates, every_place, read_candidates, read_places
 from .sites.fleet import read_new_vehicles
 from .sites.records import all_fields, records
-from .sites.stations import read_stations
+from .sites.stations import check_strays, read_stations
 from .travel import TravelSetup, read_travel
 
 
@@ -44,6 +45,9 @@ def read_study(inputs: Inputs, rows: Sequence[Row] = (), *, searches: bool = Tru
         if area is None:
             frame = _around_demand(frame, demands, job)
         stations, station_records, turnouts = read_stations(inputs, frame, crs)
+        outlines = [layers.outline() for layers in demands.values()] if area is None else [area.outline.vertices]
+        served = np.vstack([np.empty((0, 2)), *outlines])
+        check_strays(inputs.layer("EXISTING"), stations.places, station_records.names, served)
         job.progress(0.3)
         travel, combine = read_travel(inputs, frame, stations.places), inputs.choice("COMBINE", "maxmin")
         stations = travel.turning_out(stations, turnouts)
@@ -84,6 +88,8 @@ def read_study(inputs: Inputs, rows: Sequence[Row] = (), *, searches: bool = Tru
     site_records = None
     if candidates.features is not None and candidates.feature is not None:
         site_records = records(candidates.features, candidates.feature.tolist(), frame.points_out(candidates.xy, crs))
+        if evaluates:
+            check_strays(inputs.layer("PROPOSED"), candidates.xy, site_records.names, served)
     job.progress(1)
     ground, standard = (frame, travel, area, site_grid, demand_grid), standards().get(inputs.choice("STANDARD"))
     study = Study(job, problem, crs, station_records, site_records, sources, *ground, standard)
@@ -117,9 +123,17 @@ def _read_ground(
 
 
 def _around_demand(frame: Frame, demands: Mapping[str, DemandLayers], job: Job) -> Frame:
-    """With no study area all demand counts, even a failed geocode at longitude 0, latitude 0."""
+    """With no study area all demand counts, however remote."""
     every = list(dict.fromkeys(demands.values()))
     for features in (layers.features for layers in every if layers.features is not None):
+        if stray := np.count_nonzero(strays(features.points.xy, *frame.bounds())):
+            text = tr(
+                "{layer}: {count:,} point(s) lie over {km:g} km beyond {anchor} and all the others. "
+                "Correct their coordinates, or give an AREA: what lies inside it counts, and the rest is left out."
+            )
+            raise SitingError(
+                text.format(layer=features.layer, count=stray, km=STRAY_METRES / 1000, anchor=frame.anchor)
+            )
         kinds = (features.points, features.lines, features.rings)
         far = np.count_nonzero(~np.any([frame.near(*paths.boxes(len(features))) for paths in kinds], axis=0))
         if far:

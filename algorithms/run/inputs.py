@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +23,7 @@ from .addresses import harmless
 from .compat import plain
 from .feedback import FeedbackJob
 from .layer import Layer, check_line_ends, help_open, name_of
+from .lost_rows import check_lost_rows
 from .sizes import check_rows
 
 LAYER_TYPES = ("source", "vector", "raster", "layer", "multilayer")
@@ -157,7 +157,9 @@ class Inputs:
             found = Layer(key, source, self.skips_invalid(key), name)
             check_rows(found, whole)
             check_line_ends(found, layer)
-            self._check_dropped_rows(found, layer)
+            if not getattr(value, "selectedFeaturesOnly", False):
+                is_sample = key == "INCIDENTS" or (key == "DEMAND" and not self.text("DEMAND_FIELD"))
+                check_lost_rows(found, layer, self.job, is_sample=is_sample)
             self._layers[key] = found
         return self._layers[key]
 
@@ -197,25 +199,6 @@ class Inputs:
         value = self.parameters[key]
         value = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
         return self.algorithm.parameterAsVectorLayer({key: value}, key, self.context)
-
-    def _check_dropped_rows(self, name: Layer, layer: QgsVectorLayer | None) -> None:
-        """QGIS loads a text file without the rows whose coordinates it cannot read."""
-        if layer is None or layer.providerType() != "delimitedtext" or layer.subsetString():
-            return
-        if not (layer.isSpatial() or "xField=" in layer.source()):  # with no readable row it has no geometry either
-            return
-        bare = re.sub(r"(?<=[?&])([xyzm]Field|wktField|geomType|watchFile)=[^&]*&?", "", layer.source())
-        dropped = QgsVectorLayer(f"{bare}&geomType=none", "", "delimitedtext").featureCount() - layer.featureCount()
-        # A plan that has lost a row is another plan, such as half a move.
-        if dropped > 0 and (not layer.featureCount() or (name.key == "PROPOSED" and self.text("ACTION_FIELD"))):
-            text = tr(
-                "{layer}: {count:,} row(s) of its file have coordinates that QGIS cannot read. Write them as plain "
-                "numbers with no separator of thousands, check the layer's decimal mark, and delete other rows."
-            )
-            raise SitingError(text.format(layer=name, count=dropped))
-        if dropped > 0:
-            text = tr("{layer}: {count:,} row(s) of its file have coordinates that QGIS cannot read, and are left out.")
-            self.job.warn(text.format(layer=name, count=dropped))
 
     def skips_invalid(self, key: str) -> bool:
         """Whether Processing is set to skip this input's invalid geometry."""

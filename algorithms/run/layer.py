@@ -22,6 +22,7 @@ from .addresses import harmless_name
 from .compat import open_zipped, text_of
 
 _TABLES = ("MATRIX", "FLEET")
+_LAYOUTS = ("EXISTING", "PROPOSED", "CLOSED")
 
 
 def name_of(layer: QgsMapLayer) -> str:
@@ -82,6 +83,11 @@ class Layer:
 
     def __str__(self) -> str:
         return layer_naming(self.key, self.name or self.source.sourceName())
+
+    @property
+    def needs_every_row(self) -> bool:
+        """Without one of its stations, a layout is another layout."""
+        return self.key in _LAYOUTS
 
     def naming(self, name: str, key: str) -> str:
         """A field, as messages name it."""

@@ -18,6 +18,7 @@ from ...ant_siting.runtime import Cancelled, SitingError, renaming, tr
 from ...ant_siting.runtime.store import sweep
 from ..parameters.arranging import arranged
 from ..read.saved.filling import fill_from_standard, fill_from_study, read_entries
+from ..read.sites.plan_fields import fill_plan_fields
 from ..run import Inputs, help_open
 from ..run.ahead import compiling_beside
 from ..run.command_line import collecting_rarely
@@ -116,5 +117,6 @@ class SitingAlgorithm(Algorithm):
         entries = read_entries(inputs)
         note_study(inputs, entries, fill_from_study(inputs, entries) if inputs.given("STUDY") else ())
         fill_from_standard(inputs)
+        fill_plan_fields(inputs)
         with inputs.job.running(), compiling_beside(inputs):
             return self.execute(inputs)

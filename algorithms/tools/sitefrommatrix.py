@@ -14,6 +14,7 @@ from ..parameters.outputs import output_parameters
 from ..parameters.search import search_parameters
 from ..parameters.sites import count_parameters
 from ..parameters.travel import chance_parameters, handling_parameter, travel_parameters
+from ..parameters.weights import unit_parameter
 from .sitefacilities import SiteFacilities
 
 
@@ -36,6 +37,7 @@ class SiteFromMatrix(SiteFacilities):
     def declare(self) -> list[Any]:
         return [
             *matrix_parameters(),
+            unit_parameter(),
             *demand_goal_parameters(),
             *count_parameters(),
             *fleet_parameters(),

@@ -29,10 +29,14 @@ class Records:
     names: list[str]  # from the id field; else the feature's id
     places: np.ndarray | None = None  # in the CRS of the outputs
     parcels: Mapping[int, Records] | None = None  # by row of proposed sites: the one candidate that it stands on
+    ids: np.ndarray | None = None  # the features' ids, where no field was chosen to name them
+    by_line: bool = False  # those ids count the lines of a text file
 
     def take(self, rows: Sequence[int] | np.ndarray) -> Records:
         places = None if self.places is None else self.places[rows]
-        return Records(self.fields, [self.attributes[at] for at in rows], [self.names[at] for at in rows], places)
+        ids = None if self.ids is None else self.ids[rows]
+        attributes, names = [self.attributes[at] for at in rows], [self.names[at] for at in rows]
+        return Records(self.fields, attributes, names, places, ids=ids, by_line=self.by_line)
 
 
 @dataclass(frozen=True, eq=False)

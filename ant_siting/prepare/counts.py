@@ -111,12 +111,20 @@ def _shown_by(marked: list[str], whole: list[float], rounded: bool) -> str:
     """What the whole numbers of a column say of its others, which all have three digits after one mark."""
     leads = [int(text[:-4]) for text in marked]
     if not whole:
-        return "count" if not rounded and all(text.endswith("000") for text in marked) else "auto"
+        # Whole counts written with three decimals; of counts in thousands, only one in a thousand ends so.
+        return "count" if not rounded and np.mean([text.endswith("000") for text in marked]) >= 0.5 else "auto"
     if max(whole) >= 1000:  # Spanish and Polish group only from five digits
         return "auto" if max(whole) < 10_000 and min(leads) >= 10 else "count"
     # Decimals of fixed length would have 850.000, and those of free length 1.25.
     padded = any(text.endswith("0") for text in marked) and max(whole) > 0
-    return "thousands" if padded or max(whole) > max(99, np.median(leads)) else "auto"
+    return "thousands" if padded or max(whole) > max(99.0, float(np.median(leads))) else "auto"
+
+
+def may_be_thousands(numbers: np.ndarray) -> bool:
+    """Whether these could have been written as 850 and 1.250, before a program took the point for a decimal mark."""
+    positive = numbers[numbers > 0]
+    fits = (np.abs(positive * 1000 - np.round(positive * 1000)) < 1e-6) & (positive >= 1) & (positive < 1000)
+    return bool(fits.all())
 
 
 def _from_decimals(numbers: np.ndarray, where: str, unit: str, unit_key: str) -> np.ndarray:
@@ -126,8 +134,7 @@ def _from_decimals(numbers: np.ndarray, where: str, unit: str, unit_key: str) ->
     split = thousandths % 1000 != 0
     if unit == "thousands":
         return np.where(numbers % 1 > 0, np.round(numbers * 1000), numbers)
-    fits = (np.abs(positive * 1000 - thousandths) < 1e-6) & (positive >= 1) & (positive < 1000)
-    if unit != "auto" or not fits.all() or not (thousandths % 10).any() or split.all():
+    if unit != "auto" or not may_be_thousands(numbers) or not (thousandths % 10).any() or split.all():
         return numbers
     # Among real decimals, one in a thousand is whole, and it is no larger than the others.
     if np.mean(~split) >= 0.1 or np.median(positive[~split]) > positive[split].max():

@@ -19,9 +19,7 @@ _AREAS = {
 }
 # An area's unit makes a density only after one of these: "area_km2" is a size.
 _PER = r"per|pro|par|por|je|p|dens\w*|\w*dichte|pop\w*|people|persons?|residents|inh\w*|hab\w*|ew|einwohner|inw\w*"
-_DENSITY = re.compile(
-    r"\b(pop ?\d* ?)?dens(it|id|\d|\b)|\bpop ?\d* ?den\b|density|dichte|dichtheid|tathet|t[ae]{1,2}thed"
-)
+_DENSITY = re.compile(r"\bdens(it|id|\d|\b)|pop ?\d* ?den(s|\b)|density|dichte|dichtheid|tathet|tæthed|плотность|密度")
 _COUNT = re.compile(r"count|number|people|persons?|population|inhabitants|residents|.* per (pixel|(grid ?)?cell)")
 
 

@@ -171,11 +171,11 @@ def _on_one_clock(moment: np.ndarray, layer: str, job: Job) -> tuple[np.ndarray,
     weekday = np.concatenate([np.arange(start, end + 1) + 3 for start, end in zip(starts, ends)]) % 7
     if len(gaps):
         text = tr(
-            "{layer} has {count:,} long gap(s) with no call, the first after {date}. They are taken as missing "
-            "records, so its period is {days:,} days and not {span:,}."
+            "{layer} has {count:,} long gap(s) with no call. They are taken as missing records, "
+            "so its period is {days:,} days and not {span:,}."
         )
-        date = ends[:1].astype("datetime64[D]")[0]
-        job.warn(text.format(layer=layer, count=len(gaps), date=date, days=len(weekday), span=day[-1] - day[0] + 1))
+        job.warn(text.format(layer=layer, count=len(gaps), days=len(weekday), span=day[-1] - day[0] + 1))
+        job.info(tr("The first gap follows {date}.").format(date=ends[:1].astype("datetime64[D]")[0]))
     cut = np.zeros(len(day), np.int64)
     cut[gaps + 1] = (starts[1:] - ends[:-1] - 2) // 7 * 7
     monday = day[0] - (day[0] + 3) % 7

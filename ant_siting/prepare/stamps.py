@@ -51,7 +51,8 @@ def read_stamps(fields: Mapping[str, Field], order: str, job: Job) -> dict[str, 
             text = tr("{field} holds '{value}', which is no time stamp. Write stamps like 2024-03-01 14:05:30.")
             raise SitingError(text.format(**facts))
         if len(unread):
-            job.warn(tr("{field}: {count:,} value(s) such as '{value}' are no time stamps.").format(**facts))
+            job.warn(tr("{field}: {count:,} value(s) are no time stamps.").format(**facts))
+            job.info(tr("The first is '{value}'.").format(**facts))  # documents repeat warnings, but not the log
         stamps[name] = Stamps(day, seconds, offset)
     return stamps
 

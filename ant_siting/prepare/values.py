@@ -79,15 +79,6 @@ def as_list(text: str) -> list[str]:
     return [entry.strip() for entry in re.split("[,;\n]", text) if entry.strip()]
 
 
-def looks_grouped_by_points(counts: np.ndarray) -> bool:
-    """Whether counts such as 850 and 1.250 may have lost their thousands to a decimal point."""
-    counts = counts[counts > 0]
-    thousandths = np.round(counts * 1000)
-    whole = thousandths % 1000 == 0
-    possible = (np.abs(counts * 1000 - thousandths) < 1e-6) & (counts >= 1) & (counts < 1000)
-    return bool(possible.all() and (thousandths % 10).any() and whole.mean() >= 0.1)
-
-
 def as_flags(values: Sequence[Any], where: str) -> np.ndarray:
     """A column of yes and no. Empty is no, and any number but 0 is yes."""
     texts = [as_text(value).lower() for value in values]

@@ -146,11 +146,10 @@ def test_a_type_is_the_same_however_it_is_typed_and_survives_a_list(kind):
     assert [one.summary["demand"][when] for one in (found, again) for when in ("before", "after")] == [11, 1111] * 2
 
 
-def test_a_column_that_looks_meant_but_goes_unread_is_named():
-    other = table(**{"station": ["West"], "Crew size": [9], "Shifts": ["7-19"], "callsign": ["E1"]})
-    warnings = run("evaluatesites", **given(FLEET=other)).warnings
-    assert "'Crew size' is not read" in warnings and "'Shifts' is not read" in warnings and "callsign" not in warnings
-    assert "Crew size" not in run("evaluatesites", **given(FLEET=other, FLEET_CREW_FIELD="Crew size")).warnings
+def test_of_two_columns_that_look_meant_one_must_be_chosen():
+    other = table(**{"station": ["West"], "Crew size": [9], "Staffing": [3]})
+    assert "FLEET_CREW_FIELD" in refusal("evaluatesites", **given(FLEET=other))
+    assert today(FLEET=other, FLEET_CREW_FIELD="Crew size", DEMAND_GOAL="force", FORCE=9) == 11
 
 
 def test_a_placed_fleet_is_read_without_its_removed_vehicles():

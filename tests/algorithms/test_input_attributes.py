@@ -56,15 +56,15 @@ def test_weights_as_text_and_empty_weights():
         assert "empty (NULL) in 1 feature" in reading.warnings
 
 
-@pytest.mark.parametrize(("values", "cause"), [([5, -1], "negative"), ([0, None], "0 or empty"), (["5", "x"], "'x'")])
+@pytest.mark.parametrize(("values", "cause"), [([5, -3], "negative"), ([0, None], "0 or empty"), (["5", "y"], "'y'")])
 def test_senseless_weights_name_field_and_layer(values, cause):
     message = refused(**people(values))
     assert "DEMAND_FIELD: the field 'Bevölkerung' of DEMAND (blocks)" in message
     assert cause in message
 
 
-def test_points_that_may_separate_thousands_are_pointed_out():
-    assert "thousands" in Reading(**people([850, 1.25, 23.457])).warnings
+def test_points_that_may_separate_thousands_stop_the_run():
+    assert "thousands" in refused(**people([850, 1.25, 23.457]))
     assert not Reading(**people([850, 0.125, 23.457])).warnings
 
 

@@ -84,11 +84,11 @@ def test_a_layer_nowhere_near(key):
     assert f"{key} (paris) lies nowhere near AREA" in refused(**scene(crs="EPSG:3414") | {key: far})
 
 
-def test_one_station_at_null_island_is_reported():
+def test_one_station_at_null_island_stops_the_run():
     stations = layer([*moved(STATIONS, local(103.8, 1.35), DEGREES), "Point(0 0)"], DEGREES)
-    reading = Reading(**scene(crs="EPSG:3414") | {"EXISTING": stations})
-    assert "EXISTING" in reading.warnings
-    assert reading.today() == pytest.approx(exact_today(), rel=0.005)
+    assert "EXISTING (layer): feature(s) 3 have no usable place" in refused(
+        **scene(crs="EPSG:3414") | {"EXISTING": stations}
+    )
 
 
 def test_an_exclusion_as_large_as_a_hemisphere():

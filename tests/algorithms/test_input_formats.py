@@ -58,7 +58,10 @@ def test_delimited_text(tmp_path, head, separator, options):
 def test_rows_that_qgis_drops_are_counted(tmp_path):
     path = tmp_path / "stations.csv"
     path.write_text("name,lon,lat\nA,103.8,1.35\nB,103.81 E,1.35\n")
-    assert "1 row(s) of its file" in Reading(**scene() | {"EXISTING": delimited(path, "")}).warnings
+    assert "1 row(s) of its file" in refused(**scene() | {"EXISTING": delimited(path, "")})
+    path.write_text("name,lon,lat\nA,103.8,1.35\nB,unknown,unknown\n")
+    calls = {"DEMAND": delimited(path, ""), "DEMAND_FIELD": None}
+    assert "1 row(s) of its file" in Reading(**scene() | calls).warnings
 
 
 @pytest.mark.parametrize(("saved_as", "cut"), [("people.shp", "people.dbf"), ("people.fgb", "people.fgb")])

@@ -197,6 +197,6 @@ def test_islets_smaller_than_a_cell_share_their_count_by_area():
     assert demand.places[:, 0] == pytest.approx([3.5, 3008.5], abs=2.5)
 
 
-def test_stray_demand_without_a_study_area_is_warned_of():
-    sites, calls = points([(103.8, 1.3)], "EPSG:4326"), points([(0, 0), (103.85, 1.35)], "EPSG:4326")
+def test_remote_demand_without_a_study_area_is_warned_of():
+    sites, calls = points([(103.8, 1.3)], "EPSG:4326"), points([(104.5, 1.3), (103.85, 1.35)], "EPSG:4326")
     assert "1 feature(s) lie over 50 km from CANDIDATES" in Reading(CANDIDATES=sites, DEMAND=calls).warnings

@@ -70,10 +70,10 @@ def test_no_data_nan_integers_scale_and_offset(tmp_path):
 
 
 def test_undeclared_no_data_is_refused_until_the_layer_declares_it(tmp_path):
-    path = raster(tmp_path / "a.tif", np.where(COUNTS == 100, -999.9, COUNTS), 0, 3000, 300, data_type=gdal.GDT_Float32)
+    path = raster(tmp_path / "a.tif", np.where(COUNTS == 100, -17.3, COUNTS), 0, 3000, 300, data_type=gdal.GDT_Float32)
     assert "no-data value" in refused(AREA=area(), DEMAND_RASTER=path)
     declared = QgsRasterLayer(path)
-    declared.dataProvider().setUserNoDataValue(1, [QgsRasterRange(-999.9, -999.9)])
+    declared.dataProvider().setUserNoDataValue(1, [QgsRasterRange(-17.3, -17.3)])
     assert read(declared).demand().total == pytest.approx(4950)
 
 
@@ -90,9 +90,9 @@ def test_several_bands(tmp_path):
     bands = [raster(tmp_path / f"{times}.tif", COUNTS * times, 0, 3000, 300) for times in (1, 2)]
     path = str(tmp_path / "both.vrt")
     gdal.BuildVRT(path, bands, separate=True).FlushCache()
-    first, second = read(path), read(path, DEMAND_BAND=2)
+    first, second = read(path, DEMAND_BAND=1), read(path, DEMAND_BAND=2)
     assert (first.demand().total, second.demand().total) == pytest.approx((5050, 10100))
-    assert "2 bands" in first.warnings
+    assert "2 bands. Choose the one to read as DEMAND_BAND" in refused(AREA=area(), DEMAND_RASTER=path)
     assert not second.warnings
     assert "no band 3" in refused(AREA=area(), DEMAND_RASTER=path, DEMAND_BAND=3)
 

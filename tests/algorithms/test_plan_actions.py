@@ -216,4 +216,4 @@ def test_keys_that_do_not_fit_together():
     road = lines([[WEST, EAST]], does=["add"])
     assert "are lines" in refusal("evaluatesites", **street(), PROPOSED=road, ACTION_FIELD="does")
     forgotten = run("evaluatesites", **street(), PROPOSED=staffing["PROPOSED"])
-    assert "ACTION_FIELD is empty, so every row adds a station" in forgotten.warnings
+    assert forgotten.summary == run("evaluatesites", **street(), **staffing).summary

@@ -93,8 +93,7 @@ def test_the_sites_of_a_search_repeat_its_figures():
     again = run("evaluatesites", **study, PROPOSED=found["OUTPUT"], MOVED_FROM_FIELD="moved_from")
     assert again.summary["demand"]["after"] == found.summary["demand"]["after"] > 24
     assert "With 1 new station and 1 station moved, " in again.log
-    assert "stay open" not in again.warnings
-    assert "stay open beside their new sites" in run("evaluatesites", **study, PROPOSED=found["OUTPUT"]).warnings
+    assert run("evaluatesites", **study, PROPOSED=found["OUTPUT"]).summary == again.summary
 
 
 @pytest.mark.parametrize(

@@ -35,12 +35,12 @@ def test_what_cannot_be_seen_does_not_part_a_move(tmp_path, second):
 def test_half_a_move_is_refused(tmp_path, place):
     rows = delimited(tmp_path, MOVE.replace("close,0,0", f"close,{place}"))
     message = refusal("evaluatesites", **strip(), **FIELDS, PROPOSED=rows)
-    assert "1 row(s) of its file have coordinates" in message or "feature(s) 2 belong to a plan" in message
+    assert "1 row(s) of its file have coordinates" in message or "feature(s) 2 (Move) have no usable place" in message
 
 
 def test_a_row_of_a_plan_that_was_never_drawn_is_refused():
     rows = layer(["Point(9000 0)", None, None], plan=["Move", "Move", None], action=["add", "close", None])
-    assert "feature(s) 2 belong to a plan" in refusal("evaluatesites", **strip(), **FIELDS, PROPOSED=rows)
+    assert "feature(s) 2 (Move) have no usable place" in refusal("evaluatesites", **strip(), **FIELDS, PROPOSED=rows)
 
 
 @pytest.mark.parametrize(

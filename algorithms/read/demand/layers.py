@@ -6,18 +6,21 @@ Each kind is read in two steps, since the cell size depends on what there is to 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 import numpy as np
 
 from ....ant_siting.geometry import Grid, reading_order, summed
 from ....ant_siting.model import Demand
-from ....ant_siting.prepare import looks_grouped_by_points
 from ....ant_siting.prepare.cells import Bulk
-from ....ant_siting.runtime import Job, SitingError, amount, tr
-from ...gis import Area, Features, Raster, rough_size
+from ....ant_siting.runtime import Job, SitingError, amount, named, tr
+from ...gis import Area, Features, Frame, Raster, rough_size
+from ...run import Inputs
 from ...view.study import DemandSource
 from .features import Rows, feature_rows
+from .pixels import raster_unit
 from .raster import demand_windows, raster_demand
+from .weights import Weighing, counts_of, read_weighted
 
 
 class DemandLayers(ABC):
@@ -120,7 +123,7 @@ class Routes(DemandLayers):
 class Counts(DemandLayers):
     """Features with weights, a raster, or both. `weight_key` and `target_key` name columns of the features.
 
-    `by_size` weighs lines by their length and polygons by their area.
+    `by_size` weighs lines by their length and polygons by their area. `raster_unit` is a count's or a density's.
     """
 
     def __init__(
@@ -131,18 +134,21 @@ class Counts(DemandLayers):
         weight_key: str = "",
         target_key: str = "",
         *,
+        how: Weighing | None = None,
+        raster_unit: str = "count",
         by_size: bool = False,
     ) -> None:
         self.features, self._raster, self.has_raster = features, raster, raster is not None
-        self._weights, self._unit = np.ones(len(features or ())), "count"
+        self._weights, self._unit, self._raster_unit = np.empty(0), "count", raster_unit
+        self._weighed = features is not None and weight_key in features.columns
         if features is not None and by_size:
             rings, count = features.rings, len(features)
             self._weights = (
                 features.lines.lengths(count) / 1e3 + np.bincount(rings.owner, rings.ring_areas(), count) / 1e6
             )
             self._unit = "km²" if len(rings.owner) else "km"
-        if features is not None and weight_key in features.columns:
-            self._weights, self._unit = _weights(features, weight_key, job), features.names[weight_key]
+        elif features is not None:
+            self._weights, self._unit = _weights(features, weight_key, how or Weighing(), job)
         if features is not None and target_key in features.columns:
             self.targets = features.numbers(target_key, {"min": 1.0, "minutes": 1.0})
             self.targets_name = features.naming(target_key)
@@ -167,7 +173,7 @@ class Counts(DemandLayers):
             parts += feature_rows(self.features, self._weights, grid, area, job)
             self._log_outside(self.features, sum(part.weight.sum() for part in parts), job)
         if self._raster is not None:
-            xy, weight = raster_demand(self._raster, area, grid, job)
+            xy, weight = raster_demand(self._raster, self._raster_unit, area, grid, job)
             parts.append(Rows(xy, weight, np.full(len(xy), -1), np.ones(len(xy), bool)))
         rows = Rows.join(parts, job)
         parts.clear()  # there may be ten million rows
@@ -176,7 +182,9 @@ class Counts(DemandLayers):
         order = reading_order(rows.xy)
         xy, weight, feature, on_grid = job.map(lambda column: column.take(order, axis=0), rows)
         minutes = None if self.targets is None else np.r_[self.targets, np.nan][feature]
-        sampled = self._unit == "count" and not on_grid.any()  # unweighted points are mostly past calls
+        # Unweighted points are mostly past calls.
+        # Unweighted points are mostly past calls.
+        sampled = self._unit == "count" and not self._weighed and not on_grid.any()
         return DemandSource(Demand(xy, weight, minutes, self._unit, sampled), "demand", self.features, feature, on_grid)
 
     def _log_outside(self, features: Features, kept: float, job: Job) -> None:
@@ -193,31 +201,36 @@ class Counts(DemandLayers):
             )
 
 
+def read_counts(inputs: Inputs, frame: Frame, raster: Raster | None, fields: Mapping[str, str]) -> Counts:
+    """Of DEMAND and the raster. `fields` names the weight, and perhaps the target."""
+    layer, how = inputs.layer("DEMAND"), Weighing.of_demand(inputs)
+    unit = inputs.choice("DEMAND_RASTER_UNIT", "auto")
+    idle = {"DEMAND": ("DEMAND_UNIT", "DEMAND_ID_FIELD"), "DEMAND_RASTER": ("DEMAND_RASTER_UNIT",)}
+    for parent, key in ((parent, key) for parent, keys in idle.items() for key in keys):
+        if not (inputs.given(parent) or inputs.is_default(key)):
+            text = tr("{key} is about {parent}, which is empty. Give that, or clear the setting.")
+            raise SitingError(text.format(key=named(key), parent=named(parent)))
+    features = None if layer is None else read_weighted(inputs, layer, frame, fields, how)
+    unit = "count" if raster is None else raster_unit(raster, unit, "DEMAND_RASTER_UNIT")
+    return Counts(features, raster, inputs.job, *fields, how=how, raster_unit=unit)
+
+
 def _bulk(features: Features, area: Area | None) -> Bulk:
     size = rough_size(features.rings)
     return Bulk(size if area is None else min(size, area.size), float(features.lines.lengths(len(features)).sum()))
 
 
-def _weights(features: Features, key: str, job: Job) -> np.ndarray:
-    weights, field = features.numbers(key), features.naming(key)
-    missing = np.isnan(weights)
+def _weights(features: Features, key: str, how: Weighing, job: Job) -> tuple[np.ndarray, str]:
+    """And their unit."""
+    weights, is_density = counts_of(features, key, how, job)
+    if key not in features.columns:
+        return weights, "count"
+    field, missing = features.naming(key), np.isnan(weights)
     weights[missing] = 0
-    if (weights < 0).any():
-        text = tr(
-            "{field} is negative in {count:,} feature(s), such as {value:g}. "
-            "Correct them, or empty them if that stands for no data."
-        )
-        raise SitingError(text.format(field=field, count=np.count_nonzero(weights < 0), value=weights.min()))
     if not weights.any():
         text = tr("{field} is 0 or empty in every feature. Choose another field, or none.")
         raise SitingError(text.format(field=field))
     if missing.any():
         text = tr("{field} is empty (NULL) in {count:,} feature(s), which count as 0.")
         job.warn(text.format(field=field, count=np.count_nonzero(missing)))
-    if looks_grouped_by_points(weights):
-        text = tr(
-            "{field} has values such as {value:.3f}, which are read as decimals. "
-            "If the point separates thousands, remove it."
-        )
-        job.warn(text.format(field=field, value=weights[weights % 1 > 0][0]))
-    return weights
+    return weights, "count" if is_density else features.names[key]

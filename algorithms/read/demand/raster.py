@@ -9,6 +9,7 @@ import numpy as np
 from ....ant_siting.geometry import Grid, Paths, summed
 from ....ant_siting.runtime import Job, SitingError, amount, slices, tr
 from ...gis import NEAR_METRES, Area, Raster, Window
+from .pixels import PixelCounts
 
 MOST_PIXELS = 500_000_000
 _SMALL = 10_000_000  # pixels: up to here the whole raster is added up, to say how much lies outside
@@ -28,20 +29,21 @@ def demand_windows(raster: Raster, area: Area | None) -> list[Window]:
     return windows
 
 
-def raster_demand(raster: Raster, area: Area | None, grid: Grid, job: Job) -> tuple[np.ndarray, np.ndarray]:
+def raster_demand(raster: Raster, unit: str, area: Area | None, grid: Grid, job: Job) -> tuple[np.ndarray, np.ndarray]:
     """The centres of the cells that have demand, and how much."""
     windows = demand_windows(raster, area)
+    counts = PixelCounts(raster, unit, windows, job)
     margin = grid.cell * (grid.rows + grid.columns) + 6 * raster.pixel_sides.max()  # windows reach beyond the grid
     grid = grid.widened(np.array([grid.bounds[0] - margin, grid.bounds[1] + margin]))
     parts = [(np.empty(0, np.int64), np.empty(0))]
     drawn_in = 0.0
     for window in windows:
-        for xy, weight, from_outside in _spread(raster, window, area, grid.cell, job):
+        for xy, weight, from_outside in _spread(raster, counts, window, area, grid.cell, job):
             drawn_in += from_outside
             cells = grid.cells_of(xy)
             parts.append(summed(cells[cells >= 0], weight[cells >= 0]))
     cells, weight = summed(*(np.concatenate(column) for column in zip(*parts)))
-    _log(raster, area, float(weight.sum()), job)
+    _log(raster, counts, area, float(weight.sum()), job)
     if drawn_in > 0.001 * weight.sum():
         text = tr(
             "{layer}: its counts end at the border of the study area, so pixels on that border count whole. "
@@ -51,7 +53,7 @@ def raster_demand(raster: Raster, area: Area | None, grid: Grid, job: Job) -> tu
     return grid.centres(cells), weight
 
 
-def _spread(raster: Raster, window: Window, area: Area | None, cell: float, job: Job) -> Spread:
+def _spread(raster: Raster, pixels: PixelCounts, window: Window, area: Area | None, cell: float, job: Job) -> Spread:
     """Points that share out each pixel's count, at least one to a cell; and how much they draw in over the border."""
     sides = np.clip(np.ceil(raster.pixel_sides / cell - 0.01), 1, 1024).astype(int)
     outline = None if area is None else _Outline(raster, window, area)
@@ -59,7 +61,7 @@ def _spread(raster: Raster, window: Window, area: Area | None, cell: float, job:
         # A row more on each side shows the neighbours of the strip's own pixels.
         top = max(strip.top - 1, window.top)
         wider = strip._replace(top=top, height=min(strip.top + strip.height + 1, window.top + window.height) - top)
-        values = np.nan_to_num(raster.read(wider))
+        values = pixels.read(wider)
         counts = values != 0
         own = np.zeros(values.shape, bool)
         own[strip.top - top :][: strip.height] = True
@@ -124,13 +126,13 @@ def _dilated(mask: np.ndarray) -> np.ndarray:
     return tall[:, :-2] | tall[:, 1:-1] | tall[:, 2:]
 
 
-def _log(raster: Raster, area: Area | None, kept: float, job: Job) -> None:
+def _log(raster: Raster, pixels: PixelCounts, area: Area | None, kept: float, job: Job) -> None:
     if not kept > 0:
         text = tr("{layer} has only zeros and no-data in the study area. Check the layer, its band and its CRS.")
         raise SitingError(text.format(layer=raster))
-    if raster.width * raster.height <= _SMALL:
-        strips = (raster.read(strip) for strip in raster.strips(Window(0, 0, raster.width, raster.height)))
-        outside = sum(values[values > 0].sum() for values in map(np.nan_to_num, strips)) - kept
+    if raster.width * raster.height <= _SMALL and not pixels.is_density:
+        strips = (pixels.read(strip) for strip in raster.strips(Window(0, 0, raster.width, raster.height)))
+        outside = sum(values[values > 0].sum() for values in strips) - kept
         if outside > 1e-9 * kept and area is None:
             text = tr("{layer}: {outside} lies over {km:g} km from the sites and is left out. Give an AREA.")
             job.warn(text.format(layer=raster, outside=amount(outside), km=NEAR_METRES / 1000))

@@ -7,20 +7,23 @@ from collections.abc import Sequence
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 
 from ....ant_siting.objectives import make_objective
+from ....ant_siting.prepare.densities import UNITS
 from ....ant_siting.runtime import tr
-from ...gis import ANY, POLYGON, Frame, Raster, read_features
+from ...gis import POLYGON, Frame, Raster, read_features
 from ...run import Inputs, Layer, name_of
 from ..demand.layers import Counts, DemandLayers, Land, Routes
+from ..demand.pixels import raster_unit
+from ..demand.weights import Weighing, read_weighted
 from ..sites.values import SiteValues, from_field, from_polygons, from_raster
 from .goal import Goal, demand_goal
-from .table import Row
+from .table import OF_DEMAND, Row
 
 
 def custom_goals(rows: Sequence[Row], inputs: Inputs, frame: Frame) -> list[Goal]:
     goals, read = [], dict[tuple, DemandLayers]()
     for row, name in zip(rows, _names(rows)):
         if row.kind.takes == "demand":
-            same = (row.layer, row.weight_field, *(row.options.get(key) for key in ("minutes_field", "weight", "band")))
+            same = (row.layer, row.weight_field, *(row.options.get(key) for key in OF_DEMAND))
             if same not in read:
                 read[same] = _demand(row, inputs, frame)
             goals.append(demand_goal(row.goal, read[same], row.minutes, row.cell("minutes"), name=name, **row.settings))
@@ -57,21 +60,33 @@ def _vector(row: Row, inputs: Inputs) -> Layer:
 def _raster(row: Row, inputs: Inputs, frame: Frame) -> Raster:
     if row.weight_field:
         raise row.fault("weight_field", tr("a raster has no fields. Leave this empty."))
-    if "minutes_field" in row.options or "weight" in row.options:
-        raise row.fault("options", tr("minutes_field and weight need a vector layer. Leave them out."))
-    return Raster(row.cell("layer"), row.layer, frame, inputs.job, row.band)
+    if row.options.keys() & {"minutes_field", "weight", "id_field"}:
+        raise row.fault(
+            "options", tr("minutes_field and weight need a vector layer, as does id_field. Leave them out.")
+        )
+    return Raster(row.cell("layer"), row.layer, frame, inputs.job, row.band, row.option_naming("band"))
+
+
+def _weighing(row: Row) -> Weighing:
+    unit = row.options.get("unit", "auto").lower()
+    units = [one for one in UNITS if one != "thousands" or not isinstance(row.layer, QgsRasterLayer)]
+    if unit not in units:
+        raise row.fault("options", tr("unit can only be one of: {units}.").format(units=", ".join(units)))
+    return Weighing(unit, row.options.get("id_field", ""), row.option_naming("unit"), row.option_naming("id_field"))
 
 
 def _demand(row: Row, inputs: Inputs, frame: Frame) -> DemandLayers:
+    how = _weighing(row)
     if isinstance(row.layer, QgsRasterLayer):
-        return Counts(None, _raster(row, inputs, frame), inputs.job)
+        raster = _raster(row, inputs, frame)
+        return Counts(None, raster, inputs.job, raster_unit=raster_unit(raster, how.unit, how.unit_key))
     if "weight" in row.options and (row.options["weight"].lower() != "count" or row.weight_field):
         raise row.fault("options", tr("weight can only be 'count', and only without a weight_field."))
     fields = {row.cell("weight_field"): row.weight_field, row.cell("options"): row.options.get("minutes_field", "")}
-    features = read_features(_vector(row, inputs), frame, inputs.job, ANY, fields)
+    features = read_weighted(inputs, _vector(row, inputs), frame, fields, how)
     points, lines, polygons = (len(paths.owner) > 0 for paths in (features.points, features.lines, features.rings))
-    if row.weight_field or "weight" in row.options or not (lines or polygons):
-        return Counts(features, None, inputs.job, *fields)
+    if row.weight_field or row.options.keys() & {"weight", "unit", "id_field"} or not (lines or polygons):
+        return Counts(features, None, inputs.job, *fields, how=how)
     if points + lines + polygons > 1:
         raise row.fault("layer", tr("this layer mixes kinds of geometry. Give a weight_field, or weight=count."))
     if "minutes_field" in row.options:

@@ -6,9 +6,9 @@ from typing import Any
 
 from ....ant_siting.objectives import Preference, make_objective
 from ....ant_siting.runtime import SitingError, named, tr
-from ...gis import ANY, LINE, Area, Frame, read_features, read_raster
+from ...gis import LINE, Area, Frame, read_features, read_raster
 from ...run import Inputs
-from ..demand.layers import Counts, Land, Routes
+from ..demand.layers import Land, Routes, read_counts
 from ..sites.values import from_field, from_raster
 from .goal import Goal, demand_goal, read_options, warn_of_other_goals
 
@@ -80,8 +80,7 @@ def _demand(inputs: Inputs, frame: Frame) -> Goal | None:
             raise SitingError(text.format(goal=goal))
         if raster is None:
             return None
-    features = None if layer is None else read_features(layer, frame, inputs.job, ANY, fields)
-    counts, minutes = Counts(features, raster, inputs.job, *fields), inputs.number("DEMAND_MINUTES") or None
+    counts, minutes = read_counts(inputs, frame, raster, fields), inputs.number("DEMAND_MINUTES") or None
     return demand_goal(goal, counts, minutes, "DEMAND_MINUTES", name="demand", **_settings(inputs, goal, "DEMAND"))
 
 

@@ -18,7 +18,8 @@ from ...parameters.objectives import OBJECTIVE_COLUMNS
 from ...run import Inputs, name_of
 
 _COMMON = ("name", "worst", "best", "floor", "membership", "shape", "points")
-_OF_LAYER = {"demand": ("minutes_field", "weight", "band", "type"), "values": ("band",)}
+OF_DEMAND = ("minutes_field", "weight", "unit", "id_field", "band")  # how a layer is read
+_OF_LAYER = {"demand": (*OF_DEMAND, "type"), "values": ("band",)}
 
 
 @dataclass
@@ -39,6 +40,9 @@ class Row:
     def cell(self, column: str) -> str:
         """A cell, as messages name it."""
         return tr("OBJECTIVES, row {row}, column '{column}'").format(row=self.number, column=column)
+
+    def option_naming(self, name: str) -> str:
+        return tr("the option {name}= in row {row} of OBJECTIVES").format(name=name, row=self.number)
 
     def fault(self, column: str, text: str) -> SitingError:
         return SitingError(f"{self.cell(column)}: {text}")

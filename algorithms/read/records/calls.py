@@ -13,11 +13,14 @@ from ....ant_siting.prepare import Field
 from ....ant_siting.prepare.calls import Calls, as_profile, call_sizes, call_types, calls_at
 from ....ant_siting.prepare.incidents import STAMPS, Export
 from ....ant_siting.prepare.replay import recorded_calls, with_busy_times
+from ....ant_siting.prepare.station_names import Mentions
+from ....ant_siting.prepare.values import as_texts
 from ....ant_siting.runtime import SitingError, named, tr
 from ....ant_siting.simulation.rules import Rules
 from ...gis import Features, each_feature
 from ...run import Inputs, plain_or_moment
 from ...view.study import Study
+from ..sites.records import named_as_in
 
 _STAMP_KEYS = {name: f"{name.upper()}_FIELD" for name in STAMPS}
 _OF_RECORDS = (*_STAMP_KEYS.values(), "TIME_FIELD", "INCIDENT_ID_FIELD", "STATION_FIELD")
@@ -103,7 +106,7 @@ def read_calls(inputs: Inputs, study: Study, rules: Rules) -> Calls:
         np.full(len(rows), usual) if kind is None else kind[inside],
         np.ones(len(rows), np.int64) if sizes is None else sizes[inside],
         _since(inputs, study, list(stamps), rules),
-        study.stations.names,
+        _station_names(inputs, study, export),
         inputs.job,
     )
     if "cleared" in stamps:
@@ -112,26 +115,27 @@ def read_calls(inputs: Inputs, study: Study, rules: Rules) -> Calls:
     return replace(calls, rate=level * (calls.rate / calls.rate.mean() if profile is None else profile))
 
 
+def _station_names(inputs: Inputs, study: Study, export: Export) -> list[str]:
+    if export.station is None:
+        return study.stations.names
+    called = sorted(set(as_texts(export.station.values)) - {""})
+    return named_as_in(study.stations, Mentions(called, inputs.text("STATION_FIELD"), export.station.where))
+
+
 def _since(inputs: Inputs, study: Study, stamps: list[str], rules: Rules) -> str:
     """The stamp from which a recorded time counts what a simulated one does."""
     calibration = study.travel.calibration if study.travel else None
     if inputs.choice("TIME_BASIS") == "travel":
         return "enroute"
-    if calibration is not None and not calibration.counts_handling and "dispatched" in stamps:
+    from_call = calibration is not None and calibration.counts_handling
+    if not from_call and "dispatched" in stamps:
         return "dispatched"
-    if rules.replays and "arrived" in stamps and calibration is None and {"received", "dispatched"} <= set(stamps):
+    if rules.replays and "arrived" in stamps and calibration is not None and from_call != ("received" in stamps):
         text = tr(
-            "The recorded times run from the call, and so hold call handling. The simulated ones compare with them "
-            "only if READY_MINUTES holds it too. A CALIBRATION on the same stamps sees to that."
+            "Of the recorded and the simulated times, only one counts call handling, so they do not compare. "
+            "Give RECEIVED_FIELD and DISPATCHED_FIELD as in the calibration, or clear ARRIVED_FIELD."
         )
-        inputs.job.warn(text)
-    elif rules.replays and "arrived" in stamps and calibration is not None:
-        if calibration.counts_handling != ("received" in stamps):
-            text = tr(
-                "Of the recorded and the simulated times, only one counts call handling, so they do not compare. "
-                "Give RECEIVED_FIELD and DISPATCHED_FIELD as in the calibration."
-            )
-            inputs.job.warn(text)
+        raise SitingError(text)
     return stamps[0]
 
 

@@ -14,6 +14,7 @@ from ...parameters.siting import problem_parameters
 from ...parameters.standards import standards
 
 _NOT_KEPT = ("STUDY", "THREADS")
+_ZONES = "DEMAND_ID_FIELD"  # a field of the travel table where there is one, and else of the demand
 _TABLES = (":OBJECTIVES", ":MATRIX")
 # Keys that change the figures wherever they count, unlike those of one algorithm's own question or report.
 _TERMS = {"STANDARD", "CLOSED", "CAPACITY", "CAPACITY_FIELD", "COMBINE", "SCALE"}
@@ -52,6 +53,8 @@ def as_entries(
         entry(name, one.name()): None if at_default(one, values.get(one.name())) else values[one.name()]
         for one in input_definitions(algorithm)
     }
+    if name == "stationcount" and is_empty(values.get("MATRIX")):
+        entries[_ZONES], entries[entry(name, _ZONES)] = entries[entry(name, _ZONES)], None
     if name == "placevehicles" and entries[entry(name, "COUNT")] is None and entries["CANDIDATES"] is not None:
         entries[entry(name, "COUNT")] = ""  # said outright, since `values_for` would otherwise allow no new site
     if name == "calibrateresponse" and not is_empty(values.get("INCIDENTS")):
@@ -73,6 +76,10 @@ def values_for(
     values = {}
     for key in (one.name() for one in input_definitions(algorithm)):
         names = [entry(name, key), *(f"{lender}:{key}" for lender in lenders)]
+        if key == _ZONES:
+            has_table = any(f"{one}:MATRIX" in entries for one in (name, *lenders))
+            names = names if has_table and algorithm.parameterDefinition("MATRIX") else [key]
+            names = [] if name == "sitefrommatrix" and not has_table else names
         if found := next((one for one in names if one in entries), None):
             values[key] = entries[found]
     if name == "placevehicles" and "EXISTING" in values and values.keys() & {"CANDIDATES", "EXCLUDE", "EXCLUDE_RASTER"}:

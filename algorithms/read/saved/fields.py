@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingAlgorithm
 
 from ....ant_siting.prepare import as_text
 from ....ant_siting.prepare.roads.osm import tag_fields
+from ....ant_siting.prepare.station_names import names_stations
 from ...parameters.objectives import OBJECTIVE_COLUMNS
 from ...parameters.phases import PHASE_COLUMNS
 from ...parameters.saved import entry
@@ -24,9 +25,10 @@ _ALSO_NAMED_BY = {
     "MATRIX": ("CAPACITY_FIELD", "LOAD_FIELD"),
 }
 # Fields that are read by their own name.
+_OF_PLANS = ("plan", "label", "station", "radius_m", "moved_km")
 _KNOWN = {
-    "PROPOSED": ("action", "moved_from", "redundant", "vehicles", "units"),
-    "FLEET": ("station", "type", "crew", "shift", "count", "change"),
+    "PROPOSED": ("action", "moved_from", "redundant", "vehicles", "units", *_OF_PLANS),
+    "FLEET": ("station", "type", "crew", "shift", "count", "change", "worth"),
 }
 
 
@@ -73,7 +75,7 @@ def _in_tables(entries: Mapping[str, Any], key: str, position: int) -> Iterator[
         # A site's value is a field of the candidates, whether or not they are among the layers too.
         if key == "CANDIDATES" or (key == "LAYERS" and row["layer"].removesuffix(".0") == str(position)):
             yield row["weight_field"]
-            yield from re.findall(r"(?i)minutes_field\s*=([^;]*)", row["options"])
+            yield from re.findall(r"(?i)(?:minutes|id)_field\s*=([^;]*)", row["options"])
 
 
 def _rows(entries: Mapping[str, Any], key: str, columns: Sequence[str]) -> Iterator[dict[str, str]]:
@@ -87,6 +89,9 @@ def _found(entries: Mapping[str, Any], key: str, fields: Sequence[str]) -> list[
     """Those that a run picks for itself."""
     if key in ("NETWORK", "GATES"):
         return [*tag_fields(fields, "highway", "fclass", "barrier").values(), likely_field(fields, _STREET_FIELDS)]
+    if key == "EXISTING" and "EXISTING_ID_FIELD" not in entries:
+        is_named = entries.keys() & {"FLEET", "MOVED_FROM_FIELD", "STATION_FIELD"}  # then every field is searched
+        return [one for one in fields if is_named or names_stations(one)]
     chosen = {"CANDIDATES": "CANDIDATE_ID_FIELD", "PROPOSED": "PROPOSED_ID_FIELD"}.get(key)
     if chosen is None or chosen in entries:
         return []

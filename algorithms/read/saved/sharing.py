@@ -7,6 +7,9 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 
+from ....ant_siting.prepare import as_text
+from ....ant_siting.prepare.counts import is_total
+from ....ant_siting.prepare.fleet_columns import describes_vehicles
 from ....ant_siting.runtime import named, tr
 from ...run import Inputs
 from ...run.addresses import harmless, harmless_name
@@ -23,7 +26,7 @@ def fit_to_share(inputs: Inputs, entries: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(value, list):
             return [shared(name, one, at) for at, one in enumerate(value, 1)]
         if isinstance(value, dict) and "features" in value:
-            return _with_fields(value, used_fields(inputs.algorithm, entries, name, value["fields"], position))
+            return _with_fields(name, value, used_fields(inputs.algorithm, entries, name, value["fields"], position))
         if isinstance(value, dict) and "source" in value and harmless(value["source"]) != value["source"]:
             return _without_parts(inputs, entries, name, value, position)
         return value
@@ -31,12 +34,17 @@ def fit_to_share(inputs: Inputs, entries: Mapping[str, Any]) -> dict[str, Any]:
     return {name: shared(name, value) for name, value in entries.items()}
 
 
-def _with_fields(copy: dict[str, Any], fields: list[str]) -> dict[str, Any]:
-    kept = [0, *(at for at, field in enumerate(copy["fields"], 1) if field in fields)]
-    return copy | {
-        "fields": fields,
-        "features": [[row[at] for at in kept if at < len(row)] for row in copy["features"]],
-    }
+def _with_fields(name: str, copy: dict[str, Any], used: list[str]) -> dict[str, Any]:
+    """Of an unused field there stays only the word that marks a row of totals."""
+    rows, columns = copy["features"], {}
+    for at, field in enumerate(copy["fields"], 1):
+        cells = [row[at] if at < len(row) else None for row in rows]
+        if field in used or (name == "FLEET" and describes_vehicles(field, cells)):
+            columns[field] = cells
+        elif totals := {cell for cell in set(map(as_text, cells)) if is_total(cell)}:
+            columns[field] = [cell if as_text(cell) in totals else None for cell in cells]
+    shapes = [row[0] if row else "" for row in rows]
+    return copy | {"fields": list(columns), "features": [list(row) for row in zip(shapes, *columns.values())]}
 
 
 def _without_parts(

@@ -8,14 +8,17 @@ import numpy as np
 
 from ....ant_siting.geometry import SpatialIndex
 from ....ant_siting.model import Plan, Vehicle
+from ....ant_siting.prepare import as_numbers
 from ....ant_siting.prepare.actions import ADD, CLOSE, STAFF
 from ....ant_siting.prepare.ids import positions
+from ....ant_siting.prepare.station_names import Mentions
 from ....ant_siting.prepare.stations import SAME_STATION_METRES
 from ....ant_siting.runtime import SitingError, folded, some_of, tr
 from ...run import Inputs
 from ...view.study import Study
 from .proposed import Rows
 from .proposed_vehicles import Said, of_new_site
+from .records import named_as_in
 
 AT_STATION_METRES = 2 * SAME_STATION_METRES  # a station stands for records on both sides of it
 
@@ -29,6 +32,25 @@ class Changes:
         self._row_of_site = row[rows.action[row] == ADD]
         about = np.isin(rows.action[row], (CLOSE, STAFF))
         self._at_station = list(dict.fromkeys(zip(row[about].tolist(), self._stations(xy[about], row[about]))))
+        self._names = self._station_names(inputs, xy, row)
+
+    def _station_names(self, inputs: Inputs, xy: np.ndarray, row: np.ndarray) -> list[str]:
+        """As the moves call them. A closure of the same name settles a move, and a search says how far each goes."""
+        rows, stations = self._rows, self._study.stations
+        settled = {"", *(folded(self._called[at]) for at, _ in self._at_station if rows.action[at] == CLOSE)}
+        moves = np.flatnonzero([rows.action[at] == ADD and folded(self._called[at]) not in settled for at in row])
+        if not len(moves) or stations.ids is None:
+            return stations.names
+        heading = inputs.text("MOVED_FROM_FIELD")
+        called = [self._called[at] for at in row[moves]]
+        mentions = Mentions(called, heading, rows.field("MOVED_FROM_FIELD", heading).where)
+        if rows.features.layer.find("moved_km") >= 0:
+            metres = 1000 * as_numbers(*rows.field("MOVED_FROM_FIELD", "moved_km"))[row[moves]]
+            places = self._study.problem.existing.places
+            mentions = mentions._replace(
+                placed=lambda found: np.isclose(np.hypot(*(places[found] - xy[moves]).T), metres, rtol=0.002, atol=2)
+            )
+        return named_as_in(stations, mentions)
 
     def _stations(self, xy: np.ndarray, row: np.ndarray) -> list[int]:
         study = self._study
@@ -93,7 +115,7 @@ class Changes:
         )
 
     def _origin(self, row: int, closing: dict[int, int]) -> int:
-        name, names = self._called[row], self._study.stations.names
+        name, names = self._called[row], self._names
         found = stations_called(name, names, ((station, self._called[other]) for station, other in closing.items()))
         if len(found) == 1:
             return found[0]

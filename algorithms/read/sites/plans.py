@@ -22,7 +22,7 @@ from ..travel import TravelSetup
 from .barriers import Barriers
 from .candidates import read_candidates, read_places
 from .changes import AT_STATION_METRES, Changes
-from .proposed import plan_names, read_rows, warn_of_moves
+from .proposed import plan_names, read_rows
 from .proposed_vehicles import read_vehicles
 from .records import records
 
@@ -45,8 +45,6 @@ def read_plans(inputs: Inputs, study: Study, barriers: Barriers | None = None) -
     said = read_vehicles(inputs, study, rows)
     if rows is None or not len(rows.action):
         return {"": GivenPlan(Plan(closed=closed))}
-    if not (closed or inputs.text("MOVED_FROM_FIELD") or inputs.text("ACTION_FIELD")):
-        warn_of_moves(inputs, rows)
     barriers, names, plans = barriers or Barriers(cast("TravelSetup", study.travel)), plan_names(inputs, rows), {}
     changes = Changes(inputs, study, rows, said, closed)
     for name in sorted(dict.fromkeys(names.tolist()), key=_in_order):
@@ -123,5 +121,7 @@ def as_in_a_search(inputs: Inputs, study: Study, given: Sequence[GivenPlan], alt
     listed = records(others.features, others.feature.tolist(), frame.points_out(problem.candidates, study.crs))
     count = len(study.problem.candidates)
     blank: list[object] = [None] * len(listed.fields)
-    listed = replace(listed, attributes=[blank] * count + listed.attributes, names=[""] * count + listed.names)
+    listed = replace(
+        listed, attributes=[blank] * count + listed.attributes, names=[""] * count + listed.names, ids=None
+    )
     return replace(study, problem=problem, candidates=listed)

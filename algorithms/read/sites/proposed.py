@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from ....ant_siting.prepare import Field, as_text
 from ....ant_siting.prepare.actions import ACTIONS, ADD, BARRIER, MOVE, as_action
 from ....ant_siting.runtime import SitingError, folded, some_of, tr
-from ...gis import ANY, POINT, POLYGON, Features, Frame, each_feature, read_features
-from ...run import Inputs, plain
+from ...gis import ANY, POINT, POLYGON, Features, Frame, read_features
+from ...run import Inputs
 from .records import all_fields
 
 MOST_PLANS = 1000
@@ -45,9 +45,7 @@ def read_rows(inputs: Inputs, frame: Frame) -> Rows | None:
     rows = Rows(features, np.full(len(features), ADD, object))
     _check_plan_count(inputs, rows)
     if not name:
-        _warn_of_actions(inputs, rows)
         return rows
-    _check_placed(inputs, features)
     typed = rows.field("ACTION_FIELD", name).values
     rows = Rows(features, np.array([as_action(value) for value in typed], object))
     if unknown := [at for at, action in enumerate(rows.action) if action not in ACTIONS]:
@@ -71,40 +69,6 @@ def _check_plan_count(inputs: Inputs, rows: Rows) -> None:
         if (count := len(set(map(as_text, field.values)))) > MOST_PLANS:
             text = tr("{field} names {count:,} plans, and the limit is {most:,}. Check the field, or filter the layer.")
             raise SitingError(text.format(field=field.where, count=count, most=MOST_PLANS))
-
-
-def _check_placed(inputs: Inputs, features: Features) -> None:
-    """A plan that has lost a row is another plan, such as half a move. Blank rows are no loss."""
-    layer, kept = features.layer, set(features.ids.tolist())
-    if layer.source.featureCount() == len(kept):
-        return
-    columns = [layer.field_index(inputs.text(key), key) for key in ("PLAN_FIELD", "ACTION_FIELD") if inputs.text(key)]
-    others = (one for one in each_feature(layer, inputs.job) if one.id() not in kept)
-    if lost := [str(one.id()) for one in others if any(as_text(plain(one[at])) for at in columns)]:
-        text = tr("{layer}: feature(s) {ids} belong to a plan, but have no usable place. Draw them, or delete them.")
-        raise SitingError(text.format(layer=layer, ids=some_of(lost)))
-
-
-def _warn_of_actions(inputs: Inputs, rows: Rows) -> None:
-    """A row that is meant to close a station would add one."""
-    at, expected = rows.features.layer.find("action"), {ADD, MOVE} if inputs.text("MOVED_FROM_FIELD") else {ADD}
-    if at >= 0 and set(map(as_action, rows.features.columns[f"#{at}"])) & set(ACTIONS) - expected:
-        text = tr(
-            "{layer} has a field 'action', but ACTION_FIELD is empty, so every row adds a station. "
-            "Choose that field if some are to move, close or staff one, or be barriers."
-        )
-        inputs.job.warn(text.format(layer=rows.features.layer))
-
-
-def warn_of_moves(inputs: Inputs, rows: Rows) -> None:
-    """A search's moved station would count twice."""
-    at = rows.features.layer.find("moved_from")
-    if at >= 0 and (names := some_of(dict.fromkeys(filter(None, map(as_text, rows.features.columns[f"#{at}"]))))):
-        text = tr(
-            "The field 'moved_from' of {layer} names stations ({names}), but they stay open beside their new sites. "
-            "To move them, choose that field as MOVED_FROM_FIELD."
-        )
-        inputs.job.warn(text.format(layer=rows.features.layer, names=names))
 
 
 def plan_names(inputs: Inputs, rows: Rows) -> np.ndarray:

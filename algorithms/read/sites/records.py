@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....ant_siting.prepare import as_text
+from ....ant_siting.prepare.station_names import Mentions, names_in_use
 from ...gis import Features
 from ...run import Layer
 from ...view.study import Records
@@ -22,10 +23,24 @@ def all_fields(layer: Layer) -> dict[str, str]:
 def records(features: Features, chosen: Sequence[int], places: np.ndarray, name_key: str = "") -> Records:
     """Of the `chosen` features. The column `name_key`, if it was read, names them."""
     columns = [features.columns[key] for key in all_fields(features.layer)]
-    names = features.columns.get(name_key)
-    return Records(
-        features.layer.source.fields(),
-        [[column[index] for column in columns] for index in chosen],
-        [(as_text(names[index]) if names else "") or str(features.ids[index]) for index in chosen],
-        places,
-    )
+    ids, names = features.ids[list(chosen)], features.columns.get(name_key)
+    texts = [as_text(names[index]) if names else "" for index in chosen]
+    attributes = [[column[index] for column in columns] for index in chosen]
+    return Records(features.layer.source.fields(), attributes, _filled(texts, ids), places, ids=None if names else ids)
+
+
+def named_as_in(stations: Records, mentions: Mentions, station: np.ndarray | None = None) -> list[str]:
+    """The records' names as another table has them. `station` is each one's, where some are one station."""
+    if stations.ids is None or not mentions.names:
+        return stations.names
+    headings = stations.fields.names()
+    fields = {name: [as_text(row[at]) for row in stations.attributes] for at, name in enumerate(headings)}
+    station = np.arange(len(stations.ids)) if station is None else station
+    names = names_in_use(fields, stations.ids.tolist(), station, mentions, by_line=stations.by_line)
+    return _filled(names, stations.ids)
+
+
+def _filled(names: list[str], ids: np.ndarray) -> list[str]:
+    """A feature with no name goes by its id, which must not pass for a station's number."""
+    mark = "#" if any(map(str.isdigit, names)) else ""
+    return [name or f"{mark}{number}" for name, number in zip(names, ids.tolist())]

@@ -7,6 +7,7 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from ....ant_siting.geometry import members
+from ....ant_siting.prepare.counts import as_amounts
 from ....ant_siting.runtime import Job, SitingError, named, tr
 from ...gis import Features, Raster
 from .candidates import Candidates
@@ -28,14 +29,15 @@ def from_field(name: str, key: str) -> SiteValues:
         if candidates.features is None:
             text = tr("{key} names a field of CANDIDATES, which is empty. Give CANDIDATES, or use a raster.")
             raise SitingError(text.format(key=named(key)))
-        return candidates.features.with_column(key, name).numbers(key)[candidates.feature]
+        features = candidates.features.with_column(key, name)
+        return as_amounts(features.columns[key], features.naming(key))[candidates.feature]
 
     return SiteValues(tr("the field '{name}' of CANDIDATES").format(name=name), at)
 
 
 def from_polygons(features: Features, key: str, job: Job) -> SiteValues:
     """The value of the polygon that a candidate lies in; of several, their mean."""
-    values = features.numbers(key)
+    values = as_amounts(features.columns[key], features.naming(key))
 
     def at(candidates: Candidates) -> np.ndarray:
         total, count = np.zeros((2, len(candidates.xy)))

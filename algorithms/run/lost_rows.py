@@ -42,7 +42,7 @@ def check_lost_rows(name: Layer, layer: QgsVectorLayer | None, job: Job, *, is_s
     for row in job.each(table.getFeatures()):
         if row.id() not in kept and not says_nothing(row.attributes()) and not _repeats_headings(row, table):
             lost.append(row.id())
-            if all(re.search(r"\d", as_text(plain(row[at]))) for at in places if at >= 0):
+            if any(re.search(r"\d", as_text(plain(row[at]))) for at in places if at >= 0):
                 mistyped.append(row.id())
     spared = _FEW * table.featureCount() if is_sample else 0
     if lost and (name.needs_every_row or not kept or len(mistyped) > spared):

@@ -133,6 +133,12 @@ def test_a_fleet_with_counts_has_that_many_vehicles(heading):
     assert reached(FLEET=counted, **BACKUP) == 101
 
 
+def test_a_blank_count_is_one_only_where_no_row_says_one():
+    assert reached(FLEET=table(station=["a", "b", "c"], count=[2, None, 2]), **BACKUP) == 101
+    gap = table(station=["a", "b", "c"], count=[2, None, 1])
+    assert "is empty for b" in refusal("evaluatesites", **given(FLEET=gap, **BACKUP))
+
+
 def test_a_fleet_with_a_column_for_each_type():
     wide = table(station=["a", "b", "c"], engines=[2, 1, None], ladders=[0, 1, 1], total=[2, 2, 1])
     assert [reached(FLEET=wide, **BACKUP), reached(FLEET=wide, **BACKUP | {"DEMAND_GOAL": "coverage"}, **LADDER)] == [

@@ -100,7 +100,12 @@ def _repeated(
     rows, kinds = list[int](), list[str]()
     for heading, cells in counts.items():
         where = layer.naming(heading, _KEYS["count"])
-        times = np.nan_to_num(as_numbers(cells, where), nan=0 if by_type else 1)
+        times = as_numbers(cells, where)
+        gaps = [name for name, count in zip(as_texts(fields["station"].values), times) if name and np.isnan(count)]
+        if gaps and not by_type and (times == 1).any():  # else a blank is how the table writes 1
+            text = tr("{field} is empty for {names}. Give the number of vehicles, or 0 for none.")
+            raise SitingError(text.format(field=where, names=some_of(gaps)))
+        times = np.nan_to_num(times, nan=0 if by_type else 1)
         if (wrong := (times < 0) | (times > MOST_ALIKE) | (times % 1 != 0)).any():
             text = tr("{field} holds {value:g}. Give each row's vehicles as a whole number from 0 to {most}.")
             raise SitingError(text.format(field=where, value=times[wrong][0], most=MOST_ALIKE))

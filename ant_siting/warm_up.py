@@ -1,4 +1,4 @@
-"""Fills the compile cache, in a process that the plugin starts for the purpose.
+"""Tries numba and fills the compile cache, in a process that the plugin starts for the purpose.
 
 It solves small problems and lists no kernels, so what it compiles is what real runs call.
 """
@@ -9,8 +9,6 @@ import ctypes
 import gc
 import os
 import sys
-import threading
-import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -40,6 +38,7 @@ from .appraisal.plan import Appraisal
 from .compiled import precompile
 from .compiled.folder import cache_folder
 from .geometry import Paths, SpatialIndex, inside, merge
+from .runtime import tr
 from .search.iteration import iterate
 
 _SIDE = 12_000.0  # metres
@@ -48,7 +47,6 @@ _WINDOWS_IDLE_PRIORITY = 0x40
 
 def main(task: str, folder: str) -> None:
     """The task is "colony", which a run waits for, or "usual". `folder` names the cache that the parent reads."""
-    threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.set_threshold(100_000)
     if task == "usual":
         _give_way()
@@ -59,13 +57,12 @@ def main(task: str, folder: str) -> None:
             usual_runs()
 
 
-def _end_with_parent() -> None:
-    """By writing to its pipe. A thread that waits to read one stalls the loading of libraries on Windows."""
-    try:
-        while os.write(1, b"."):
-            time.sleep(0.5)
-    finally:
-        os._exit(1)
+def try_numba() -> None:
+    """Compile and run a kernel that calls inner functions. Raises if that fails, or gives a wrong answer."""
+    corners = np.array([(0.0, 0.0), (10.0, 0.0), (10.0, 10.0)])
+    items, metres = SpatialIndex(corners).nearest(np.array([(13.0, 4.0)]), 1, Job(threads=1))
+    if (items[0, 0], metres[0, 0]) != (1, 5):
+        raise ArithmeticError(tr("compiled code gives a wrong answer"))
 
 
 def _give_way() -> None:

@@ -11,16 +11,16 @@ from typing import Any, cast
 
 from qgis.PyQt.QtCore import QThread
 
-from ...ant_siting.compiled.folder import CORE_NAME, cache_folder, is_cached
+from ...ant_siting.compiled.folder import CORE_NAME, IMPORTED_FROM, cache_folder, is_cached
 from ...ant_siting.compiled.waiting import coming
 from ...ant_siting.runtime import Cancelled
+from ...ant_siting.runtime.child import program, run_python
 from ...ant_siting.search.iteration import iterate
-from .child import module_paths, run_python
 from .inputs import Inputs
 
 _PROGRAM = """
 import sys
-module, task, folder, *sys.path[:] = sys.argv[1:]
+module, task, folder = sys.argv[1:]
 __import__(module, fromlist=["main"]).main(task, folder)
 """
 
@@ -50,11 +50,10 @@ class Child(QThread):
                 done.write_text(str(status))
 
     def _exit_status(self, folder: Path) -> int | None:
-        """None if it was stopped, or there is no Python."""
-        arguments = ["-c", _PROGRAM, f"{CORE_NAME}.warm_up", self._task, folder.name, *module_paths()]
-        with suppress(Cancelled, FileNotFoundError):
-            status = run_python(arguments, self._stopping.is_set).status
-            return 1 if status is None else status
+        """None if it was stopped, or Python did not start."""
+        arguments = program(_PROGRAM, f"{CORE_NAME}.warm_up", self._task, folder.name, first=[IMPORTED_FROM])
+        with suppress(Cancelled, OSError):
+            return run_python(arguments, self._stopping.is_set).status
         return None
 
 

@@ -17,10 +17,8 @@ from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 from numba.core.sigutils import normalize_signature
 
-from .folder import cache_folder, cache_root, digest, stem
+from .folder import cache_folder, digest, stem
 from .waiting import wait_for
-
-__all__ = ["cache_folder", "cache_root", "cached"]
 
 _SEAL = len(digest())
 
@@ -32,6 +30,7 @@ class _Cache(FunctionCache):
         super().__init__(function)
         attrgetter("_index_key", "_impl.reduce", "_impl.rebuild", "_impl.check_cachable")(self)
         attrgetter("_dump", "_load_data", "_open_for_write")(self._cache_file)
+        attrgetter("load_overload", "save_overload")(FunctionCache)  # or numba would call its own in place of ours
         self._function, self._folder = function, folder
 
     def _path(self, signature: Any, codegen: Any) -> Path:
@@ -69,7 +68,9 @@ def _outside_symbols(library: Any) -> list[str]:
     return [name for name in names if not name.startswith("llvm.")]
 
 
-def cached(compiled: Any, function: Callable[..., Any]) -> Any:
+def attach(compiled: Any, function: Callable[..., Any]) -> None:
+    """Raises if one of numba's private names is gone, and then leaves `compiled` without a cache."""
+    attrgetter("_cache")(compiled)
     folder = cache_folder()
     if folder is not None:
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # or numba writes beside the source
@@ -78,4 +79,3 @@ def cached(compiled: Any, function: Callable[..., Any]) -> Any:
                 compiled._cache = _Cache(function, folder)
         finally:
             numba.config.CACHE_DIR = before
-    return compiled

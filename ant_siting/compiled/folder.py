@@ -22,6 +22,8 @@ import numpy as np
 from ..runtime.folders import cache_root, require_writable
 
 CORE, CORE_NAME = Path(__file__).absolute().parents[1], __name__.rsplit(".", 2)[0]
+# The cache is keyed by import name, so a child process imports the core from here, just as this one did.
+IMPORTED_FROM = str(CORE.parents[CORE_NAME.count(".")])
 _UNUSED_DAYS = 30
 
 

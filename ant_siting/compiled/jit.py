@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 @cache
 def backend() -> ModuleType:
-    """The module that drives numba. Raises SitingError if this numba lacks one of the private calls that it needs."""
+    """The module that drives numba. Raises SitingError if this numba lacks what no kernel can do without."""
     import numba
 
     try:

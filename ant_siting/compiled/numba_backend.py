@@ -1,10 +1,14 @@
-"""All that is asked of numba, its private calls included. `jit.backend` imports this on first use."""
+"""All that is asked of numba. `jit.backend` imports this on first use.
+
+`pipeline` and `cache` rest on numba's private names, and only save time. Where a numba lacks one, kernels do without.
+"""
 
 from __future__ import annotations
 
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, partial, reduce
 from operator import attrgetter
 from typing import Any, Callable
@@ -16,31 +20,59 @@ from numba import types
 from numba.core import event
 from numba.core.ccallback import CFunc
 from numba.core.cgutils import pack_array
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.sigutils import normalize_signature
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, typeof_impl
 
-from .cache import cached
-from .pipeline import InnerCompiler, KernelCompiler, Steps, require_private_calls
+from .waiting import step
 
 DISABLED = bool(numba.config.DISABLE_JIT)
 # No parallel=True: on numba's workqueue layer it aborts the process when two runs overlap.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_GONE = (ImportError, AttributeError, KeyError, TypeError)
+
+
+class _Steps(event.Listener):
+    def on_start(self, _: Any) -> None:
+        step()
+
+    def on_end(self, _: Any) -> None:
+        """An error may be on its way up, and must not be replaced."""
 
 
 def start(stand_in: type) -> None:
-    """Let compiled code call a `stand_in`. Raises if a private name is gone, since setting one would do nothing."""
-    if not DISABLED:
-        probe = numba.njit(cache=False)(start)
-        attrgetter("_cache", "get_call_template", "typingctx.refresh", "typingctx.resolve_value_type")(probe)
-        attrgetter(*_INNER)(cpu_target.options)
-        require_private_calls()
-        cached(probe, start)
-        event.register("numba:run_pass", Steps())
+    """Let compiled code call a `stand_in`, and a job cancel the compiling."""
+    attrgetter("refresh", "resolve_value_type")(cpu_target.typing_context)
+    event.register("numba:run_pass", _Steps())
     typeof_impl.register(stand_in)(lambda lazy, _: _type_of(lazy.target))
+
+
+@cache
+def compilers() -> tuple[type, type]:
+    """Those for kernels and for inner functions: ours, or else numba's stock one."""
+    try:
+        from . import pipeline
+
+        pipeline.require_private_calls()
+    except _GONE:
+        return Compiler, Compiler
+    return pipeline.KernelCompiler, pipeline.InnerCompiler
+
+
+def _cached(compiled: Any, function: Callable[..., Any]) -> Any:
+    """With our cache or with none. numba's own can run the wrong code, as `cache` explains."""
+    with suppress(*_GONE):
+        from .cache import attach
+
+        attach(compiled, function)
+    return compiled
+
+
+def _known(**options: bool) -> dict[str, bool]:
+    """Those of these undocumented options that this numba has. Each only leaves out code that would go unused."""
+    return {name: value for name, value in options.items() if hasattr(cpu_target.options, name)}
 
 
 def _type_of(function: Any) -> Any:
@@ -62,7 +94,8 @@ def _unchecked(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    return cached(numba.njit(**_OPTIONS, pipeline_class=KernelCompiler)(function), function)
+    options = _OPTIONS | _known(no_cfunc_wrapper=True)
+    return _cached(numba.njit(**options, pipeline_class=compilers()[0])(function), function)
 
 
 def _general(kind: Any) -> Any:
@@ -71,18 +104,19 @@ def _general(kind: Any) -> Any:
 
 
 def inner(function: Callable[..., Any]) -> Any:
-    compiled = numba.njit(**_INNER, pipeline_class=InnerCompiler)(function)
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda arguments, keywords: template(tuple(map(_general, arguments)), keywords)
+    options = _OPTIONS | _known(no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
+    compiled = numba.njit(**options, pipeline_class=compilers()[1])(function)
+    if template := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda arguments, keywords: template(tuple(map(_general, arguments)), keywords)
     return compiled
 
 
 @cache  # the machine code goes with the object
 def callback(function: Callable[..., Any], signature: str) -> Any:
     with global_compiler_lock:
-        options = {"error_model": "numpy", "_nrt": False}
-        compiled = CFunc(function, normalize_signature(signature), {}, options, KernelCompiler)
-        cached(compiled, function).compile()
+        options = {"error_model": "numpy", **_known(_nrt=False)}
+        compiled = CFunc(function, normalize_signature(signature), {}, options, compilers()[0])
+        _cached(compiled, function).compile()
     return compiled
 
 
@@ -91,7 +125,10 @@ def cast(dtype: type) -> Any:
 
 
 def zero_counter() -> Any:
-    return trailing_zeros
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return intrinsic(lambda typing, bits: (bits(bits), generate))
 
 
 def caller() -> Any:

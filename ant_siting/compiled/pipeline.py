@@ -10,9 +10,9 @@ from operator import attrgetter
 from typing import Any
 
 from llvmlite import binding, ir
-from numba.core import event
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags
+from numba.core.registry import cpu_target
 
 from .waiting import step
 
@@ -23,16 +23,10 @@ _DEFAULT_FLAGS = Flags().values()
 def require_private_calls() -> None:
     """Raises if one is gone, since overriding it would do nothing."""
     attrgetter("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals")(JITCodeLibrary)
+    library = JITCodeLibrary(cpu_target.target_context.codegen(), "probe")
+    attrgetter("_final_module", "create_ir_module", "enable_object_caching")(library)
     attrgetter("compile_extra")(Compiler)
     _QuickFlags(Flags()).values()
-
-
-class Steps(event.Listener):
-    def on_start(self, _: Any) -> None:
-        step()
-
-    def on_end(self, _: Any) -> None:
-        """An error may be on its way up, and must not be replaced."""
 
 
 class _Whole(JITCodeLibrary):

@@ -9,8 +9,8 @@ from pathlib import Path
 
 
 def cache_root() -> Path:
-    if "ANT_SITING_CACHE" in os.environ:
-        return Path(os.environ["ANT_SITING_CACHE"])
+    if chosen := os.environ.get("ANT_SITING_CACHE"):
+        return Path(chosen)
     if sys.platform == "win32":
         base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
     elif sys.platform == "darwin":

@@ -55,6 +55,11 @@ class Job:
         if text not in self.warnings:
             self.warnings.append(text)
 
+    @property
+    def whole(self) -> Job:
+        """The job that the user watches, for what even a quiet search must tell."""
+        return self
+
     @contextmanager
     def running(self) -> Iterator[None]:
         """Let this job watch and cancel what is compiled on this thread and on those of `map`."""
@@ -108,6 +113,10 @@ class Quiet(Job):
 
     def cancelled(self) -> bool:
         return self._job.cancelled()
+
+    @property
+    def whole(self) -> Job:
+        return self._job.whole
 
 
 def slices(count: int, size: int) -> list[slice]:

@@ -1,18 +1,22 @@
 """Finding and installing numba, with stand-ins for its wheels. tests/install/test_bare.py takes the real ones."""
 
 import base64
+import os
 import sys
 
 import numpy as np
 import pytest
 from packaging.requirements import Requirement
 from qgis.core import QgsSettings
+from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from ant_siting.runtime import Cancelled, Job, SitingError
-from ant_siting_plugin.algorithms.run.numba_setup import installing, shelf, status
+from ant_siting_plugin.algorithms.run.numba_setup import installing, proxies, shelf, status
 from ant_siting_plugin.algorithms.run.numba_setup.versions import requirement
 from helpers.index import index, only_from, wheel
 from helpers.running import refusal, run
+
+DIRECT = QNetworkProxy(QNetworkProxy.ProxyType.NoProxy)
 
 
 @pytest.fixture(autouse=True)
@@ -24,6 +28,7 @@ def root(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(status, "_seen", {})
     monkeypatch.setattr(status, "cache_root", lambda: tmp_path / "cache")
+    monkeypatch.setattr(proxies.QNetworkProxyFactory, "systemProxyForQuery", lambda query: [DIRECT])
     for name in ("numba", "llvmlite"):
         monkeypatch.delitem(sys.modules, name, raising=False)
     return folder
@@ -152,6 +157,69 @@ def test_it_goes_through_the_proxy_of_qgis(wheels, monkeypatch, tmp_path):
             QgsSettings().remove("proxy")
     assert not direct.requests
     assert {login for _, login in proxy.requests} == {"Basic " + base64.b64encode(b"zoe:a:b@c/d").decode()}
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        ("socket.gaierror(11001, 'getaddrinfo failed')", "getaddrinfo failed"),
+        ("OSError(101, 'Das Netzwerk ist nicht erreichbar')", "nicht erreichbar"),
+        ("socket.timeout('timed out')", "time|respond"),
+    ],
+)
+def test_a_machine_that_is_offline_is_told_so_and_why(wheels, monkeypatch, tmp_path, error, words):
+    (tmp_path / "sitecustomize.py").write_text(f"import socket\ndef fail(*_): raise {error}\nsocket.getaddrinfo = fail")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    with index(wheels) as server, pytest.raises(SitingError, match=f"cannot be reached .*({words})"):
+        pointed_at(server.url, monkeypatch, tmp_path)
+        installing.install(Job())
+
+
+@pytest.mark.parametrize(
+    ("ending", "code", "words"),
+    [
+        ("numba", 403, "cannot be reached .*403"),
+        ("llvmlite", 407, "cannot be reached .*407"),
+        ("numba", 503, "cannot be reached .*503"),
+        (".whl", 403, "cannot be reached .*403"),
+        ("numba", 404, "has no wheels"),
+    ],
+)
+def test_an_index_that_is_barred_is_not_taken_for_one_without_wheels(
+    wheels, monkeypatch, tmp_path, ending, code, words
+):
+    with index(wheels, refuses=lambda name: code * name.endswith(ending)) as server:
+        pointed_at(server.url, monkeypatch, tmp_path)
+        with pytest.raises(SitingError, match=words):
+            installing.install(Job())
+
+
+def test_where_pip_has_no_way_out_it_takes_those_of_the_systems_proxy_script(wheels, monkeypatch, tmp_path):
+    barred, asked = {"refuses": lambda name: 403}, []
+    with index(wheels, **barred) as direct, index(wheels, **barred) as first, index(wheels) as second:
+
+        def script(query):
+            asked.append(query.url().toString())
+            kind = QNetworkProxy.ProxyType.HttpProxy
+            return [*(QNetworkProxy(kind, "127.0.0.1", each.server_port) for each in (first, second)), DIRECT]
+
+        monkeypatch.setattr(proxies.QNetworkProxyFactory, "systemProxyForQuery", script)
+        pointed_at(direct.url, monkeypatch, tmp_path)
+        installing.install(Job())
+    assert contents() == ["llvmlite-0.43.0.dist-info", "numba-0.60.0.dist-info"]
+    assert asked == [f"{direct.url}/numba/"]
+    assert len(direct.requests) == len(first.requests) == 1
+
+
+def test_a_numba_that_compiles_plain_functions_but_not_ours_fails_the_trial(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import numba.extending\n"
+        "numba.njit(lambda x: x + 1)(1)\n"
+        "numba.extending.typeof_impl.register = lambda kind: lambda function: function"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("ANT_SITING_CACHE", str(tmp_path / "compiled"))
+    assert status.trial(Job()).state == "broken"
 
 
 def test_what_a_killed_install_left_is_passed_over_and_swept(wheels, root):

@@ -58,7 +58,8 @@ class Installation:
 
     def start(self, name="core", prefix=(), program=PROGRAM):
         ours = ("ANT_SITING_CACHE", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR", "PYTHONPATH")
-        environment = {key: value for key, value in os.environ.items() if key not in ours} | {"HOME": str(self.home)}
+        environment = {key: value for key, value in os.environ.items() if key not in ours}
+        environment |= dict.fromkeys(("HOME", "USERPROFILE"), str(self.home))
         command = [*prefix, sys.executable, "-B", "-c", program, name]
         return subprocess.Popen(
             command, cwd=self.package.parents[name.count(".")], env=environment, stdout=subprocess.PIPE

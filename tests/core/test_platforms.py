@@ -8,11 +8,13 @@ import sys
 import numpy as np
 import platform_runs
 import pytest
+import renamed_numba
 
 from ant_siting.compiled.jit import backend
 from ant_siting.compiled.state import Packed
 from ant_siting.objectives.counting.term import count_term
 from ant_siting.objectives.term import RunningTerms, Term
+from ant_siting.runtime.folders import cache_root
 from ant_siting.search.perturbation import Scent
 from helpers import ROOT
 from helpers.windows import Numpy1OnWindows, on_windows, signatures
@@ -22,7 +24,7 @@ def test_the_stand_in_narrows_as_windows_does():
     windows = Numpy1OnWindows()
     assert not (windows.array([-1, 1]) << 32).any()
     assert windows.full(2, -1).dtype == windows.r_[0, windows.cumsum([True])].dtype == np.int32
-    assert windows.full(2, -1, np.int64).dtype == windows.cumsum(np.arange(2)).dtype == np.int64
+    assert windows.full(2, -1, np.int64).dtype == windows.cumsum(np.arange(2, dtype=np.int64)).dtype == np.int64
 
 
 def test_32_bit_integers_change_no_answer_and_reach_no_kernel(monkeypatch):
@@ -48,16 +50,27 @@ def test_without_the_jit_the_answers_are_the_same():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "removal",
+    ("names", "stock", "cached"),
     [
-        "import numba.core.codegen as m; del m.CPUCodeLibrary._optimize_final_module",
-        "import numba.core.dispatcher as m; del m._DispatcherBase.get_call_template",
-        "import numba.core.registry as m; m.cpu_target.options = object",
+        ("_optimize_final_module", True, True),
+        ("_final_module get_call_template no_cpython_wrapper no_cfunc_wrapper", True, False),
+        ("_index_key", False, False),
     ],
 )
-def test_a_numba_that_lacks_a_private_call_is_refused_by_name(removal):
-    done = python("-c", f"{removal}; from ant_siting.compiled.jit import backend; backend()")
-    assert f"SitingError: Ant Siting cannot use numba {backend().numba.__version__}" in done.stderr
+def test_a_numba_that_has_renamed_private_names_gives_the_same_answers(names, stock, cached, tmp_path):
+    done = python(str(ROOT / "tests" / "core" / "renamed_numba.py"), *names.split(), ANT_SITING_CACHE=str(tmp_path))
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout) == {"stock": stock, "answers": pytest.approx(renamed_numba.answers())}
+    assert any(tmp_path.rglob("*.nb[ci]")) == cached
+
+
+def test_this_numba_needs_no_such_fallback():
+    assert [each.__name__ for each in backend().compilers()] == ["KernelCompiler", "InnerCompiler"]
+
+
+def test_an_empty_variable_does_not_put_the_cache_in_the_working_folder(monkeypatch):
+    monkeypatch.setenv("ANT_SITING_CACHE", "")
+    assert cache_root().parts[-2:] == ("ant-siting", "compiled")
 
 
 def test_an_array_or_an_address_of_the_wrong_type_is_refused():

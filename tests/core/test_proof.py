@@ -7,7 +7,7 @@ import naive_model as naive
 import numpy as np
 import pytest
 
-from ant_siting import Membership, Preference, Settings, SiteValue, Spacing, Stations, solve
+from ant_siting import Job, Membership, Preference, Settings, SiteValue, Spacing, Stations, solve
 from ant_siting.model.settings import COMBINE, MEMBERSHIPS
 from ant_siting.objectives.choices import totals
 from ant_siting.search.proof import highs, narrowing, prover
@@ -50,12 +50,13 @@ def check(problem, **settings):
     best = max((judge.combined(plan, False) for plan in feasible), default=None)
     highest = max((judge.combined(plan) for plan in feasible), default=0)
     for seconds in (0, 100):
-        result = solve(problem, replace(POOR, proof_seconds=seconds, **settings))
+        job = Job()
+        result = solve(problem, replace(POOR, proof_seconds=seconds, **settings), job)
         assert result.upper_bound is None or result.upper_bound >= highest - near
         if result.optimal:
             assert judge.feasible(result.plan)
             assert judge.combined(result.plan, False) >= best - near
-    assert result.optimal if feasible else result.unproven == "floors"
+    assert result.optimal if feasible else result.unproven == "floors", (result.unproven, job.warnings)
     assert result.score.value == pytest.approx(judge.combined(result.plan), abs=near)
     return result
 

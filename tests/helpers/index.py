@@ -26,6 +26,9 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server, name = self.server, urlsplit(self.path).path.strip("/").split("/")[-1]
         server.requests.append((self.path, self.headers.get("Proxy-Authorization")))
+        if server.refuses(name):
+            self.send_error(server.refuses(name))
+            return
         links = "".join(f'<a href="/{one.name}">{one.name}</a>' for one in server.folder.glob(f"{name}-*.whl"))
         body = (server.folder / name).read_bytes() if name.endswith(".whl") else links.encode()
         self.send_response(200)
@@ -44,10 +47,14 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def index(folder, stalls=False):
-    """It answers as a proxy too. If it `stalls`, it does so half way through llvmlite, and sets `half_way`."""
+def index(folder, stalls=False, refuses=lambda name: 0):
+    """It answers as a proxy too. If it `stalls`, it does so half way through llvmlite, and sets `half_way`.
+
+    `refuses` gives the HTTP error for a page's or a file's name, or 0.
+    """
     server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
     server.folder, server.stalls, server.requests = folder, stalls, []
+    server.refuses = refuses
     server.half_way, server.closing = threading.Event(), threading.Event()
     server.url = f"http://127.0.0.1:{server.server_port}/simple"
     threading.Thread(target=server.serve_forever, daemon=True).start()

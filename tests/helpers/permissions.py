@@ -11,6 +11,8 @@ import pytest
 @contextlib.contextmanager
 def read_only(folder):
     """Yields the words to put before a command, so that it heeds the permissions."""
+    if os.name == "nt":
+        pytest.skip("on Windows a folder's mode does not keep files out")
     prefix = []
     if os.geteuid() == 0 and shutil.which("setpriv"):
         prefix = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]

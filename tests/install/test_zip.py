@@ -2,11 +2,12 @@
 
 import ast
 import configparser
+import json
 import re
 import subprocess
 import sys
 import zipfile
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 import plugin_zip
 import pytest
@@ -50,10 +51,15 @@ def test_metadata(names):
     assert f'\nversion = "{metadata["version"]}"' in (ROOT / "pyproject.toml").read_text(encoding="utf-8")
 
 
-def test_bandit_finds_nothing(tmp_path):
-    command = [sys.executable, "-m", "bandit", "--quiet", "--ignore-nosec", "-r", plugin_zip.install(tmp_path)]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8")
-    assert done.returncode == 0, done.stdout + done.stderr
+def test_bandit_finds_only_the_one_launcher_of_child_processes(tmp_path):
+    """It reports every use of `subprocess`: the import (B404), and a call without a shell (B603)."""
+    folder = plugin_zip.install(tmp_path)
+    command = [sys.executable, "-m", "bandit", "--quiet", "--ignore-nosec", "--format", "json", "-r", folder]
+    report = json.loads(subprocess.run(command, capture_output=True, encoding="utf-8").stdout)
+    found = [(Path(one["filename"]), one["test_id"], one["issue_severity"]) for one in report["results"]]
+    launcher = folder / "ant_siting" / "runtime" / "child.py"
+    assert sorted(found) == [(launcher, "B404", "LOW"), (launcher, "B603", "LOW")]
+    assert not report["errors"]
 
 
 def test_the_source_is_python_3_9_and_imports_only_what_qgis_ships_and_numba():

@@ -15,8 +15,9 @@ import numpy as np
 
 from ....ant_siting.compiled.folder import cache_folder
 from ....ant_siting.runtime import Job, SitingError, tr
-from . import pip, shelf
+from . import shelf
 from .advice import by_hand
+from .pip import Pip
 from .status import Status, status, trial
 from .versions import requirement, series
 
@@ -51,15 +52,15 @@ def install(job: Job, wheels: Path | None = None) -> Status:
 def _unpack_both(job: Job, folder: Path, scratch: Path, wheels: Path | None) -> None:
     """A release whose llvmlite has no wheel for this system gives way to the one before."""
     passed_over: list[int] = []
-    stop = _watching(job, [folder, scratch])
+    pip = Pip(scratch, wheels, _watching(job, [folder, scratch]))
     while wanted := requirement(np.__version__, passed_over):
         job.info(tr("Fetching {wanted}.").format(wanted=wanted))
-        if not pip.unpack(wanted, folder, scratch, wheels, stop):
+        if not pip.unpack(wanted, folder):
             break
         numba = PathDistribution(next(folder.glob("numba-*.dist-info")))
         needed = next(re.sub(r"[ ()]", "", one) for one in numba.requires or () if one.startswith("llvmlite"))
         job.info(tr("Fetching {wanted}.").format(wanted=needed))
-        if pip.unpack(needed, folder, scratch, wheels, stop):
+        if pip.unpack(needed, folder):
             return
         passed_over.append(series(numba.version)[1])
         shutil.rmtree(folder)

@@ -10,25 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....ant_siting.compiled.folder import CORE, CORE_NAME, digest
+from ....ant_siting.compiled.folder import CORE, CORE_NAME, IMPORTED_FROM, digest
 from ....ant_siting.runtime import Job, tr
+from ....ant_siting.runtime.child import program, run_python
 from ....ant_siting.runtime.folders import cache_root
-from ..child import module_paths, run_python
 from . import shelf
 from .versions import OLDEST, series
 
 READY, MISSING, STALE, OLD, BROKEN = "ready", "missing", "stale", "old", "broken"
 _STARTED, _MARK = "numba next", "numba version:"
-# It compiles and runs a function, since that is where a system that forbids it kills the process.
+# It compiles and runs one of our kernels, since that is where a system that forbids it kills the process.
 _TRIAL = f"""
 import sys
-core, *sys.path[:] = sys.argv[1:]
 import numpy
 print({_STARTED!r}, flush=True)
 import numba
 print({_MARK!r}, numba.__version__, flush=True)
-__import__(core + ".compiled", fromlist=["backend"]).backend()
-sys.exit(numba.njit(lambda x: x + 1)(1) != 2)
+__import__(sys.argv[1] + ".warm_up", fromlist=["try_numba"]).try_numba()
 """
 _seen: dict[str, Status] = {}
 
@@ -74,7 +72,7 @@ def status(job: Job, *, afresh: bool = False) -> Status:
         return known
     try:
         found = _or_stale(trial(job))
-    except FileNotFoundError:  # no Python to try it in, so only this process can tell
+    except OSError:  # no Python to try it in, so only this process can tell
         return Status(READY)
     _seen[_fingerprint()] = found
     with suppress(OSError, RuntimeError):  # RuntimeError: no home folder
@@ -87,8 +85,8 @@ def status(job: Job, *, afresh: bool = False) -> Status:
 
 def trial(job: Job, first: Path | None = None) -> Status:
     """With the packages in the folder `first` before all others."""
-    paths = [*([] if first is None else [str(first)]), *module_paths()]
-    ended = run_python(["-c", _TRIAL, CORE_NAME, *paths], job.cancelled)
+    folders = [IMPORTED_FROM] if first is None else [str(first), IMPORTED_FROM]
+    ended = run_python(program(_TRIAL, CORE_NAME, first=folders), job.cancelled)
     if _STARTED not in ended.lines:  # no fault of numba's
         raise FileNotFoundError(0, tr("QGIS's Python does not start by itself"))
     version = next((line.removeprefix(_MARK).strip() for line in ended.lines if line.startswith(_MARK)), "")
@@ -114,7 +112,7 @@ def _origin(package: str) -> Path | None:
 
 
 def _fingerprint() -> str:
-    files = [*filter(None, map(_origin, ("numba", "llvmlite"))), CORE / "compiled" / "numba_backend.py"]
+    files = [*filter(None, map(_origin, ("numba", "llvmlite"))), *sorted((CORE / "compiled").glob("*.py"))]
     stamps = [f"{file} {file.stat().st_mtime}" for file in files if file.exists()]
     return digest(f"{sys.version} {np.__version__} {stamps}".encode())
 

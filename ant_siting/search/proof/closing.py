@@ -61,13 +61,14 @@ def tightened(upper: float, bound: Bound, layout: np.ndarray, score: Score) -> f
 def close_gap(result: Result, run: Run, bottlenecks: Bottlenecks | None) -> Result:
     scorer, job, seconds = result.scorer, result.scorer.job, run.settings.proof_seconds
     if not highs.available():
+        job.whole.warn(tr("No proof was sought, since `proof_seconds` needs SciPy 1.10 or later."))
         return replace(result, unproven="scipy")
     job.info(tr("Seeking a proof for up to {seconds:g} s.").format(seconds=seconds))
     layout, bottlenecks = scorer.problem.layout(result.plan), bottlenecks or Bottlenecks(scorer)
     prover = Prover(scorer, bottlenecks, layout, np.inf if result.upper_bound is None else result.upper_bound)
     prover.run(seconds, lambda share: job.progress(_SEARCH + (1 - _SEARCH) * share))
     if prover.failure:
-        job.warn(tr("HiGHS gave no answer: {cause}").format(cause=prover.failure))
+        job.whole.warn(tr("HiGHS gave no answer. {cause}").format(cause=prover.failure))
     if prover.layout is not layout:
         plan = scorer.problem.plan(prover.layout)
         job.info(tr("The proof found a better plan."))

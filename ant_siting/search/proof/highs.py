@@ -2,28 +2,38 @@
 
 It cannot be interrupted, overruns its time limit, and in older SciPy holds Python's lock meanwhile. On a thread it
 would freeze QGIS. A process can be ended at any moment, and takes its memory with it.
+A programme is made from the places of calls, so it goes through a pipe and never to the disk.
 """
 
 from __future__ import annotations
 
-import os
-import shutil
-import sys
-import tempfile
+import io
+import json
 import time
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Callable, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from .process import Process
+from ...runtime import tr
+from ...runtime.child import Child, program
 
 _GRACE = 1.0  # seconds past its limit, before it is ended
+_CHECK_SECONDS = 1.0
+_ROUNDING = 1e-4  # of a gain
+_SCRIPT = Path(__file__).with_name("highs_process.py")
+_RUN_SCRIPT = "import runpy, sys; runpy.run_path(sys.argv.pop(1), run_name='__main__')"
+_MARK = "answer:"
 
 
 class Failed(Exception):
     """HiGHS could not be run, or gave up. The message is for the user."""
+
+
+class _Overdue(Exception):
+    """HiGHS has overrun its limit."""
 
 
 class Answer(NamedTuple):
@@ -45,30 +55,43 @@ class Highs:
 
     def __init__(self, waiting: Callable[[], None]) -> None:
         self._waiting = waiting
-        self._process: Process | None = None
-        self._folder: Path | None = None
+        self._child: Child | None = None
 
     def close(self) -> None:
-        process, folder, self._process, self._folder = self._process, self._folder, None, None
-        if process is not None:
-            process.end()
-        if folder is not None:
-            shutil.rmtree(folder, ignore_errors=True)
+        if self._child is not None:
+            self._child.close()
+            self._child = None
 
-    def _started(self) -> tuple[Process, Path]:
-        if self._process is None or self._folder is None:
-            self._folder = Path(tempfile.mkdtemp(prefix="ant-siting-"))
-            script, path = Path(__file__).with_name("highs_process.py"), map(os.path.abspath, sys.path)
-            self._process = Process(script, [str(self._folder), *path], self._folder / "log.txt")
-        return self._process, self._folder
+    def _started(self) -> Child:
+        if self._child is None:
+            try:
+                self._child = Child(program(_RUN_SCRIPT, str(_SCRIPT), _MARK), {"OPENBLAS_NUM_THREADS": "1"})
+            except OSError as error:
+                raise Failed(tr("Its process could not start. {error}").format(error=error)) from None
+        return self._child
 
     def maximise(self, arrays: dict[str, np.ndarray], seconds: float, gap: float) -> Answer:
-        """`arrays` are a `Program`'s. It may stop once the bound is within `gap` times the size of its best gain."""
+        """`arrays` are a `Program`'s. It may stop once the bound is within `gap` times the size of its best gain.
+
+        Presolve can cut off solutions, and "infeasible", "optimal" and the bound are then all wrong (scipy/scipy#18907,
+        ERGO-Code/HiGHS#1725). So the bound comes from a run without it. That errs too, far more rarely and on other
+        programmes, so a brief run with presolve then looks for a solution that refutes the bound.
+        """
+        deadline = time.monotonic() + seconds
+        answer = self._solved(arrays, seconds, gap, presolve=False)
+        left = min(deadline - time.monotonic(), _CHECK_SECONDS)
+        if answer.bound < np.inf and left > 0:
+            with suppress(Failed):
+                values = self._solved(arrays, left, gap, presolve=True).values
+                if values is not None and arrays["gain"] @ values > answer.bound + _ROUNDING:
+                    return Answer(values, np.inf)
+        return answer
+
+    def _solved(self, arrays: dict[str, np.ndarray], seconds: float, gap: float, *, presolve: bool) -> Answer:
+        question = {**arrays, "gap": gap, "presolve": presolve, "until": time.time() + 0.95 * seconds}
         try:
-            answer = self._asked({**arrays, "gap": gap, "until": time.time() + 0.95 * seconds}, seconds + _GRACE)
-        except OSError as error:
-            raise Failed(str(error)) from None
-        if answer is None:
+            answer = self._asked(question, seconds + _GRACE)
+        except _Overdue:
             self.close()
             return Answer(None, np.inf)
         if not answer["ended"]:
@@ -77,20 +100,27 @@ class Highs:
             return Answer(None, -np.inf if answer["infeasible"] else np.inf)
         # What HiGHS set aside as within the gap counts too, whatever bound it reports.
         gain, bound = float(answer["gain"]), float(answer["bound"])
-        return Answer(answer["values"], np.inf if np.isnan(bound) else max(bound, gain + gap * abs(gain)))
+        return Answer(np.array(answer["values"]), np.inf if np.isnan(bound) else max(bound, gain + gap * abs(gain)))
 
-    def _asked(self, question: dict, seconds: float) -> dict[str, np.ndarray] | None:
-        """None if the time ran out."""
-        deadline, (process, folder) = time.monotonic() + seconds, self._started()
-        path = folder / "answer.npz"
-        path.unlink(missing_ok=True)
-        np.savez(folder / "question.npz", **question)
-        process.send_line()
-        while not path.exists():
+    def _asked(self, question: dict[str, Any], seconds: float) -> dict[str, Any]:
+        deadline = time.monotonic() + seconds
+
+        def waiting() -> None:
             self._waiting()
-            process.require_running()
             if time.monotonic() > deadline:
-                return None
-            time.sleep(0.005)
-        with np.load(path) as file:
-            return dict(file)
+                raise _Overdue
+
+        child = self._started()
+        packed = io.BytesIO()
+        np.savez(packed, **question)
+        data = packed.getvalue()
+        child.send(b"%d\n" % len(data))
+        child.send(data)
+        last_words = ""
+        for line in child.lines(waiting):
+            if line.startswith(_MARK):
+                return json.loads(line.removeprefix(_MARK))
+            last_words = line
+        self.close()
+        text = tr("Its process ended with the status {status}. {last_words}")
+        raise Failed(text.format(status=child.status, last_words=last_words).strip())

@@ -1,7 +1,7 @@
 # Each target sets up what it needs: see scripts/with-qgis and docs/developing.md.
 QGIS := scripts/with-qgis
 
-.PHONY: help demo test test-oldest lint zip install bench bench-quick sample reference models pictures wheels
+.PHONY: help demo test test-oldest test-windows lint zip install bench bench-quick sample reference models pictures wheels
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /make \1\t/p' Makefile | expand -t 20
@@ -13,7 +13,12 @@ test: ## run the tests; ARGS go to pytest
 	$(QGIS) --tools test python -m pytest $(ARGS)
 
 test-oldest: ## run the core's readers and searches on Python 3.9 and numpy 1.20
-	scripts/with-oldest python -m pytest $(foreach name,numpy_calls records prepare road_rules calls studies,tests/core/test_$(name).py)
+	scripts/with-oldest python -m pytest $(foreach name,numpy_calls records prepare road_rules calls studies child,tests/core/test_$(name).py)
+
+WINDOWS_TESTS := $(foreach name,child highs proof proof_control jit control platforms numpy_calls store records,\
+	tests/core/test_$(name).py) -k "not without_the_jit and not renamed_private_names"
+test-windows: ## run the core's platform-sensitive tests on Windows' own Python, under Wine; ARGS replace them
+	scripts/with-windows -m pytest $(or $(ARGS),$(WINDOWS_TESTS))
 
 # mypy reads the plugin through a link, since the checkout's own name may be no package name.
 lint: ## ruff on everything, mypy on the source

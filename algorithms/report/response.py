@@ -11,7 +11,7 @@ from ...ant_siting.runtime import number, percent, tr
 from ...ant_siting.simulation.tally import Figures, Groups
 from ..view.gathering import SQUARE, centres_of_squares, gathered
 from ..view.palette import BLUE, GREY, INK, ORANGE, SERIES, VERMILION
-from ..view.published import on_moved_sites, published_study, sites_on_calls
+from ..view.published import district_names, on_moved_sites, published_study, sites_on_calls
 from ..view.response import WORKLOADS, ResponseView, units_at, vehicles_at
 from .charts import Axis, Series, bar, chart
 from .maps import Map
@@ -202,9 +202,9 @@ def _districts(view: ResponseView) -> Content:
     own, recorded = view.plans[view.best].figures, view.given.records.figures
     others = {tr("Today"): view.today.figures} if view.today is not None and view.compares else {}
     others |= {} if recorded is None else {tr("Recorded"): recorded}
-    groups = [
-        one for one in enumerate(view.given.districts.names, Groups.FIRST_DISTRICT) if own.of("calls", one[0]).any()
-    ]
+    names = district_names(view.given.study, view.given.districts)
+    groups = [one for one in enumerate(names, Groups.FIRST_DISTRICT) if own.of("calls", one[0]).any()]
+    groups = [one for one in groups if not view.given.slivers[one[0] - Groups.FIRST_DISTRICT]]
     groups.sort(key=lambda one: own.share(group=one[0]).value)
     rows = [
         [

@@ -8,13 +8,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ...ant_siting.appraisal.districts import District
 from ...ant_siting.appraisal.plan import Appraisal
-from ...ant_siting.geometry import Grid, Paths, SpatialIndex
+from ...ant_siting.geometry import Grid, Paths, SpatialIndex, members
 from ...ant_siting.runtime import tr
 from ..gis import Features
 from .gathering import FEWEST, SQUARE, centres_of_squares
 from .plan import PlanView
-from .study import DemandSource, Study
+from .study import DemandSource, Districts, Study
 
 _ON_CALL = 1.0  # metres
 _BY_CALL = 20.0  # metres; as far as the point that stands for a small buffer may be from its centre
@@ -109,6 +110,25 @@ def whereabouts(view: PlanView, sites: Sequence[int]) -> list[list[str]]:
         coordinates = "" if xy is None else ", ".join(f"{value:.{decimals}f}" for value in xy)
         found.append([f"{place} {coordinates}"] if site in moved else list(filter(None, (place, coordinates))))
     return found
+
+
+def district_names(study: Study, districts: Districts) -> list[str]:
+    """A small district with very few calls goes unnamed, since its name would say where they were."""
+    rings, names = districts.features.rings, districts.names
+    small = np.bincount(rings.owner, rings.ring_areas(), len(names)) < (2 * SQUARE) ** 2
+    if not (small.any() and study.sources):
+        return names
+    calls = np.unique(np.vstack([_calls(source) for source in study.sources.values()]), axis=0)
+    counts = np.array([sum(map(len, held)) for held in members(rings, len(names), calls, study.job)])
+    for number, at in enumerate(np.flatnonzero(small & (counts > 0) & (counts < FEWEST)), 1):
+        names[at] = tr("unnamed small district {number}").format(number=number)
+    return names
+
+
+def published_districts(study: Study, layer: Districts | None, figures: list[District]) -> list[District]:
+    """`figures` are in the order of the layer."""
+    names = [] if layer is None else district_names(study, layer)
+    return [replace(one, name=name) for one, name in zip(figures, names)]
 
 
 def _from_calls(study: Study, xy: np.ndarray) -> np.ndarray:

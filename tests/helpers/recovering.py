@@ -12,7 +12,7 @@ from helpers.pages import Page
 
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _INK = [0.133] * 3
-_FEW_CORNERS = 40
+_FEW_CORNERS = 20
 
 
 def maps_in(html):
@@ -47,27 +47,33 @@ def places_in_report(html, stations):
 
 
 def places_in_paper(pdf, stations):
-    found = []
-    for page in drawings_in(pdf):
-        frames, operands, path, ink = {}, [], [], False
-        for word in page.split():
-            if re.fullmatch(_NUMBER, word):
-                operands.append(float(word))
-                continue
-            if word == "cm":  # each map has one of its own
-                marks, squares = frames.setdefault(tuple(operands[-6:]), ([], []))
-            elif word == "scn":
-                ink = [round(one, 3) for one in operands] == _INK
-            elif word in ("m", "l", "c"):
-                path = [*path * (word != "m"), operands[-2:]] if len(path) < 2 * _FEW_CORNERS or word == "m" else path
-            elif word == "h" and frames and path:
-                marks += _telling(np.array(path))
-                if ink and len(path) == 5:
-                    squares.append(np.mean(path[:4], axis=0))
-            operands = []
-        found += [one for marks, squares in frames.values() for one in _on_the_ground(marks, squares, stations)]
+    found = [places for page in drawings_in(pdf) for places in _on_the_ground(*_shapes(page), stations)]
     assert found, "no map could be placed"
     return np.vstack(found)
+
+
+def _shapes(page):
+    """What its closed paths tell, and its black squares, from the page's top left."""
+    marks, squares, operands, path, ink, matrices = [], [], [], [], False, [np.diag([1.0, -1, 1])]
+    for word in page.split():
+        if re.fullmatch(_NUMBER, word):
+            operands.append(float(word))
+            continue
+        if word in ("q", "Q"):
+            matrices = [*matrices, matrices[-1]] if word == "q" else matrices[:-1]
+        elif word == "cm":
+            matrices[-1] = np.column_stack([np.reshape(operands, (3, 2)), (0, 0, 1)]) @ matrices[-1]
+        elif word == "scn":
+            ink = [round(one, 3) for one in operands] == _INK
+        elif word in ("m", "l", "c"):
+            path = [] if word == "m" else path
+            path.append([*operands[-2:], 1])
+        elif word == "h" and path:
+            ring = (np.array(path) @ matrices[-1])[:, :2]
+            marks += _telling(ring)
+            squares += [ring[:4].mean(axis=0)] if ink and len(ring) == 5 else []
+        operands = []
+    return marks, squares
 
 
 def _pairs(text):
@@ -76,8 +82,9 @@ def _pairs(text):
 
 def _telling(ring):
     """The middle of a dot, a star or a buffer, and the corners of a hull."""
-    corners = np.unique(ring, axis=0)
-    return [(ring.min(axis=0) + ring.max(axis=0)) / 2, corners.mean(axis=0), *corners[:_FEW_CORNERS]]
+    corners = ring[:-1] if (ring[0] == ring[-1]).all() and len(ring) > 1 else ring
+    is_hull = 10 < len(corners) <= _FEW_CORNERS and np.ptp(corners, axis=0).min() > 100
+    return [(ring.min(axis=0) + ring.max(axis=0)) / 2, corners.mean(axis=0), *(corners if is_hull else ())]
 
 
 def _specks(image):
@@ -96,11 +103,10 @@ def _specks(image):
 
 
 def _on_the_ground(marks, squares, stations):
-    """The marks in metres, if some of the squares are the stations to scale."""
-    for chosen in itertools.permutations(squares, len(stations)):
-        drawn = np.array(chosen) * (1, -1)
-        scale = np.ptp(stations[:, 0]) / max(np.ptp(drawn[:, 0]), 1e-9)
-        shift = np.mean(stations - scale * drawn, axis=0)
-        if np.abs(scale * drawn + shift - stations).max() < 15:
-            return [scale * np.array(marks) * (1, -1) + shift]
-    return []
+    """The marks in metres, for each choice of squares that are the stations to scale."""
+    squares = np.reshape(squares, (-1, 2)) * (1, -1)
+    for one, other in itertools.permutations(squares, 2):
+        scale = (stations[1, 0] - stations[0, 0]) / max(other[0] - one[0], 1e-9)
+        apart = np.abs(scale * (squares - one) + stations[0] - stations[:, None]).max(axis=2)
+        if (apart.min(axis=1) < 10).all():
+            yield scale * (np.array(marks) * (1, -1) - one) + stations[0]

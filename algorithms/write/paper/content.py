@@ -9,6 +9,7 @@ from typing import Callable, NamedTuple, Union
 from qgis.PyQt.QtCore import QDate, QLocale
 
 from ....ant_siting.appraisal.districts import District, worst_first
+from ....ant_siting.objectives.fairness.slivers import on_slivers
 from ....ant_siting.runtime import percent, tr
 from ...report import certainty, comparison, findings, plan_tables
 from ...report.markup import Rows
@@ -71,6 +72,8 @@ def paper_of(given: Material, sources: Sequence[tuple[str, str]], district_pages
         _plan(name, one, given.gains[name], maps) for name, one in given.plans.items() if name or not one.is_baseline
     ]
     by_name = sorted(ranked, key=lambda at: given.districts[at].name.casefold()) if district_pages else []
+    own = given.outlines.names if given.outlines else []
+    by_name = [at for at in by_name if given.districts[at].name == own[at]]  # a map would show an unnamed one
     districts = [
         _district(view, given.districts[at], ranked.index(at) + 1, len(ranked), maps, at)
         for at in view.study.job.each(by_name)
@@ -117,6 +120,7 @@ def _districts(given: Material, order: Sequence[int]) -> Sheet:
     if view.main_objective is None or not ranked:
         return {}
     said = [plan_tables.on_worst_district(view, view.main_objective, ranked[0])]
+    said += filter(None, [on_slivers([one.name for one in given.districts if one.is_sliver])])
     if not view.is_baseline and len(view.study.problem.existing):
         text = (
             tr("An arrow leads from today to plan '{name}'.")

@@ -58,6 +58,7 @@ def test_a_line_that_is_no_road_is_not_driven(columns):
         {"FCLASS": ["Collector", "Local"], "HIGHWAY": ["US 101", None]},
         {"DESCRIPTION": ["Oregon Trail", "Interstate 5"]},
         {"HIGHWAY": ["Tamiami Trail", "Gardiner Expressway"]},
+        {"layer": ["planned_roads", "roads"]},
         {"DIR": ["N", "S"]},
         {"direction": [90, 180]},
         {"oneway_bike": ["yes", None], "units": ["FT", "FT"]},
@@ -102,6 +103,7 @@ def test_a_ferry_in_a_centreline_file_needs_ferries():
         ("Fahrtrichtung", "in Digitalisierungsrichtung", "gegen Digitalisierungsrichtung", "beide Richtungen"),
         ("directionality", "inDirection", "inOppositeDirection", "bothDirections"),
         ("sentido", "Directo", "Inverso", "Doble"),
+        ("RD_ONEWAY", "One way (Digitizing direction)", "One way (Against digitizing direction)", "Two way"),
         ("TrafDir", "W", "A", "T"),
         ("oneway", "Eastbound", "WB", None),
         ("xyz", "FT", "TF", "Two-way"),
@@ -149,6 +151,12 @@ def test_a_plain_value_that_was_not_listed_still_counts():
     assert there_and_back(layer, DIRECTION_FIELD="way", VALUE_FORWARD="yes") == pytest.approx([6, 3])
 
 
+def test_an_unlisted_code_is_two_way_only_if_it_cannot_be_the_other_direction():
+    chosen = {"DIRECTION_FIELD": "way", "VALUE_FORWARD": "1"}
+    assert there_and_back(roads(way=[1, 2]), **chosen) == pytest.approx([3, 6])
+    assert "not plain: 2" in stop(roads(way=[1, None, 2]), **chosen)
+
+
 def test_one_ways_can_be_ignored_under_a_preset_but_closed_roads_stay_closed():
     ignoring = {"ROAD_PRESET": "osm", "DEFAULT_DIRECTION": "ignore"}
     tags = {"highway": ["primary"] * 2, "maxspeed": [60, 60]}
@@ -162,6 +170,7 @@ def test_one_ways_can_be_ignored_under_a_preset_but_closed_roads_stay_closed():
         ({"SPEED_KMH": [90, 30]}, 2),
         ({"SPEED_MPH": [30, 30]}, 6 / MILE),
         ({"vitesse_moyenne_vl": [45, 25]}, 4),
+        ({"speed": [13.9, 8.3]}, 3.6),
         ({"speed": [999, 30]}, 3.6),
         ({"speed": ["fast", "slow"]}, 3.6),
         ({"FT_SPEED": [90, 30], "TF_SPEED": [20, 30]}, 2),

@@ -27,21 +27,19 @@ _NO_ROAD = _any_of(
     r"(power|pipe|transmission|geostatistical|property) ?line|boundary|fence|runway|non ?road|not a road",
     r"(foot|bike|bicycle|cycle|bridle|walk|stair) ?(way|path|bridge|track)|side ?walk|cross ?walk|pedestrian|stair",
     r"riviere|fleuve|cours d eau|voie ferree|chemin de fer|ferroviaire|(piste|voie) (cyclable|pietonne|verte)|escalier",
-    r"fluss|\w*gewasser|wasser(lauf|strasse)|(eisen|strassen|seil|s |u )bahn\w*|bahn(linie|strecke|gleis)|gleis|treppe",
+    r"fluss|\w*gewasser|wasser(lauf|strasse)|(eisen|strassen|seil|s |u )bahn\w*|bahn(linie|strecke)?|\w*gleis|treppe",
     r"\w*(fuss|geh|rad|wander|reit)weg|schiene\w*|fussganger\w*",
     r"rio|ferrocarril|(via|linea|linha) ferrea|ferrovia|ciclovia|carril bici|via ciclista|(via )?peatonal|escalera",
     r"fiume|torrente|(pista )?ciclabile|pedonale|rivier|spoor(weg|lijn|baan)?|waterloop|(fiets|voet|wandel|ruiter)pad",
     r"elv|vattendrag|vandløb|jernbane|jarnvag|(gang|sykkel|cykel)(veg|vei|vag|sti)|joki|rautatie|rzeka|kolej\w*",
 )
 _PATH = _any_of(
-    r"trail|path(way)?|step|creek|brook|canal|greenway|boardwalk",
+    r"trail|path(way)?|step|creek|brook|canal|greenway|towpath|hiking|boardwalk",
     r"sentier|ruisseau|pfad|bach|kanal|sendero|senda|vereda|arroyo|trilh[ao]|sentiero|canale|beek|kanaal|sti|stig",
 )
 _FERRY = _any_of(r"ferry( route| crossing| line)?|bac|liaison maritime|traversier|\w*fahre|traghetto|veer\w*|\w*ferje")
-_UNUSABLE = _any_of(
-    r"proposed|planned|unbuilt|not built|paper|vacated|abandoned|under construction|en projet|en construction",
-    r"geplant|im bau|in planung|physiquement impossible",
-)
+_UNUSABLE = _any_of(r"unbuilt|not built|paper|vacated|abandoned|physiquement impossible")
+_PLANNED = _any_of(r"proposed|planned|under construction|en projet|en construction|geplant|im bau|in planung")
 _OFF_ROAD = re.compile(r"\b(off|non) (road|street|motori[sz]ed|vehicular)(?= \w)")
 # Beside one of these, such a word only describes a road: River Road, or a street with a cycle path.
 _ROAD = _any_of(
@@ -186,7 +184,8 @@ def _meaning(text: str, field: str, schema: str) -> int:
         codes = _CFCC
     if codes:
         return next((meaning for start, meaning in codes.items() if re.match(start, text)), ROAD)
-    if _UNUSABLE.search(text):
+    # A layer of planned roads is merged with the others in order to drive on it, and QGIS notes its name in `layer`.
+    if _UNUSABLE.search(text) or (_PLANNED.search(text) and field != "layer"):
         return NO_ROAD
     text = _OFF_ROAD.sub("", text)
     if not _ROAD.search(_PATH.sub("", _FERRY.sub("", _NO_ROAD.sub("", text)))):

@@ -19,7 +19,7 @@ FORWARD, BACKWARD, BOTH, CLOSED, UNSAID = range(5)
 _IS_OPEN = np.array([(True, False), (False, True), (True, True), (False, False)])
 
 _ONE_WAY = (
-    "(is|st|road)?(one|1)way.*|sensuniq.*|einbahn.*|sentidouni.*|sensounic.*|maounica|eenricht.*|enveis.*|enkelrikt.*"
+    ".*(one|1)way.*|sensuniq.*|einbahn.*|sentidouni.*|sensounic.*|maounica|eenricht.*|enveis.*|enkelrikt.*"
     "|ensrettet|jednokier.*|jednosmer.*|yksisuunt.*"
 )
 _TWO_WAY = "(is)?(twoway|bidir.*)|doublesens|doblesent.*|doppiosens.*"
@@ -27,12 +27,12 @@ _OF_TRAFFIC = (
     "dir(ection)?(of)?(trav|traf|flow).*|(trav(el)?|traf+(ic)?|flow|driving)(dir|flow).*|directiona.*|sens(de)?(la)?cir.*"
     "|(fahr|verkehrs).*richt.*|rijricht.*|sentido(de)?(circ|tra|via).*|senso(di)?marc.*|ajosuunta|k[jo].*r(et|ikt)ning"
 )
-_VAGUE = "dir|direction|dircode|flow|sens|sentido|senso|verso|richtung|richting|direccion|direzione|kierunek"
-_FOR_OTHERS = ".*(bike|bicy|cycl|velo|fiets|rad|bus|psv|foot|ped|moped|date|source|cond).*"
+_VAGUE = "(rd|road)?dir(ection)?|dircode|flow|sens|sentido|senso|verso|richtung|richting|direccion|direzione|kierunek"
+_FOR_OTHERS = ".*(bike|bicy|cycl|velo|fiets|fahrrad|bus|psv|foot|ped|moped|date|source|cond).*|rad.*|.*rad"
 
 _WORDS = {
     FORWARD: "ft|fromto|forwards?|fwd|with|positive|(sens|sentido)?direc?t[oa]?|indirection|samedirection|heen|hin"
-    "|(follow|with|in|along)(the)?digiti.*|in\\w*richtung|vorwarts|med"
+    "|(follow|with|in|along)?(the)?digiti.*|in\\w*richtung|vorwarts|med"
     "|oneway|sensunique|einbahn(strasse)?|(sentido|senso)?unico|unidirec.*|eenrichting.*",
     BACKWARD: "tf|tofrom|backwards?|bwd|against(the)?(digiti.*)?|negative|reversed?|(sens|sentido)?invers[eoa]"
     "|(in)?opposite(direction)?|terug|(ent)?gegen.*|ruckwarts|mot|contrario",
@@ -93,7 +93,7 @@ def _chosen(values: Sequence[Any], rules: RoadRules, chords: np.ndarray) -> np.n
         )
         raise SitingError(text)
     meaning = np.array([*dict(given).values(), UNSAID])[positions(texts, list(dict(given)))]
-    unlisted = [text for text, said in zip(texts, meaning) if said == UNSAID and _word(_token(text)) != UNSAID]
+    unlisted = [text for text, own in zip(texts, meaning) if own == UNSAID and _word(_token(text)) != UNSAID]
     listed = meaning[rows]
     if not unlisted or (given and rules.default_direction in ("forward", "backward")):
         return listed
@@ -101,7 +101,10 @@ def _chosen(values: Sequence[Any], rules: RoadRules, chords: np.ndarray) -> np.n
     if plain is not None and (plain == listed)[listed < UNSAID].all():
         return plain
     doubtful = [text for text in unlisted if _word(_token(text)) != BOTH and _token(text) not in _NO]
-    the_rest = len(unlisted) == 1 and (meaning < UNSAID).any() and BOTH not in dict(given).values()
+    # One value may stand for the two-way roads, unless blanks do that and it could be the other direction.
+    said = set(dict(given).values())
+    the_rest = len(unlisted) == 1 and (meaning < UNSAID).any() and BOTH not in said
+    the_rest = the_rest and ("" not in texts or {FORWARD, BACKWARD} <= said)
     if doubtful and not the_rest and rules.default_direction != "ignore":
         text = tr(
             "`direction_field` holds values whose meaning is not plain: {values}. List each in `value_forward`, "
@@ -161,7 +164,7 @@ def _token(text: str) -> str:
 
 
 def _word(token: str) -> int | None:
-    inner = token.removeprefix("oneway") if token.endswith(("ft", "tf", "fromto", "tofrom", "ward")) else token
+    inner = re.sub(r"^(oneway|sensunique|einbahn(?!strasse$)|sentidounico)(?=.)", "", token)
     return next((meaning for meaning, pattern in _WORDS.items() if re.fullmatch(pattern, inner)), None)
 
 

@@ -32,7 +32,7 @@ def speeds(
     by_class, nothing = _class_speeds(rules, classes), np.full(len(metres), np.nan)
     of_class = _speeds_by_class(classes, by_class, default > 0, rules, job) if by_class else nothing
     driven = ~barred & (np.where(np.isnan(of_class), default, of_class) > 0)
-    own = own_speeds(rules.speed_field, rules, job) if rules.speed_field else nothing
+    own = own_speeds(rules.speed_field, rules, job) if rules.speed_field and not rules.uniform_speed else nothing
     by_minutes = speeds_by_minutes(rules, metres, job)
     settled = rules.speed_field or rules.uniform_speed or (rules.has_speeds and rules.schema != "nena")
     posted = None if settled else posted_speeds(rules, job)

@@ -74,7 +74,7 @@ def _posted(name: str, rules: RoadRules, job: Job) -> np.ndarray | None:
         np.array([np.nan if text.startswith("-") else speed_limit(text.lower(), bare) for text in texts])[rows]
         for bare in (1.0, MILE)
     )
-    if not (kmh >= 10).any():  # empty, or categories
+    if not (kmh > 0).any() or np.nanquantile(kmh, 0.75) < 15:  # empty, categories, or metres a second
         return None
     return _without_codes(np.where(_unit(name, rules.unchosen[name], rules, job) == 1, kmh, mph), rules, job)
 

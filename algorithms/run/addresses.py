@@ -41,7 +41,10 @@ _QUOTED = r"""'(?:\\.|[^'\\])*'|"[^"]*"(?:\."[^"]*")?|\{(?:[^}]|\}\})*\}"""
 _FIRST_PAIR = re.compile(rf"\s*(?:http-header:)?[\w.-]+=(?:{_QUOTED}|[^\s&;,]*)([&;,]?)")
 _URL = re.compile(r"(\w+://)(?:[^/?#]*@|[^/:@]*:\d*[^\d/?#].*@)?([\w.-]*(?::\d+)?|\[[\d:a-f]+\](?::\d+)?)([/?#].*|)")
 # A key may be a folder of a URL too. It is known by being no word, short number or placeholder.
-_WORD = re.compile(r"(?:[a-z]{1,20}|[A-Z]{1,8}|[a-z]{0,12}(?:[A-Z][a-z]{2,15}){1,5})?\d{0,4}|\{\w+\}")
+_WORD = re.compile(
+    r"(?:[a-z]{1,20}|[A-Z]{1,8}|[a-z]{0,12}(?:[A-Z][a-z]{2,15}){1,5})?(?:(?:19|20)\d\d)?"
+    r"|\d{1,5}[a-z]?|[A-Za-z]{1,3}\d\d?|\{\w+\}"
+)
 _ARCGIS_ACCOUNT = re.compile(r"\w+\.arcgis\.com(/\w{16})(?=/(?i:arcgis)/rest/services/)")
 
 
@@ -121,6 +124,8 @@ def _pair(pair: str, *, in_query: bool) -> str:
         bare = unquote(value) if in_query else value.strip("'\"")
         kept = harmless(bare)
         return pair if kept == bare else f"{name}={quote(kept, safe='/:') if in_query else value.replace(bare, kept)}"
+    if value == "''":
+        return pair
     is_query = name.lower().startswith("table") and re.search(r"(?i)\(\s*(select|with|values)\b", value)
     runs_on = name.lower() != "crs" and re.search(r"(?i)\w(=|%3D)|://", value)
     return pair if name.lower() in _NAMES and not (is_query or runs_on) else ""

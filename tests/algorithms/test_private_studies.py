@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeatureSourceDefinition
 
 from ant_siting_plugin.algorithms.gui.dialog import study_values
 from ant_siting_plugin.algorithms.run import project_study
-from helpers.layers import boxes, points
+from helpers.layers import boxes, lines, points
 from helpers.on_disk import saved
 from helpers.running import refusal, run
 
@@ -89,6 +89,12 @@ def test_a_selection_is_copied_with_only_the_fields_in_use(tmp_path):
     run("evaluatesites", **stations, **demand, OUTPUT_STUDY=tmp_path / "study.json")
     assert [entries(tmp_path)[key]["fields"] for key in ("EXISTING", "DEMAND")] == [["name_"], ["people"]]
     assert again(tmp_path) == 6
+
+
+def test_the_field_that_tells_zones_stays(tmp_path):
+    halves = boxes([(0, 0, 200, 200), (300, 0, 500, 200)], people=[10, 10], group=["a", "a"])
+    in_time, _ = first_run(tmp_path, halves, DEMAND_ID_FIELD="group")
+    assert in_time == again(tmp_path) == pytest.approx(10)
 
 
 def test_fields_that_a_table_names_stay_also_through_another_algorithm(tmp_path):
@@ -180,3 +186,12 @@ def test_the_project_holds_no_filter_and_never_reads_the_layer_without_it(tmp_pa
     monkeypatch.setattr(project_study, "_withheld", {})  # as when QGIS starts again
     values, gone = study_values.project_values(algorithm, QgsProcessingContext())
     assert (values, len(gone)) == ({"TITLE": "Why? a=b"}, 1)
+
+
+def test_a_copy_of_roads_keeps_the_fields_that_say_how_they_are_driven(tmp_path):
+    """The far call lies up a one-way road, which a copy without its tags would drive."""
+    paths = [[(0, 0), (400, 0)], [(9000, 0), (400, 0)]]
+    roads = lines(paths, highway=["primary"] * 2, oneway=["no", "yes"], surveyor=["Quill"] * 2)
+    in_time, said = first_run(tmp_path, patients(), NETWORK=roads, ROAD_PRESET="osm", DEMAND_MINUTES=60)
+    assert "Quill" not in said
+    assert in_time == again(tmp_path) == 7

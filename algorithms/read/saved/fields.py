@@ -9,13 +9,15 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm
 
 from ....ant_siting.prepare import as_text
-from ....ant_siting.prepare.roads.osm import tag_fields
 from ....ant_siting.prepare.station_names import names_stations
 from ...parameters.objectives import OBJECTIVE_COLUMNS
 from ...parameters.phases import PHASE_COLUMNS
 from ...parameters.saved import entry
 from ...view.naming import likely_field
-from ..travel.roads import _STREET_FIELDS
+from ..travel.roads import fields_found
+from .entries import values_for
+
+Sample = Mapping[str, Sequence[Any]]  # each field's first values
 
 # Keys that name a field of another layer than their own, or of several.
 _ALSO_NAMED_BY = {
@@ -33,14 +35,15 @@ _KNOWN = {
 
 
 def used_fields(
-    algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any], name: str, fields: Sequence[str], position: int
+    algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any], name: str, sample: Sample, position: int
 ) -> list[str]:
-    """Of the `fields` of the layer in the entry `name`. `position` is its number among several, from 1."""
+    """Of the layer in the entry `name`. `position` is its number among several, from 1."""
+    fields = list(sample)
     key, folded = name.rpartition(":")[2], [_folded(field) for field in fields]
     named = {_folded(one) for one in _named(algorithm, entries, name)} - {""}
     if key in ("MATRIX", "FLEET") and not _has_headings(key, entries, name, set(folded)):
-        return list(fields)
-    found = [*_KNOWN.get(key, ()), *_in_tables(entries, key, position), *_found(entries, key, fields)]
+        return fields
+    found = [*_KNOWN.get(key, ()), *_in_tables(entries, key, position), *_found(entries, key, sample)]
     wanted = named | set(map(_folded, found))
     return [field for field, plain in zip(fields, folded) if plain and plain in wanted]
 
@@ -53,10 +56,13 @@ def _named(algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any], name: 
     """By the parameters of every algorithm, since a study serves them all."""
     key = name.rpartition(":")[2]
     for each in algorithm.provider().algorithms() if algorithm.provider() else [algorithm]:
-        for one in each.parameterDefinitions() if entry(each.name(), key) == name else ():
+        if entry(each.name(), key) != name:
+            continue
+        values = values_for(each, entries)
+        for one in each.parameterDefinitions():
             is_own = one.type() == "field" and one.parentLayerParameterName() == key
             if is_own or one.name() in _ALSO_NAMED_BY.get(key, ()):
-                yield entries.get(entry(each.name(), one.name()))
+                yield values.get(one.name())
 
 
 def _has_headings(key: str, entries: Mapping[str, Any], name: str, fields: set[str]) -> bool:
@@ -85,15 +91,15 @@ def _rows(entries: Mapping[str, Any], key: str, columns: Sequence[str]) -> Itera
             yield from (dict(zip(columns, row)) for row in rows)
 
 
-def _found(entries: Mapping[str, Any], key: str, fields: Sequence[str]) -> list[str]:
+def _found(entries: Mapping[str, Any], key: str, sample: Sample) -> list[str]:
     """Those that a run picks for itself."""
     if key in ("NETWORK", "GATES"):
-        return [*tag_fields(fields, "highway", "fclass", "barrier").values(), likely_field(fields, _STREET_FIELDS)]
+        return fields_found(sample)
     if key == "EXISTING" and "EXISTING_ID_FIELD" not in entries:
         is_named = entries.keys() & {"FLEET", "MOVED_FROM_FIELD", "STATION_FIELD"}  # then every field is searched
-        return [one for one in fields if is_named or names_stations(one)]
+        return [one for one in sample if is_named or names_stations(one)]
     chosen = {"CANDIDATES": "CANDIDATE_ID_FIELD", "PROPOSED": "PROPOSED_ID_FIELD"}.get(key)
     if chosen is None or chosen in entries:
         return []
     taken = [_folded(entries.get(one)) for one in ("PLAN_FIELD", "MOVED_FROM_FIELD") if key == "PROPOSED"]
-    return [likely_field([one for one in fields if _folded(one) not in taken])]
+    return [likely_field([one for one in sample if _folded(one) not in taken])]

@@ -10,10 +10,12 @@ from qgis.core import QgsVectorLayer
 from ....ant_siting.prepare import as_text
 from ....ant_siting.prepare.counts import is_total
 from ....ant_siting.prepare.fleet_columns import describes_vehicles
+from ....ant_siting.prepare.roads.schemas import SAMPLE_ROWS
 from ....ant_siting.runtime import named, tr
-from ...run import Inputs
+from ...run import Inputs, Layer, name_of
 from ...run.addresses import harmless, harmless_name
 from ...run.layer import file_of
+from ..travel.road_fields import first_rows
 from .fields import used_fields
 from .opening import layer_at
 from .parts import checksum, rows_of
@@ -26,7 +28,9 @@ def fit_to_share(inputs: Inputs, entries: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(value, list):
             return [shared(name, one, at) for at, one in enumerate(value, 1)]
         if isinstance(value, dict) and "features" in value:
-            return _with_fields(name, value, used_fields(inputs.algorithm, entries, name, value["fields"], position))
+            first = value["features"][:SAMPLE_ROWS]
+            sample = {one: [row[at] for row in first if at < len(row)] for at, one in enumerate(value["fields"], 1)}
+            return _with_fields(name, value, used_fields(inputs.algorithm, entries, name, sample, position))
         if isinstance(value, dict) and "source" in value and harmless(value["source"]) != value["source"]:
             return _without_parts(inputs, entries, name, value, position)
         return value
@@ -53,7 +57,8 @@ def _without_parts(
     """In place of what the address loses, "check" has the layer's checksum and then the fields that went into it."""
     layer, fields, subset = layer_at(value["source"], value), [], ""
     if isinstance(layer, QgsVectorLayer) and layer.isValid():
-        fields = used_fields(inputs.algorithm, entries, name, layer.fields().names(), position)
+        sample = first_rows(Layer("STUDY", layer, name=name_of(layer)), inputs.job)
+        fields = used_fields(inputs.algorithm, entries, name, sample, position)
         subset = layer.subsetString()
     check = [checksum(layer, fields, inputs.job) if layer.isValid() else None, *fields]
     found = value | {"source": harmless(value["source"]), "check": check}

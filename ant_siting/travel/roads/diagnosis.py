@@ -5,16 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime import Job
-from ...runtime.store import remembered
-from .joining import unjoined
 from .network import Network
-from .segments import MANY_SEGMENTS, STREET
+from .segments import STREET
 
 _AROUND = np.linspace(150, 500, 32) * np.exp(2.4j * np.arange(32))  # metres, in a spiral
 _NEXT_DOOR = np.r_[0, 80 * np.exp(1j * np.pi / 3 * np.arange(6))]
 _DETOUR = 4.0  # times the straight way; under half that is usual
 _BY_ROAD = 75.0  # metres
-_MOST_SEGMENTS = 50_000  # enough to tell how a layer was drawn
 
 
 def hemmed_in(network: Network, stations: np.ndarray, job: Job) -> np.ndarray:
@@ -36,11 +33,3 @@ def hemmed_in(network: Network, stations: np.ndarray, job: Job) -> np.ndarray:
             own, *others = np.sort(times)[:, times.shape[1] // 3] - network.fixed_minutes
             hemmed[at] = own > min(plausible[at], (1.25 if fast[at] else 2) * min(others) + 0.25)
     return hemmed
-
-
-def unsplit_crossings(network: Network, job: Job) -> int:
-    """How many streets cross or touch with no shared vertex, if that is too many for overpasses; else 0."""
-    segments = network.segments.take(np.arange(min(len(network.segments.tail), _MOST_SEGMENTS)))
-    inputs, many = ("unjoined", network.vertices, segments), len(segments.tail) >= MANY_SEGMENTS
-    count = len(remembered(inputs, lambda: unjoined(network.vertices, segments, job)[:1], many)[0])
-    return count if count > 0.2 * np.count_nonzero(segments.degrees() > 2) else 0

@@ -38,15 +38,17 @@ class _Cache(FunctionCache):
         return self._folder / f"{stem(self._function)}-{digest(f'{key} {numba.__version__}'.encode())}.nbc"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with contextlib.suppress(Exception):  # no file, or a numba whose private calls have changed
+            return self._loaded(sig, target_context)
+        return None
+
+    def _loaded(self, sig: Any, target_context: Any) -> Any:
         path = self._path(sig, target_context.codegen())
         wait_for(self._function, path)
-        try:
-            content = path.read_bytes()
-            if content[-_SEAL:] != digest(content[:-_SEAL]).encode():
-                return None
-            symbols, reduced = self._cache_file._load_data(str(path.absolute()))
-        except OSError:
+        content = path.read_bytes()
+        if content[-_SEAL:] != digest(content[:-_SEAL]).encode():
             return None
+        symbols, reduced = self._cache_file._load_data(str(path.absolute()))
         rtsys.initialize(target_context)
         # numba would first import all that it can compile, and SciPy with it. Few kernels need any of that to run.
         if not all(map(binding.address_of_symbol, symbols)):

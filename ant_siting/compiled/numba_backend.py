@@ -29,6 +29,7 @@ from numba.extending import intrinsic, typeof_impl
 from .waiting import step
 
 DISABLED = bool(numba.config.DISABLE_JIT)
+NEWEST_TRIED = (0, 68)
 # No parallel=True: on numba's workqueue layer it aborts the process when two runs overlap.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _GONE = (ImportError, AttributeError, KeyError, TypeError)
@@ -51,14 +52,14 @@ def start(stand_in: type) -> None:
 
 @cache
 def compilers() -> tuple[type, type]:
-    """Those for kernels and for inner functions: ours, or else numba's stock one."""
-    try:
-        from . import pipeline
+    """Those for kernels and for inner functions: ours, or else numba's stock one, which is only slower to compile."""
+    with suppress(*_GONE):
+        if numba.version_info.short <= NEWEST_TRIED:  # a later one may keep a private name and change its meaning
+            from . import pipeline
 
-        pipeline.require_private_calls()
-    except _GONE:
-        return Compiler, Compiler
-    return pipeline.KernelCompiler, pipeline.InnerCompiler
+            pipeline.require_private_calls()
+            return pipeline.KernelCompiler, pipeline.InnerCompiler
+    return Compiler, Compiler
 
 
 def _cached(compiled: Any, function: Callable[..., Any]) -> Any:

@@ -149,6 +149,18 @@ def test_two_processes_that_compile_different_signatures_keep_both(installed):
     assert [installed.run("core", (), program) for program in programs] == [[[20, 12], LOADED], [[2.5, 12], LOADED]]
 
 
+def test_a_numba_whose_cache_takes_other_arguments_costs_only_a_compile(installed):
+    changed = "from numba.core.caching import Cache; Cache._index_key = lambda self: 0"
+    installed.run()
+    assert installed.run("core", (), changed + PROGRAM) == [[20, 12], COMPILED]
+
+
+def test_a_later_numba_is_left_its_own_pipeline_and_still_has_the_cache(installed):
+    later = "import numba; numba.version_info = numba.version_info._replace(short=(0, 999))"
+    program = f"{later}{PROGRAM}assert 'core.compiled.pipeline' not in sys.modules"
+    assert [installed.run("core", (), program) for _ in range(2)] == [[[20, 12], COMPILED], [[20, 12], LOADED]]
+
+
 def test_loading_spares_the_import_of_all_that_numba_can_compile(installed):
     installed.run()
     assert installed.run("core", (), PROGRAM + "assert 'numba.np.linalg' not in sys.modules")[1] == LOADED

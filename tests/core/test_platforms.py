@@ -64,7 +64,8 @@ def test_a_numba_that_has_renamed_private_names_gives_the_same_answers(names, st
     assert any(tmp_path.rglob("*.nb[ci]")) == cached
 
 
-def test_this_numba_needs_no_such_fallback():
+@pytest.mark.skipif(backend().numba.version_info.short > backend().NEWEST_TRIED, reason="a numba not yet tried")
+def test_a_numba_that_was_tried_needs_no_such_fallback():
     assert [each.__name__ for each in backend().compilers()] == ["KernelCompiler", "InnerCompiler"]
 
 

@@ -23,8 +23,8 @@ def matrix_parameters(*, optional: bool = False) -> list[Parameter]:
             "MATRIX_LAYOUT",
             tr("Table: layout"),
             tr(
-                "long: a row for each pair. wide: a row for each demand, and every column but its id and its weight "
-                "is a site, named by its heading."
+                "long: a row for each pair. wide: a row for each demand, and a column of costs for each site, "
+                "named by its heading."
             ),
             ["long", "wide"],
         ),
@@ -52,7 +52,10 @@ def matrix_parameters(*, optional: bool = False) -> list[Parameter]:
         text(
             "UNREACHABLE_VALUES",
             tr("Table: costs that mean no route"),
-            tr("Separated by commas, as in -1,99999. They count as empty."),
+            tr(
+                "Separated by commas, as in 0,86400. Plain marks such as -1 and 99999 need not be listed. "
+                "The word none says that all other costs are real."
+            ),
         ),
         field(
             "WEIGHT_FIELD",
@@ -77,7 +80,11 @@ def matrix_parameters(*, optional: bool = False) -> list[Parameter]:
             tr("Table: vehicles of the existing stations"),
             tr("As in 03=2,07=3. A station that is not named has one, and a station with 0 does not respond."),
         ),
-        text("COST_UNIT", tr("Table: unit of the cost"), tr("Such as min or m. It only labels the outputs.")),
+        text(
+            "COST_UNIT",
+            tr("Table: unit of the cost"),
+            tr("Such as min or m, for both the costs and the target. It converts neither."),
+        ),
         *([candidate_id_field()] if optional else []),  # other algorithms have it among their outputs' inputs
     ]
 

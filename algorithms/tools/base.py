@@ -20,6 +20,7 @@ from ..parameters.arranging import arranged
 from ..read.saved.filling import fill_from_standard, fill_from_study, read_entries
 from ..read.sites.plan_fields import fill_plan_fields
 from ..run import Inputs, help_open
+from ..run.addresses import without_addresses
 from ..run.ahead import compiling_beside
 from ..run.command_line import collecting_rarely
 from ..run.dependencies import require_numba
@@ -108,7 +109,8 @@ class SitingAlgorithm(Algorithm):
             return False, message
         for key, value in parameters.items():
             help_open(key, value, context)
-        return super().checkParameterValues(parameters, context)
+        accepted, message = super().checkParameterValues(parameters, context)
+        return accepted, without_addresses(message, parameters.values())
 
     def perform(self, inputs: Inputs) -> dict[str, Any]:
         require_numba(inputs.job)

@@ -9,6 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ...ant_siting.appraisal.plan import Appraisal
+from ...ant_siting.objectives.base import DemandObjective
 from ...ant_siting.runtime import SitingError, named, tr
 from ...ant_siting.search.result import Result
 from ...ant_siting.travel.base import in_time
@@ -57,6 +58,9 @@ class Outputs(Destinations):
     def check(self, study: Study) -> None:
         """Read the inputs that only the outputs use. Call it before the search."""
         inputs = self.inputs
+        targets = (one.minutes for one in study.problem.objectives if isinstance(one, DemandObjective))
+        if self.wanted("OUTPUT_CHANCE") and not any(targets):
+            raise SitingError(tr("OUTPUT_CHANCE needs a target to be in time for. Give one, or skip that output."))
         if any(map(self.wanted, _USED_BY["DISTRICTS"])):
             self._districts = read_districts(inputs, study.frame)
         for key, users in _USED_BY.items():
@@ -163,10 +167,8 @@ class Outputs(Destinations):
             fixed = view.study.problem.travel.fixed_minutes
             style = styles.minutes(fixed, colour_target(view, land(view)), names.index(best) + 1)
             self.raster(key, bands, land(view).grid, view.frame.crs, style)
-        if self.wanted("OUTPUT_CHANCE"):
-            target, scatter = map_target(view), view.study.problem.travel.scatter
-            if target is None:
-                raise SitingError(tr("OUTPUT_CHANCE needs a target to be in time for. Give one, or skip that output."))
+        if self.wanted("OUTPUT_CHANCE") and (target := map_target(view)):
+            scatter = view.study.problem.travel.scatter
             chances = (
                 (name, land(one), in_time(scatter, target, land(one).after.minutes)) for name, one in plans.items()
             )

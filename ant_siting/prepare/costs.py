@@ -1,4 +1,4 @@
-"""The costs of a travel table: their ways to say "no route", and whether a target is in their unit."""
+"""The costs of a travel table as numbers."""
 
 from __future__ import annotations
 
@@ -6,51 +6,24 @@ import contextlib
 import math
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ..runtime import Job, SitingError, named, tr
+from .counts import as_amounts
+from .marks import NO_OTHERS, without_marks
 from .values import as_number, as_numbers, as_text, is_empty
 
-_NO_ROUTE = {"inf", "infinity", "unreachable"}
+_NO_ROUTE = {"inf", "infinity", "∞", "unreachable", "no route", "no path"}
+_SAMPLE = 1000  # cells
 
 
-def costs_of(cells: Sequence[Any], unreachable: Sequence[str], where: str, job: Job) -> np.ndarray:
-    """NaN where there is no route. The entries of `unreachable` are compared as numbers, or else as words."""
-    words = {entry.lower() for entry in unreachable if not re.search(r"\d", entry)}
-    numbers = [as_number(entry, named("unreachable_values")) for entry in unreachable if entry.lower() not in words]
-    cost = _numbers(cells, words | _NO_ROUTE, where, job)
-    cost[np.isin(cost, np.array(numbers, float)) | (cost == np.inf)] = np.nan
-    known = cost[~np.isnan(cost)]
-    if not len(known):
-        text = tr("{field} is empty in every row, or unreachable. Choose the field that holds the costs.")
-        raise SitingError(text.format(field=where))
-    if known.min() < 0:
-        text = tr(
-            "{field} holds {value}. Costs cannot be negative: if that means no route, add it to `unreachable_values`."
-        )
-        raise SitingError(text.format(field=where, value=_exactly(known.min())))
-    if len(known) < len(cost):
-        text = tr("{field} gives no cost for {count:,} pair(s), which are unreachable.")
-        job.info(text.format(field=where, count=len(cost) - len(known)))
-    if marks := _likely_marks(known):
-        text = tr(
-            "{field} holds {values} for {count:,} pair(s), which counts as a real cost. "
-            "If it means no route, add it to `unreachable_values`."
-        )
-        values = ", ".join(map(_exactly, marks))
-        job.warn(text.format(field=where, values=values, count=np.count_nonzero(known >= marks[0])))
-    return cost
+def as_costs(cells: Sequence[Any], unreachable: Sequence[str], where: str, job: Job) -> np.ndarray:
+    """NaN where a cell is empty, or a word for no route."""
+    no_route = _NO_ROUTE | _words(unreachable)
 
-
-def is_word(cell: Any, unreachable: Sequence[str]) -> bool:
-    """Whether a cell is a name or a note, and so no cost in any spelling."""
-    text = as_text(cell).lower()
-    return text[:1].isalpha() and not is_empty(text) and text not in _NO_ROUTE | {one.lower() for one in unreachable}
-
-
-def _numbers(cells: Sequence[Any], no_route: set[str], where: str, job: Job) -> np.ndarray:
     def plain(cell: Any) -> float:
         try:
             return float(cell)
@@ -59,37 +32,57 @@ def _numbers(cells: Sequence[Any], no_route: set[str], where: str, job: Job) -> 
                 return math.nan
             raise
 
+    is_grouped = _may_be_grouped(cells)
     # Plain numbers, of which there may be millions, need no judging of their separators.
-    for convert in (float, plain):
+    for convert in () if is_grouped else (float, plain):
         with contextlib.suppress(TypeError, ValueError):
             return np.fromiter(map(convert, job.each(cells)), np.float64, len(cells))
-    return as_numbers([None if str(cell).strip().lower() in no_route else cell for cell in job.each(cells)], where)
+    read = as_amounts if is_grouped else as_numbers
+    return read([None if str(cell).strip().lower() in no_route else cell for cell in job.each(cells)], where)
 
 
-def _likely_marks(known: np.ndarray) -> list[float]:
-    """The highest costs, if they stand apart as 99999 does. A table may have several."""
-    values, counts = np.unique(known[known > 0], return_counts=True)
-    for at in range(max(1, len(values) - 3), len(values)):
-        value, repeated = float(values[at]), counts[at] > 1
-        nines, apart = re.fullmatch(r"9{2,}(\.9+)?", _exactly(value)), value / 5 >= values[at - 1]
-        if (apart and (nines or value >= 1e9)) or (repeated and value >= 999 and (nines or apart)):
-            return values[at:].tolist()
-    return []
+def with_routes_only(
+    cost: np.ndarray, site: np.ndarray, demand: np.ndarray, unreachable: Sequence[str], where: str, job: Job
+) -> np.ndarray:
+    """NaN also for the numbers that mean no route: those in `unreachable`, and those that plainly do."""
+    words = _words(unreachable)
+    numbers = [as_number(entry, named("unreachable_values")) for entry in unreachable if entry.lower() not in words]
+    cost = np.where(np.isin(cost, np.array(numbers, float)) | (cost == np.inf), np.nan, cost)
+    cost = without_marks(cost, site, demand, where, job, settled=is_settled(unreachable))
+    missing = np.count_nonzero(np.isnan(cost))
+    if missing == len(cost):
+        text = tr("{field} is empty in every row, or unreachable. Choose the field that holds the costs.")
+        raise SitingError(text.format(field=where))
+    if missing:
+        text = tr("{field} gives no cost for {count:,} pair(s), which are unreachable.")
+        job.info(text.format(field=where, count=missing))
+    return cost
 
 
-def _exactly(value: float) -> str:
-    """With all of its digits, so that it can be pasted into a setting."""
-    return repr(float(value)).removesuffix(".0")
+def is_settled(unreachable: Sequence[str]) -> bool:
+    """Whether the user has said that all other costs are real."""
+    return NO_OTHERS in _words(unreachable)
 
 
-def check_cutoff(cutoff: float, cost: np.ndarray, demand: np.ndarray, job: Job) -> None:
-    """Warn of a target that is out of all proportion to the costs, as minutes are to seconds or hours."""
-    nearest = np.full(demand.max() + 1, np.inf)
-    np.minimum.at(nearest, demand[cost > 0], cost[cost > 0])  # a place's 0 to itself is in any unit
-    nearest = nearest[np.isfinite(nearest)]
-    if len(nearest) and not np.median(nearest) / 10 <= cutoff <= 10 * float(cost.max()):
-        text = tr(
-            "`cutoff` is {cutoff:g}, but a demand's nearest site typically costs {typical:g}, and no trip more than "
-            "{high:g}. Check that it is in the table's unit."
-        )
-        job.warn(text.format(cutoff=cutoff, typical=np.median(nearest), high=cost.max()))
+def is_word(cell: Any, unreachable: Sequence[str]) -> bool:
+    """Whether a cell is a name or a note, and so no cost in any spelling."""
+    text = as_text(cell).lower()
+    return text[:1].isalpha() and not is_empty(text) and text not in _NO_ROUTE | _words(unreachable)
+
+
+def decimal_mark(cells: Sequence[Any]) -> str:
+    """Empty unless a cost shows it."""
+    found = (re.fullmatch(r"\d+([.,])(\d\d?|\d{4,})", cell) for cell in cells if isinstance(cell, str))
+    return next((match[1] for match in found if match), "")
+
+
+def _words(unreachable: Sequence[str]) -> set[str]:
+    return {entry.lower() for entry in unreachable if not re.search(r"\d", entry)}
+
+
+def _may_be_grouped(cells: Sequence[Any]) -> bool:
+    """As metres are in 850 and 1.250."""
+    texts = [cell.strip() for cell in islice(cells, _SAMPLE) if isinstance(cell, str) and cell[:1].isdigit()]
+    whole = [int(text) for text in texts if re.fullmatch(r"\d{1,3}", text)]
+    grouped = [text for text in texts if re.fullmatch(r"[1-9]\d?[.,]\d{3}", text)]
+    return bool(grouped) and len(whole) + len(grouped) == len(texts) and any(100 <= one < 999 for one in whole)

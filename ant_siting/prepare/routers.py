@@ -8,16 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime import Job, SitingError, named, some_of, tr
+from .cutoffs import Unit, units
+from .marks import NO_OTHERS
 from .pairs import Pairs
 
 _SETTINGS = ("site_field", "demand_id_field", "cost_field")
-
-
-class Unit(NamedTuple):
-    name: str
-    least: float  # the targets that are believable in it
-    most: float
-    example: str
 
 
 class Router(NamedTuple):
@@ -28,10 +23,7 @@ class Router(NamedTuple):
 
 
 def _routers() -> list[Router]:
-    seconds = Unit(tr("seconds"), 31, np.inf, tr("4 minutes are 240"))
-    hours = Unit(tr("hours"), 0, 1.9, tr("4 minutes are 0.0667"))
-    metres = Unit(tr("metres"), 61, np.inf, tr("2 km are 2000"))
-    km = Unit(tr("km"), 0, 199, tr("2,000 metres are 2"))
+    seconds, hours, metres, km = map(units().__getitem__, ("s", "h", "m", "km"))
     either = seconds._replace(name=tr("seconds or metres"))
     return [
         Router("QNEAT3", "origin_id", "destination_id", {"total_cost": either, "network_cost": either}),
@@ -64,14 +56,14 @@ def columns_of(headings: Sequence[str], given: Sequence[str], layer: str, job: J
     turned = _key(given[0]) == _key(usual.demand) or _key(given[1]) == _key(usual.site)
     ends = (usual.demand, usual.site) if turned else (usual.site, usual.demand)
     site, demand, cost = (name or otherwise for name, otherwise in zip(given, (*ends, usual.cost)))
-    units = {_key(name): unit for one in _routers() if one.name == usual.router for name, unit in one.costs.items()}
+    known = {_key(name): unit for one in _routers() if one.name == usual.router for name, unit in one.costs.items()}
     if not all(given):
         text = tr("{layer} has the columns of {router}: sites in '{site}', demand in '{demand}' and costs in '{cost}'.")
         job.info(text.format(layer=layer, router=usual.router, site=site, demand=demand, cost=cost))
     if _key(cost) in ("entry_cost", "exit_cost"):
         text = tr("`cost_field` is '{cost}', which is only the way to or from the road. The whole trip is '{whole}'.")
-        job.warn(text.format(cost=cost, whole=usual.cost))
-    unit = units.get(_key(cost))
+        raise SitingError(text.format(cost=cost, whole=usual.cost))
+    unit = known.get(_key(cost))
     if unit is not None:
         job.info(tr("{router} writes '{cost}' in {unit}.").format(router=usual.router, cost=cost, unit=unit.name))
     return Columns(site, demand, cost, usual.router, unit)
@@ -88,28 +80,30 @@ def advice(headings: Sequence[str]) -> str:
     return text.format(**usual._asdict())
 
 
-def unit_is_doubtful(columns: Columns, cutoff: float, job: Job) -> bool:
-    """Warns of a target that nobody would set in the unit that the plugin writes."""
-    unit = columns.unit
-    if unit is None or unit.least <= cutoff <= unit.most:
-        return False
-    text = tr("`cutoff` is {cutoff:g}, but {router} writes '{cost}' in {unit}: {example}. Give it in that unit.")
-    job.warn(text.format(cutoff=cutoff, router=columns.router, cost=columns.cost, unit=unit.name, example=unit.example))
-    return True
-
-
-def check_shared_ids(columns: Columns, pairs: Pairs, job: Job) -> None:
+def check_shared_ids(columns: Columns, pairs: Pairs) -> None:
     """Some versions of QNEAT3 take a site and a demand with one id for one place, even if they are in two layers."""
-    if columns.router != "QNEAT3" or pairs.site_ids == pairs.demand_ids:
+    if columns.router != "QNEAT3":
         return
     numbers = {name: at for at, name in enumerate(pairs.demand_ids)}
-    same = np.array([numbers.get(name, -1) for name in pairs.site_ids])[pairs.site] == pairs.demand
-    if same.any() and not pairs.cost[same].any():
-        text = tr(
-            "Wherever a site and a demand have the same id, the cost is 0: {names}. QNEAT3 may have taken them for "
-            "one place. If they are not, give the two layers different ids and make the table again."
-        )
-        job.warn(text.format(names=some_of((pairs.site_ids[at] for at in np.unique(pairs.site[same])), 5)))
+    start = np.array([numbers.get(name, -1) for name in pairs.site_ids], np.int64)[pairs.site]
+    same = start == pairs.demand
+    if not same.any() or pairs.cost[same].any() or _goes_both_ways(start, pairs):
+        return
+    text = tr(
+        "Wherever a site and a demand have the same id, the cost is 0: {names}. QNEAT3 seems to have taken them for "
+        "one place. Give the two layers different ids, and make the table again. If each is one place, add the word "
+        "{none} to `unreachable_values`."
+    )
+    names = some_of((pairs.site_ids[at] for at in np.unique(pairs.site[same])), 5)
+    raise SitingError(text.format(names=names, none=NO_OTHERS))
+
+
+def _goes_both_ways(start: np.ndarray, pairs: Pairs) -> bool:
+    """If the ids do name the same places, the trip from 1 to 2 takes about as long as that from 2 to 1."""
+    rows = (start >= 0) & (pairs.cost > 0)
+    start, end, cost, width = start[rows], pairs.demand[rows], pairs.cost[rows], len(pairs.demand_ids)
+    _, there, back = np.intersect1d(start * width + end, end * width + start, return_indices=True)
+    return len(there) > 0 and bool(np.median(np.abs(np.log(cost[there] / cost[back]))) < np.log(1.3))
 
 
 def _recognised(headings: Sequence[str]) -> Columns | None:

@@ -62,10 +62,11 @@ def test_marks_of_no_route(tmp_path, cells, given):
     given = given | {"DEMAND_GOAL": "mean", "COUNT": 2}
     for mark in ("-1", "99999.0"):
         path = saved(tmp_path / f"{mark}.csv", cells, mark)
-        results = run("sitefrommatrix", MATRIX=path, UNREACHABLE_VALUES="-1, 99999", **given)
-        assert outcome(results)[3] == pytest.approx((15 * 1.5 + 25 * 4.5 + 50 * 3) / 90)
-    assert "add it to UNREACHABLE_VALUES" in run("sitefrommatrix", MATRIX=path, **given).warnings
-    assert "add it to UNREACHABLE_VALUES" in refusal("sitefrommatrix", MATRIX=tmp_path / "-1.csv", **given)
+        for listed in ("", "-1, 99999"):
+            results = run("sitefrommatrix", MATRIX=path, UNREACHABLE_VALUES=listed, **given)
+            assert outcome(results)[3] == pytest.approx((15 * 1.5 + 25 * 4.5 + 50 * 3) / 90)
+    real = run("sitefrommatrix", MATRIX=path, UNREACHABLE_VALUES="none", **given)
+    assert outcome(real)[3] == pytest.approx((15 * 1.5 + 25 * 4.5 + 50 * 3 + 10 * 99999) / 100)
     assert "not a number" in refusal("sitefrommatrix", MATRIX=path, UNREACHABLE_VALUES="-1 or 9", **given)
 
 
@@ -171,8 +172,30 @@ def test_a_plugins_table_as_it_is_saved(plugin):
     results = run("sitefrommatrix", **given, CUTOFF=5 * minute)
     assert outcome(results) == (["park"], 4, 0, 2)
     assert f"the columns of {plugin}" in results.log and "CUTOFF" not in results.warnings
-    assert f"CUTOFF is 5, but {plugin} writes" in run("sitefrommatrix", **given, CUTOFF=5, DEMAND_GOAL="mean").warnings
+    assert "4 minutes are" in refusal("sitefrommatrix", **given, CUTOFF=5, DEMAND_GOAL="mean")
     assert f"COST_FIELD is {headings[time]}" in refusal("sitefrommatrix", **given, CUTOFF=5, COST_FIELD="minutes")
+
+
+def test_the_totals_of_a_pivot_table_give_no_demand_load_or_capacity(tmp_path):
+    cells = [["site", "zone", "cost", "n", "beds"], ["a", "p", 1, 850, "2.000"], ["a", "q", 6, "1.250", "2.000"]]
+    cells += [["b", "p", 7, 850, 900], ["b", "q", 3, "1.250", 900], ["a", "Total", 7, "2.100", "4.000"]]
+    cells += [["b", "Total", 10, "2.100", "1.800"], ["Total", "p", 8, "1.700", "2.900"], ["Total", "q", 9, "2.500", ""]]
+    given = LONG | {"MATRIX": saved(tmp_path / "times.csv", cells)}
+    assert outcome(run("sitefrommatrix", **given)) == (["b"], 2100, 0, 1250)
+    assert outcome(run("sitefrommatrix", **given, LOAD_FIELD="n", CAPACITY_FIELD="beds")) == (["a"], 2100, 0, 850)
+
+
+def test_a_density_is_no_weight(tmp_path):
+    path = saved(tmp_path / "times.csv", [["site", "zone", "cost", "pop_density"], *long_rows()[1:]])
+    given = LONG | {"MATRIX": path, "WEIGHT_FIELD": "pop_density"}
+    assert "DEMAND_UNIT to 'count'" in refusal("sitefrommatrix", **given)
+    assert outcome(run("sitefrommatrix", **given, DEMAND_UNIT="count")) == (["park"], 100, 0, 50)
+
+
+def test_a_station_that_the_table_lacks_is_not_dropped(tmp_path):
+    layer = points(np.eye(3, 2), site=["dock", "hill", "prak"], open=[0, 0, 1])
+    given = LONG | {"MATRIX": saved(tmp_path / "times.csv", long_rows()), "EXISTING_FIELD": "open"}
+    assert "no row in MATRIX: prak" in refusal("sitefrommatrix", **given, CANDIDATES=layer)
 
 
 def test_headings_with_spaces(tmp_path):

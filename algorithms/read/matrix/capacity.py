@@ -24,7 +24,8 @@ class Extras:
         keys = ["LOAD_FIELD", *([] if has_capacities(inputs, "CANDIDATES") else ["CAPACITY_FIELD"])]
         self.names = {key: inputs.text(key) for key in keys if inputs.text(key)}
         self._inputs = inputs
-        self._cells: dict[str, dict[tuple[Any, Any], None]] = {key: {} for key in self.names}
+        # By id and value, the first two ids at the trip's other end, to tell what only a row of totals holds.
+        self._cells: dict[str, dict[tuple[Any, Any], list[Any]]] = {key: {} for key in self.names}
         if "CAPACITY_FIELD" in self.names and inputs.choice("MATRIX_LAYOUT") == "wide":
             text = tr("CAPACITY_FIELD cannot be in a wide table, which has no row for a site. Put it in CANDIDATES.")
             raise SitingError(text)
@@ -33,19 +34,25 @@ class Extras:
         self, rows: Iterable[Sequence[Any]], site: int, demand: int, columns: Sequence[int]
     ) -> Iterator[Sequence[Any]]:
         """`site` and `demand` are the columns of the ids, and `columns` those of `names`."""
-        notes = [
-            (self._cells[key], demand if key == "LOAD_FIELD" else site, at) for key, at in zip(self.names, columns)
-        ]
+        ends = {"LOAD_FIELD": (demand, site), "CAPACITY_FIELD": (site, demand)}
+        notes = [(self._cells[key], *ends[key], at) for key, at in zip(self.names, columns)]
         for row in rows:
-            for cells, owner, at in notes:
+            for cells, owner, other, at in notes:
                 if max(owner, at) < len(row):
-                    cells[row[owner], as_text(row[at]) if isinstance(row[at], (list, dict)) else row[at]] = None
+                    value = as_text(row[at]) if isinstance(row[at], (list, dict)) else row[at]
+                    others = cells.setdefault((row[owner], value), [])
+                    if len(others) < 2:
+                        others.append(row[other])
             yield row
 
-    def column(self, key: str, ids: list[str]) -> tuple[np.ndarray, str]:
+    def column(self, key: str, ids: list[str], totals: list[str]) -> tuple[np.ndarray, str]:
         """A value for each id, and the field as messages name it."""
         where, known = self._inputs.required_layer("MATRIX").naming(self.names[key], key), set(ids)
-        cells = [(name, value) for owner, value in self._cells[key] if (name := as_text(owner)) in known]
+        cells = [
+            (name, value)
+            for (owner, value), others in self._cells[key].items()
+            if (name := as_text(owner)) in known and not (totals and all(as_text(one) in totals for one in others))
+        ]
         return once_each(Field([value for _, value in cells], where), [name for name, _ in cells], ids), where
 
 
@@ -55,9 +62,9 @@ def read_capacity(
     """`candidates` and `stations` are positions among the table's sites, of which `every` has the records."""
     own, load = own_capacities(inputs, "CANDIDATES", every), None
     if "CAPACITY_FIELD" in extras.names:
-        own = extras.column("CAPACITY_FIELD", pairs.site_ids)[0]
+        own = extras.column("CAPACITY_FIELD", pairs.site_ids, pairs.totals)[0]
     if "LOAD_FIELD" in extras.names:
-        load, where = extras.column("LOAD_FIELD", pairs.demand_ids)
+        load, where = extras.column("LOAD_FIELD", pairs.demand_ids, pairs.totals)
         load = checked_loads(load, pairs.demand_ids, where)
     new, existing = (
         filled(own[sites], inputs.optional_number("CAPACITY"), every.take(sites).names, what)

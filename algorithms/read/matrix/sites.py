@@ -77,16 +77,21 @@ def read_sites(
     if count.max() > 1:
         text = tr("{field} holds '{name}' more than once. Keep one feature for each site.")
         raise SitingError(text.format(field=field, name=ids[count.argmax()]))
+    if fields["EXISTING_FIELD"]:
+        is_station = as_flags(features.columns["EXISTING_FIELD"], features.naming("EXISTING_FIELD"))
+        if lost := [names[at] or "NULL" for at in np.flatnonzero(is_station & (site < 0))]:
+            text = tr(
+                "{layer}: these existing stations have no row in MATRIX: {names}. Add their costs, write their ids as "
+                "the table does, or unmark them in EXISTING_FIELD."
+            )
+            raise SitingError(text.format(layer=layer, names=some_of(lost)))
+        existing[site[matched]] = is_station[matched]
     if len(matched) < len(names):
         text = tr("{layer}: these have no row in MATRIX and are left out: {names}.")
         job.warn(text.format(layer=layer, names=some_of(name or "NULL" for name, at in zip(names, site) if at < 0)))
     if not count.all():
         text = tr("MATRIX: these sites are not in {layer} and cannot be chosen: {names}.")
         job.warn(text.format(layer=layer, names=some_of(ids[at] for at in np.flatnonzero(count == 0))))
-    if fields["EXISTING_FIELD"]:
-        existing[site[matched]] = as_flags(features.columns["EXISTING_FIELD"], features.naming("EXISTING_FIELD"))[
-            matched
-        ]
     xy, owner = features.places(job)
     places = np.full((len(ids), 2), np.nan)
     places[site[matched]] = xy[np.searchsorted(owner, matched)]

@@ -6,9 +6,9 @@ import numpy as np
 
 from ....ant_siting.model import Demand, Stations
 from ....ant_siting.objectives import GOALS, make_objective
-from ....ant_siting.prepare.costs import check_cutoff
+from ....ant_siting.prepare.cutoffs import check_cutoff
 from ....ant_siting.prepare.pairs import Pairs
-from ....ant_siting.prepare.routers import Columns, unit_is_doubtful
+from ....ant_siting.prepare.routers import Columns
 from ....ant_siting.runtime import SitingError, amount, percent, some_of, tr
 from ....ant_siting.scoring import Problem
 from ....ant_siting.travel.base import SLACK
@@ -81,16 +81,15 @@ def _check_target(
     inputs: Inputs, pairs: Pairs, rows: np.ndarray, columns: Columns, cutoff: float, decides: bool, complete: bool
 ) -> None:
     """A target that `decides` the plan must reach something. In a `complete` table, every pair has a cost."""
-    cost, doubted = pairs.cost[rows], unit_is_doubtful(columns, cutoff, inputs.job)
+    cost = pairs.cost[rows]
     span = {"cutoff": cutoff, "low": cost.min(), "high": cost.max()}
     if decides and cutoff + SLACK < cost.min():
         text = tr("CUTOFF is {cutoff:g}, but the costs run from {low:g} to {high:g}. Give it in their unit.")
         raise SitingError(text.format(**span))
+    check_cutoff(cutoff, cost, pairs.demand[rows], columns.unit, inputs.text("COST_UNIT").strip(), inputs.job)
     if decides and complete and cutoff >= cost.max():
         text = tr("CUTOFF is {cutoff:g}, but no cost is above {high:g}, so any site covers all. Check its unit.")
         inputs.job.warn(text.format(**span))
-    elif not doubted:
-        check_cutoff(cutoff, cost, pairs.demand[rows], inputs.job)
 
 
 def _check_reach(inputs: Inputs, pairs: Pairs, rows: np.ndarray) -> None:

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ....ant_siting.prepare import as_list
-from ....ant_siting.prepare.pairs import Pairs, pairs_of
+from ....ant_siting.prepare.costs import is_settled
+from ....ant_siting.prepare.densities import SQUARE_METRES, names_a_density
+from ....ant_siting.prepare.pairs import Pairs, Reading, pairs_of
 from ....ant_siting.prepare.routers import Columns, advice, check_shared_ids, columns_of
 from ....ant_siting.prepare.wide import check_size, wide_pairs
 from ....ant_siting.runtime import SitingError, named, some_of, tr
@@ -21,10 +23,21 @@ _KEYS = ("SITE_FIELD", "DEMAND_ID_FIELD", "COST_FIELD")
 def read_pairs(inputs: Inputs, extras: Extras) -> tuple[Pairs, Columns]:
     layer = inputs.required_layer("MATRIX")
     read = _wide if inputs.choice("MATRIX_LAYOUT") == "wide" else _long
-    return read(inputs, layer, as_list(inputs.text("UNREACHABLE_VALUES")), extras)
+    return read(inputs, layer, Reading(as_list(inputs.text("UNREACHABLE_VALUES")), _weight_unit(inputs)), extras)
 
 
-def _long(inputs: Inputs, layer: Layer, unreachable: list[str], extras: Extras) -> tuple[Pairs, Columns]:
+def _weight_unit(inputs: Inputs) -> str:
+    unit, field = inputs.choice("DEMAND_UNIT", "auto"), inputs.text("WEIGHT_FIELD")
+    if unit in SQUARE_METRES or (unit == "auto" and names_a_density(field)):
+        text = tr(
+            "WEIGHT_FIELD '{field}' seems to be a density, and a row of MATRIX has no area to turn it into a count. "
+            "Choose a field of counts, or set DEMAND_UNIT to 'count' if it is one."
+        )
+        raise SitingError(text.format(field=field))
+    return unit
+
+
+def _long(inputs: Inputs, layer: Layer, reading: Reading, extras: Extras) -> tuple[Pairs, Columns]:
     headings = layer.source.fields().names()
     columns = columns_of(headings, [inputs.text(key) for key in _KEYS], str(layer), inputs.job)
     names = dict(zip(_KEYS, (columns.site, columns.demand, columns.cost)))
@@ -40,12 +53,13 @@ def _long(inputs: Inputs, layer: Layer, unreachable: list[str], extras: Extras) 
         columns_of_extras = range(len(names), len(names) + len(extras.names))
         rows = (row[: len(names)] for row in extras.noting(rows, 0, 1, columns_of_extras))
     where = [layer.naming(name, key) for key, name in names.items()]
-    pairs = pairs_of(rows, list(names.values()), where, str(layer), inputs.job, unreachable)
-    check_shared_ids(columns, pairs, inputs.job)
+    pairs = pairs_of(rows, list(names.values()), where, str(layer), inputs.job, reading)
+    if not is_settled(reading.unreachable):
+        check_shared_ids(columns, pairs)
     return pairs, columns
 
 
-def _wide(inputs: Inputs, layer: Layer, unreachable: list[str], extras: Extras) -> tuple[Pairs, Columns]:
+def _wide(inputs: Inputs, layer: Layer, reading: Reading, extras: Extras) -> tuple[Pairs, Columns]:
     headings, demand = layer.source.fields().names(), inputs.text("DEMAND_ID_FIELD")
     for key in ("SITE_FIELD", "COST_FIELD"):
         if inputs.text(key):
@@ -61,8 +75,8 @@ def _wide(inputs: Inputs, layer: Layer, unreachable: list[str], extras: Extras) 
     sheet = whole_rows(inputs, layer, names | extras.names)
     check_size(layer.source.featureCount(), len(sheet.headings), str(layer))
     own, others = sheet.named[: len(names)], sheet.named[len(names) :]
-    rows = extras.noting(sheet.rows, -1, own[0], others)
-    pairs = wide_pairs(sheet.headings, rows, own, str(layer), inputs.job, unreachable, others)
+    rows = extras.noting(sheet.rows, own[0], own[0], others)
+    pairs = wide_pairs(sheet.headings, rows, own, str(layer), inputs.job, reading, others)
     return pairs, Columns("", demand, tr("cost"))
 
 

@@ -259,6 +259,7 @@ def test_a_missing_file_or_layer_is_named(town):
     [
         (lambda study: study | {"version": 2}, "later Ant Siting"),
         (lambda study: study | {"format": "other"}, "no study file"),
+        (lambda study: study | {"values": {"DEMAND_MINUTE": 4}}, "Did you mean DEMAND_MINUTES?"),
         (lambda study: [study], "no study file"),
         (lambda study: study | {"values": {"EXISTING": {"source": 3}}}, "EXISTING is damaged"),
         (lambda study: study | {"values": {"EXISTING": "town.gpkg"}}, "EXISTING is damaged"),

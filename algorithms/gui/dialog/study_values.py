@@ -17,7 +17,7 @@ from qgis.core import (
 from ....ant_siting.runtime import Job, SitingError, tr
 from ...parameters.conditions import is_empty
 from ...read.saved.document import MOST_BYTES, from_bytes
-from ...read.saved.entries import as_entries, input_definitions, values_for
+from ...read.saved.entries import as_entries, input_definitions, require_known, values_for
 from ...read.saved.opening import opened
 from ...read.saved.parts import selection_copied
 from ...run import LAYER_TYPES
@@ -76,6 +76,7 @@ def file_values(
     algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any], given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """What it takes of a study file, but for the keys `given`. Layers that the project lacks are added to it."""
+    require_known(algorithm, entries)
     saved = values_for(algorithm, entries, given)
     definitions = [one for one in input_definitions(algorithm) if one.name() in saved and one.name() not in given]
     project = QgsProject.instance()

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm
 
+from ....ant_siting.runtime import SitingError, tr
 from ...parameters.conditions import is_empty
 from ...parameters.declare import Parameter
 from ...parameters.saved import entry
@@ -110,11 +112,16 @@ def _lenders(entries: Mapping[str, Any]) -> list[str]:
     return [name.partition(":")[0] for name in entries if name.endswith(_TABLES)][:1]
 
 
-def unknown_keys(algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any]) -> list[str]:
-    """Misspelt in an editor, or from a later release."""
+def require_known(algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any]) -> None:
+    """An entry that was misspelt in an editor, or is from a later release, would leave its setting at the default."""
     algorithms = algorithm.provider().algorithms() if algorithm.provider() else []
     known = {entry(each.name(), one.name()) for each in algorithms for one in each.parameterDefinitions()}
-    return [name for name in entries if known and name not in known]
+    for name in (name for name in entries if known and name not in {*known, _ZONES}):
+        nearest = get_close_matches(name, known, 1) or get_close_matches(name.upper(), known, 1)
+        text = tr("STUDY has the entry {name}, which no algorithm knows. Delete it, or update the plugin.")
+        if nearest:
+            text = tr("STUDY has the entry {name}, which no algorithm knows. Did you mean {nearest}?")
+        raise SitingError(text.format(name=name[:100], nearest="".join(nearest)))
 
 
 def left_out(algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any]) -> list[str]:

@@ -19,7 +19,7 @@ from ...parameters.conditions import fixed_values, idle_keys, is_empty, replaced
 from ...parameters.standards import OWN, standards
 from ...run import Inputs, plain
 from .document import MOST_BYTES, from_bytes
-from .entries import at_default, input_definitions, left_out, other_tables, unknown_keys, values_for
+from .entries import at_default, input_definitions, left_out, other_tables, require_known, values_for
 from .opening import check_shape, opened
 
 # Given beside a study, each of these takes the place of the study's other way to say the same.
@@ -41,6 +41,7 @@ def read_entries(inputs: Inputs) -> dict[str, Any]:
 def fill_from_study(inputs: Inputs, entries: Mapping[str, Any]) -> set[str]:
     """Returns the keys that only do not apply to this run, and so stay in the study."""
     algorithm, job = inputs.algorithm, inputs.job
+    require_known(algorithm, entries)
     given = meant_values(algorithm, inputs.parameters)
     offered = values_for(algorithm, entries, given)
     for key, value in offered.items():
@@ -55,9 +56,6 @@ def fill_from_study(inputs: Inputs, entries: Mapping[str, Any]) -> set[str]:
         job.info(
             tr("Not taken from STUDY, as others are given or they do not apply: {keys}.").format(keys=", ".join(won))
         )
-    if unknown := unknown_keys(algorithm, entries):
-        text = tr("STUDY has {keys}, which no algorithm knows and which count for nothing. Check the spelling.")
-        job.warn(text.format(keys=some_of(unknown)))
     if unused := left_out(algorithm, entries):
         text = tr("STUDY has {keys}, which this algorithm cannot take. Its figures differ from those that count it.")
         job.warn(text.format(keys=some_of(unused)))

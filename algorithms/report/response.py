@@ -108,7 +108,8 @@ def workload_map(view: ResponseView) -> Html | None:
     places[moved] = centres_of_squares(places[moved])
     # Nearly all calls, out to round numbers: a stray one would shrink the rest to a speck.
     some = source.demand.places[view.given.service.calls.thinned(2500).row]
-    box = Grid.covering(*np.quantile(some, [0.005, 0.995], axis=0), 2 * SQUARE).bounds
+    south_west, north_east = np.quantile(some, [0.005, 0.995], axis=0)
+    box = Grid.covering(south_west, north_east, 2 * SQUARE).bounds
     shown = np.vstack([places, *box, *(study.frame.bounds() if study.area else ())])
     margin = 0.04 * np.ptp(shown, axis=0).max()
     canvas = Map([*(shown.min(axis=0) - margin), *(shown.max(axis=0) + margin)], 700, 480)

@@ -56,11 +56,11 @@ def gathered(source: DemandSource, weight: np.ndarray, cell: float, metres: floa
     """On squares of about `metres`. `weight` is of each row of the source, and `cell` that of its grid."""
     side = SQUARE * 2 ** max(0, round(math.log2(metres / SQUARE)))
     rows, of_row = np.flatnonzero(weight > 0), np.full(len(weight), -1)
-    squares, square = _distinct(source.demand.places[rows] // side)
+    squares, square = _distinct(source.demand.places[rows], side)
     places = np.bincount(square, _places(source, rows, cell), len(squares))
     homes, waiting = np.full(squares.shape, np.nan), np.arange(len(squares))
     for level in range(_WIDENINGS + 1):
-        wide = _distinct(squares[waiting] // 2**level)[1]
+        wide = _distinct(squares[waiting], 2**level)[1]
         count = np.bincount(wide, places[waiting])[wide]
         middles = [np.bincount(wide, places[waiting] * axis)[wide] / count for axis in squares[waiting].T]
         enough = count > FEWEST - 1e-6
@@ -76,8 +76,9 @@ def spread_out(source: DemandSource, weight: np.ndarray, cell: float) -> np.ndar
     """Which rows are cells of a wide stretch of demand, whose shape gives no call away."""
     rows = np.flatnonzero((weight > 0) & source.on_grid)
     side, found = cell * max(2, math.ceil(SQUARE / cell)), np.zeros(len(weight), bool)
-    squares, square = _distinct(source.demand.places[rows] // side)
-    first = np.unique(_keys(source.demand.places[rows] // cell), return_index=True)[1]  # shapes may overlap
+    xy = source.demand.places[rows]
+    squares, square = _distinct(xy, side)
+    first = _changes(_keys(np.floor(xy / cell)))  # shapes that overlap share cells
     full = squares[np.bincount(square[first], minlength=len(squares)) * cell**2 >= _FULL * side**2]
     around = [_keys(full + step) for step in np.mgrid[-1:2, -1:2].reshape(2, -1).T]
     found[rows] = np.isin(_keys(squares), around)[square]
@@ -88,8 +89,8 @@ def _places(source: DemandSource, rows: np.ndarray, cell: float) -> np.ndarray:
     """How many places each of these rows counts for. A point or a small shape is one, whatever its weight."""
     xy, on_grid = source.demand.places[rows], np.broadcast_to(source.on_grid, len(source.demand))[rows]
     places = np.empty(len(rows))
-    places[~on_grid] = _shares(_distinct(xy[~on_grid] // _ADDRESS)[1])
-    places[on_grid] = _shares(_distinct(xy[on_grid] // SQUARE)[1])
+    places[~on_grid] = _shares(_distinct(xy[~on_grid], _ADDRESS)[1])
+    places[on_grid] = _shares(_distinct(xy[on_grid], SQUARE)[1])
     if source.feature_of_row is not None:
         # A shape that is small touches four squares at most. What is spread wider counts by its people or calls.
         places[on_grid] = np.maximum(places / 4, source.demand.weight[rows])[on_grid]
@@ -109,7 +110,14 @@ def _keys(squares: np.ndarray) -> np.ndarray:
     return (column << 32) + row
 
 
-def _distinct(squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The different pairs of column and row, and which of them each is."""
-    _, first, which = np.unique(_keys(squares), return_index=True, return_inverse=True)
-    return squares[first], which
+def _changes(keys: np.ndarray) -> np.ndarray:
+    return np.r_[True, keys[1:] != keys[:-1]][: len(keys)]
+
+
+def _distinct(xy: np.ndarray, side: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
+    """The column and row of each square that holds some of these points, and which of them each point is in."""
+    squares = np.floor(xy / side)
+    keys = _keys(squares)
+    starts = _changes(keys)  # demand comes row by row, so millions of cells leave few to sort
+    _, first, which = np.unique(keys[starts], return_index=True, return_inverse=True)
+    return squares[starts][first], which[np.cumsum(starts) - 1]

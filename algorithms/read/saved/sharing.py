@@ -64,7 +64,7 @@ def _without_parts(
     found = value | {"source": harmless(value["source"]), "check": check}
     found["name"] = harmless_name(value["name"], value["source"], subset)
     if subset and file_of(layer).name and file_of(layer).exists():
-        return found | {"rows": rows_of(layer, layer_at(found["source"], value))}
+        return found | {"rows": rows_of(layer, layer_at(harmless(value["source"]), value))}
     text = tr(
         "OUTPUT_STUDY leaves out any login, key or filter in the address of {key}. The study will find that layer in "
         "an open project. For it to work alone, keep a login in QGIS's authentication settings."

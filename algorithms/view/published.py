@@ -116,6 +116,7 @@ def district_names(study: Study, districts: Districts) -> list[str]:
     """A small district with very few calls goes unnamed, since its name would say where they were."""
     rings, names = districts.features.rings, districts.names
     small = np.bincount(rings.owner, rings.ring_areas(), len(names)) < (2 * SQUARE) ** 2
+    small &= np.ptp(rings.boxes(len(names)), axis=0).max(axis=1) < 8 * SQUARE  # a long strip says little
     if not (small.any() and study.sources):
         return names
     calls = np.unique(np.vstack([_calls(source) for source in study.sources.values()]), axis=0)

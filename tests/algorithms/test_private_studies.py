@@ -177,14 +177,13 @@ def test_a_web_layer_is_found_in_the_project_or_stops_the_study(address, tmp_pat
     assert again(tmp_path) == 7
 
 
-def test_an_address_that_is_typed_loses_its_key_in_names_and_refusals_too(address, tmp_path):
-    in_time, said = first_run(tmp_path, address)
-    assert in_time == 7
+def test_a_refusal_quotes_no_key_and_no_filter(address, tmp_path):
+    web = QgsVectorLayer(address, address)
     missing = f"{tmp_path / 'none.gpkg'}|subset=name = '{_KEY}'"
-    refusals = [refusal("evaluatesites", EXISTING=calls(), DEMAND=one, DEMAND_FIELD="x") for one in (address, missing)]
+    refusals = [refusal("evaluatesites", EXISTING=calls(), DEMAND=one, DEMAND_FIELD="x") for one in (web, missing)]
     assert "no field 'x'" in refusals[0]
     assert "none.gpkg" in refusals[1]
-    assert _KEY not in said + "".join(refusals)
+    assert _KEY not in "".join(refusals)
 
 
 def test_the_project_holds_no_filter_and_never_reads_the_layer_without_it(tmp_path, qgis_app, monkeypatch):

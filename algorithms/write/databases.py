@@ -26,6 +26,12 @@ def tables_in(path: Path) -> list[str]:
     return [name for name in names if not _OF_THE_FORMAT.fullmatch(name)]
 
 
+def is_without_geometry(path: Path) -> bool:
+    """Whether this is a database with no lists for geometry. Were they added, GDAL would hide its tables."""
+    names = _selected(path, "SELECT name FROM sqlite_master") if path.suffix.lower() in DATABASES else []
+    return bool(names) and not any(name.endswith("spatial_ref_sys") for name in names)
+
+
 def columns_in(path: Path, table: str) -> set[str]:
     """With the table's description, since a raster has no columns to be known by."""
     names = _selected(path, "SELECT name FROM pragma_table_info(?)", table)

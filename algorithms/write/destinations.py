@@ -18,6 +18,7 @@ from ..run import Inputs
 from ..view.naming import named_as
 from .aliases import with_aliases
 from .clashes import Clashes
+from .databases import is_without_geometry
 from .formats import identity
 from .loading import arrange_on_loading, introduce_raster, load_as_asked
 from .rasters import DESCRIPTION, in_memory, raster_source, rehearse_raster, write_raster
@@ -25,7 +26,7 @@ from .sharing import beside_others, check_other_tables
 from .staging import Stage, swap_in, sweep
 from .study_file import study_text
 from .styles import Style
-from .tables import Table
+from .tables import Table, with_places_as_columns
 from .targets import Target, destination_text, target_of, writing
 from .writers import rehearse_layer, write_layer
 
@@ -67,6 +68,11 @@ class Destinations:
         return bool(destination_text(self.inputs, key))
 
     def layer(self, key: str, table: Table, style: Style | None = None) -> None:
+        target = self._targets.get(key)
+        if target and table.geometries is not None and target.real.exists():
+            with writing(key, target.path):
+                if is_without_geometry(target.real):
+                    table = with_places_as_columns(table)
         self._styles[key] = with_aliases(key, table, style)
         self._marks[key] = [name for name in table.fields().names() if name != "plan"][:3]
         self._writers[key] = partial(write_layer, self.inputs, key, table, self._styles[key])

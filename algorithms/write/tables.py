@@ -102,7 +102,7 @@ def stacked(tables: Mapping[str, Table]) -> Table:
     return replace(parts[0], columns=columns, geometries=geometries)
 
 
-def with_places_as_columns(table: Table, longest: int | None) -> Table:
+def with_places_as_columns(table: Table, longest: int | None = None) -> Table:
     """For a format without geometry: x and y, or WKT, and their CRS. Text beyond `longest` goes on in WKT_2."""
     if table.geometries is None:
         return table
@@ -118,9 +118,8 @@ def with_places_as_columns(table: Table, longest: int | None) -> Table:
         step = longest or most
         places = [Column("WKT", str, [text[at : at + step] or None for text in texts]) for at in range(0, most, step)]
     code = table.crs.authid()
-    places.append(
-        Column("crs", str, [code if code and not code.startswith("USER") else table.crs.toProj()] * len(table))
-    )
+    crs = code if code and not code.startswith("USER") else table.crs.toProj()
+    places.append(Column("crs", str, [crs] * len(table)))
     # They come last but keep their names, since a user's own x and y may be in another CRS.
     names = Table([*places, *table.columns]).fields().names()
     renamed = [replace(column, name=name) for column, name in zip([*places, *table.columns], names)]

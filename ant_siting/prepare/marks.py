@@ -63,7 +63,8 @@ def _high_marks(values: np.ndarray, times: np.ndarray) -> tuple[list[float], lis
     shaped = (is_long | is_round | np.isin(values, _SHORT_CODES)) & ~is_beyond
     is_real = ~shaped & ~is_beyond
     highest = values[is_real].max(initial=0.0)
-    plain, doubtful = values[is_beyond].tolist(), []
+    plain: list[float] = values[is_beyond].tolist()
+    doubtful: list[float] = []
     for at in np.flatnonzero(shaped):
         value, repeated = float(values[at]), times[at] > 1
         near = times[is_real & (np.abs(values - value) < value / 4)].max(initial=0)

@@ -1,6 +1,8 @@
 """A result that goes into a GeoPackage, a database or a workbook leaves all else in it."""
 
+import contextlib
 import shutil
+import sqlite3
 import zipfile
 
 import pytest
@@ -35,7 +37,8 @@ def with_tables(folder, kind, *names):
 
 def tables(path):
     dataset = ogr.Open(str(path))
-    return {layer.GetName(): layer.GetFeatureCount() for layer in dataset if layer.GetName() != "layer_styles"}
+    counts = {layer.GetName(): layer.GetFeatureCount() for layer in dataset}
+    return {name: count for name, count in counts.items() if name not in ("layer_styles", "sqlite_sequence")}
 
 
 @pytest.mark.parametrize("kind", SHARED)
@@ -61,6 +64,16 @@ def test_a_lone_earlier_result_is_replaced_even_if_it_was_renamed(tmp_path, suff
         found = run("evaluatesites", **{key: path}, **town(PROPOSED=points(TWO_SITES)))
         assert len(rows(found[key])) == count
         assert set(tables(path)) <= {"Plan B"}
+
+
+def test_a_database_that_is_not_spatial_keeps_its_tables_and_gets_coordinates(tmp_path):
+    path = tmp_path / "roster.sqlite"
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        database.execute("CREATE TABLE crews AS SELECT 4 AS people")
+    for count in (1, 2):
+        found = run("evaluatesites", OUTPUT=path, **town(PROPOSED=points(TWO_SITES[:count])))
+    assert tables(path) == {"crews": 1, "roster": 2}
+    assert [(row["x"], row["y"], row["crs"]) for row in rows(found["OUTPUT"])] == [(*xy, CRS) for xy in TWO_SITES]
 
 
 def test_a_raster_joins_a_geopackage_and_a_layer_joins_a_raster(tmp_path):
@@ -142,6 +155,12 @@ def test_what_cannot_be_written_is_refused_before_the_work(tmp_path, key, output
     assert "has room" not in message or "locked" in output
     assert not any("Existing stations" in line for line in log.lines)
     assert contents(tmp_path) == before
+
+
+def test_a_chance_without_a_target_is_refused_before_the_search(tmp_path):
+    log, given = Log(), town(PROPOSED=None, ROUTES=None, AREA_MINUTES=None, DEMAND_MINUTES=0, DEMAND_GOAL="mean")
+    assert "needs a target" in refusal("sitefacilities", feedback=log, OUTPUT_CHANCE=tmp_path / "a.tif", **given)
+    assert "Searching" not in log.lines
 
 
 def test_a_raster_of_one_band_cannot_hold_two_plans(tmp_path):

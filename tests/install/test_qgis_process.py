@@ -94,3 +94,11 @@ def test_without_a_working_numba_the_provider_loads_and_run_says_what_to_do(prof
     assert done.returncode > 0
     assert "numba" in done.stderr and "Install it" in done.stderr
     assert "Traceback" not in done.stdout + done.stderr
+
+
+def test_a_misspelt_key_stops_the_run(profile, tmp_path):
+    done = profile.call(*words(DEMAND_MINUTE=4, ELLIPSOID="EPSG:7030", OUTPUT=tmp_path / "sites.gpkg"))
+    assert done.returncode > 0
+    assert "no key 'DEMAND_MINUTE'. Did you mean DEMAND_MINUTES?" in done.stdout + done.stderr
+    assert "no key 'ELLIPSOID'" not in done.stdout + done.stderr
+    assert not list(tmp_path.iterdir())

@@ -21,6 +21,7 @@ from ..report.standard import against_standard
 from ..run import Inputs
 from ..view.gains import gains_of
 from ..view.plan import PlanView
+from ..view.published import published_districts
 from ..view.reach import Reach
 from ..view.study import Districts, Study
 from ..view.surface import Surface, colour_target, full_surface, map_target
@@ -102,7 +103,8 @@ class Outputs(Destinations):
                 job.warn(f"{name}: {text}" if name else text)
         land, reach = cache(full_surface), cache(Reach)
         districts = cache(partial(districts_of, layer=self._districts))
-        gains = cache(lambda: {name: gains_of(one, districts(one)) for name, one in plans.items()})
+        shown = cache(lambda one: published_districts(one.study, self._districts, districts(one)))
+        gains = cache(lambda: {name: gains_of(one, shown(one)) for name, one in plans.items()})
         times = self._times(plans[best]).tolist() if plans[best].study.frame else []
         limits = self.inputs.number("ALTERNATIVE_LOSS"), self.inputs.integer("ALTERNATIVE_COUNT")
         differ = self.wanted("OUTPUT_STATIONS") and vehicles_differ(plans.values())
@@ -140,10 +142,10 @@ class Outputs(Destinations):
             self.layer("OUTPUT_PLANS", plans_table(plans, best, gains()))
         if self.wanted("REPORT"):
             compared, record = gains() if best else {}, run_record(self.inputs)
-            self.text("REPORT", plan_report(plans, best, compared, districts(view), self._times(view), result, record))
+            self.text("REPORT", plan_report(plans, best, compared, shown(view), self._times(view), result, record))
         if self._press is not None:
             quality = "" if result is None else findings.quality(result)
-            material = Material(plans, best, gains(), reach, times, districts(view), self._districts, quality)
+            material = Material(plans, best, gains(), reach, times, shown(view), self._districts, quality)
             self.file("OUTPUT_PDF", self._press.printed(material))
         self._warn_of_empty(plans[best])  # after the report, whose readers it does not concern
         summary = [

@@ -38,7 +38,7 @@ def test_it_opens_with_shares_and_gives_each_objectives_figures(report):
 
 
 def test_sites_are_listed_with_their_gain_and_flagged_if_idle(report):
-    page = report(PROPOSED=points([(5000, 1000), (8000, 1000), (1000, 1000)]), ROUTES=None, AREA_MINUTES=0)
+    page = report(PROPOSED=points([(5000, 1000), (8000, 1000), (1100, 1000)]), ROUTES=None, AREA_MINUTES=0)
     sites = [row for row in page.rows if len(row) == 4 and ", 1000" in row[1]]
     assert [(row[0], row[2]) for row in sites] == [("2", "+80"), ("1", "+40"), ("3", "0")]
     assert "adds nothing" in sites[2][1]

@@ -22,7 +22,7 @@ from ...ant_siting.runtime import SitingError, named, require_choice, tr
 from .addresses import harmless
 from .compat import plain
 from .feedback import FeedbackJob
-from .layer import Layer, check_line_ends, help_open, name_of
+from .layer import Layer, check_line_ends, check_nul, help_open, name_of
 from .lost_rows import check_lost_rows
 from .sizes import check_rows
 
@@ -157,6 +157,7 @@ class Inputs:
             found = Layer(key, source, self.skips_invalid(key), name)
             check_rows(found, whole)
             check_line_ends(found, layer)
+            check_nul(found, layer)
             if not getattr(value, "selectedFeaturesOnly", False):
                 is_sample = key == "INCIDENTS" or (key == "DEMAND" and not self.text("DEMAND_FIELD"))
                 check_lost_rows(found, layer, self.job, is_sample=is_sample)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Any
@@ -22,6 +23,7 @@ from .addresses import harmless_name
 from .compat import open_zipped, text_of
 
 _TABLES = ("MATRIX", "FLEET")
+_CUT = re.compile(rb"\0[^\0\s]")
 _LAYOUTS = ("EXISTING", "PROPOSED", "CLOSED")
 
 
@@ -64,6 +66,16 @@ def check_line_ends(name: Layer, layer: QgsVectorLayer | None) -> None:
             "Save the file with one kind, or load it with 'Add Vector Layer'."
         )
         raise SitingError(text.format(layer=name))
+
+
+def check_nul(name: Layer, layer: QgsVectorLayer | None) -> None:
+    """GDAL ends a row of a CSV file at a NUL. In UTF-16, which has a mark at its start, they are parts of letters."""
+    if layer is None or layer.storageType() != "CSV" or not file_of(layer).is_file():
+        return
+    data = file_of(layer).read_bytes()
+    if not data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) and b"\0" in data and (cut := _CUT.search(data)):
+        text = tr("{layer} has a NUL character on line {line}, at which QGIS cuts the row short. Delete it.")
+        raise SitingError(text.format(layer=name, line=data.count(b"\n", 0, cut.start()) + 1))
 
 
 class NoField(SitingError):

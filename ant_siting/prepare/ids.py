@@ -57,11 +57,6 @@ def joined(names: Sequence[str], ids: Sequence[str], where: str, table: str, job
     return found
 
 
-def same_numbers(ids: Iterable[str]) -> list[list[str]]:
-    """The groups of ids that differ as text but are one number."""
-    return [group for key, group in _grouped(ids).items() if len(group) > 1 and isinstance(key, Decimal)]
-
-
 def looks_rounded(name: str) -> bool:
     """Whether this is how a spreadsheet saves a long number that it shows in short, such as 6.099E+13."""
     number = _number(name)

@@ -139,6 +139,12 @@ def test_a_blank_count_is_one_only_where_no_row_says_one():
     assert "is empty for b" in refusal("evaluatesites", **given(FLEET=gap, **BACKUP))
 
 
+def test_a_row_that_gdal_would_cut_short_stops_the_run(tmp_path):
+    path = tmp_path / "fleet.csv"
+    path.write_bytes(b"station,type,count\na,engine\0,2\nb,engine,3\n")
+    assert "NUL character on line 2" in refusal("evaluatesites", **given(FLEET=path, **BACKUP))
+
+
 def test_a_fleet_with_a_column_for_each_type():
     wide = table(station=["a", "b", "c"], engines=[2, 1, None], ladders=[0, 1, 1], total=[2, 2, 1])
     assert [reached(FLEET=wide, **BACKUP), reached(FLEET=wide, **BACKUP | {"DEMAND_GOAL": "coverage"}, **LADDER)] == [

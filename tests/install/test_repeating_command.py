@@ -22,5 +22,5 @@ def test_the_printed_command_gives_the_same_report(profile, tmp_path):
     shell = ["sh", "-c", f'"$0"{command}', headless.program()]
     subprocess.run(shell, cwd=tmp_path, env=profile.environment, check=True, capture_output=True)
     second = (tmp_path / "repeat_report.html").read_text(encoding="utf-8")
-    assert "features: 137" in second
+    assert "filtered, features used: 137" in second
     assert re.sub(r"Run on .*? with", "", second) == re.sub(r"Run on .*? with", "", first)

@@ -1,0 +1,155 @@
+"""No report or paper lets a single call be located."""
+
+import re
+
+import numpy as np
+import pytest
+from qgis.core import QgsGeometry, QgsPointXY
+
+from helpers.layers import boxes, layer, points, raster
+from helpers.pages import Page
+from helpers.recovering import drawings_in, maps_in, places_in_paper, places_in_report
+from helpers.running import run
+
+STATIONS = np.array([(1210.0, 1090), (4830, 1560), (2590, 3880)])
+_FOUND_WITHIN = 6  # metres
+
+
+def _calls():
+    """A town's centre and lone farms, each near the middle of a 50 m cell and away from that of a 250 m one."""
+    rng = np.random.default_rng(20)
+    xy = np.vstack([rng.normal((2600, 2000), 300, (150, 2)), rng.uniform((300, 300), (5700, 4700), (90, 2))])
+    cells = np.unique(xy // 50, axis=0)
+    cells = cells[(cells % 5 != 2).all(axis=1)]
+    return 50 * cells + rng.uniform(20, 30, cells.shape)
+
+
+CALLS = _calls()
+
+
+def numbered(xy):
+    return points(xy, name="calls", id=[f"F77{at:05}" for at in range(len(xy))], cost=[7] * len(xy))
+
+
+def buffers(xy, metres):
+    return layer([QgsGeometry.fromPointXY(QgsPointXY(*one)).buffer(metres, 5).asWkt() for one in xy.tolist()])
+
+
+def hull(xy):
+    return layer([QgsGeometry.fromMultiPointXY([QgsPointXY(*one) for one in xy.tolist()]).convexHull().asWkt()])
+
+
+def counted(xy, folder):
+    counts = np.histogram2d(5000 - xy[:, 1], xy[:, 0], (500, 600), ((0, 5000), (0, 6000)))[0]
+    return raster(folder / "calls.tif", counts, 0, 5000, 10)
+
+
+def documents(folder, name="evaluatesites", xy=CALLS, **given):
+    """The report, and the paper if the algorithm prints one."""
+    usual = {"EXISTING": points(STATIONS), "AREA": boxes([(0, 0, 6000, 5000)]), "REPORT": folder / "report.html"}
+    if name != "sitecustom":
+        usual |= {"DEMAND": numbered(xy), "DEMAND_MINUTES": 3}
+    if name == "evaluatesites":  # only a plan's page of the paper shows the demand
+        usual["PROPOSED"] = points([(5125, 4125)])
+    if name in ("evaluatesites", "sitefacilities", "sitecustom"):
+        usual["OUTPUT_PDF"] = folder / "paper.pdf"
+    run(name, **usual | given)
+    paper = usual["OUTPUT_PDF"].read_bytes() if "OUTPUT_PDF" in usual else None
+    return usual["REPORT"].read_text(encoding="utf-8"), paper
+
+
+def located(places):
+    return int(np.count_nonzero(np.linalg.norm(CALLS[:, None] - places, axis=2).min(axis=1) < _FOUND_WITHIN))
+
+
+_BUSY = {"CALLS_PER_HOUR": 1, "SERVICE_MINUTES": 30}
+_CASES = {
+    "points": lambda _: {},
+    "weighted points": lambda _: {"DEMAND_FIELD": "cost"},
+    "six rows a call": lambda _: {"DEMAND": numbered(np.repeat(CALLS, 6, axis=0))},
+    "no study area": lambda _: {"AREA": None},
+    "buffers as demand": lambda _: {"DEMAND": buffers(CALLS, 15), "DEMAND_CELL": 10},
+    "a fine raster": lambda folder: {"DEMAND": None, "DEMAND_RASTER": counted(CALLS, folder), "DEMAND_CELL": 10},
+    "buffers as the area": lambda _: {"AREA": buffers(CALLS, 300)},
+    "a hull as the area": lambda _: {"AREA": hull(CALLS)},
+    "buffers as districts": lambda _: {"DISTRICTS": buffers(CALLS[::6], 100)},
+    "calls as candidates": lambda _: {"name": "sitefacilities", "CANDIDATES": numbered(CALLS), "COUNT": 3},
+    "buffers as land": lambda _: {
+        "name": "sitecustom",
+        "LAYERS": [buffers(CALLS, 20)],
+        "OBJECTIVES": [1, "coverage", 3, "", 1, ""],
+        "COUNT": 1,
+        "DEMAND_CELL": 10,
+    },
+    "station count": lambda _: {"name": "stationcount", "CURVE_COUNT": 2, "TARGET_SHARE": 0.8},
+    "trade-offs": lambda _: {"name": "tradeoffs", "COUNT": 1, "AREA_MINUTES": 3},
+    "phases": lambda _: {"name": "planphases", "PHASE_COUNTS": "1,1", "CANDIDATES": numbered(CALLS)},
+    "placing vehicles": lambda _: {
+        "name": "placevehicles",
+        **_BUSY,
+        "CANDIDATES": numbered(CALLS[::8]),
+        "VEHICLES": 12,
+        "COUNT": 1,
+    },
+    "simulation": lambda _: {"name": "simulateresponse", **_BUSY, "PROPOSED": numbered(CALLS[:1])},
+}
+
+
+@pytest.mark.parametrize("case", _CASES)
+def test_no_call_can_be_measured_from_the_stations(case, tmp_path):
+    report, paper = documents(tmp_path, **_CASES[case](tmp_path))
+    in_paper = 0 if paper is None else located(places_in_paper(paper, STATIONS))
+    assert (located(places_in_report(report, STATIONS)), in_paper) == (0, 0)
+    assert "aggregated" in report
+
+
+def test_the_same_measuring_finds_what_a_map_does_show(tmp_path):
+    report, paper = documents(tmp_path, DEMAND=numbered(CALLS[10:]), PROPOSED=points(CALLS[:4]))
+    assert located(places_in_report(report, STATIONS)) == located(places_in_paper(paper, STATIONS)) == 4
+
+
+def test_the_maps_do_not_change_when_every_call_moves_a_little(tmp_path):
+    """So neither their edges, nor the times around a site that stands on a call, say where it is."""
+    drawn = []
+    for xy in (CALLS, CALLS + np.random.default_rng(1).uniform(-15, 15, CALLS.shape)):
+        given = {"AREA": None, "PROPOSED": numbered(xy[:2]), "DEMAND_MINUTES": 9, "DEMAND_CELL": 50}
+        report, paper = documents(tmp_path, xy=xy, REPORT_MINUTES="2,3", **given)
+        curves = [re.findall(r"^.* [lc]$", page, re.MULTILINE) for page in drawings_in(paper)]
+        drawn.append((maps_in(report), curves))
+    assert len(drawn[0][0]) == 3
+    assert drawn[0] == drawn[1]
+
+
+def test_a_site_that_is_a_call_is_neither_named_nor_placed(tmp_path):
+    report, _ = documents(tmp_path, "sitefacilities", CANDIDATES=numbered(CALLS), COUNT=3)
+    quoted = np.array(re.findall(r"(\d{3,4}), (\d{3,4})\b", Page(report).text), float)
+    assert len(quoted) >= 3
+    assert located(quoted) == 0
+    assert "F77" not in report
+
+
+def test_a_dot_stands_for_five_places_and_the_rest_is_owned_up_to(tmp_path):
+    five, four = ([(x + 50 * at, 1010) for at in range(count)] for x, count in ((1010, 5), (5010, 4)))
+    report, _ = documents(tmp_path, xy=np.array([*five, *four, four[0]]))
+    assert len(re.findall("<circle cx", maps_in(report)[0])) == 1
+    assert "50.0% is too scattered to show" in report
+
+
+def test_a_calibration_shows_no_single_run(tmp_path):
+    km = np.linalg.norm(CALLS[:, None] - STATIONS, axis=2).min(axis=1) / 1000
+    minutes = (1 + 2 * km) * np.random.default_rng(1).lognormal(0, 0.1, len(km))
+    given = {"EXISTING": points(STATIONS), "INCIDENTS": points(CALLS, taken=minutes.tolist()), "TIME_FIELD": "taken"}
+    run("calibrateresponse", **given, REPORT=tmp_path / "report.html")
+    charts = re.findall(r"<svg.*?</svg>", (tmp_path / "report.html").read_text(encoding="utf-8"), re.DOTALL)
+    distances = [len(set(re.findall(r'<circle cx="([^"]*)"', chart))) for chart in charts if "distance" in chart]
+    assert len(distances) == 2
+    assert 0 < max(distances) <= len(CALLS) / 10
+
+
+@pytest.mark.parametrize("given", [{}, {"name": "simulateresponse", **_BUSY}])
+def test_a_small_district_with_a_lone_call_goes_unnamed(given, tmp_path):
+    x, y = CALLS[0]
+    districts = boxes([(x - 60, y - 60, x + 60, y + 60), (2000, 1500, 3000, 2500)], label=["Quill Farm", "Centre"])
+    report, _ = documents(tmp_path, DISTRICTS=districts, DISTRICT_FIELD="label", **given)
+    assert "Centre" in report
+    assert "Quill" not in report

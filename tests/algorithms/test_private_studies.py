@@ -97,6 +97,14 @@ def test_the_field_that_tells_zones_stays(tmp_path):
     assert in_time == again(tmp_path) == pytest.approx(10)
 
 
+@pytest.mark.parametrize("in_file", [False, True])
+def test_a_field_that_only_its_alias_calls_a_density_stays_one(in_file, tmp_path):
+    zone = boxes([(0, 0, 500, 200)], people=[1000])
+    zone = QgsVectorLayer(str(saved(zone, tmp_path / "zone.gpkg"))) if in_file else zone
+    zone.setFieldAlias(zone.fields().lookupField("people"), "people per km2")
+    assert first_run(tmp_path, zone)[0] == again(tmp_path) == pytest.approx(100)
+
+
 def test_fields_that_a_table_names_stay_also_through_another_algorithm(tmp_path):
     phases = ["a", 1, "", "later", "", ""]
     first_run(tmp_path, patients(), "planphases", PHASES=phases, CANDIDATES=points([(9000, 0)], owner=["Quill"]))

@@ -25,7 +25,7 @@ from ...run import Inputs, Layer, name_of, plain, plain_or_moment, text_of
 from ...run.layer import file_of
 from ...run.temporary import is_temporary
 from ..sites.records import COPIED_ID
-from .document import MOST_BYTES, MOST_COPIED
+from .document import ALIAS, MOST_BYTES, MOST_COPIED
 
 
 def described(inputs: Inputs, key: str) -> Any:
@@ -78,6 +78,8 @@ def _is_part(value: Any) -> bool:
 
 
 def _layer(inputs: Inputs, given: Layer, whole: QgsVectorLayer | None) -> dict[str, Any]:
+    # An alias may be all that says that a field is a density.
+    aliases = {ALIAS + field.name(): field.alias() for field in given.source.fields() if field.alias()}
     if (
         whole is None
         or whole.providerType() in ("memory", "virtual")
@@ -86,8 +88,8 @@ def _layer(inputs: Inputs, given: Layer, whole: QgsVectorLayer | None) -> dict[s
         or len(whole.fields()) != len(whole.dataProvider().fields())
         or is_temporary(file_of(whole))
     ):
-        return _copy(inputs, given)
-    return _source(inputs, given.key, whole)
+        return _copy(inputs, given) | aliases
+    return _source(inputs, given.key, whole) | aliases
 
 
 def _source(inputs: Inputs, key: str, layer: QgsMapLayer) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from ....ant_siting.runtime import SitingError, tr
 FORMAT, VERSION = "Ant Siting study", 1
 MOST_BYTES = 100_000_000
 MOST_COPIED = 200_000  # features of a layer
+ALIAS = "alias of "  # with a field's name, a member of its layer
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 # The members of each kind of value that is no number or text, by the one that tells the kind.
 _KINDS: dict[str, dict[str, type]] = {

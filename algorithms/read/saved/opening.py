@@ -23,7 +23,7 @@ from ...run import LAYER_TYPES, make_field
 from ...run.addresses import LEFT_OUT, harmless
 from ...run.layer import file_of
 from ...run.temporary import temporary_file
-from .document import damaged
+from .document import ALIAS, damaged
 from .parts import checksum, select_rows, selection_copied
 
 
@@ -80,6 +80,13 @@ def layer_at(source: str, value: dict[str, Any]) -> QgsMapLayer:
         layer.setCrs(crs)
     if value["encoding"] and isinstance(layer, QgsVectorLayer) and value["encoding"] != layer.dataProvider().encoding():
         layer.setProviderEncoding(value["encoding"])
+    return _with_aliases(layer, value) if isinstance(layer, QgsVectorLayer) else layer
+
+
+def _with_aliases(layer: QgsVectorLayer, value: dict[str, Any]) -> QgsVectorLayer:
+    for at, name in enumerate(layer.fields().names()):
+        if alias := value.get(ALIAS + name):
+            layer.setFieldAlias(at, str(alias))
     return layer
 
 
@@ -147,7 +154,7 @@ def _copied(key: str, value: dict[str, Any]) -> QgsVectorLayer:
     if len(layer.fields()) != len(names) or not layer.dataProvider().addFeatures(features)[0]:
         raise damaged(key)
     layer.updateExtents()
-    return layer
+    return _with_aliases(layer, value)
 
 
 def _kind(found: set[type]) -> type:

@@ -16,6 +16,7 @@ from ...run import Inputs, Layer, name_of
 from ...run.addresses import harmless, harmless_name
 from ...run.layer import file_of
 from ..travel.road_fields import first_rows
+from .document import ALIAS
 from .fields import used_fields
 from .opening import layer_at
 from .parts import checksum, rows_of
@@ -48,6 +49,8 @@ def _with_fields(name: str, copy: dict[str, Any], used: list[str]) -> dict[str, 
         elif totals := {cell for cell in set(map(as_text, cells)) if is_total(cell)}:
             columns[field] = [cell if as_text(cell) in totals else None for cell in cells]
     shapes = [row[0] if row else "" for row in rows]
+    unused = {ALIAS + field for field in copy["fields"] if field not in columns}
+    copy = {member: one for member, one in copy.items() if member not in unused}
     return copy | {"fields": list(columns), "features": [list(row) for row in zip(shapes, *columns.values())]}
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = "ant_siting"
-_FILES = ("metadata.txt", "__init__.py", "LICENSE", "README.md")
+_FILES = ("metadata.txt", "__init__.py", "LICENSE", "README.md", "CHANGELOG.md")
 _SUFFIXES = {
     "ant_siting": {".py"},
     "algorithms": {".py"},

@@ -48,7 +48,7 @@ def recorded_calls(
     station = None if export.station is None else _stations(export.station, names, job)
     sent = stamps.get("dispatched", began)
     lag = _within(began, sent, _DAY)
-    kept = np.flatnonzero(~np.isnan(moment) & ~_copies(export, incident, station, stamps, job))
+    kept = np.flatnonzero(~np.isnan(moment) & ~_copies(export, incident, station, kind, stamps, job))
     # An order of their own, so that a seed gives the same result however the layer is sorted.
     busy = _within(sent, stamps.get("cleared"), _DAY)
     kept = kept[np.lexsort((busy[kept], rows[kept], np.nan_to_num(lag[kept], nan=_DAY), moment[kept]))]
@@ -143,18 +143,23 @@ def _stations(field: Field, names: list[str], job: Job) -> np.ndarray:
 
 
 def _copies(
-    export: Export, incident: np.ndarray, station: np.ndarray | None, stamps: dict[str, Stamps], job: Job
+    export: Export,
+    incident: np.ndarray,
+    station: np.ndarray | None,
+    kind: np.ndarray,
+    stamps: dict[str, Stamps],
+    job: Job,
 ) -> np.ndarray:
     """Rows that are in the export twice. With fewer fields than these, a copy looks just like a second vehicle."""
     copies = np.zeros(len(incident), bool)
     if export.ids is None or station is None or not {"arrived", "cleared"} <= stamps.keys():
         return copies
-    keys = np.nan_to_num([incident, station, *(one.seconds for one in stamps.values())], nan=-1)
+    keys = np.nan_to_num([incident, station, numbered(kind)[1], *(one.seconds for one in stamps.values())], nan=-1)
     order = np.lexsort(keys)
     copies[order[1:]] = ~np.diff(keys[:, order]).any(axis=0)
     copies &= (station >= 0) & ~np.isnan(stamps["arrived"].seconds + stamps["cleared"].seconds)
     if copies.any():
-        text = tr("{layer}: {count:,} row(s) repeat another's incident, station and stamps, and are left out.")
+        text = tr("{layer}: {count:,} row(s) repeat another's incident, station, type and stamps, and are left out.")
         job.warn(text.format(layer=export.layer, count=np.count_nonzero(copies)))
     return copies
 

@@ -13,7 +13,7 @@ FIRE = ("a", "North", "10:00", "10:05", "10:30")
 FALL = ("b", "South", "12:00", "12:04", "12:20")
 
 
-def read(rows, job):
+def read(rows, job, kinds=""):
     """Each row has an incident, a station, and the times of day of STAMPS."""
     ids, stations, *times = zip(*rows)
     stamps = {
@@ -23,7 +23,7 @@ def read(rows, job):
     export = Export(
         "calls", np.zeros((count, 2)), stamps=stamps, ids=Field(ids, "id"), station=Field(stations, "station")
     )
-    kind, vehicles = np.full(count, ""), np.ones(count, np.int64)
+    kind, vehicles = np.broadcast_to(kinds, count), np.ones(count, np.int64)
     return recorded_calls(export, np.arange(count), np.ones(count), kind, vehicles, "received", ["North", "South"], job)
 
 
@@ -34,6 +34,10 @@ def test_a_repeated_row_takes_no_second_vehicle():
     assert calls.needs.busy.tolist() == [30, 20]
     assert calls.recorded.station.tolist() == [0, 1]
     assert any("3 row(s) repeat" in text for text in job.warnings)
+
+
+def test_a_vehicle_of_another_type_is_no_repeat():
+    assert read([FIRE, FIRE, FIRE], Job(), ["engine", "ladder", "ladder"]).sizes.tolist() == [2]
 
 
 @pytest.mark.parametrize(

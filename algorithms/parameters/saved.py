@@ -25,7 +25,9 @@ def study_parameters() -> list[Parameter]:
         file_output(
             "OUTPUT_STUDY",
             tr("Study"),
-            tr("This run's inputs as a small file for STUDY, with relative paths and no passwords."),
+            tr(
+                "This run's inputs as a small file for STUDY, with relative paths, and no login, filter or unused field."
+            ),
             files,
         ),
     ]

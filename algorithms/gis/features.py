@@ -100,6 +100,8 @@ def each_feature(layer: Layer, job: Job, request: QgsFeatureRequest | None = Non
         for count, feature in enumerate(features, 1):
             if count % 64 == 1:
                 job.check()
+            for at, cells in layer.typed.items():
+                feature.setAttribute(at, cells.get(feature.id()))
             yield feature
         failed = gdal.GetLastErrorType() >= gdal.CE_Failure
     finally:

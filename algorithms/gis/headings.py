@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from qgis.core import QgsFeatureRequest, QgsVectorLayer
-from qgis.PyQt.QtCore import QUrl, QUrlQuery
+from qgis.core import QgsFeatureRequest
 
 from ...ant_siting.prepare import as_text
 from ...ant_siting.runtime import SitingError, tr
 from ..run import Inputs, Layer, plain, text_of
+from ..run.delimited import as_text_layer
 from ..run.layer import file_of
 from .features import each_feature
 
@@ -109,18 +109,11 @@ def _features(inputs: Inputs, layer: Layer, columns: list[int], ids: Mapping[int
 
 def as_typed(inputs: Inputs, layer: Layer, name: str) -> dict[int, Any]:
     """By feature id, the text of a field that QGIS took for numbers on loading delimited text. Else empty."""
-    origin = layer.source if isinstance(layer.source, QgsVectorLayer) else inputs.whole_layer(layer.key)
-    fields = layer.source.fields()
+    origin, fields = inputs.whole_layer(layer.key), layer.source.fields()
     field = fields.at(layer.find(name))
     if origin is None or origin.providerType() != "delimitedtext" or not field.isNumeric():
         return {}
-    url = QUrl.fromEncoded(origin.source().encode())
-    query = QUrlQuery(url)
-    for option in ("detectTypes", "field", "subset"):
-        query.removeAllQueryItems(option)
-    query.addQueryItem("detectTypes", "no")
-    url.setQuery(query)
-    text = QgsVectorLayer(bytes(url.toEncoded()).decode(), "", "delimitedtext")
+    text = as_text_layer(origin)
     if text.fields().lookupField(field.name()) < 0:
         return {}
     return {each.id(): plain(each[field.name()]) for each in each_feature(Layer(layer.key, text), inputs.job)}

@@ -25,9 +25,7 @@ def study_parameters() -> list[Parameter]:
         file_output(
             "OUTPUT_STUDY",
             tr("Study"),
-            tr(
-                "This run's inputs as a small file for STUDY, with relative paths, and no login, filter or unused field."
-            ),
+            tr("This run's inputs, for STUDY. The file has relative paths, and no login, filter or unused field."),
             files,
         ),
     ]

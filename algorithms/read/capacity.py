@@ -133,7 +133,7 @@ def _loads(inputs: Inputs, study: Study) -> np.ndarray | None:
         raise SitingError(text)
     layer, frame = inputs.required_layer("DEMAND"), cast("Frame", study.frame)
     how = Weighing.of_demand(inputs)
-    features = read_weighted(inputs, layer, frame, {"LOAD_FIELD": name}, how)
+    features = read_weighted(layer, frame, job, {"LOAD_FIELD": name}, how)
     load, _ = counts_of(features, "LOAD_FIELD", how.for_other_field(), job)
     load = checked_loads(load, list(map(str, features.ids.tolist())), features.naming("LOAD_FIELD"))
     rows = Rows.join(feature_rows(features, load, cast("Grid", study.demand_grid), study.area, job), job)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from ...ant_siting.prepare import as_number, as_text
 from ...ant_siting.runtime import SitingError, named, require_choice, tr
 from .addresses import harmless
 from .compat import plain
+from .delimited import cells_with_thousands
 from .feedback import FeedbackJob
 from .layer import Layer, check_line_ends, check_nul, help_open, name_of
 from .lost_rows import check_lost_rows
@@ -156,6 +158,7 @@ class Inputs:
             whole = layer if isinstance(value, (str, QgsMapLayer)) else None  # else a selection, or a part
             found = Layer(key, source, self.skips_invalid(key), name)
             check_rows(found, whole)
+            found = replace(found, typed=cells_with_thousands(layer, self.job))
             check_line_ends(found, layer)
             check_nul(found, layer)
             if not getattr(value, "selectedFeaturesOnly", False):

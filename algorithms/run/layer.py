@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -23,6 +24,7 @@ from .addresses import harmless_name
 from .compat import open_zipped, text_of
 
 _TABLES = ("MATRIX", "FLEET")
+_SHORT_LIST = 1000  # candidates; a whole cadastre always has some empty rows, each with neighbours
 _CUT = re.compile(rb"\0[^\0\s]")
 _LAYOUTS = ("EXISTING", "PROPOSED", "CLOSED")
 
@@ -92,14 +94,15 @@ class Layer:
     source: QgsFeatureSource
     skip_invalid: bool = False
     name: str = ""  # where the source's own says too little
+    typed: Mapping[int, Mapping[int, str]] = field(default_factory=dict)  # by field and feature: text to read instead
 
     def __str__(self) -> str:
         return layer_naming(self.key, self.name or self.source.sourceName())
 
     @property
     def needs_every_row(self) -> bool:
-        """Without one of its stations, a layout is another layout."""
-        return self.key in _LAYOUTS
+        """Without one of its stations, a layout is another layout. A short list of sites may lose its best."""
+        return self.key in _LAYOUTS or (self.key == "CANDIDATES" and self.source.featureCount() <= _SHORT_LIST)
 
     def naming(self, name: str, key: str) -> str:
         """A field, as messages name it."""

@@ -39,6 +39,14 @@ def is_total(text: str) -> bool:
     return bool(_TOTALS.fullmatch(words_of(text[:60])))
 
 
+def mentions_total(text: str) -> bool:
+    """Such as "City total" or "All zones". A place may be called so too, so only its figures can show which it is."""
+    return any(
+        _TOTALS.fullmatch(word) or re.fullmatch(r"\w*wide|alle|tous|toutes|tod[oa]s|tutt[ie]", word)
+        for word in words_of(text[:60]).split()
+    )
+
+
 def as_counts(values: Sequence[Any], where: str, job: Job, unit: str = "auto", unit_key: str = "") -> np.ndarray:
     """A column of counts, NaN where it is empty, withheld or coded as no data.
 
@@ -94,9 +102,8 @@ def _with_thousands(values: Sequence[Any], where: str, unit: str, unit_key: str,
     if str not in set(map(type, values)):
         return _from_decimals(as_numbers(values, where), where, unit, unit_key)
     texts = as_texts(values)
-    filled = {text for text in set(texts) if not is_empty(text) and not text.startswith(("-", "−"))}
+    mark, filled = grouping_mark(texts), _filled(texts)
     marked = sorted(text for text in filled if not text.isdecimal())
-    mark = next((one for one, form in _GROUPED.items() if marked and all(map(form.fullmatch, marked))), "")
     if not mark or any(text.count(mark) > 1 for text in marked):
         return as_numbers(values, where)  # the column shows its decimal mark, or has none
     if unit == "auto":
@@ -105,6 +112,16 @@ def _with_thousands(values: Sequence[Any], where: str, unit: str, unit_key: str,
     if unit == "auto":
         raise _in_doubt(where, marked[0], unit_key)
     return as_numbers([text.replace(mark, "" if unit == "thousands" else ".") for text in texts], where)
+
+
+def grouping_mark(texts: Sequence[str]) -> str | None:
+    """The mark that could separate thousands in all of these; "" if all are whole, and None if none could."""
+    marked = [text for text in _filled(texts) if not text.isdecimal()]
+    return next((mark for mark, form in _GROUPED.items() if all(map(form.fullmatch, marked))), None) if marked else ""
+
+
+def _filled(texts: Sequence[str]) -> set[str]:
+    return {text for text in set(texts) if not is_empty(text) and not text.startswith(("-", "−"))}
 
 
 def _shown_by(marked: list[str], whole: list[float], rounded: bool) -> str:
@@ -116,7 +133,7 @@ def _shown_by(marked: list[str], whole: list[float], rounded: bool) -> str:
     if max(whole) >= 1000:  # Spanish and Polish group only from five digits
         return "auto" if max(whole) < 10_000 and min(leads) >= 10 else "count"
     # Decimals of fixed length would have 850.000, and those of free length 1.25.
-    padded = any(text.endswith("0") for text in marked) and max(whole) > 0
+    padded = any(text.endswith("0") for text in marked) and max(whole) >= 10
     return "thousands" if padded or max(whole) > max(99.0, float(np.median(leads))) else "auto"
 
 
@@ -137,7 +154,10 @@ def _from_decimals(numbers: np.ndarray, where: str, unit: str, unit_key: str) ->
     if unit != "auto" or not may_be_thousands(numbers) or not (thousandths % 10).any() or split.all():
         return numbers
     # Among real decimals, one in a thousand is whole, and it is no larger than the others.
-    if np.mean(~split) >= 0.1 or np.median(positive[~split]) > positive[split].max():
+    if np.allclose(24 * positive, np.round(24 * positive), rtol=0, atol=0.013):  # thirds and eighths
+        return numbers
+    largest = positive[~split].max()
+    if (np.mean(~split) >= 0.1 and largest >= 100) or np.median(positive[~split]) > max(99, positive[split].max()):
         raise _in_doubt(where, f"{positive[thousandths % 10 != 0][0]:.3f}", unit_key)
     return numbers
 

@@ -11,21 +11,29 @@ import numpy as np
 from ..runtime import SitingError, some_of, tr
 from .counts import words_of
 from .fleet import as_shift
-from .values import as_numbers, as_texts, is_empty
+from .values import as_list, as_numbers, as_texts, is_empty
 
 MOST_ALIKE = 100  # vehicles in one row
+_MOST_OF_A_TYPE = 12  # at one station
 _KINDS = r"engine|pump|pumper|ladder|truck|aerial|ambulance|medic|tanker|tender|rescue|quint"
-_OF_KIND = re.compile(rf"((n|num|no|nr|number)( of)? )?(?P<kind>{_KINDS})(s| count|s count)?")
+_OF_KIND = re.compile(rf"((n|num|no|nr|number)( of)? )?(type \d )?(?P<kind>{_KINDS})(s| count|s count)?")
 _COUNT = re.compile(
     r"((vehicle|unit|apparatus|appliance)s? )?(count|cnt|qty|quantity)|how many|amount|total|vehicles|units|appliances"
     r"|(n|num|no|nr|number)( of)? ?(vehicles?|units?|appliances?|apparatus)|anzahl( \w+)?|antal+|aantal|cantidad"
-    r"|quantit[ae]|quantidade|liczba|ilosc|pocet|lukumaara|количество|台数|数量"
+    r"|quantit[ae]|qte|qtde?|kpl|stuck|stk|fahrzeuge"
+    r"|(nb|nombre)( de| d)? (engins|vehicules)|fleet size|quantidade|liczba|ilosc|pocet|lukumaara|количество|台数|数量"
+)
+_OTHERS = re.compile(
+    r"\b(\w*id|x|y|code|year|age|battalion|bn|district|division|zone|area|group|bays?|axles|seats|doors|priority|rank"
+    r"|order|worth|class|level|turnout|hours)\b"
 )
 _NUMBER = re.compile(r"n|no|nr|nb|num|number|nombre|numero|")  # a count, or else a vehicle's own number
 # Each in the order of trust.
 _HEADINGS = {
     "type": (r"typ|\btipo\b|\bkind\b|\bart\b|\bsoort\b", r"class|categor", r"apparatus|appliance"),
-    "crew": (r"crew|staff|person|people|riders|firefighters|besatzung|equipage|dotacion",),
+    "crew": (
+        r"crew|staff|person|people|riders|firefighters|\bff\b|manning|besatzung|starke|equipage|effectif|dotacion|bemanning",
+    ),
     "shift": (r"shift|hours|duty|schicht|horaires?|horario",),
 }
 
@@ -44,13 +52,38 @@ def column_for(role: str, columns: Columns, layer: str, key: str) -> str | None:
     return None
 
 
-def columns_of_types(columns: Columns) -> dict[str, str]:
-    """For a table with a column for each type, such as 'engines' and 'ladders': the type under each heading."""
+def columns_of_types(columns: Columns, has_type: bool) -> dict[str, tuple[str, list[Any]]]:
+    """For a table with a column for each type, such as 'engines' and 'ladders': by heading, its type and its counts.
+
+    `has_type`: there is a column 'type' too, which may be the station's own, as in 'volunteer'.
+    """
     found = {name: _OF_KIND.fullmatch(words_of(name)) for name in columns}
-    kinds = {name: match["kind"] for name, match in found.items() if match and _whole(columns[name]) is not None}
-    if all(words_of(name) == kind and not _counts(columns[name], ()) for name, kind in kinds.items()):
-        return {}  # 'engine' may hold each engine's own number
-    return kinds
+    kinds = {name: match["kind"] for name, match in found.items() if match}
+    counted = {name: kind for name, kind in kinds.items() if _whole(columns[name]) is not None}
+    if has_type:
+        return {name: (kind, list(columns[name])) for name, kind in counted.items() if words_of(name) != kind}
+    # Types have many names, but only a count of vehicles is small in every row and 0 or empty in some.
+    small = [name for name in columns if name not in kinds and _may_count(name, columns[name], _MOST_OF_A_TYPE)]
+    has_gaps = any({"", "0"} & set(as_texts(columns[name])) for name in (*counted, *small))
+    if len(counted) + len(small) > 1 and has_gaps:
+        counted |= {name: words_of(name).removesuffix("s") if name[-1:].islower() else name for name in small}
+    elif all(words_of(name) == kind and not _counts(columns[name], ()) for name, kind in counted.items()):
+        counted = {}  # 'engine' may hold each engine's own number
+    counts = {name: (kind, list(columns[name])) for name, kind in counted.items()}
+    for name in kinds.keys() - counted.keys() if len(kinds) > 1 else ():  # a tick, or the vehicle's call sign
+        counts[name] = kinds[name], [_ticks(text) for text in as_texts(columns[name])]
+    return dict(sorted(counts.items()))
+
+
+def _ticks(text: str) -> int:
+    return 0 if is_empty(text) or text.lower() in ("0", "no", "n", "false") else len(as_list(text))
+
+
+def _may_count(heading: str, values: Sequence[Any], most: int) -> bool:
+    """Whether a column of an unknown name could hold numbers of vehicles."""
+    numbers, words = _whole(values), words_of(heading)
+    known = _OTHERS.search(words) or _COUNT.fullmatch(words) or _NUMBER.fullmatch(words)
+    return numbers is not None and numbers.max() <= most and not known and not re.search(_HEADINGS["crew"][0], words)
 
 
 def count_column(columns: Columns, stations: Sequence[str], kinds: Sequence[str], layer: str, key: str) -> str | None:
@@ -59,19 +92,21 @@ def count_column(columns: Columns, stations: Sequence[str], kinds: Sequence[str]
     vague = [name for name in columns if name and _NUMBER.fullmatch(words_of(name)) and _counted(columns[name])]
     if len(plain) == 1:
         return plain[0]
-    vague = [name for name in vague if set(as_texts(columns[name])) - {"1", ""}]
+    unknown = [name for name in columns if _may_count(name, columns[name], _MOST_OF_A_TYPE) and name not in vague]
+    vague = [name for name in vague + unknown if set(as_texts(columns[name])) - {"1", ""}]
     if not plain:
         # With a row for each vehicle, numbers run along the rows or repeat the station's, and a station's type recurs.
         own = ([str(row + 1) for row in range(len(stations))], list(stations))
         vague = [name for name in vague if as_texts(columns[name]) not in own]
-        if len(vague) == 1 and _counts(columns[vague[0]], kinds) and len(set(zip(stations, kinds))) == len(stations):
+        is_known = len(vague) == 1 and vague[0] not in unknown
+        if is_known and _counts(columns[vague[0]], kinds) and len(set(zip(stations, kinds))) == len(stations):
             return vague[0]
         if len(set(zip(stations, kinds))) < len(stations):
             return None
     if plain or vague:
         text = tr(
             "{layer}: {alike} could say how many vehicles a row stands for. If so, choose the field as {key}. "
-            "If it holds each vehicle's own number, call it 'id'."
+            "If it holds the crew or the like, choose it as that. If it is not needed, remove it or call it 'id'."
         )
         raise SitingError(text.format(layer=layer, alike=some_of(f"'{name}'" for name in plain or vague), key=key))
     return None
@@ -80,7 +115,9 @@ def count_column(columns: Columns, stations: Sequence[str], kinds: Sequence[str]
 def describes_vehicles(heading: str, values: Sequence[Any]) -> bool:
     """Whether this column may be read without being chosen."""
     words = words_of(heading)
-    if any(form.fullmatch(words) for form in (_OF_KIND, _COUNT, _NUMBER)) and _counted(values):
+    if _OF_KIND.fullmatch(words) or _may_count(heading, values, _MOST_OF_A_TYPE):
+        return True
+    if (_COUNT.fullmatch(words) or _NUMBER.fullmatch(words)) and _counted(values):
         return True
     return any(re.search("|".join(forms), words) and _holds(role, values) for role, forms in _HEADINGS.items())
 
@@ -112,7 +149,7 @@ def _counts(values: Sequence[Any], kinds: Sequence[str]) -> bool:
 
 
 def _has_words(values: Sequence[Any]) -> bool:
-    return not all(map(is_empty, as_texts(values)))
+    return any(re.search(r"[^\W\d]", text) for text in as_texts(values) if not is_empty(text))
 
 
 def _has_shifts(values: Sequence[Any]) -> bool:

@@ -13,7 +13,7 @@ from ..runtime import Job, SitingError, some_of, tr
 from .costs import as_costs, decimal_mark, with_routes_only
 from .counts import as_counts
 from .table_ids import check_damage, check_repeats, filled_down, in_order, spelt_alike
-from .totals import suspects, totals_by_cost, totals_by_weight
+from .totals import proven_by_weight, proven_totals, suspects, totals_by_cost, totals_by_weight
 from .values import as_texts
 
 
@@ -106,11 +106,15 @@ def numbered(cells: Cells, cost_field: str, weight_field: str, layer: str, job: 
     by_site, by_demand = np.isin(cells.site, named_sites), np.isin(cells.demand, named_demand)
     site_totals = totals_by_cost(cells.site_ids, named_sites, cells.site, cells.demand, cost, ~by_demand)
     totals = totals_by_cost(cells.demand_ids, named_demand, cells.demand, cells.site, cost, ~by_site)
+    totals += proven_totals(cells.demand_ids, named_demand, cells.demand, cells.site, cost, ~by_site)
+    by_demand |= np.isin(cells.demand, totals)
+    site_totals += proven_totals(cells.site_ids, named_sites, cells.site, cells.demand, cost, ~by_demand)
     kept = ~np.isin(cells.site, site_totals) & ~np.isin(cells.demand, totals)
     owner, values = _weights(cells, kept, weight_field, job, reading.weight_unit)
     heaviest = np.zeros(len(cells.demand_ids))
     np.fmax.at(heaviest, owner, values)
-    totals += totals_by_weight(named_demand, heaviest) if cells.weights else []
+    if cells.weights:
+        totals += totals_by_weight(named_demand, heaviest) + proven_by_weight(cells.demand_ids, named_demand, heaviest)
     kept &= ~np.isin(cells.demand, totals)
     left_out = [*(cells.site_ids[at] for at in site_totals), *(cells.demand_ids[at] for at in totals)]
     if names := some_of(dict.fromkeys(filter(None, left_out))):

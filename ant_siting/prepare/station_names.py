@@ -39,6 +39,7 @@ def names_in_use(
     """
     by_id, by_row = tr("feature id"), tr("row number")
     numbers = list(map(str, ids))
+    fields = {name: as_called(texts, mentions.names) for name, texts in fields.items()}
     headings = {name: words_of(name) for name in fields}
     others = [name for name in fields if _tells_apart(fields[name], station) and not _AMOUNT.search(headings[name])]
     if not any(_ROW_KEY.fullmatch(heading) for heading in headings.values()):
@@ -73,6 +74,13 @@ def names_in_use(
             raise SitingError(text.format(field=mentions.where, ways=listed(list(quoted))))
         return ways[best[0]]
     return numbers
+
+
+def as_called(names: list[str], called: Sequence[str]) -> list[str]:
+    """The names, or the numbers in them if that is what is `called`: "Station 3" goes by 3."""
+    numbers = [found[0] if len(found := re.findall(r"\d+", name)) == 1 else name for name in names]
+    by_name, by_number = (np.count_nonzero(positions(called, each) >= 0) for each in (names, numbers))
+    return numbers if by_number > by_name else names
 
 
 def names_stations(heading: str) -> bool:

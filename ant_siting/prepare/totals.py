@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 import numpy as np
 
-from .counts import is_total, words_of
+from .counts import is_total, mentions_total, words_of
 
 _STATISTICS = re.compile(
     r"mean|average|avg|median|(min|max)(imum)?|count|nearest|mittelwert|durchschnitt|moyenne|media|promedio|gemiddelde"
 )
+_LEAST = re.compile(rf"\b({_STATISTICS.pattern}|closest|best|fastest|quickest|shortest)\b")
 _MOST = 0.8  # of a line's cells
 _NEARLY = 0.99  # a total may have been rounded
 
@@ -39,6 +41,32 @@ def totals_by_cost(
         if rest.any() and (_is_label(ids[at]) or _sums_up(cost[rows], figures[:, other[rows]])):
             totals.append(at)
     return totals
+
+
+def proven_totals(
+    ids: list[str], named: list[int], own: np.ndarray, other: np.ndarray, cost: np.ndarray, usable: np.ndarray
+) -> list[int]:
+    """The ids such as "City total" or "min_time". A place may be called so, so all of their costs must add up."""
+    usable, totals = usable & np.isfinite(cost) & ~np.isin(own, named), []
+    for at in _hinting(ids, named):
+        rows, rest = usable & (own == at), usable & (own != at)
+        figures = _figures(other[rest], cost[rest], int(other.max()) + 1)[:, other[rows]]
+        is_equal = np.isclose(cost[rows], figures, rtol=1e-3, atol=0.051).all(axis=1)
+        if rows.sum() > 1 and (figures[0] > 1).all() and is_equal[1:].any():
+            totals.append(at)
+    return totals
+
+
+def proven_by_weight(ids: list[str], named: list[int], weight: np.ndarray) -> list[int]:
+    """Likewise, those that weigh just what the others do together."""
+    rest = np.delete(weight, named)
+    halves = np.flatnonzero(np.isclose(2 * weight, rest.sum(), rtol=1e-3)) if np.count_nonzero(rest) > 2 else ()
+    return [at for at in halves if at not in named and mentions_total(ids[at])]
+
+
+def _hinting(ids: list[str], named: list[int]) -> list[int]:
+    wordy = (at for at, name in enumerate(ids) if at not in named and not re.search(r"\d", name))
+    return list(islice((at for at in wordy if mentions_total(ids[at]) or _LEAST.search(words_of(ids[at]))), 20))
 
 
 def totals_by_weight(named: list[int], weight: np.ndarray) -> list[int]:

@@ -7,7 +7,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
-from helpers.layers import CRS, boxes, points, raster
+from helpers.layers import CRS, boxes, layer, points, raster
 from helpers.running import TEMPORARY, refusal, run
 
 NEAR, FAR = (0, 0, 2000, 1000), (6000, 0, 7000, 1000)
@@ -128,6 +128,22 @@ def test_the_parts_of_a_zone_carry_its_count_once():
     own = {"DEMAND": tracts(POP=[3000, 300, 700]), "DEMAND_FIELD": "POP"}
     assert figures(**own) == (4000, 3300)
     assert "clear DEMAND_ID_FIELD" in refusal("evaluatesites", **town(**own, DEMAND_ID_FIELD="GEOID"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "ids"), [("LSOA21CD", "ab"), ("TRACTCE", (101, 102)), ("SA2_MAIN16", ("101021007", "101021008"))]
+)
+def test_a_repeated_count_is_found_under_any_censuss_id(heading, ids):
+    zones = boxes([NEAR, FAR, (7000, 0, 8000, 1000)], **{heading: [ids[0], ids[1], ids[1]]}, POP=[30, 10, 10])
+    assert heading in refusal("evaluatesites", **town(DEMAND=zones, DEMAND_FIELD="POP"))
+
+
+def test_much_of_the_weight_with_no_place_stops_the_run():
+    places = ["Point(1000 500)", None, "Point(7000 500)"]
+    assert "90% of the weight" in refusal(
+        "evaluatesites", **town(DEMAND=layer(places, n=[10, 900, 90]), DEMAND_FIELD="n")
+    )
+    assert figures(DEMAND=layer(places, n=[10, 2, 90]), DEMAND_FIELD="n") == (100, 10)
 
 
 def test_a_zone_counts_once_in_a_station_count_a_load_a_forecast_and_a_study(tmp_path):

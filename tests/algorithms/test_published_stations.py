@@ -48,6 +48,13 @@ def test_a_fleet_and_a_move_go_by_the_stations_own_numbers(tmp_path, suffix, hea
     assert reached("after", EXISTING=stations, PROPOSED=line(30, old=["1"]), MOVED_FROM_FIELD="old") == 1101
 
 
+@pytest.mark.parametrize("chosen", ["", "Name"])
+def test_a_station_goes_by_the_number_in_its_name(chosen):
+    stations = {"EXISTING": line(0, 10, 20, Name=["Station 3", "FS-01", "Wache 2"]), "EXISTING_ID_FIELD": chosen}
+    assert reached(**stations, FLEET=fleet(1, 2, 3), **LADDER) == 10
+    assert reached("after", **stations, PROPOSED=line(30, old=["1"]), MOVED_FROM_FIELD="old") == 1101
+
+
 def test_names_are_found_in_whichever_field_holds_them():
     stations = line(0, 10, 20, title=["West", "Mid", "East"])
     found = run(
@@ -153,6 +160,47 @@ def test_a_fleet_with_a_column_for_each_type():
     ]
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Engines": [1, 1, 1], "Quints": [0, 1, 0], "Squads": [0, 0, 1]},
+        {"Type 1 Engine": [1, 1, 2], "Brush": [0, 1, 0]},
+        {"HLF": [1, 1, 2], "DLK": [None, 1, None]},
+        {"type": ["on-call", "wholetime", "wholetime"], "pumps": [1, 2, 2]},
+        {"engine": ["E1", "E2", "E3, E4"], "ladder": [None, "x", None]},
+        {"Qté": [1, 2, 2], "battalion": [1, 1, 2]},
+    ],
+)
+def test_other_layouts_of_a_fleet_count_its_vehicles(columns):
+    assert reached(FLEET=table(station=["a", "b", "c"], **columns), **BACKUP) == 110
+
+
+def test_an_unknown_column_of_small_numbers_must_be_explained():
+    unknown = table(station=["a", "b", "c"], autot=[1, 2, 2])
+    assert "FLEET_COUNT_FIELD" in refusal("evaluatesites", **given(FLEET=unknown, **BACKUP))
+    assert [
+        reached(FLEET=unknown, **BACKUP, **{key: "autot"}) for key in ("FLEET_COUNT_FIELD", "FLEET_CREW_FIELD")
+    ] == [110, 0]
+
+
+def test_a_retired_vehicle_does_not_count():
+    assert reached(FLEET=table(station=list("bbcc"), status=["active", "Retired", "active", None]), **BACKUP) == 100
+
+
+def test_a_short_list_of_candidates_needs_every_row():
+    sites = layer(["Point(5000 500)", None], title=["poor", "best"])
+    assert "(best)" in refusal("sitefacilities", **given(CANDIDATES=sites), COUNT=1)
+
+
+def test_prices_and_capacities_in_a_text_file_keep_their_thousands(tmp_path):
+    sites = text_layer(tmp_path / "sites.csv", "x,y,price\n20000,500,850\n30000,500,1.250\n")
+    priced = {"SITE_VALUE_FIELD": "price", "SITE_VALUE_GOAL": "cost", "BUDGET": 1000, "SITE_VALUE_IMPORTANCE": 0}
+    found = run("sitefacilities", **given(EXISTING=line(0), CANDIDATES=sites), **priced, COUNT=1)
+    assert found.summary["demand"]["after"] == 101
+    stations = text_layer(tmp_path / "stations.csv", "x,y,most\n0,500,850\n30000,500,1.250\n")
+    assert reached(EXISTING=stations, CAPACITY_FIELD="most") == 1001
+
+
 def test_a_vehicles_own_number_is_no_count():
     own = table(station=["a", "b", "b", "c"], type=["engine"] * 4, number=[7, 3, 4, 2])
     assert reached(FLEET=own, **BACKUP) == 10
@@ -170,7 +218,10 @@ def test_a_fleets_columns_are_read_under_their_usual_names():
 
 
 def test_a_study_keeps_the_fields_that_a_run_finds_for_itself(tmp_path):
-    stations, study = line(0, 10, 20, title=["a", "b", "c"]), tmp_path / "study.json"
+    stations, study = (
+        line(0, 10, 20, title=["a", "b", "c"], chief=["Secret", "Secret 2", "Secret 3"]),
+        tmp_path / "study.json",
+    )
     counted = table(**{"station": ["c", "a"], "Qty": [2, 1], "Staffing": [5, 5], "Staff names": ["Secret", "Secret"]})
     people = line(0, 10, 20, 21, w=[1, 10, 100, 111], who=["Secret", "Secret", "Secret", "Total"])
     asked = {"EXISTING": stations, "FLEET": counted, "DEMAND": people, "DEMAND_GOAL": "force", "FORCE": 10}

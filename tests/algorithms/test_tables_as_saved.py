@@ -87,9 +87,9 @@ def test_a_damaged_entry_is_named(tmp_path, key, value):
     assert f"its entry {key} is damaged" in refusal("evaluatesites", **strip(), STUDY=study(tmp_path, **{key: value}))
 
 
-def test_a_misspelt_entry_gets_a_warning(tmp_path):
+def test_a_misspelt_entry_stops_the_run(tmp_path):
     path = study(tmp_path, READY_MINUTE=3, **{"sitefacilities:SEED": 2})
-    assert "STUDY has READY_MINUTE, which no" in run("evaluatesites", **strip(), STUDY=path).warnings
+    assert "Did you mean READY_MINUTES?" in refusal("evaluatesites", **strip(), STUDY=path)
 
 
 def test_a_crs_that_is_not_known_is_not_passed_over(tmp_path):

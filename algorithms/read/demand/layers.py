@@ -210,7 +210,7 @@ def read_counts(inputs: Inputs, frame: Frame, raster: Raster | None, fields: Map
         if not (inputs.given(parent) or inputs.is_default(key)):
             text = tr("{key} is about {parent}, which is empty. Give that, or clear the setting.")
             raise SitingError(text.format(key=named(key), parent=named(parent)))
-    features = None if layer is None else read_weighted(inputs, layer, frame, fields, how)
+    features = None if layer is None else read_weighted(layer, frame, inputs.job, fields, how)
     unit = "count" if raster is None else raster_unit(raster, unit, "DEMAND_RASTER_UNIT")
     return Counts(features, raster, inputs.job, *fields, how=how, raster_unit=unit)
 

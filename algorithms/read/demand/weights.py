@@ -4,24 +4,28 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from qgis.core import QgsFeatureRequest
 
-from ....ant_siting.prepare import as_text
+from ....ant_siting.prepare import as_numbers, as_text
 from ....ant_siting.prepare.capacity import once_each
-from ....ant_siting.prepare.counts import as_counts, is_total, may_be_thousands, words_of
+from ....ant_siting.prepare.counts import as_counts, mentions_total, words_of
 from ....ant_siting.prepare.densities import SQUARE_METRES, names_a_density, unit_in
 from ....ant_siting.prepare.values import Field, as_texts
 from ....ant_siting.runtime import Job, SitingError, amount, named, tr
 from ...gis import ANY, Features, Frame, each_feature, read_features
-from ...gis.headings import as_typed
 from ...run import Inputs, Layer, plain
+from ...run.lost_rows import says_nothing
 
 _LABEL = "label "  # how the keys start of the columns that may name a zone
-_NAMES_A_ZONE = re.compile(r"(^|\b|geo|zone|tract)(id|code|name|fips|gisjoin|ags|key|cd|nm) ?\d*\b|^(tract|zone)$")
+_NAMES_A_ZONE = re.compile(
+    r"(\b|\d|geo|zone|tract)(id|code|name|fips|gisjoin|ags|key|cd|ce|nm) ?\d*\b|^(tract|zone|insee.*)$"
+)
+_CODE = re.compile(r"[A-Za-z]{0,3}[-_ ]?\d{4,}\w*")
+_MOST_CODES = 4
+_MOST_PLACELESS = 0.1
 _NUMBERS_A_ROW = re.compile(r"(ogc |orig )?fid|object ?id|.*\bpart\b.*")
 
 
@@ -42,19 +46,45 @@ class Weighing(NamedTuple):
         return self._replace(unit="auto") if self.unit in SQUARE_METRES else self
 
 
-def read_weighted(inputs: Inputs, layer: Layer, frame: Frame, fields: Mapping[str, str], how: Weighing) -> Features:
+def read_weighted(layer: Layer, frame: Frame, job: Job, fields: Mapping[str, str], how: Weighing) -> Features:
     """With these `fields`, of which the first is the weight, and those that say which features are one zone."""
-    job, extra = inputs.job, {how.zone_key: how.zone_field}
     key, weight = next(iter(fields.items()))
+    extra = {how.zone_key: how.zone_field}
     if weight and not how.zone_field and _has_polygons(layer, job):
-        headings = {name: words_of(name) for name in layer.source.fields().names()}
-        labels = [name for name, words in headings.items() if _NAMES_A_ZONE.search(words)]
-        extra = {_LABEL + name: name for name in labels if not _NUMBERS_A_ROW.fullmatch(headings[name])}
+        extra = {_LABEL + name: name for name in _zone_labels(layer, weight, job)}
     features = read_features(layer, frame, job, ANY, {**fields, **extra})
-    numbers = [cell for cell in features.columns.get(key, ()) if isinstance(cell, float)]
-    if numbers and may_be_thousands(np.array(numbers)) and (typed := as_typed(inputs, layer, weight)):
-        return replace(features, columns=features.columns | {key: list(map(typed.get, features.ids.tolist()))})
+    if weight:
+        _require_places(features, key, job)
     return features
+
+
+def _zone_labels(layer: Layer, weight: str, job: Job) -> list[str]:
+    """The fields that are called an id or a name, or else those that hold codes such as E01000032."""
+    rows = [one.attributes() for one in each_feature(layer, job, QgsFeatureRequest().setLimit(20))]
+    texts = {name: [plain(row[at]) for row in rows] for at, name in enumerate(layer.source.fields().names())}
+    others = [name for name in texts if name != weight and not _NUMBERS_A_ROW.fullmatch(words_of(name))]
+    coded = [name for name in others if all(isinstance(one, str) and _CODE.fullmatch(one) for one in texts[name])]
+    return [name for name in others if _NAMES_A_ZONE.search(words_of(name))] or coded[:_MOST_CODES]
+
+
+def _require_places(features: Features, key: str, job: Job) -> None:
+    """A few rows with no place leave a share much as it is. A large part of the weight does not."""
+    layer, kept = features.layer, set(features.ids.tolist())
+    if layer.skip_invalid or layer.source.featureCount() == len(kept):
+        return
+    at = layer.find(features.names[key])
+    lost = [one for one in each_feature(layer, job) if one.id() not in kept and not says_nothing(one.attributes())]
+    try:
+        weights = as_numbers([*features.columns[key], *(plain(one[at]) for one in lost)], "").clip(0)
+    except SitingError:
+        return  # for the weights' own reader to refuse
+    placed, placeless = np.nansum(weights[: len(kept)]), np.nansum(weights[len(kept) :])
+    if placeless > _MOST_PLACELESS * placed and not np.isclose(placeless, placed, rtol=0.005):  # else a total
+        text = tr(
+            "{layer}: {count:,} feature(s) with {share:.0%} of the weight have no usable place, so a share in time "
+            "would mislead. Give them one, or filter them out."
+        )
+        raise SitingError(text.format(layer=layer, count=len(lost), share=placeless / (placed + placeless)))
 
 
 def _has_polygons(layer: Layer, job: Job) -> bool:
@@ -155,7 +185,7 @@ def _without_total(features: Features, counts: np.ndarray, job: Job) -> np.ndarr
     number = int(features.ids[largest])
     rows = each_feature(features.layer, job, QgsFeatureRequest().setFilterFid(number))
     cells = [plain(cell) for row in rows if row.id() == number for cell in row.attributes()]
-    if not (any(is_total(as_text(cell)) for cell in cells) or _covers_others(features, largest)):
+    if not (any(mentions_total(as_text(cell)) for cell in cells) or _covers_others(features, largest)):
         return counts
     text = tr("{layer}: the row of {total} is the total of the others, and is left out.")
     job.info(text.format(layer=features.layer, total=amount(known[largest])))

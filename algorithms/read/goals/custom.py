@@ -11,6 +11,7 @@ from ....ant_siting.prepare.densities import UNITS
 from ....ant_siting.runtime import tr
 from ...gis import POLYGON, Frame, Raster, read_features
 from ...run import Inputs, Layer, name_of
+from ...run.delimited import cells_with_thousands
 from ..demand.layers import Counts, DemandLayers, Land, Routes
 from ..demand.pixels import raster_unit
 from ..demand.weights import Weighing, read_weighted
@@ -54,7 +55,8 @@ def _vector(row: Row, inputs: Inputs) -> Layer:
         raise row.fault("layer", tr("this layer has no geometry. Choose a raster, or points, lines or polygons."))
     if "band" in row.options:
         raise row.fault("options", tr("band needs a raster, and this is a vector layer. Leave it out."))
-    return Layer(row.cell("layer"), row.layer, inputs.skips_invalid("LAYERS"), name_of(row.layer))
+    typed = cells_with_thousands(row.layer, inputs.job)
+    return Layer(row.cell("layer"), row.layer, inputs.skips_invalid("LAYERS"), name_of(row.layer), typed)
 
 
 def _raster(row: Row, inputs: Inputs, frame: Frame) -> Raster:
@@ -83,7 +85,7 @@ def _demand(row: Row, inputs: Inputs, frame: Frame) -> DemandLayers:
     if "weight" in row.options and (row.options["weight"].lower() != "count" or row.weight_field):
         raise row.fault("options", tr("weight can only be 'count', and only without a weight_field."))
     fields = {row.cell("weight_field"): row.weight_field, row.cell("options"): row.options.get("minutes_field", "")}
-    features = read_weighted(inputs, _vector(row, inputs), frame, fields, how)
+    features = read_weighted(_vector(row, inputs), frame, inputs.job, fields, how)
     points, lines, polygons = (len(paths.owner) > 0 for paths in (features.points, features.lines, features.rings))
     if row.weight_field or row.options.keys() & {"weight", "unit", "id_field"} or not (lines or polygons):
         return Counts(features, None, inputs.job, *fields, how=how)

@@ -30,7 +30,7 @@ _ALSO_NAMED_BY = {
 _OF_PLANS = ("plan", "label", "station", "radius_m", "moved_km")
 _KNOWN = {
     "PROPOSED": ("action", "moved_from", "redundant", "vehicles", "units", *_OF_PLANS),
-    "FLEET": ("station", "type", "crew", "shift", "count", "change", "worth"),
+    "FLEET": ("station", "type", "crew", "shift", "count", "change", "status", "worth"),
 }
 
 
@@ -96,8 +96,7 @@ def _found(entries: Mapping[str, Any], key: str, sample: Sample) -> list[str]:
     if key in ("NETWORK", "GATES"):
         return fields_found(sample)
     if key == "EXISTING" and "EXISTING_ID_FIELD" not in entries:
-        is_named = entries.keys() & {"FLEET", "MOVED_FROM_FIELD", "STATION_FIELD"}  # then every field is searched
-        return [one for one in sample if is_named or names_stations(one)]
+        return list(filter(names_stations, sample))
     chosen = {"CANDIDATES": "CANDIDATE_ID_FIELD", "PROPOSED": "PROPOSED_ID_FIELD"}.get(key)
     if chosen is None or chosen in entries:
         return []

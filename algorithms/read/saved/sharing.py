@@ -7,14 +7,17 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 
-from ....ant_siting.prepare import as_text
+from ....ant_siting.prepare import as_text, positions
 from ....ant_siting.prepare.counts import is_total
 from ....ant_siting.prepare.fleet_columns import describes_vehicles
 from ....ant_siting.prepare.roads.schemas import SAMPLE_ROWS
+from ....ant_siting.prepare.station_names import as_called
+from ....ant_siting.prepare.values import as_texts
 from ....ant_siting.runtime import named, tr
-from ...run import Inputs, Layer, name_of
+from ...run import Inputs, Layer, name_of, plain
 from ...run.addresses import harmless, harmless_name
 from ...run.layer import file_of
+from ..sites.fleet_table import read_fleet_table
 from ..travel.road_fields import first_rows
 from .document import ALIAS
 from .fields import used_fields
@@ -31,12 +34,30 @@ def fit_to_share(inputs: Inputs, entries: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(value, dict) and "features" in value:
             first = value["features"][:SAMPLE_ROWS]
             sample = {one: [row[at] for row in first if at < len(row)] for at, one in enumerate(value["fields"], 1)}
-            return _with_fields(name, value, used_fields(inputs.algorithm, entries, name, sample, position))
+            used = used_fields(inputs.algorithm, entries, name, sample, position)
+            if name == "EXISTING" and "EXISTING_ID_FIELD" not in entries:
+                used += _naming_stations(inputs, entries, sample)
+            return _with_fields(name, value, used)
         if isinstance(value, dict) and "source" in value and harmless(value["source"]) != value["source"]:
             return _without_parts(inputs, entries, name, value, position)
         return value
 
     return {name: shared(name, value) for name, value in entries.items()}
+
+
+def _naming_stations(inputs: Inputs, entries: Mapping[str, Any], fields: Mapping[str, list[Any]]) -> list[str]:
+    """The fields that hold a name by which another table calls a station."""
+    if "FLEET" in entries and not inputs.given("FLEET"):  # an earlier run has read it, and left only such fields
+        return list(fields)
+    table = read_fleet_table(inputs)
+    called = set(as_texts(table.station.values)) if table else set()
+    for key, parent in (("MOVED_FROM_FIELD", "PROPOSED"), ("STATION_FIELD", "DEMAND")):
+        layer = inputs.layer(parent) if inputs.text(key) else None
+        if layer is not None:
+            at = layer.field_index(inputs.text(key), key)
+            called |= {as_text(plain(value)) for value in layer.source.uniqueValues(at)}
+    names = sorted(called - {""})
+    return [one for one, cells in fields.items() if (positions(names, as_called(as_texts(cells), names)) >= 0).any()]
 
 
 def _with_fields(name: str, copy: dict[str, Any], used: list[str]) -> dict[str, Any]:

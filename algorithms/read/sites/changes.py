@@ -39,12 +39,12 @@ class Changes:
         rows, stations = self._rows, self._study.stations
         settled = {"", *(folded(self._called[at]) for at, _ in self._at_station if rows.action[at] == CLOSE)}
         moves = np.flatnonzero([rows.action[at] == ADD and folded(self._called[at]) not in settled for at in row])
-        if not len(moves) or stations.ids is None:
+        if not len(moves):
             return stations.names
         heading = inputs.text("MOVED_FROM_FIELD")
         called = [self._called[at] for at in row[moves]]
         mentions = Mentions(called, heading, rows.field("MOVED_FROM_FIELD", heading).where)
-        if rows.features.layer.find("moved_km") >= 0:
+        if stations.ids is not None and rows.features.layer.find("moved_km") >= 0:
             metres = 1000 * as_numbers(*rows.field("MOVED_FROM_FIELD", "moved_km"))[row[moves]]
             places = self._study.problem.existing.places
             mentions = mentions._replace(

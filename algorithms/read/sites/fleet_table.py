@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from itertools import islice
 from typing import Any, NamedTuple
@@ -20,6 +21,9 @@ from ...run.layer import NoField
 
 _KEYS = {role: f"FLEET_{role.upper()}_FIELD" for role in ("station", "type", "crew", "shift", "count")}
 
+# OUTPUT_FLEET also lists the vehicles that its plan takes away.
+_NOT_RUNNING = re.compile(r"removed|retired|decommissioned|disposed|sold|inactive|out of service|reserve|spare")
+
 
 class FleetTable(NamedTuple):
     station: Field
@@ -37,8 +41,10 @@ def read_fleet_table(inputs: Inputs) -> FleetTable | None:
     columns = {role: spare.pop(heading) if heading in spare else [] for role, heading in read.items()}
     if not all(columns.values()):
         raise SitingError(tr("{layer}: two of its settings name one field. Give each its own.").format(layer=layer))
-    by_type = {} if read.keys() & {"type", "count"} else columns_of_types(spare)
-    counts = {heading: spare.pop(heading) for heading in by_type}
+    typed = {} if "count" in read or inputs.text(_KEYS["type"]) else columns_of_types(spare, "type" in read)
+    by_type = {heading: kind for heading, (kind, _) in typed.items()}
+    counts = {heading: cells for heading, (_, cells) in typed.items()}
+    spare = {heading: cells for heading, cells in spare.items() if heading not in typed}
     for role in ("crew", "shift") if by_type else ("crew", "shift", "type"):
         if role not in read and (heading := column_for(role, spare, str(layer), named(_KEYS[role]))) is not None:
             read[role], columns[role] = heading, spare.pop(heading)
@@ -72,9 +78,10 @@ def _columns(inputs: Inputs, layer: Layer) -> tuple[dict[str, list[Any]], dict[s
     _check_size(layer, len(rows))
     at = {role: plain.index(role) for role in _KEYS if role in plain and plain.index(role) not in sheet.named}
     at |= dict(zip(roles, sheet.named))
-    kept = [row for row in rows if "change" not in plain or as_text(row[plain.index("change")]) != "removed"]
-    if len(kept) < len(rows):  # OUTPUT_FLEET also lists the vehicles that its plan takes away
-        text = tr("{layer}: {count:,} vehicle(s) whose 'change' is 'removed' do not count.")
+    states = [plain.index(name) for name in ("change", "status") if name in plain]
+    kept = [row for row in rows if not any(_NOT_RUNNING.fullmatch(folded(as_text(row[index]))) for index in states)]
+    if len(kept) < len(rows):
+        text = tr("{layer}: {count:,} vehicle(s) whose 'change' or 'status' says that they do not run do not count.")
         inputs.job.info(text.format(layer=layer, count=len(rows) - len(kept)))
     vehicles = [row for row in kept if not _adds_up(row, at)]
     if len(vehicles) < len(kept):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....ant_siting.prepare import as_text
-from ....ant_siting.prepare.station_names import Mentions, names_in_use
+from ....ant_siting.prepare.station_names import Mentions, as_called, names_in_use
 from ...gis import Features
 from ...run import Layer
 from ...view.study import Records
@@ -32,7 +32,7 @@ def records(features: Features, chosen: Sequence[int], places: np.ndarray, name_
 def named_as_in(stations: Records, mentions: Mentions, station: np.ndarray | None = None) -> list[str]:
     """The records' names as another table has them. `station` is each one's, where some are one station."""
     if stations.ids is None or not mentions.names:
-        return stations.names
+        return as_called(stations.names, mentions.names)
     headings = stations.fields.names()
     fields = {name: [as_text(row[at]) for row in stations.attributes] for at, name in enumerate(headings)}
     station = np.arange(len(stations.ids)) if station is None else station

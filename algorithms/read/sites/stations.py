@@ -51,13 +51,14 @@ def read_stations(
         [[row[at] for at in own] for row in every.attributes],
         job,
     )
-    table = read_fleet_table(inputs)
-    if table is not None and every.ids is not None:
+    table, called = read_fleet_table(inputs), every.names
+    if table is not None:
         station = np.empty(len(xy), np.int64)
         for number, group in enumerate(groups):
             station[group] = number
         mentions = _fleet_mentions(inputs, table, frame, stations.places)
-        every = replace(every, names=named_as_in(every, mentions, station))
+        called = named_as_in(every, mentions, station)
+        every = every if every.ids is None else replace(every, names=called)
     for group, head in zip(groups, heads):
         if len(group) > 1:
             text = tr("{layer}: the records {names} lie within {metres} m and are one station, {name}.")
@@ -73,7 +74,7 @@ def read_stations(
     if far:
         text = tr("{layer}: {count} station(s) lie far from the study area ({names}). Check their coordinates.")
         job.warn(text.format(layer=layer, count=len(far), names=", ".join(far[:10])))
-    stations = with_fleet(inputs, stations, [[every.names[at] for at in group] for group in groups], table)
+    stations = with_fleet(inputs, stations, [[called[at] for at in group] for group in groups], table)
     turnouts = own_turnouts(features)[feature]
     quickest = np.array([np.fmin.reduce(turnouts[group]) for group in groups], np.float64)
     return stations, replace(every.take(heads), places=frame.points_out(xy[heads], crs or frame.crs)), quickest

@@ -34,7 +34,7 @@ _NO_ROAD = _any_of(
     r"elv|vattendrag|vandløb|jernbane|jarnvag|(gang|sykkel|cykel)(veg|vei|vag|sti)|joki|rautatie|rzeka|kolej\w*",
 )
 _PATH = _any_of(
-    r"trail|path(way)?|step|creek|brook|canal|greenway|towpath|hiking|boardwalk",
+    r"rr|trail|path(way)?|step|creek|brook|canal|greenway|towpath|hiking|boardwalk",
     r"sentier|ruisseau|pfad|bach|kanal|sendero|senda|vereda|arroyo|trilh[ao]|sentiero|canale|beek|kanaal|sti|stig",
 )
 _FERRY = _any_of(r"ferry( route| crossing| line)?|bac|liaison maritime|traversier|\w*fahre|traghetto|veer\w*|\w*ferje")
@@ -161,7 +161,7 @@ def _holds_suffixes(
     if named_like(_NEVER_SUFFIX, [name]) or any(map(_ROAD_CLASS.search, said)):
         return False
     suffixes = any(map(_SUFFIX.fullmatch, said))
-    if NO_ROAD in meanings:
+    if NO_ROAD in meanings or "rr" in said:  # a railroad, or a ranch road
         return None if suffixes else False
     if suffixes or named_like(_SUFFIX_NAME, [name]) or {"road", "street"} <= set(said):
         return True

@@ -36,22 +36,18 @@ def freeways(bench):
         key: bench.folder / f"{key}.gpkg" for key in ("OUTPUT", "OUTPUT_STATIONS", "OUTPUT_DEMAND", "OUTPUT_TIES")
     }
     classes = columns(DATA / "san_francisco.gpkg", "roads")["road_class"]
-    for label, limited in (("not named", {"LIMITED_CLASSES": "none"}), ("named", {"LIMITED_CLASSES": "freeway,ramp"})):
+    for label, limited in (("not named", {}), ("named", {"LIMITED_CLASSES": "freeway,ramp"})):
         bench.qgis("sitefacilities", **given, **limited, COUNT=10)
         ties, stations = (
             columns(given["OUTPUT_TIES"], where="kind != 'demand'"),
             columns(given["OUTPUT_STATIONS"], where="status = 'existing'"),
         )
         on_freeway = np.isin(classes[ties["road"] - 1], ("freeway", "ramp"))
-        yield Figure(f"{label}: stations and sites tied to one", int(on_freeway.sum()), at_most=0 if limited else None)
+        yield Figure(f"{label}: stations and sites tied to one", int(on_freeway.sum()), at_most=0)
         blocks = columns(given["OUTPUT_DEMAND"], where="old_first IS NOT NULL")
         nearest = np.linalg.norm(stations["xy"][:, None] - blocks["xy"], axis=2).argmin(axis=0)
         own = np.bincount(nearest, blocks["old_first"] == stations["station"][nearest]) / np.bincount(nearest)
-        yield Figure(
-            f"{label}: least share of own blocks reached first",
-            own.min(),
-            at_least=0.5 if limited else None,
-        )
+        yield Figure(f"{label}: least share of own blocks reached first", own.min(), at_least=0.5)
 
 
 def _kilometres(bench, roads, origins, places, **settings):

@@ -158,14 +158,20 @@ class Inputs:
             whole = layer if isinstance(value, (str, QgsMapLayer)) else None  # else a selection, or a part
             found = Layer(key, source, self.skips_invalid(key), name)
             check_rows(found, whole)
-            found = replace(found, typed=cells_with_thousands(layer, self.job))
-            check_line_ends(found, layer)
-            check_nul(found, layer)
-            if not getattr(value, "selectedFeaturesOnly", False):
-                is_sample = key == "INCIDENTS" or (key == "DEMAND" and not self.text("DEMAND_FIELD"))
-                check_lost_rows(found, layer, self.job, is_sample=is_sample)
-            self._layers[key] = found
+            is_sample = key == "INCIDENTS" or (key == "DEMAND" and not self.text("DEMAND_FIELD"))
+            is_selection = getattr(value, "selectedFeaturesOnly", False)
+            self._layers[key] = self.as_saved(found, layer, is_sample=is_sample, is_selection=is_selection)
         return self._layers[key]
+
+    def as_saved(
+        self, found: Layer, origin: QgsVectorLayer | None, *, is_sample: bool, is_selection: bool = False
+    ) -> Layer:
+        """Put right, or refuse, what QGIS has lost in loading a text file. `is_sample`: its rows are past calls."""
+        check_line_ends(found, origin)
+        check_nul(found, origin)
+        if not is_selection:
+            check_lost_rows(found, origin, self.job, is_sample=is_sample)
+        return replace(found, typed=cells_with_thousands(origin, self.job))
 
     def required_layer(self, key: str) -> Layer:
         layer = self.layer(key)

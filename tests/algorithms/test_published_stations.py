@@ -129,6 +129,15 @@ def test_a_station_with_no_geometry_stops_the_run_and_a_blank_row_or_a_total_doe
 def test_weighted_demand_with_a_slip_in_its_coordinates_stops_the_run(tmp_path):
     demand = text_layer(tmp_path / "people.csv", "w,x,y\n5,0,500\n900,30 000,500\n")
     assert "line(s) 3" in refusal("evaluatesites", **given(DEMAND=demand))
+    objective = {"LAYERS": [demand], "OBJECTIVES": ["1", "coverage", "4", "w", "", ""]}
+    assert "line(s) 3" in refusal("sitecustom", **objective, CANDIDATES=line(5), COUNT=1)
+
+
+def test_a_calibration_stops_on_a_stray_station():
+    calls = line(*range(1, 21), taken=[1.0 + km % 7 for km in range(20)])
+    stations = line(0, 1000, 20, title=["West", "Mid", "East"])
+    given = {"EXISTING": stations, "EXISTING_ID_FIELD": "title", "INCIDENTS": calls, "TIME_FIELD": "taken"}
+    assert "Mid lie(s) over 100 km" in refusal("calibrateresponse", **given)
 
 
 BACKUP = {"DEMAND_GOAL": "backup", "EXISTING": line(0, 10, 20, station=["a", "b", "c"])}

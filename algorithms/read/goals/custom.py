@@ -11,7 +11,6 @@ from ....ant_siting.prepare.densities import UNITS
 from ....ant_siting.runtime import tr
 from ...gis import POLYGON, Frame, Raster, read_features
 from ...run import Inputs, Layer, name_of
-from ...run.delimited import cells_with_thousands
 from ..demand.layers import Counts, DemandLayers, Land, Routes
 from ..demand.pixels import raster_unit
 from ..demand.weights import Weighing, read_weighted
@@ -55,8 +54,8 @@ def _vector(row: Row, inputs: Inputs) -> Layer:
         raise row.fault("layer", tr("this layer has no geometry. Choose a raster, or points, lines or polygons."))
     if "band" in row.options:
         raise row.fault("options", tr("band needs a raster, and this is a vector layer. Leave it out."))
-    typed = cells_with_thousands(row.layer, inputs.job)
-    return Layer(row.cell("layer"), row.layer, inputs.skips_invalid("LAYERS"), name_of(row.layer), typed)
+    layer = Layer(row.cell("layer"), row.layer, inputs.skips_invalid("LAYERS"), name_of(row.layer))
+    return inputs.as_saved(layer, row.layer, is_sample=not row.weight_field)
 
 
 def _raster(row: Row, inputs: Inputs, frame: Frame) -> Raster:

@@ -16,7 +16,7 @@ from ...parameters.calibration import QUANTILES
 from ...run import Inputs
 from ...view.calibration import CalibrationView, Learning
 from ..reporting import read_districts
-from ..sites.stations import own_turnouts
+from ..sites.stations import check_strays, own_turnouts
 from ..travel import read_travel
 from .export import export_of, read_calls
 
@@ -43,6 +43,7 @@ def calibrate(inputs: Inputs) -> CalibrationView:
         export_of(inputs, read_calls(inputs, "INCIDENTS", frame)), inputs.choice("TIME_BASIS"), names, job
     )
     places = incidents.places
+    check_strays(inputs.layer("EXISTING"), stations, names, np.percentile(places, [1, 99], axis=0))
     frame = frame.including(places[frame.near(places, places)])
     districts, given = read_districts(inputs, frame), _given(inputs, frame, stations, names)
     job.phase("fitting")

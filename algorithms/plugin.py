@@ -35,6 +35,7 @@ class AntSitingPlugin:
             QCoreApplication.installTranslator(self._translator)
         translate_with(lambda text: QCoreApplication.translate(CONTEXT, text))
         SitingAlgorithm.make_dialog = self._dialog
+        SitingAlgorithm.after_task = self._keep_study
         self._providers = [AntSitingProvider(), ExamplesProvider()]
         for provider in self._providers:
             QgsApplication.processingRegistry().addProvider(provider)
@@ -54,17 +55,19 @@ class AntSitingPlugin:
         if self._setup.fault is None:
             self._warm_up.start()
 
-    def _dialog(self, algorithm: SitingAlgorithm, parent: QObject | None) -> QObject | None:
-        try:
-            from .gui.dialog.dialog import SitingDialog
-        except ImportError:  # it builds on Processing's Python classes, which are no stable API
-            return None
+    def _dialog(self, algorithm: SitingAlgorithm, parent: QObject | None) -> QObject:
+        from .gui.dialog.dialog import SitingDialog  # it needs Processing, a plugin that may load after this one
         from .gui.setup import SetupNotice
 
         dialog = SitingDialog(algorithm, parent)
         if self._setup is not None:
             dialog.form.top.insertWidget(0, SetupNotice(self._setup, self._iface.mainWindow()))
         return dialog
+
+    def _keep_study(self, *run: Any) -> None:
+        from .gui.dialog.other_dialogs import keep_study  # only on the desktop, since it needs widgets
+
+        keep_study(*run)
 
     def unload(self) -> None:
         self._delay.stop()
@@ -75,7 +78,7 @@ class AntSitingPlugin:
             self._menu.remove()
             self._menu = self._setup = None
         if SitingAlgorithm.make_dialog == self._dialog:
-            SitingAlgorithm.make_dialog = None
+            SitingAlgorithm.make_dialog = SitingAlgorithm.after_task = None
         for provider in self._providers:
             # By id: at exit the registry may have deleted the provider already.
             QgsApplication.processingRegistry().removeProvider(provider.ID)

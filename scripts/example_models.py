@@ -32,6 +32,7 @@ class Model:
         key, asked = definition.name(), list(self.algorithm.parameterComponents())
         component = QgsProcessingModelParameter(key)
         component.setPosition(QPointF(120, 50 + 70 * len(asked)))
+        definition.setGuiDefaultValueOverride(None)  # a step's numbers start blank
         self._help[key] = help_text or definition.help()
         definition.setHelp(self._help[key])
         self.algorithm.addModelParameter(definition, component)

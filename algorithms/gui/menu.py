@@ -15,7 +15,7 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu, QPushButton, QWidget
 
 from ...ant_siting.runtime import tr
-from ..tools.base import ICON
+from ..tools.base import ICON, groups
 from .manual import Manual
 from .setup import Setup
 from .whatif.panel import WhatIfPanel
@@ -40,8 +40,10 @@ class Menu:
             self._add_algorithm(self.menu, algorithms.pop(name))
         self._add(self.menu, "whatIf", tr("What if…"), self.show_panel)
         more = self.menu.addMenu(tr("More tools"))
-        for algorithm in sorted(algorithms.values(), key=lambda one: one.displayName()):
-            self._add_algorithm(more, algorithm)
+        for group in groups():
+            more.addSeparator()
+            for algorithm in (one for one in algorithms.values() if one.groupId() == group):
+                self._add_algorithm(more, algorithm)
         self.menu.addSeparator()
         self._add(self.menu, "sample", tr("Open the sample town"), self.open_sample)
         self._add(self.menu, "setUp", tr("Set up numba…"), self._show_setup)

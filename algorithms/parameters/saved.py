@@ -7,7 +7,7 @@ from functools import cache
 
 from ...ant_siting.runtime import tr
 from .calibration import calibration_parameters
-from .declare import Parameter, file, file_output
+from .declare import Parameter, file, file_output, text
 from .matrix import matrix_parameters
 from .search import search_parameters
 from .subjects import keys_of
@@ -21,6 +21,14 @@ def study_parameters() -> list[Parameter]:
             tr("Study file"),
             tr("A file from OUTPUT_STUDY of any algorithm. It fills the inputs, and those given beside it win."),
             files,
+        ),
+        text(
+            "STUDY_OVERRIDE",
+            tr("Keys not to take from the study"),
+            tr(
+                "For a model or a batch, which cannot tell a default or a blank that you chose from one that you left "
+                "alone. The keys named here, with commas, beat the study all the same. none leaves them all to it."
+            ),
         ),
         file_output(
             "OUTPUT_STUDY",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from ...ant_siting.runtime import tr
-from .declare import Parameter, choice
+from .declare import Parameter, choice, flag
 
 OWN = "own"
 _KM_IN_MILE = 1.609344
@@ -17,11 +17,6 @@ class Standard(NamedTuple):
     asks: str
     source: str
     values: dict[str, Any]  # None clears a key
-
-    @property
-    def from_alarm(self) -> bool:
-        """Every standard that counts more than travel starts its clock at the alarm."""
-        return self.values["TIME_BASIS"] == "response"
 
     def __str__(self) -> str:
         return tr("{asks} Source: {source}.").format(asks=self.asks, source=self.source)
@@ -38,7 +33,7 @@ def _volunteer(name: str, people: int, minutes: int, share: float) -> Standard:
         name,
         asks.format(people=people, minutes=minutes, share=share),
         tr("NFPA 1750, the part for volunteer services, with the figures of the former NFPA 1720"),
-        _in_time("force", minutes, "response", share, FORCE=people),
+        _in_time("force", minutes, "response", share, FORCE=people, FROM_ALARM=True),
     )
 
 
@@ -83,8 +78,15 @@ def standards() -> dict[str, Standard]:
     }
 
 
-def standard_parameter() -> Parameter:
+def standard_parameters() -> list[Parameter]:
     known = standards()
     help_text = tr("own: the target and the goal that you give. A published standard sets them for the demand.")
     each = " ".join(f"{key}: {one.asks}" for key, one in known.items())
-    return choice("STANDARD", tr("Response standard"), f"{help_text} {each}", [OWN, *known])
+    return [
+        choice("STANDARD", tr("Response standard"), f"{help_text} {each}", [OWN, *known]),
+        flag(
+            "FROM_ALARM",
+            tr("Count from the alarm"),
+            tr("Leaves call handling out of a calibration that counts from the call. The volunteer standards set it."),
+        ),
+    ]

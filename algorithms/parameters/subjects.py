@@ -67,7 +67,7 @@ def subjects() -> dict[str, list[str]]:
             *keys_of([*sites.station_parameters(), *fleet_parameters()]),
             *("MAX_UNITS", "VEHICLE_TABLE"),
         ],
-        tr("Demand and goal"): ["STANDARD", *keys_of(objectives.demand_parameters())],
+        tr("Demand and goal"): ["STANDARD", "FROM_ALARM", *keys_of(objectives.demand_parameters())],
         tr("Dispatch records"): [*records, "TIME_UNIT", "DATE_ORDER", "FIT_TO"],
         tr("Calls and busy vehicles"): [*calls, "DAYS"],
         tr("Land, routes and other aims"): ["FAIR_DISTRICTS", *keys_of(others)],

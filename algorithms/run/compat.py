@@ -18,6 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt import QtCore
 
+HAS_COMMANDS = Qgis.QGIS_VERSION_INT >= 32400  # a registry for the history, and a run as a command line or as JSON
 _QVARIANT = getattr(QtCore, "QVariant", ())
 _FIELD_TYPES = {
     int: ("LongLong", "LongLong"),
@@ -85,6 +86,15 @@ def save_default_style(layer: Any) -> None:
 def asked_group(details: Any) -> str:
     """The group that a model asks an output to load in. Before 3.32 it cannot ask."""
     return details.groupName if Qgis.QGIS_VERSION_INT >= 33200 else ""
+
+
+def standard_widgets() -> Any:
+    """The kind of a parameter's widget that is for a dialog, and not for the modeler or a batch."""
+    if hasattr(Qgis, "ProcessingMode"):
+        return Qgis.ProcessingMode.Standard
+    from qgis.gui import QgsProcessingGui  # only here, since a run needs no qgis.gui
+
+    return QgsProcessingGui.WidgetType.Standard
 
 
 def label_font(label: Any) -> Any:

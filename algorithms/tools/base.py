@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from pathlib import Path
 from typing import Any, Callable
 
@@ -16,7 +17,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...ant_siting.runtime import Cancelled, SitingError, renaming, tr
 from ...ant_siting.runtime.store import sweep
-from ..parameters.arranging import arranged
+from ..parameters.arranging import arranged, has_default_number, never_blank
+from ..parameters.conditions import is_empty
 from ..read.saved.filling import fill_from_standard, fill_from_study, read_entries
 from ..read.sites.plan_fields import fill_plan_fields
 from ..run import Inputs, help_open
@@ -31,8 +33,21 @@ from ..write.study_file import note_study
 ICON = Path(__file__).parents[2] / "resources" / "icon.svg"
 
 
+def groups() -> dict[str, str]:
+    """The toolbox's headings, by id. It sorts them by name, so they are numbered in the order of the work."""
+    return {
+        "today": tr("1. Measure the service"),
+        "sites": tr("2. Choose sites"),
+        "vehicles": tr("3. Plan vehicles"),
+        "research": tr("Research"),
+        "setup": tr("Set-up"),
+    }
+
+
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass gives `displayName`, `shortHelpString`, `declare` and `perform`."""
+
+    GROUP = "sites"  # of the toolbox
 
     def declare(self) -> list[Any]:
         """The parameters, and the outputs that are not destinations."""
@@ -49,6 +64,12 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def createInstance(self) -> Algorithm:
         return type(self)()
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        return groups()[self.GROUP]
 
     def icon(self) -> QIcon:
         return QIcon(str(ICON))
@@ -91,7 +112,11 @@ class Algorithm(QgsProcessingAlgorithm):
 class SitingAlgorithm(Algorithm):
     """One that needs numba and takes a study. A subclass gives `execute` in place of `perform`."""
 
-    make_dialog: Callable[..., Any] | None = None  # set by the plugin, since nothing here may import a dialog
+    # Set by the plugin, since nothing here may import a dialog.
+    make_dialog: Callable[..., Any] | None = None
+    after_task: Callable[..., None] | None = None
+
+    _task_done: tuple[dict[str, Any], set[str], dict[str, Any]] | None = None  # values, those from STUDY, results
 
     def execute(self, inputs: Inputs) -> dict[str, Any]:
         """Read, solve and write."""
@@ -109,8 +134,17 @@ class SitingAlgorithm(Algorithm):
             return False, message
         for key, value in parameters.items():
             help_open(key, value, context)
-        accepted, message = super().checkParameterValues(parameters, context)
+        filled = {key: value for key, value in parameters.items() if not self._clears(key, value)}
+        for number in filter(has_default_number, self.parameterDefinitions()):
+            if number.name() in filled and not never_blank(number).checkValueIsAcceptable(filled[number.name()]):
+                return False, tr("Incorrect parameter value for {key}").format(key=number.name())
+        accepted, message = super().checkParameterValues(filled, context)
         return accepted, without_addresses(message, parameters.values())
+
+    def _clears(self, key: str, value: Any) -> bool:
+        """QGIS would refuse an empty choice."""
+        definition = self.parameterDefinition(key)
+        return definition is not None and not definition.isDestination() and is_empty(value)
 
     def perform(self, inputs: Inputs) -> dict[str, Any]:
         require_numba(inputs.job)
@@ -118,7 +152,23 @@ class SitingAlgorithm(Algorithm):
         inputs.job.phase("reading")
         entries = read_entries(inputs)
         note_study(inputs, entries, fill_from_study(inputs, entries) if inputs.given("STUDY") else ())
+        values = inputs.parameters  # as a study keeps them, before a standard fills its keys
         fill_from_standard(inputs)
         fill_plan_fields(inputs)
         with inputs.job.running(), compiling_beside(inputs):
-            return self.execute(inputs)
+            results = self.execute(inputs)
+        if not _on_main_thread():
+            self._task_done = values, inputs.from_study, results
+        return results
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        """Only a run that was a task of its own begins on another thread and ends on the main one."""
+        done, self._task_done = self._task_done, None
+        if done is not None and _on_main_thread() and SitingAlgorithm.after_task is not None:
+            values, taken, results = done
+            SitingAlgorithm.after_task(Inputs(self, values, context, feedback), taken, results, feedback)
+        return {}  # which leaves the results as they are
+
+
+def _on_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

@@ -17,6 +17,8 @@ from .base import SitingAlgorithm
 
 
 class CalibrateResponse(SitingAlgorithm):
+    GROUP = "today"
+
     def displayName(self) -> str:
         return tr("Calibrate response times")
 

@@ -19,6 +19,8 @@ from .base import Algorithm
 
 
 class CheckSetup(Algorithm):
+    GROUP = "setup"
+
     def displayName(self) -> str:
         return tr("Check the set-up")
 

@@ -20,6 +20,8 @@ _SECONDS = 5.0
 
 
 class CompareMethods(SitingAlgorithm):
+    GROUP = "research"
+
     def displayName(self) -> str:
         return tr("Compare search methods")
 

@@ -25,6 +25,8 @@ _ONLY_FOR_SEARCH = ("COUNT", "MOVABLE", "CLOSE", "FIXED_FIELD", "SITE_VALUE_IMPO
 
 
 class EvaluateSites(SitingAlgorithm):
+    GROUP = "today"
+
     def displayName(self) -> str:
         return tr("Evaluate stations")
 

@@ -16,6 +16,8 @@ from .base import SitingAlgorithm
 
 
 class PlaceVehicles(SitingAlgorithm):
+    GROUP = "vehicles"
+
     def displayName(self) -> str:
         return tr("Place vehicles")
 

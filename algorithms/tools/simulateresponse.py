@@ -26,6 +26,8 @@ from .evaluatesites import EvaluateSites
 
 
 class SimulateResponse(SitingAlgorithm):
+    GROUP = "vehicles"
+
     def displayName(self) -> str:
         return tr("Simulate busy vehicles")
 

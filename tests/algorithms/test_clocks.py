@@ -150,6 +150,16 @@ def test_a_volunteer_standard_counts_from_the_alarm(files, name):
     assert "call handling, turnout and travel" not in found.log
 
 
+def test_a_study_keeps_that_clock_beside_another_target_and_hands_it_on(files, tmp_path):
+    first, second = tmp_path / "first.json", tmp_path / "second.json"
+    run("evaluatesites", **on_records(files["call"], STANDARD="nfpa_volunteer_urban", CREW=15), OUTPUT_STUDY=first)
+    beside = after(STUDY=first, DEMAND_MINUTES=8, OUTPUT_STUDY=second)
+    assert beside / 4000 == pytest.approx(np.mean(TURNOUT + TRAVEL <= 8), abs=0.02)
+    assert after(STUDY=second) == beside
+    from_call = after(STUDY=second, FROM_ALARM=False)
+    assert from_call / 4000 == pytest.approx(np.mean(HANDLING + TURNOUT + TRAVEL <= 8), abs=0.02)
+
+
 def test_a_target_of_ones_own_counts_what_the_records_do(files):
     found = after(**on_records(files["call"], DEMAND_MINUTES=9))
     assert found / 4000 == pytest.approx(np.mean(HANDLING + TURNOUT + TRAVEL <= 9), abs=0.02)

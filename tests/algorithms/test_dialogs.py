@@ -17,9 +17,7 @@ from helpers.running import run
 
 
 @pytest.fixture(autouse=True)
-def _without_a_window(monkeypatch):
-    for module in ("ParametersPanel", "Postprocessing"):
-        monkeypatch.setattr(f"processing.gui.{module}.iface", None, raising=False)
+def _closed_afterwards():
     yield
     close_dialogs()
 
@@ -61,7 +59,7 @@ def usual():
 def test_each_opens_short_in_words_and_with_no_layer_chosen(town, name):
     dialog, definitions = dialog_of(name), algorithm(name).parameterDefinitions()
     first = [one.name() for one in definitions if not (one.flags() & one.Flag.FlagAdvanced or one.isDestination())]
-    assert first == list(FIRST_SCREEN[name]) and len(first) <= 12
+    assert first == ["STUDY", "STUDY_OVERRIDE", *FIRST_SCREEN[name]] and len(FIRST_SCREEN[name]) <= 12
     assert inputs_shown(dialog) <= set(first)
     assert not [box for box in dialog.findChildren(QgsCollapsibleGroupBoxBasic) if "Other settings" in box.title()]
     values = dialog.form.values()
@@ -70,7 +68,7 @@ def test_each_opens_short_in_words_and_with_no_layer_chosen(town, name):
         combo = dialog.findChild(QComboBox, one.name())
         assert [combo.itemData(at) for at in range(combo.count())] == one.options()
         assert not {combo.itemText(at) for at in range(combo.count())} & set(one.options())
-    hidden = idle_keys(algorithm(name), values) | {"STUDY"}
+    hidden = idle_keys(algorithm(name), values)
     assert shown(unfolded(dialog)) == values.keys() - hidden
 
 
@@ -155,7 +153,7 @@ def test_a_study_file_fills_it_and_brings_its_layers(town):
     assert QgsProject.instance().count() == count + 1 and dialog.form.values()["AREA"] == layer("boundary").id()
     assert press_run(dialog)["LAMBDA"] == expected["LAMBDA"] > 0
     run("evaluatesites", **values, CAPACITY=900, OUTPUT_STUDY=town / "b.json")
-    assert "CAPACITY" in said(dialog_of("tradeoffs", STUDY=str(town / "b.json")), "studyProblem")
+    assert "CAPACITY" in said(dialog_of("tradeoffs", STUDY=str(town / "b.json")), "studyUnused")
     (town / "a.json").write_text("{}")
     assert "no study file" in said(dialog_of("evaluatesites", STUDY=str(town / "a.json")), "studyProblem")
 

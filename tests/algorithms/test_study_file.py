@@ -1,11 +1,11 @@
 """OUTPUT_STUDY and STUDY."""
 
 import json
+import re
 import shutil
 
 import pytest
 from qgis.core import (
-    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
@@ -120,16 +120,7 @@ def test_keys_beside_it_win_even_at_their_default_and_empty_text_clears(tmp_path
     study = tmp_path / "study.json"
     assert reached(run("evaluatesites", STUDY=study, DEMAND_MINUTES=6)) == 11
     assert reached(run("evaluatesites", STUDY=study, DEMAND_MINUTES=8, DEMAND_FIELD="")) == 3
-    assert reached(run("evaluatesites", STUDY=study, EXISTING=points([(5000, 0)]), DEMAND_FIELD=None)) == 100
-
-
-def test_the_defaults_that_a_model_passes_do_not_beat_it(tmp_path):
-    saved(tmp_path, **strip(), DEMAND_MINUTES=3)
-    algorithm = QgsApplication.processingRegistry().algorithmById("antsiting:evaluatesites")
-    form = {one.name(): one.defaultValue() for one in algorithm.parameterDefinitions() if not one.isDestination()}
-    form |= {"STUDY": tmp_path / "study.json", "DEMAND_FIELD": ""}
-    assert reached(run("evaluatesites", **form)) == 1
-    assert reached(run("evaluatesites", **form | {"DEMAND_MINUTES": 8})) == 111
+    assert reached(run("evaluatesites", STUDY=study, EXISTING=points([(5000, 0)]))) == 100
 
 
 def test_clearing_the_roads_takes_their_settings_along(town):
@@ -137,11 +128,6 @@ def test_clearing_the_roads_takes_their_settings_along(town):
     straight = run("evaluatesites", STUDY=town / "study.json", NETWORK="")
     assert straight.summary == run("evaluatesites", **usual(town)).summary
     assert "no effect" not in straight.warnings
-
-
-def test_what_an_algorithm_cannot_take_is_warned_of(tmp_path):
-    saved(tmp_path, **strip(), CAPACITY=500, AREA=boxes([(-10, -900, 6000, 900)]))
-    assert "STUDY has CAPACITY" in run("stationcount", STUDY=tmp_path / "study.json", CURVE_COUNT=1).warnings
 
 
 CALLS = {"CALLS_PER_HOUR": 1, "SERVICE_MINUTES": 30, "DAYS": 2, "RUNS": 2}
@@ -156,19 +142,29 @@ def two_stations():
     [
         ("evaluatesites", "CLOSED", lambda: points([(0, 0)]), "sitefacilities", {"COUNT": 1}),
         ("evaluatesites", "CAPACITY", lambda: 500, "simulateresponse", CALLS),
+        ("evaluatesites", "CAPACITY", lambda: 500, "stationcount", {"CURVE_COUNT": 1}),
         ("evaluatesites", "DEMAND_GOAL", lambda: "backup", "placevehicles", CALLS),
         ("sitefacilities", "CLOSE", lambda: 1, "stationcount", {"CURVE_COUNT": 1}),
     ],
 )
-def test_so_is_a_key_that_it_lacks(tmp_path, first, key, value, then, more):
+def test_a_key_that_an_algorithm_cannot_take_stops_it_until_that_is_cleared(tmp_path, first, key, value, then, more):
     saved(tmp_path, first, **two_stations(), **{key: value()}, **{"COUNT": 1} if first == "sitefacilities" else {})
-    assert f"STUDY has {key}," in run(then, STUDY=tmp_path / "study.json", **more).warnings
+    study = {"STUDY": tmp_path / "study.json", **more}
+    assert re.search(f"STUDY has {key},.*STUDY_OVERRIDE to {key.lower()}", refusal(then, **study))
+    assert re.search(f"Not taken from STUDY.*{key}", run(then, **study, STUDY_OVERRIDE=key.lower()).log)
+
+
+def test_what_only_steers_a_search_does_not_stop_a_simulation(tmp_path):
+    aims = {"SPACING": True, "DISTRICTS": boxes([(-9, -9, 9009, 9)]), "FAIR_DISTRICTS": True}
+    saved(tmp_path, "sitefacilities", **two_stations(), **aims, COUNT=1)
+    assert "STUDY" not in run("simulateresponse", STUDY=tmp_path / "study.json", **CALLS).warnings
 
 
 def test_a_search_that_closes_stations_is_not_taken_for_its_sites_alone(tmp_path):
     sites = saved(tmp_path, "sitefacilities", **two_stations(), COUNT=1, CLOSE=1)["OUTPUT"]
     values = {"STUDY": tmp_path / "study.json", "PROPOSED": sites}
-    assert "here all stay open" in run("evaluatesites", **values).warnings
+    assert "all would stay open" in refusal("evaluatesites", **values)
+    assert reached(run("evaluatesites", **values, STUDY_OVERRIDE="close")) == 111
     assert "STUDY" not in run("evaluatesites", **values, CLOSED=points([(9000, 0)])).warnings
 
 
@@ -207,7 +203,8 @@ def test_a_table_of_objectives_is_kept_with_its_layers(tmp_path):
     for name in ("sitecustom", "comparemethods"):
         quick = {"ITERATIONS": 3, "RUNS": 1} if name == "comparemethods" else {}
         assert run(name, STUDY=tmp_path / "study.json", **quick).summary == first.summary
-    assert "STUDY has OBJECTIVES" in run("evaluatesites", STUDY=tmp_path / "study.json", **strip()).warnings
+    assert "STUDY has OBJECTIVES" in refusal("evaluatesites", STUDY=tmp_path / "study.json")
+    assert reached(run("evaluatesites", STUDY=tmp_path / "study.json", **strip())) == 11
 
 
 def selected(layer):

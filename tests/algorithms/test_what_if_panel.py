@@ -76,7 +76,6 @@ def test_three_scenarios_in_nine_clicks(user, monkeypatch):
     user.click("New")
     assert user.mouse(WEST, button=RIGHT) == "87.1% → 77.4%"
     user.click("Save")
-    monkeypatch.setattr("processing.gui.ParametersPanel.iface", None, raising=False)
     monkeypatch.setattr("processing.createAlgorithmDialog", lambda name: dialog_of(name.partition(":")[2]))
     user.click("Compare")
     values = user.panel.dialogs[0].form.values()

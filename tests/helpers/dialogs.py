@@ -3,10 +3,11 @@
 import time
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QCoreApplication, QEvent
 from qgis.PyQt.QtWidgets import QLabel, QPushButton, QWidget
 
-_OPEN = []  # Processing's dialogs do not survive being collected half way through a test
+_OPEN = []
 
 
 def dialog_of(name, **parameters):
@@ -20,7 +21,9 @@ def dialog_of(name, **parameters):
 
 def close_dialogs():
     while _OPEN:
-        _OPEN.pop().close()
+        if not sip.isdeleted(dialog := _OPEN.pop()):
+            dialog.close()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # as a running QGIS does
 
 
 def shown(dialog):
@@ -42,8 +45,13 @@ def press_run(dialog):
     finished = []
     dialog.algorithmFinished.connect(lambda succeeded, results: finished.append(results if succeeded else None))
     dialog.runButton().click()
+    wait_for(lambda: finished or dialog.runButton().isEnabled())
+    return finished[0] if finished else None
+
+
+def wait_for(ready):
     deadline = time.monotonic() + 300
-    while not (finished or dialog.runButton().isEnabled()) and time.monotonic() < deadline:
+    while not ready():
+        assert time.monotonic() < deadline
         QCoreApplication.processEvents()
         time.sleep(0.01)
-    return finished[0] if finished else None

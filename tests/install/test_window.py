@@ -15,7 +15,8 @@ pytestmark = pytest.mark.slow
     Qgis.QGIS_VERSION_INT < 34400 and not headless.has_screen(), reason="needs xvfb-run: this QGIS may crash off screen"
 )
 def test_the_tutorial_takes_few_clicks_and_gives_its_figures(profile):
-    seen = profile.window(ROOT / "scripts" / "in_window" / "tutorial.py")
+    """The plugin has one dialog for all versions, so the harder case stands for both."""
+    seen = profile.window(ROOT / "scripts" / "in_window" / "tutorial_as_on_qgis_4.py")
     page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     assert len(seen["clicks"]) <= 40 and f"in {len(seen['clicks'])} clicks" in page
     assert len(seen["chosen"]) == len({line.partition(" → ")[0] for line in seen["chosen"]}) == 8

@@ -1,18 +1,14 @@
-"""Processing's dialog with the short form, which opens filled from the project's study and keeps what it runs."""
+"""The short dialog, which opens filled from the project's study and keeps what it runs."""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from processing.core.ProcessingResults import resultsList
-from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import QgsProcessingAlgorithm, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QSplitter, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ....ant_siting.runtime import SitingError, listed, renaming, tr
 from ...parameters.conditions import is_empty, parent_of
@@ -21,42 +17,28 @@ from ...run.naming import labelling
 from ...run.project_study import forget_study, kept_values, stored_entries
 from ..notice import Notice
 from . import study_values
-from .form import Form
 from .guessing import likely_layer, likely_settings
+from .window import AlgorithmWindow
 
-_SIZE = QSize(900, 800)
 
-
-class SitingDialog(AlgorithmDialog):
+class SitingDialog(AlgorithmWindow):
     def __init__(self, algorithm: QgsProcessingAlgorithm, parent: QWidget | None = None) -> None:
-        super().__init__(algorithm, parent=parent)
+        super().__init__(algorithm, parent)
         self._project, self._ran, self._afresh = QgsProject.instance(), dict[str, Any](), False
         self._filling: study_values.Filling | None = None
-        self._bar, self._problem, self._offer = (
-            Notice("studyBar"),
-            Notice("studyProblem", warning=True),
-            Notice("offer"),
-        )
+        self._bar = Notice("studyBar")
+        self._problem = Notice("studyProblem", warning=True)
+        self._unused = Notice("studyUnused", warning=True)
+        self._offer = Notice("offer")
+        self._unused.add_button("goWithout", tr("Go without"), lambda: self._unused.say(""))
         self._bar.add_button("openStudy", tr("Open a study…"), self._choose_file)
         self._bar.add_button("newStudy", tr("Start afresh"), self._start_afresh)
         self._offer.add_button("useLayers", tr("Use them"), self._take_offer)
-        for notice in (self._bar, self._problem, self._offer):
+        for notice in (self._bar, self._problem, self._unused, self._offer):
             self.form.top.addWidget(notice)
         self.form.edited.connect(self._edited)
         self.algorithmFinished.connect(self._finished)
         self._fill_from_project()
-        self._make_room()
-
-    def _make_room(self) -> None:
-        """Processing's dialogs share one size, which is too small for a whole first screen."""
-        screen = QApplication.primaryScreen().availableGeometry().size() * 0.9
-        if self.width() < _SIZE.width():
-            self.resize(self.size().expandedTo(_SIZE.boundedTo(screen)))
-            self.findChild(QSplitter).setSizes([2 * self.width() // 3, self.width() // 3])
-
-    def getParametersPanel(self, algorithm: QgsProcessingAlgorithm, parent: QWidget) -> Form:
-        self.form = Form(parent, algorithm)
-        return self.form
 
     def setParameters(self, parameters: Mapping[str, Any]) -> None:
         given = {key: value for key, value in parameters.items() if key != "STUDY"}
@@ -67,6 +49,9 @@ class SitingDialog(AlgorithmDialog):
         self._make_offer()
 
     def runAlgorithm(self) -> None:
+        if self._unused.label.text():
+            self.warn(tr("This tool cannot take all of the study. Press Go without to run it all the same."))
+            return
         self._ran = self.form.values()
         super().runAlgorithm()
 
@@ -89,6 +74,7 @@ class SitingDialog(AlgorithmDialog):
 
     def _fill(self, values: Mapping[str, Any], whence: str) -> None:
         defaults = {one.name(): one.defaultValue() for one in input_definitions(self.algorithm())}
+        self._unused.say("")
         self.form.setParameters({**defaults, **values})
         self._warn_of_dropped(values)
         self._bar.say(whence if values else tr("What you run is kept as the project's study."))
@@ -114,7 +100,8 @@ class SitingDialog(AlgorithmDialog):
 
     def _warn_of_unused(self, entries: Mapping[str, Any]) -> None:
         if unused := left_out(self.algorithm(), entries):
-            self._problem.add(tr("The study has {keys}, which this tool cannot take.").format(keys=listed(unused)))
+            text = tr("The study has {keys}, which this tool cannot take. Its figures would differ from the study's.")
+            self._unused.say(text.format(keys=listed(unused)))
 
     def _choose_file(self) -> None:
         path = QFileDialog.getOpenFileName(
@@ -130,10 +117,8 @@ class SitingDialog(AlgorithmDialog):
         self._fill({}, "")
 
     def _finished(self, succeeded: bool, results: Mapping[str, Any]) -> None:
-        if not succeeded or not self._ran:
+        if not succeeded:
             return
-        if results.get("OUTPUT_PDF"):  # Processing lists only HTML in its Results Viewer
-            resultsList.addResult(self.algorithm().icon(), tr("Paper"), time.localtime(), results["OUTPUT_PDF"])
         if self._afresh:
             forget_study(self._project)
             self._afresh, self._filling = False, None

@@ -9,18 +9,20 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm
 
 from ....ant_siting.runtime import SitingError, tr
-from ...parameters.conditions import is_empty
+from ...parameters.conditions import is_empty, replaced
 from ...parameters.declare import Parameter
+from ...parameters.objectives import FAIRNESS_KEYS
 from ...parameters.saved import entry
 from ...parameters.siting import problem_parameters
 from ...parameters.standards import standards
 
-_NOT_KEPT = ("STUDY", "THREADS")
+_NOT_KEPT = ("STUDY", "STUDY_OVERRIDE", "THREADS")
 _ZONES = "DEMAND_ID_FIELD"  # a field of the travel table where there is one, and else of the demand
 _TABLES = (":OBJECTIVES", ":MATRIX")
 # Keys that change the figures wherever they count, unlike those of one algorithm's own question or report.
-_TERMS = {"STANDARD", "CLOSED", "CAPACITY", "CAPACITY_FIELD", "COMBINE", "SCALE"}
-_GOALS = {"DEMAND_GOAL", "ROUTES", "SPACING", "SITE_VALUE_FIELD", "SITE_VALUE_RASTER"}
+_TERMS = {"STANDARD", "CLOSED", "CAPACITY", "CAPACITY_FIELD", "FROM_ALARM"}
+# These steer a search for sites, and change no figure of a simulation.
+_AIMS = {"ROUTES", "SPACING", "SITE_VALUE_FIELD", "SITE_VALUE_RASTER"}
 
 
 def input_definitions(algorithm: QgsProcessingAlgorithm) -> list[Parameter]:
@@ -132,8 +134,14 @@ def left_out(algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any]) -> l
     if algorithm.name() == "calibrateresponse":
         return []
     bearing = _TERMS | hidden - {"COUNT"}
-    bearing |= _GOALS if "DEMAND" in taken else set()  # elsewhere a table says anew what the goals are
-    bearing |= set() if "PROPOSED" in taken else {"MOVABLE", "CLOSE"}  # a given plan says its own
+    if "DEMAND" in taken:  # elsewhere a table says anew what the goals are
+        bearing |= {"DEMAND_GOAL"} if "SERVICE_MINUTES" in taken else {"DEMAND_GOAL", *_AIMS}
+    elif "MATRIX" in taken:
+        bearing -= replaced()["MATRIX"]
+    if "PROPOSED" in taken:  # a given plan is not searched for
+        bearing -= set(FAIRNESS_KEYS)
+    else:
+        bearing |= {"MOVABLE", "CLOSE"}
     return [key for key in [*(name for name in entries if name in bearing), *tables] if key not in taken]
 
 

@@ -14,12 +14,13 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ....ant_siting.runtime import SitingError, named, some_of, tr
+from ....ant_siting.runtime import SitingError, listed, named, tr
 from ...parameters.conditions import fixed_values, idle_keys, is_empty, replaced
 from ...parameters.standards import OWN, standards
-from ...run import Inputs, plain
+from ...run import Inputs
 from .document import MOST_BYTES, from_bytes
 from .entries import at_default, input_definitions, left_out, other_tables, require_known, values_for
+from .meant import NO_KEYS, overriding_keys, passed_values
 from .opening import check_shape, opened
 
 # Given beside a study, each of these takes the place of the study's other way to say the same.
@@ -42,39 +43,78 @@ def fill_from_study(inputs: Inputs, entries: Mapping[str, Any]) -> set[str]:
     """Returns the keys that only do not apply to this run, and so stay in the study."""
     algorithm, job = inputs.algorithm, inputs.job
     require_known(algorithm, entries)
-    given = meant_values(algorithm, inputs.parameters)
+    given, doubtful = passed_values(inputs)
     offered = values_for(algorithm, entries, given)
     for key, value in offered.items():
         check_shape(algorithm.parameterDefinition(key), value)
     saved = _making_way(algorithm, offered, {key: value for key, value in given.items() if not is_empty(value)})
     idle = idle_keys(algorithm, saved | given)
     taken = {key: value for key, value in saved.items() if key not in given and key not in idle}
-    inputs.parameters = inputs.parameters | {key: _for_run(inputs, key, value) for key, value in taken.items()}
+    _require_agreement(inputs, doubtful, taken)
+    waived = _require_waiver(inputs, entries, given)
+    cleared = {one.name() for one in input_definitions(algorithm)} & {key for key in given if given[key] is None}
+    changed: dict[str, Any] = dict.fromkeys(cleared)
+    if waived:  # so that the report's command repeats the run
+        changed["STUDY_OVERRIDE"] = _override_with(inputs, waived)
+    changed |= {key: _for_run(inputs, key, value) for key, value in taken.items()}
+    inputs.parameters = inputs.parameters | changed
     inputs.from_study, inputs.beside_study = set(taken), set(given)
     job.info(tr("From STUDY: {keys}.").format(keys=", ".join(taken) or tr("nothing")))
-    if won := [key for key in offered if key not in taken] + other_tables(algorithm, entries):
+    if won := [key for key in offered if key not in taken] + other_tables(algorithm, entries) + waived:
         job.info(
             tr("Not taken from STUDY, as others are given or they do not apply: {keys}.").format(keys=", ".join(won))
         )
-    if unused := left_out(algorithm, entries):
-        text = tr("STUDY has {keys}, which this algorithm cannot take. Its figures differ from those that count it.")
-        job.warn(text.format(keys=some_of(unused)))
-    if "CLOSE" in entries and inputs.given("PROPOSED") and not any(map(inputs.given, ("CLOSED", "ACTION_FIELD"))):
-        job.warn(tr("The search of STUDY closes stations, but here all stay open. Give those that close as CLOSED."))
     return (saved.keys() & idle) - given.keys()
 
 
-def meant_values(algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """What the caller meant to give. Empty text clears a key.
+def _require_agreement(inputs: Inputs, doubtful: list[str], taken: Mapping[str, Any]) -> None:
+    """Between the study and the defaults that may have been typed."""
+    algorithm, of_study = inputs.algorithm, dict(taken)
+    if taken.get("STANDARD") in standards():  # a form cannot leave a choice blank, so it leaves those to a standard
+        fixed = fixed_values(algorithm, taken["STANDARD"])
+        of_study |= {key: one for key, one in fixed.items() if algorithm.parameterDefinition(key).type() == "number"}
+    keys = [key for key in doubtful if not at_default(algorithm.parameterDefinition(key), of_study.get(key))]
+    if not keys:
+        return
+    text = tr("{key} is {default} here and {saved} in the study")
+    clashes = [text.format(key=key, default=inputs.parameters[key], saved=of_study[key]) for key in keys]
+    text = tr(
+        "{clashes}. A model or a batch passes a default whether you typed it or not. Set STUDY_OVERRIDE to {keys} to "
+        "run with what is here, or to {none} to run with the study's."
+    )
+    raise SitingError(text.format(clashes="; ".join(clashes), keys=_override_with(inputs, keys), none=NO_KEYS))
 
-    The modeler and the batch dialog pass every default and every blank, and those must not beat the study.
-    """
-    definitions = input_definitions(algorithm)
-    passed = [one for one in definitions if plain(parameters.get(one.name())) is not None]
-    defaulted = [one for one in definitions if not is_empty(one.defaultValue())]
-    if 2 * sum(one in passed and at_default(one, parameters[one.name()]) for one in defaulted) > len(defaulted):
-        passed = [one for one in passed if not at_default(one, parameters[one.name()])]
-    return {one.name(): parameters[one.name()] for one in passed}
+
+def _require_waiver(inputs: Inputs, entries: Mapping[str, Any], given: Mapping[str, Any]) -> list[str]:
+    """Of the study's keys that would change the figures, but cannot count in this run. Returns them."""
+    unused = [key for key in left_out(inputs.algorithm, entries) if key not in _replaced_tables(given)]
+    if needed := [key for key in unused if key not in given]:
+        text = tr(
+            "STUDY has {keys}, which this algorithm cannot take. Its figures would differ from the study's. To run "
+            "without, set STUDY_OVERRIDE to {waiver}."
+        )
+        raise SitingError(text.format(keys=listed(needed), waiver=_override_with(inputs, needed)))
+    says_closures = any(map(inputs.given, ("CLOSED", "ACTION_FIELD"))) or "CLOSED" in entries
+    if "CLOSE" in entries and inputs.given("PROPOSED") and not says_closures:
+        if not given.keys() & {"CLOSE", "CLOSED"}:
+            text = tr(
+                "The search of STUDY closes stations, but here all would stay open. Give those that close as CLOSED, "
+                "or set STUDY_OVERRIDE to {waiver} to keep them all."
+            )
+            raise SitingError(text.format(waiver=_override_with(inputs, ["CLOSE"])))
+        unused.append("CLOSE")
+    return unused
+
+
+def _override_with(inputs: Inputs, keys: list[str]) -> str:
+    """STUDY_OVERRIDE with these keys too. In lower case, or a message would give each its label."""
+    return ",".join(dict.fromkeys([*(overriding_keys(inputs) or ()), *keys])).lower()
+
+
+def _replaced_tables(given: Mapping[str, Any]) -> set[str]:
+    """Those whose place the given layers take."""
+    filled = {key for key, value in given.items() if not is_empty(value)}
+    return {key for key in ("OBJECTIVES", "MATRIX") if replaced()[key] & filled}
 
 
 def _making_way(algorithm: QgsProcessingAlgorithm, saved: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -83,7 +123,7 @@ def _making_way(algorithm: QgsProcessingAlgorithm, saved: dict[str, Any], given:
         if fixed.keys() & given.keys():  # the rest of the standard holds, as plain values
             saved = {key: value for key, value in (saved | fixed | {"STANDARD": None}).items() if value is not None}
     beaten = {_RIVALS.get(key) for key in given}
-    beaten |= {key for key in ("OBJECTIVES", "MATRIX") if replaced()[key] & given.keys()}
+    beaten |= _replaced_tables(given)
     beaten |= {"LAYERS"} if "OBJECTIVES" in beaten else set()
     return {key: value for key, value in saved.items() if key not in beaten}
 
@@ -121,7 +161,7 @@ def fill_from_standard(inputs: Inputs) -> None:
         raise SitingError(text.format(**words))
     if "UNIFORM_SPEED" in fixed and not inputs.given("NETWORK"):
         raise SitingError(tr("STANDARD is '{name}', which counts miles by road. Give NETWORK.").format(**words))
-    meant = set(filter(inputs.given, meant_values(inputs.algorithm, inputs.parameters)))
+    meant = set(filter(inputs.given, passed_values(inputs).meant))
     for key, value in fixed.items():
         is_set = not inputs.is_default(key) or (key in meant and value is not None)
         if is_set and (value is None or not _equal(inputs, key, value)):
@@ -132,4 +172,6 @@ def fill_from_standard(inputs: Inputs) -> None:
 
 
 def _equal(inputs: Inputs, key: str, value: Any) -> bool:
+    if isinstance(value, bool):
+        return inputs.flag(key) == value
     return inputs.choice(key) == value if isinstance(value, str) else abs(inputs.number(key) - value) < 1e-9

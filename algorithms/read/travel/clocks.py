@@ -10,7 +10,6 @@ from ....ant_siting.runtime import SitingError, tr
 from ....ant_siting.travel.base import Clock
 from ....ant_siting.travel.table import Table
 from ...parameters.objectives import OBJECTIVE_COLUMNS
-from ...parameters.standards import standards
 from ...run import Inputs
 
 _UNIT_MINUTES = {r"min(s|ut\w*)?": 1.0, r"s|se[ck]s?|se[cgk][ou]nd\w*": 1 / 60, r"h|hrs?|hours?": 60.0}
@@ -31,8 +30,7 @@ def handling_minutes(inputs: Inputs, calibration: Calibration | None) -> float |
 
 
 def asks_from_alarm(inputs: Inputs) -> bool:
-    standard = standards().get(inputs.choice("STANDARD"))
-    return standard is not None and standard.from_alarm
+    return inputs.flag("FROM_ALARM") and inputs.choice("TIME_BASIS") == "response"
 
 
 def handling_to_take_off(inputs: Inputs, calibration: Calibration, quickest: float) -> float:
@@ -43,7 +41,7 @@ def handling_to_take_off(inputs: Inputs, calibration: Calibration, quickest: flo
     minutes = handling_minutes(inputs, calibration)
     if minutes is None:
         text = tr(
-            "STANDARD counts from the alarm. The records of CALIBRATION count from the call, and do not "
+            "The target counts from the alarm. The records of CALIBRATION count from the call, and do not "
             "show the time between the two. Give that as HANDLING_MINUTES, or calibrate with DISPATCHED_FIELD."
         )
         raise SitingError(text)
@@ -53,7 +51,7 @@ def handling_to_take_off(inputs: Inputs, calibration: Calibration, quickest: flo
             "{quickest:.3g} min. Lower HANDLING_MINUTES, or calibrate without RECEIVED_FIELD."
         )
         raise SitingError(text.format(minutes=minutes, quickest=quickest))
-    text = tr("The standard counts from the alarm, so {minutes:.3g} min of call handling are taken off all times.")
+    text = tr("The target counts from the alarm, so {minutes:.3g} min of call handling are taken off all times.")
     inputs.job.info(text.format(minutes=minutes))
     return minutes
 

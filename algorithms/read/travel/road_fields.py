@@ -10,7 +10,7 @@ from ....ant_siting.prepare.roads.schemas import SAMPLE_ROWS
 from ....ant_siting.runtime import Job
 from ...gis.features import each_feature
 from ...run import Inputs, Layer, plain
-from ..saved.filling import meant_values
+from ..saved.meant import passed_values
 
 
 def first_rows(layer: Layer, job: Job) -> dict[str, list[Any]]:
@@ -22,7 +22,7 @@ def first_rows(layer: Layer, job: Job) -> dict[str, list[Any]]:
 
 def insisted(inputs: Inputs, key: str, firm: str) -> str:
     """A choice whose default gives way to what the layer shows. Typed out, the default is as `firm`, which does not."""
-    if inputs.given(key) and inputs.is_default(key) and key in meant_values(inputs.algorithm, inputs.parameters):
+    if inputs.given(key) and inputs.is_default(key) and key in passed_values(inputs).meant:
         inputs.study[key] = firm
         return firm
     return inputs.choice(key)

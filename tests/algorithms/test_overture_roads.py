@@ -106,12 +106,19 @@ def test_every_format_with_or_without_the_preset(tmp_path, form, preset):
             ]
         },
         {
+            "access_restrictions": [
+                "[{'access_type': 'denied', 'when': {'mode': array(['foot', 'bicycle'],\n      dtype=object)}}\n"
+                " {'access_type': 'denied', 'when': {'heading': 'forward', 'mode': None}}]",
+                None,
+            ]
+        },
+        {
             "access_restrictions.0.access_type": ["denied", None],
             "access_restrictions.0.when.heading": ["forward", None],
         },
         {"access_restrictions_access_type": ["denied", None], "access_restrictions_when_heading": ["forward", None]},
     ],
-    ids=["Python", "DuckDB", "pandas", "flattened", "flattened without numbers"],
+    ids=["Python", "DuckDB", "pandas", "several by pandas", "flattened", "flattened without numbers"],
 )
 def test_rules_as_other_tools_write_them(columns):
     roads = lines([STREET, BYPASS], **{"class": ["tertiary"] * 2}, **columns)

@@ -10,6 +10,7 @@ from typing import Any
 from ..values import is_empty
 
 _TOKEN = re.compile(r"""'([^']*)'|"([^"]*)"|(,\s*dtype=\w+|array\(|\))|([^\s,:\[\]{}'"][^,\[\]{}'")]*)""")
+_NO_COMMA = re.compile(r"(?<=[}'])\s+(?=[{'])")  # numpy prints only space between an array's entries
 _CONSTANTS = {"null": "null", "none": "null", "nan": "null", "true": "true", "false": "false"}
 _NUMBER = re.compile(r"-?\d+(\.\d*)?(e[-+]?\d+)?")
 
@@ -28,7 +29,8 @@ def _parsed(text: str) -> Any:
     try:
         return json.loads(text)
     except ValueError:
-        return json.loads(_TOKEN.sub(_as_json, re.sub(r"(?s)^\(\d+:(.*)\)$", r"[\1]", text)))
+        listed = re.sub(r"(?s)^\(\d+:(.*)\)$", r"[\1]", _NO_COMMA.sub(", ", text))
+        return json.loads(_TOKEN.sub(_as_json, listed))
 
 
 def _as_json(token: re.Match[str]) -> str:

@@ -22,13 +22,15 @@ def _any_of(*patterns: str) -> re.Pattern[str]:
 
 
 _NO_ROAD = _any_of(
+    r"(rail(way)?|hiking) route|(standard|narrow|broad) gauge|pedestrian street|calle peatonal|rue pietonne",
     r"river|stream|tributary|ditch|drain|water ?(way|course)|water|hydro\w*|(shore|coast) ?line|lake|aqueduct",
     r"rail ?(way|road)?( line| track)?|tram(way)?|streetcar( track)?|subway|monorail|funicular|train",
     r"(power|pipe|transmission|geostatistical|property) ?line|boundary|fence|runway|non ?road|not a road",
     r"(foot|bike|bicycle|cycle|bridle|walk|stair) ?(way|path|bridge|track)|side ?walk|cross ?walk|pedestrian|stair",
+    r"(walking|cycling|tramping) (track|route)|(ski|chair) ?lift|cable ?(car|way)|aerial ?way|sciezka",
     r"riviere|fleuve|cours d eau|voie ferree|chemin de fer|ferroviaire|(piste|voie) (cyclable|pietonne|verte)|escalier",
-    r"fluss|\w*gewasser|wasser(lauf|strasse)|(eisen|strassen|seil|s |u )bahn\w*|bahn(linie|strecke)?|\w*gleis|treppe",
-    r"\w*(fuss|geh|rad|wander|reit)weg|schiene\w*|fussganger\w*",
+    r"fluss|\w*gewasser\w*|wasser(lauf|strasse)|(eisen|strassen|seil|s |u )bahn\w*|bahn(linie|strecke)?|\w*gleis",
+    r"\w*(fuss|geh|rad|wander|reit)weg|schiene\w*|fussganger\w*|treppe",
     r"rio|ferrocarril|(via|linea|linha) ferrea|ferrovia|ciclovia|carril bici|via ciclista|(via )?peatonal|escalera",
     r"fiume|torrente|(pista )?ciclabile|pedonale|rivier|spoor(weg|lijn|baan)?|waterloop|(fiets|voet|wandel|ruiter)pad",
     r"elv|vattendrag|vandløb|jernbane|jarnvag|(gang|sykkel|cykel)(veg|vei|vag|sti)|joki|rautatie|rzeka|kolej\w*",
@@ -38,14 +40,19 @@ _PATH = _any_of(
     r"sentier|ruisseau|pfad|bach|kanal|sendero|senda|vereda|arroyo|trilh[ao]|sentiero|canale|beek|kanaal|sti|stig",
 )
 _FERRY = _any_of(r"ferry( route| crossing| line)?|bac|liaison maritime|traversier|\w*fahre|traghetto|veer\w*|\w*ferje")
-_UNUSABLE = _any_of(r"unbuilt|not built|paper|vacated|abandoned|physiquement impossible")
+_UNUSABLE = _any_of(
+    r"unbuilt|not built|unopened|unconstructed|paper|vacated|abandoned|physiquement impossible",
+    r"^non (road|street|motori[sz]ed|vehicular)( feature)?$",
+)
 _PLANNED = _any_of(r"proposed|planned|under construction|en projet|en construction|geplant|im bau|in planung")
+_WORKS = re.compile(r"\b(resurfac|repav|repair|rehab|reconstruct|widen|upgrad|improve|maint|closure|sanierung)")
 _OFF_ROAD = re.compile(r"\b(off|non) (road|street|motori[sz]ed|vehicular)(?= \w)")
 # Beside one of these, such a word only describes a road: River Road, or a street with a cycle path.
 _ROAD = _any_of(
-    r"road|street|highway|avenue|boulevard|drive|lane|route|crossing|fire|emergency|no|not|without|with",
-    r"rue|\w*strasse|calle|carretera|rua|estrada|strada|straat|\w*vei|vag|mit|ohne|avec|sans|con|sin",
+    r"road|street|highway|avenue|boulevard|drive|lane|route|crossing|fire|truck|emergency",
+    r"rue|\w*strasse|calle|carretera|rua|estrada|strada|straat|\w*vei|vag",
 )
+_LEADS_TO_DETAIL = _any_of(r"no|not|without|with|mit|ohne|avec|sans|con|sin")  # as in "local, no sidewalk"
 _ROAD_CLASS = _any_of(
     r"local|arterial|collector|residential|primary|secondary|tertiary|freeway|motorway|expressway|interstate|ramp",
     r"locale|collectrice|artere|autoroute|chaussee|autobahn|(gemeinde|kreis|landes|bundes)strasse|autopista|autostrada",
@@ -71,11 +78,12 @@ _OF_WHAT = (
 )
 _CLASS = (
     "class(ification|e|name)?|cls|type?|categor(y|ie|ia)|cat|kind|code?|layer|theme|nature|art|klasse|kategorie"
-    "|tipo(logia)?|clase|soort|mtfcc|c?fcc|status|lifecycle|zustand|etat(delobjet)?|fow"
+    "|tipo(logia)?|clase|soort|luokka|klasa|rodzaj|mtfcc|c?fcc|status|function|lifecycle|zustand|etat(delobjet)?|fow"
 )
 _CLASS_NAME = (
     f"({_OF_WHAT})*({_CLASS})({_OF_WHAT}|{_CLASS}|desc[a-z]*){{0,3}}|feat(ure)?(desc.*)?|acces(vl|vehiculeleger)"
 )
+_FLAG_NAME = "(is)?(drive?able|routable|carrossable|befahrbar)|isroad|roadfla?g"
 _SUFFIX_NAME = "l?(st|str|street)type?"
 _NEVER_SUFFIX = ".*(class|cat|feat|nature|layer|klasse|clase).*"
 # These name a road, or tell what runs along it or across it.
@@ -96,6 +104,8 @@ class Classes(NamedTuple):
 
 def may_hold_classes(name: str, sample: Sequence[Any]) -> bool:
     """By its name, or by its first values."""
+    if named_like(_FLAG_NAME, [name]):
+        return True
     texts = {value for value in sample if isinstance(value, str)}
     if not texts and any(value is not None for value in sample):
         return False
@@ -177,6 +187,8 @@ def _holds_suffixes(
 
 
 def _meaning(text: str, field: str, schema: str) -> int:
+    if re.fullmatch(_FLAG_NAME, field):
+        return NO_ROAD if text in ("no", "n", "false", "f", "0", "non", "nein") else ROAD
     codes = _MTFCC if re.fullmatch(r"[a-z]\d{4}", text) and (text[0] == "s" or "fcc" in field) else {}
     if re.fullmatch(r"[hr][13]0\d\d", text):
         codes = _MTFCC
@@ -185,12 +197,12 @@ def _meaning(text: str, field: str, schema: str) -> int:
     if codes:
         return next((meaning for start, meaning in codes.items() if re.match(start, text)), ROAD)
     # A layer of planned roads is merged with the others in order to drive on it, and QGIS notes its name in `layer`.
-    if _UNUSABLE.search(text) or (_PLANNED.search(text) and field != "layer"):
+    if _UNUSABLE.search(text) or (_PLANNED.search(text) and not _WORKS.search(text) and field != "layer"):
         return NO_ROAD
     text = _OFF_ROAD.sub("", text)
     if not _ROAD.search(_PATH.sub("", _FERRY.sub("", _NO_ROAD.sub("", text)))):
         for pattern, meaning in ((_NO_ROAD, NO_ROAD), (_FERRY, FERRY_ROUTE), (_PATH, PATH)):
-            if pattern.search(text):
+            if (found := pattern.search(text)) and not _LEADS_TO_DETAIL.search(text[: found.start()]):
                 return meaning
     if schema == "nena" and field == "roadclass" and text in ("primary", "primary road", "primary roads"):
         return FREEWAY  # as that standard defines it

@@ -53,6 +53,8 @@ _LETTERS: list[dict[str, int]] = [
 _POINTS = {"n": (0, 1), "s": (0, -1), "e": (1, 0), "w": (-1, 0)}
 _HEADING = re.compile(r"(?:oneway)?(?:([nsew])b?|(north|south|east|west)(?:bound)?)")
 _COMPASS = re.compile(r"[sewo]b?|nb|[ns][ewo]|(north|south|east|west|nord|norte|sud|sur|est|ouest|oeste|ost).*")
+_COURSE = re.compile(r"sn|ns|ew|we|horiz.*|vert.*|(in|out)bound")
+_AXES = ({"x", "y"}, {"h", "v"}, {"row", "col"}, {"row", "column"})
 _MOST_VALUES = 8
 
 
@@ -149,14 +151,14 @@ def _unchosen(rules: RoadRules, chords: np.ndarray, job: Job) -> np.ndarray:
 
 
 def _holds_something_else(name: str, texts: list[str]) -> bool:
-    """A field that is only called a direction may hold the N of N Main St, a carriageway's side, or a bearing."""
+    """A field that is only called a direction may hold the N of N Main St, a carriageway's side, or a course."""
     if named_like(f"{_ONE_WAY}|{_TWO_WAY}|{_OF_TRAFFIC}", [name]):
         return False
     tokens = {_token(text) for text in texts} - {""}
     if any(_word(token) in (FORWARD, BACKWARD) for token in tokens):
         return len(tokens) > _MOST_VALUES
-    bearings = any(re.fullmatch(r"\d{2,}", token) for token in tokens)
-    return bearings or not 1 < len(tokens) <= _MOST_VALUES or any(map(_COMPASS.fullmatch, tokens))
+    courses = tokens in _AXES or any(re.fullmatch(r"\d{2,}", token) or _COURSE.fullmatch(token) for token in tokens)
+    return courses or not 1 < len(tokens) <= _MOST_VALUES or any(map(_COMPASS.fullmatch, tokens))
 
 
 def _token(text: str) -> str:
@@ -178,7 +180,7 @@ def _read(name: str, texts: list[str], rows: np.ndarray, chords: np.ndarray, cho
     headings = {token: found for token in counts if (found := _HEADING.fullmatch(token))}
     if not (headings.keys() - {"n"} and (chosen or named_like(f"{_ONE_WAY}|{_OF_TRAFFIC}", [name]))):
         headings = {}
-    if "a" in counts:  # W is then with the line, as A is against it
+    if "a" in counts or ("t" in counts and headings.keys() == {"w"}):  # W is then "with the line"
         headings = {}
     codes = _codes(name, counts.keys() - meanings.keys() - headings.keys(), counts, meanings)
     if codes is None:

@@ -80,3 +80,9 @@ def test_a_ban_on_the_roads_that_traces_no_turn_stops():
     layer = lines([[(-500, 0), (0, 0)], STREET, BYPASS])
     bans = lines([[(-40, 2), (40, 2)], [(-60, 25), (25, 60)]])
     assert "trace no turn: 2" in stop(layer, BANNED_TURNS=bans)
+
+
+@pytest.mark.parametrize(("listed", "other"), [("class C", "class B"), ("Type III", "Type II")])
+def test_a_lettered_class_is_no_misspelling_of_its_neighbour(listed, other):
+    layer = roads(rank=[other, "lane"])
+    assert evaluate(layer, CLASS_FIELD="rank", CLASS_SPEEDS=[listed, 20, "lane", 30])[0] == pytest.approx([3])

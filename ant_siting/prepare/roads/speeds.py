@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -14,6 +15,8 @@ from .osm import without_grade
 from .quantities import SPEED_UNITS
 from .rules import DEFAULT_SPEED, RoadRules
 from .timing import TOO_FAST, own_speeds, posted_speeds, speeds_by_minutes
+
+_NUMBERED = re.compile(r"\d|[ _-]([a-z]|[ivx]+)$", re.IGNORECASE)
 
 
 def speeds(
@@ -103,8 +106,8 @@ def refuse_misspelt(setting: str, unused: Iterable[str], lacking: Iterable[str])
     others = {name.casefold(): name for name in lacking}
     for name in unused:
         for alike in get_close_matches(name.casefold(), others, 1, 0.8):
-            # Neither is another class of the same family, such as "primary_link" or "class 5".
-            if not any(map(str.isdigit, name)) and abs(len(alike) - len(name)) <= 2 and alike[0] == name.casefold()[0]:
+            # Neither is another class of the same family, such as "primary_link", "class 5" or "type B".
+            if not _NUMBERED.search(name) and abs(len(alike) - len(name)) <= 2 and alike[0] == name.casefold()[0]:
                 text = tr("{key} has '{name}', which no road has, and lacks '{alike}'. Correct it, or list both.")
                 raise SitingError(text.format(key=named(setting), name=name, alike=others[alike]))
 

@@ -53,12 +53,14 @@ _ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specifi
 _LARGE = ("psv", "bus", "hgv")  # where these may drive, so may an emergency vehicle
 _ONEWAY = ("oneway:emergency", "oneway:motorcar", "oneway:motor_vehicle", "oneway")
 _CONTRAFLOW = ("oneway:psv", "oneway:bus")
+_BUS_LANES = ("busway", "busway:left", "busway:right")
+_BY_SIDE = tuple(f"{key}:{side}" for key in (*_ACCESS, *_LARGE, "emergency") for side in ("forward", "backward"))
 _WEIGHTS = ("maxweight", "maxweightrating", "maxweight:hgv", "maxweightrating:hgv", "maxgcweight")
 _TAGS = (
     *("highway", "fclass", "junction", "service", "bridge", "tunnel", "motorroad", "emergency", "impassable"),
     *("maxspeed", "maxspeed:forward", "maxspeed:backward", "maxheight", "maxheight:physical"),
     *("route", "duration", "ferry", "foot", "bicycle", "barrier", "bollard", "osmid"),
-    *(*_ACCESS, *_LARGE, *_ONEWAY, *_CONTRAFLOW, *_WEIGHTS, *_ROUGH),
+    *(*_ACCESS, *_LARGE, *_ONEWAY, *_CONTRAFLOW, *_BUS_LANES, *_BY_SIDE, *_WEIGHTS, *_ROUGH),
 )
 _IN_BAGS = frozenset(_TAGS)
 _BAGS = ("other_tags", "all_tags")
@@ -100,7 +102,8 @@ def tag_fields(fields: Sequence[str], *needed: str) -> dict[str, str]:
     """A layer's fields by tag, also as a shapefile cuts their names. Empty if it has none of the `needed`."""
     names = {name.lower().replace(":", "_"): name for name in fields}
     spelt = {tag: tag.replace(":", "_") for tag in _TAGS + _BAGS}
-    found = {tag: own for tag, name in spelt.items() if (own := names.get(name) or names.get(name[:10]))}
+    short = {tag: name[:10] for tag, name in spelt.items() if tag not in _BY_SIDE}  # motor_vehi is for both sides
+    found = {tag: own for tag, name in spelt.items() if (own := names.get(name) or names.get(short.get(tag, name)))}
     return found if found.keys() & {*needed, *_BAGS} else {}
 
 
@@ -222,10 +225,17 @@ def _fastest(highway: str, tags: dict[str, str]) -> float:
 
 
 def _oneway(highway: str, tags: dict[str, str]) -> str:
-    if "oneway:emergency" not in tags and any(tags.get(key) == "no" for key in _CONTRAFLOW):
+    opposite_lane = any(tags.get(key, "").startswith("opposite") for key in _BUS_LANES)
+    if "oneway:emergency" not in tags and (opposite_lane or any(tags.get(key) == "no" for key in _CONTRAFLOW)):
         return "no"
     implied = highway == "motorway" or tags.get("junction") in ("roundabout", "circular")
     return next((tags[key] for key in _ONEWAY if tags.get(key)), "yes" if implied else "no")
+
+
+def _is_barred(side: str, tags: dict[str, str]) -> bool:
+    """By a tag such as motor_vehicle:backward=no, which spares whatever a tag for both sides would."""
+    own = {key.removesuffix(f":{side}"): tags[key] for key in _BY_SIDE if key in tags and key.endswith(side)}
+    return bool(own) and _access(tags | own) is False
 
 
 def way_of(tags: dict[str, str]) -> Way:
@@ -249,8 +259,9 @@ def way_of(tags: dict[str, str]) -> Way:
         FERRY_SPEED if ferry else min(_typical(highway, tags), fastest),
         # Nobody can plan on the way that a reversible road will run.
         access is False or oneway == "reversible" or impassable,
-        oneway not in ("-1", "reverse", "t"),  # Geofabrik writes F for forward and T for backward
-        oneway not in ("yes", "true", "1", "f"),
+        # Geofabrik writes F for forward and T for backward.
+        oneway not in ("-1", "reverse", "t") and not _is_barred("forward", tags),
+        oneway not in ("yes", "true", "1", "f") and not _is_barred("backward", tags),
         forward_limit,
         backward_limit,
         *_clearance(tags),

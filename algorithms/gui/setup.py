@@ -41,7 +41,8 @@ class _Watched(Job):
     def info(self, text: str) -> None:
         self._work.said.emit(text)
 
-    warn = info
+    def warn(self, text: str, in_log: str = "") -> None:
+        self.info(in_log or text)
 
 
 class _Work(QThread):

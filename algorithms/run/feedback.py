@@ -84,9 +84,9 @@ class FeedbackJob(Job):
     def info(self, text: str) -> None:
         self._say(self.feedback.pushInfo, text)
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, in_log: str = "") -> None:
         if text not in self.warnings:
-            self._say(self.feedback.pushWarning, text)
+            self._say(self.feedback.pushWarning, in_log or text)
         super().warn(text)
 
     def _say(self, push: Callable[[str], None], text: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def spelt_alike(ids: list[str], own: np.ndarray, other: np.ndarray, layer: str, 
             raise SitingError(text.format(layer=layer, names=some_of(names, 3)))
         examples.setdefault(text, names)
     for text, names in examples.items():
-        job.warn(text.format(layer=layer, names=some_of(names, 3)))
+        job.warn_of_records(partial(_naming, text, layer), some_of(names, 3))
     return numbers
 
 
@@ -69,6 +70,10 @@ def _alike(ids: list[str]) -> list[list[int]]:
         whole = re.fullmatch(r"0*(\d+)([.,]00?)?", name)
         groups.setdefault(whole[1] if whole else folded(name).rstrip("."), []).append(at)
     return [members for members in groups.values() if len(members) > 1]
+
+
+def _naming(text: str, layer: str, names: str) -> str:
+    return text.format(layer=layer, names=names)
 
 
 def _may_be_code(name: str) -> bool:
@@ -85,11 +90,11 @@ def check_damage(ids: list[str], own: np.ndarray, other: np.ndarray, layer: str,
     every = len(np.unique(other))
     merged = [at for at in damaged if not rows[at] == partners[at] == every]
     name = ids[(merged or damaged)[0]]
-    text = tr("{layer} has ids with unreadable letters ({name}), so two ids may count as one. Save it as UTF-8.")
-    text = on_rounding(name, layer) if looks_rounded(name) else text.format(layer=layer, name=name)
+    text = tr("{layer} has ids with unreadable letters ({names}), so two ids may count as one. Save it as UTF-8.")
+    wording = partial(on_rounding, where=layer) if looks_rounded(name) else partial(_naming, text, layer)
     if merged:
-        raise SitingError(text)
-    job.warn(text)
+        raise SitingError(wording(name))
+    job.warn_of_records(wording, name)
 
 
 def check_repeats(

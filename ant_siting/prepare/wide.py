@@ -104,7 +104,7 @@ def _body(
         raise SitingError(tr("{layer} has no row with a demand id. Check its fields and filter.").format(layer=layer))
     if bare:
         text = tr("{layer}: these rows end early, so the last sites do not reach them: {names}.")
-        job.warn(text.format(layer=layer, names=some_of(bare, 5)))
+        job.warn_of_records(lambda shown: text.format(layer=layer, names=shown), some_of(bare, 5))
     return body
 
 

@@ -10,6 +10,7 @@ from contextvars import ContextVar, copy_context
 from typing import Any, Callable, TypeVar
 
 from .errors import Cancelled
+from .text import tr
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -50,10 +51,14 @@ class Job:
     def improved(self, improvement: Any) -> None:
         """Hook: the search found a better plan. It comes as a `search.result.Improvement`."""
 
-    def warn(self, text: str) -> None:
-        """Keep a warning for the report."""
+    def warn(self, text: str, in_log: str = "") -> None:
+        """Keep a warning for the report. A log takes `in_log` for it, if that is given."""
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def warn_of_records(self, wording: Callable[[str], str], ids: str) -> None:
+        """A warning that names demand, which may be calls. Documents quote warnings, so the ids stay in the log."""
+        self.warn(wording(tr("[named in the log]")), wording(ids))
 
     @property
     def whole(self) -> Job:

@@ -153,3 +153,17 @@ def test_a_small_district_with_a_lone_call_goes_unnamed(given, tmp_path):
     report, _ = documents(tmp_path, DISTRICTS=districts, DISTRICT_FIELD="label", **given)
     assert "Centre" in report
     assert "Quill" not in report
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["a,F772,\nb,F772,", "a,f771,3\nb,f771,1", "a,F77\ufffd,3\nb,F77\ufffd,1"],
+    ids=["unreachable", "alike", "unreadable"],
+)
+def test_only_the_log_names_the_demand_of_a_travel_table(rows, tmp_path):
+    table, report = tmp_path / "times.csv", tmp_path / "report.html"
+    table.write_text(f"site,call,cost\na,F771,1\nb,F771,2\n{rows}\n", encoding="utf-8")
+    fields = {"SITE_FIELD": "site", "DEMAND_ID_FIELD": "call", "COST_FIELD": "cost"}
+    results = run("sitefrommatrix", MATRIX=table, CUTOFF=2, COUNT=1, REPORT=report, **fields)
+    assert "F77" in results.warnings
+    assert "F77" not in Page(report.read_text(encoding="utf-8")).text.upper()

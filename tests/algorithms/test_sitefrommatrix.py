@@ -187,3 +187,10 @@ def test_a_file_that_gdal_cannot_open(tmp_path, start, separator, encoding):
 def test_ids_in_another_encoding_are_warned_of(tmp_path):
     (tmp_path / "times.csv").write_text("origin,dest,cost,people\nSüd,a,1,10\nSöd,b,2,20\n", encoding="cp1252")
     assert "Save it as UTF-8" in run("sitefrommatrix", **given(MATRIX=tmp_path / "times.csv")).warnings
+
+
+def test_a_huge_target_stops_only_a_goal_that_it_decides():
+    near = matrix([("a", "p", 1.0, 1), ("a", "q", 3.0, 1), ("b", "p", 4.0, 1), ("b", "q", 2.0, 1)])
+    results = run("sitefrommatrix", **given(MATRIX=near, CUTOFF=9999, DEMAND_GOAL="mean"))
+    assert (chosen(results), figures(results)[2]) == (["a"], 2)
+    assert "CUTOFF is 9999" in refusal("sitefrommatrix", **given(MATRIX=near, CUTOFF=9999))

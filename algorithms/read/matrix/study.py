@@ -86,7 +86,8 @@ def _check_target(
     if decides and cutoff + SLACK < cost.min():
         text = tr("CUTOFF is {cutoff:g}, but the costs run from {low:g} to {high:g}. Give it in their unit.")
         raise SitingError(text.format(**span))
-    check_cutoff(cutoff, cost, pairs.demand[rows], columns.unit, inputs.text("COST_UNIT").strip(), inputs.job)
+    if decides or columns.unit or cutoff < cost.max():  # beside a mean, a huge target only says "no limit"
+        check_cutoff(cutoff, cost, pairs.demand[rows], columns.unit, inputs.text("COST_UNIT").strip(), inputs.job)
     if decides and complete and cutoff >= cost.max():
         text = tr("CUTOFF is {cutoff:g}, but no cost is above {high:g}, so any site covers all. Check its unit.")
         inputs.job.warn(text.format(**span))
@@ -101,7 +102,8 @@ def _check_reach(inputs: Inputs, pairs: Pairs, rows: np.ndarray) -> None:
         text = tr("demand: {amount} ({share}) is unreachable from every site of MATRIX: {names}.")
         weight = pairs.weight[lost].sum()
         names = some_of(pairs.demand_ids[at] for at in lost)
-        inputs.job.warn(text.format(amount=amount(weight), share=percent(weight / pairs.weight.sum()), names=names))
+        figures = {"amount": amount(weight), "share": percent(weight / pairs.weight.sum())}
+        inputs.job.warn_of_records(lambda shown: text.format(names=shown, **figures), names)
 
 
 def _check_counts(inputs: Inputs, candidates: int, free: int) -> None:

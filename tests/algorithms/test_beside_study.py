@@ -13,8 +13,10 @@ from qgis.core import (
     QgsProcessingModelParameter,
     QgsProcessingParameterNumber,
 )
+from qgis.gui import QgsGui, QgsProcessingGui
 from qgis.PyQt.QtWidgets import QDoubleSpinBox
 
+from ant_siting_plugin.algorithms.parameters.conditions import is_empty
 from helpers.layers import boxes, lines, points, rows
 from helpers.running import TEMPORARY, Log, refusal, run
 
@@ -108,6 +110,16 @@ def test_a_batch_runs_a_typed_default_and_leaves_a_blank_to_the_study(study, qgi
     for minutes in (5, 6, 7):
         wrappers["DEMAND_MINUTES"].wrappedWidget().setValue(minutes)
         assert reached(**row()) == REACHED[minutes]
+
+
+def test_every_number_starts_blank_there(provider):
+    context, shown = QgsProcessingContext(), {}
+    for number in (one for each in provider.algorithms() for one in each.parameterDefinitions()):
+        if number.type() == "number":
+            wrapper = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(number, QgsProcessingGui.Batch)
+            widget = wrapper.createWrappedWidget(context)
+            shown[number.name()] = widget.text(), is_empty(wrapper.parameterValue())
+    assert set(shown.values()) == {("Not set", True)}, shown
 
 
 @pytest.mark.parametrize("minutes", [None, 6])

@@ -146,6 +146,12 @@ def test_a_model_of_an_earlier_release_runs_what_it_is_asked_for(study, tmp_path
     assert [reached_by(model, target=minutes) for minutes in (5, 6, 7)] == [11, 111, 1111]
 
 
+def test_a_model_that_was_saved_without_the_override_still_leaves_its_defaults_to_the_study(study):
+    form = earlier_form() | {"STUDY": study()}
+    del form["STUDY_OVERRIDE"]
+    assert reached_by(model_of(step_of(form))) == REACHED[3]
+
+
 def test_a_default_that_may_be_typed_or_not_stops_until_it_is_settled(study):
     form = earlier_form() | {"STUDY": study()}
     assert "DEMAND_MINUTES is 6 here and 3" in refusal("evaluatesites", **form)

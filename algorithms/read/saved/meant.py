@@ -34,6 +34,8 @@ def passed_values(inputs: Inputs) -> Passed:
     prefilled = _prefilled(inputs)
     in_model = inputs.context.expressionContext().hasVariable("model_name")
     overrides = overriding_keys(inputs)
+    if prefilled and in_model and "STUDY_OVERRIDE" not in parameters:
+        overrides = []  # saved before that key, when a default always meant the study's value
     insisted = {*(overrides or ()), *(_asked_by_model(inputs) if prefilled and in_model else ())}
     passed = Passed(dict.fromkeys(overrides or ()), [])
     for definition in definitions:

@@ -5,6 +5,7 @@ import re
 import shutil
 
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -217,6 +218,10 @@ def limited(layer):
 
 
 def edited(layer):
+    """As a shapefile: QGIS 3.22 can fail to read a GeoPackage just after editing has changed its journal mode."""
+    path = layer.source().partition("|")[0].replace(".gpkg", ".shp")
+    gdal.VectorTranslate(path, layer.source().partition("|")[0], layers=["incidents"]).FlushCache()
+    layer.setDataSource(path, layer.name(), "ogr")
     layer.startEditing()
     feature = QgsFeature(layer.fields())
     feature.setGeometry(QgsGeometry(next(layer.getFeatures()).geometry()))

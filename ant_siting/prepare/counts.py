@@ -18,6 +18,11 @@ _TOTALS = re.compile(
     r"|gesamt(ergebnis)?|insgesamt|zusammen|i alt|yhteensa|razem|ogołem|celkem|spolu|osszesen|ukupno|(genel )?toplam"
     r"|jumlah|итого|всего|разом|всього|συνολο|合計|合计|総計|总计|總計|합계|총계|المجموع|סה כ|σ|∑"
 )
+_WHOLE_AREA = re.compile(
+    r"\wwide\b|\b(all|alle|tous|toutes|tod[oa]s|tutt[ie])( the| les| l[oa]s| le| i)? "
+    r"(zon|distri|area|ward|tract|borough|neighb|block|site|station|demand|call|\w*bezirk|\w*teil"
+    r"|gebie|quartier|commun|barrio)"
+)
 # What statistical offices print in a cell that is secret or does not apply.
 _WITHHELD = {"x", "(x)", "[x]", "[c]", "c", "s", "*", "**", "***", ".", "..", "...", "…", ":", "/", "(d)", "(s)"}
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -41,9 +46,11 @@ def is_total(text: str) -> bool:
 
 def mentions_total(text: str) -> bool:
     """Such as "City total" or "All zones". A place may be called so too, so only its figures can show which it is."""
-    return any(
-        _TOTALS.fullmatch(word) or re.fullmatch(r"\w*wide|alle|tous|toutes|tod[oa]s|tutt[ie]", word)
-        for word in words_of(text[:60]).split()
+    words = words_of(text[:60])
+    return (
+        bool(_WHOLE_AREA.search(words))
+        or any(word != "all" and _TOTALS.fullmatch(word) for word in words.split())
+        or is_total(text)
     )
 
 
@@ -127,6 +134,9 @@ def _filled(texts: Sequence[str]) -> set[str]:
 def _shown_by(marked: list[str], whole: list[float], rounded: bool) -> str:
     """What the whole numbers of a column say of its others, which all have three digits after one mark."""
     leads = [int(text[:-4]) for text in marked]
+    if len(marked) > 1 and not any(text.endswith("0") for text in marked):
+        if _in_simple_parts(np.array([int(text[-3:]) / 1000 for text in marked])):
+            return "count"
     if not whole:
         # Whole counts written with three decimals; of counts in thousands, only one in a thousand ends so.
         return "count" if not rounded and np.mean([text.endswith("000") for text in marked]) >= 0.5 else "auto"
@@ -135,6 +145,11 @@ def _shown_by(marked: list[str], whole: list[float], rounded: bool) -> str:
     # Decimals of fixed length would have 850.000, and those of free length 1.25.
     padded = any(text.endswith("0") for text in marked) and max(whole) >= 10
     return "thousands" if padded or max(whole) > max(99.0, float(np.median(leads))) else "auto"
+
+
+def _in_simple_parts(numbers: np.ndarray) -> bool:
+    """In thirds or eighths, as a mean of three years is. One count in forty ends so."""
+    return bool(np.allclose(24 * numbers, np.round(24 * numbers), rtol=0, atol=0.013))
 
 
 def may_be_thousands(numbers: np.ndarray) -> bool:
@@ -154,7 +169,7 @@ def _from_decimals(numbers: np.ndarray, where: str, unit: str, unit_key: str) ->
     if unit != "auto" or not may_be_thousands(numbers) or not (thousandths % 10).any() or split.all():
         return numbers
     # Among real decimals, one in a thousand is whole, and it is no larger than the others.
-    if np.allclose(24 * positive, np.round(24 * positive), rtol=0, atol=0.013):  # thirds and eighths
+    if _in_simple_parts(positive):
         return numbers
     largest = positive[~split].max()
     if (np.mean(~split) >= 0.1 and largest >= 100) or np.median(positive[~split]) > max(99, positive[split].max()):

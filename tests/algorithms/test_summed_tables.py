@@ -23,6 +23,10 @@ def test_a_row_that_adds_up_is_a_total(label):
     assert reached(table(zone=zones, n=[10, 15, 35, 50], a=[1, 1, 9, 3], b=[9, 9, 2, 8])) == (110, 75)
 
 
+def test_a_parish_may_weigh_as_much_as_the_rest():
+    assert reached(table(zone=["p", "q", "All Saints"], n=[10, 20, 30], a=[1, 9, 3], b=[9, 2, 8])) == (60, 40)
+
+
 @pytest.mark.parametrize("heading", ["min_time", "Closest", "Best time"])
 def test_a_column_of_each_rows_least_is_no_site(heading):
     columns = {"zone": ["p", "q", "r"], "n": [10, 15, 35], "a": [1, 1, 9], "b": [9, 9, 2]}

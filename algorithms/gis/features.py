@@ -13,6 +13,7 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProcessingF
 
 from ...ant_siting.geometry import Paths
 from ...ant_siting.prepare import Field, as_numbers
+from ...ant_siting.prepare.roads.schemas import SAMPLE_ROWS
 from ...ant_siting.runtime import Job, SitingError, some_of, tr
 from ..run import Inputs, Layer, plain
 from ..run.lost_rows import says_nothing
@@ -115,6 +116,13 @@ def each_feature(layer: Layer, job: Job, request: QgsFeatureRequest | None = Non
             "Check that its file is whole and that no other program is writing to it."
         )
         raise SitingError(text.format(layer=layer, count=count))
+
+
+def first_rows(layer: Layer, job: Job, most: int = SAMPLE_ROWS) -> dict[str, list[Any]]:
+    """By field."""
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setLimit(most)
+    rows = [feature.attributes() for feature in each_feature(layer, job, request)]
+    return {name: [plain(row[at]) for row in rows] for at, name in enumerate(layer.source.fields().names())}
 
 
 def read_features(

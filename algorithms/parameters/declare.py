@@ -41,6 +41,10 @@ def _helped(parameter: Parameter, help_text: str) -> Parameter:
     return parameter
 
 
+def is_hidden(parameter: Parameter) -> bool:
+    return bool(parameter.flags() & Parameter.Flag.FlagHidden)
+
+
 def hidden(*parameters: Parameter) -> list[Parameter]:
     """Keep these out of the dialog. Declared, they can be refused, where qgis_process would ignore them."""
     for parameter in parameters:

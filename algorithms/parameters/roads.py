@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...ant_siting.prepare.roads.rules import DEFAULT_SPEED
 from ...ant_siting.runtime import tr
 from .declare import LINES, POINTS, Parameter, choice, field, file, flag, number, source, table, text
 
@@ -120,7 +121,7 @@ def _speed_parameters() -> list[Parameter]:
             "DEFAULT_SPEED",
             tr("Default speed (km/h)"),
             tr("For roads with no other speed. The presets osm and overture take a typical speed for the class."),
-            50.0,
+            DEFAULT_SPEED,
         ),
         number(
             "UNIFORM_SPEED",

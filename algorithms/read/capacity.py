@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Callable, cast
 
 import numpy as np
-from qgis.core import QgsProcessingParameterDefinition
 
 from ...ant_siting.geometry import Grid, SpatialIndex, reading_order
 from ...ant_siting.model.capacity import Capacity
@@ -18,6 +17,7 @@ from ...ant_siting.runtime import SitingError, amount, named, some_of, tr
 from ...ant_siting.search.capacity.checks import check_problem
 from ..gis import POINT, POLYGON, Frame, read_features
 from ..parameters.capacity import KEYS
+from ..parameters.declare import is_hidden
 from ..run import Inputs
 from ..view.study import Records, Study
 from .demand.features import Rows, feature_rows
@@ -29,7 +29,7 @@ def wants_capacity(inputs: Inputs) -> bool:
     given = list(filter(inputs.given, KEYS))
     if not given:
         return False
-    if inputs.algorithm.parameterDefinition(given[0]).flags() & QgsProcessingParameterDefinition.Flag.FlagHidden:
+    if is_hidden(inputs.algorithm.parameterDefinition(given[0])):
         text = tr(
             "{key} does not apply here. Clear it, or use 'Site new stations', 'Site from a travel table' or "
             "'Evaluate stations', which take a capacity."

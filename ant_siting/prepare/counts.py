@@ -35,8 +35,9 @@ LARGE_CODES = _NINES + _ENDS_OF_TYPES
 def words_of(text: str) -> str:
     """A heading or a label as lower-case words, without accents or punctuation: "PopDens_km²" is "pop dens km2"."""
     text = unicodedata.normalize("NFKD", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
-    letters = unicodedata.normalize("NFC", "".join(one for one in text if not unicodedata.combining(one)))
-    return " ".join(re.sub(r"[^\w/∑]|_", " ", letters).replace("/", " per ").split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", "".join(one for one in text if not unicodedata.combining(one)))
+    return " ".join(re.sub(r"[^\w/∑]|_", " ", text).replace("/", " per ").split())
 
 
 def is_total(text: str) -> bool:

@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox, QFrame, QGridLayout, 
 from ....ant_siting.runtime import tr
 from ...parameters.choices import choice_words
 from ...parameters.conditions import idle_keys, is_empty, parent_of
-from ...parameters.declare import pick
+from ...parameters.declare import is_hidden, pick
 from ...parameters.objectives import demand_parameters
 from ...parameters.standards import standards
 from ...parameters.subjects import FIRST_OUTPUTS, FIRST_SCREEN, subjects
@@ -81,7 +81,7 @@ class Form(QgsPanelWidget):
 
     def setParameters(self, parameters: Mapping[str, Any]) -> None:
         definitions = [one for one in self.algorithm.parameterDefinitions() if one.name() in parameters]
-        self._refused = {one.name(): parameters[one.name()] for one in definitions if _is_hidden(one)}
+        self._refused = {one.name(): parameters[one.name()] for one in definitions if is_hidden(one)}
         self._filling = True
         try:
             for one in sorted(definitions, key=lambda one: bool(parent_of(one))):  # a layer before its fields
@@ -226,7 +226,7 @@ class Form(QgsPanelWidget):
 
 
 def _definitions_by_row(algorithm: QgsProcessingAlgorithm) -> dict[str, Any]:
-    shown = [one for one in algorithm.parameterDefinitions() if not (_is_hidden(one) or one.name() in _NO_WIDGET)]
+    shown = [one for one in algorithm.parameterDefinitions() if not (is_hidden(one) or one.name() in _NO_WIDGET)]
     rows = {one.name(): one for one in shown}
     if rows.keys() >= {"DEMAND", "MATRIX", _ZONES}:
         rows[_TABLE_ZONES] = rows[_ZONES]
@@ -236,10 +236,6 @@ def _definitions_by_row(algorithm: QgsProcessingAlgorithm) -> dict[str, Any]:
 
 def _widgets_of(wrapper: Any) -> list[QWidget]:
     return [one for one in (wrapper.wrappedLabel(), wrapper.wrappedWidget()) if one is not None]
-
-
-def _is_hidden(definition: Any) -> bool:
-    return bool(definition.flags() & definition.Flag.FlagHidden)
 
 
 def _is_selection(value: Any) -> bool:

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorLayer
 
 from ....ant_siting.prepare.roads.schemas import schema_of
 from ....ant_siting.runtime import Job
-from ...read.travel.road_fields import first_rows
+from ...gis import first_rows
 from ...run import Layer
 
 # For each role, patterns from the most telling down. A layer's name need only contain one as a word.

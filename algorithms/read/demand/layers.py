@@ -183,7 +183,6 @@ class Counts(DemandLayers):
         xy, weight, feature, on_grid = job.map(lambda column: column.take(order, axis=0), rows)
         minutes = None if self.targets is None else np.r_[self.targets, np.nan][feature]
         # Unweighted points are mostly past calls.
-        # Unweighted points are mostly past calls.
         sampled = self._unit == "count" and not self._weighed and not on_grid.any()
         return DemandSource(Demand(xy, weight, minutes, self._unit, sampled), "demand", self.features, feature, on_grid)
 

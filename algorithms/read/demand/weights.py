@@ -15,7 +15,7 @@ from ....ant_siting.prepare.counts import as_counts, mentions_total, words_of
 from ....ant_siting.prepare.densities import SQUARE_METRES, names_a_density, unit_in
 from ....ant_siting.prepare.values import Field, as_texts
 from ....ant_siting.runtime import Job, SitingError, amount, named, tr
-from ...gis import ANY, Features, Frame, each_feature, read_features
+from ...gis import ANY, Features, Frame, each_feature, first_rows, read_features
 from ...run import Inputs, Layer, plain
 from ...run.lost_rows import says_nothing
 
@@ -60,8 +60,7 @@ def read_weighted(layer: Layer, frame: Frame, job: Job, fields: Mapping[str, str
 
 def _zone_labels(layer: Layer, weight: str, job: Job) -> list[str]:
     """The fields that are called an id or a name, or else those that hold codes such as E01000032."""
-    rows = [one.attributes() for one in each_feature(layer, job, QgsFeatureRequest().setLimit(20))]
-    texts = {name: [plain(row[at]) for row in rows] for at, name in enumerate(layer.source.fields().names())}
+    texts = first_rows(layer, job, 20)
     others = [name for name in texts if name != weight and not _NUMBERS_A_ROW.fullmatch(words_of(name))]
     coded = [name for name in others if all(isinstance(one, str) and _CODE.fullmatch(one) for one in texts[name])]
     return [name for name in others if _NAMES_A_ZONE.search(words_of(name))] or coded[:_MOST_CODES]

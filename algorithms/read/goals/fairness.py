@@ -7,7 +7,6 @@ from itertools import compress
 from typing import cast
 
 import numpy as np
-from qgis.core import QgsProcessingParameterDefinition
 
 from ....ant_siting.geometry import shared_out
 from ....ant_siting.objectives import DemandObjective, Objective, Preference
@@ -15,6 +14,7 @@ from ....ant_siting.objectives.fairness.objective import Fairness
 from ....ant_siting.objectives.fairness.slivers import on_slivers, widths_of
 from ....ant_siting.runtime import SitingError, named, percent, some_of, tr
 from ...gis import Frame
+from ...parameters.declare import is_hidden
 from ...parameters.objectives import FAIRNESS_KEYS
 from ...run import Inputs
 from ...view.study import DemandSource, Districts, main_of
@@ -29,7 +29,7 @@ def wants_fairness(inputs: Inputs) -> bool:
         if inputs.given("DISTRICTS") and not inputs.declares("OUTPUT_DISTRICTS"):
             inputs.job.info(tr("DISTRICTS play no part here, since FAIR_DISTRICTS is off."))
         return False
-    if inputs.algorithm.parameterDefinition(given[0]).flags() & QgsProcessingParameterDefinition.Flag.FlagHidden:
+    if is_hidden(inputs.algorithm.parameterDefinition(given[0])):
         text = tr("{key} does not apply here. Clear it, or use 'Site new stations' or 'Explore trade-offs' on layers.")
         raise SitingError(text.format(key=named(given[0])))
     if not inputs.flag("FAIR_DISTRICTS"):

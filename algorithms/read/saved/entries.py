@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingAlgorithm
 
 from ....ant_siting.runtime import SitingError, tr
 from ...parameters.conditions import is_empty, replaced
-from ...parameters.declare import Parameter
+from ...parameters.declare import Parameter, is_hidden
 from ...parameters.objectives import FAIRNESS_KEYS
 from ...parameters.saved import entry
 from ...parameters.siting import problem_parameters
@@ -30,7 +30,7 @@ def input_definitions(algorithm: QgsProcessingAlgorithm) -> list[Parameter]:
     return [
         one
         for one in algorithm.parameterDefinitions()
-        if not (one.isDestination() or one.flags() & Parameter.Flag.FlagHidden or one.name() in _NOT_KEPT)
+        if not (one.isDestination() or is_hidden(one) or one.name() in _NOT_KEPT)
     ]
 
 
@@ -118,7 +118,7 @@ def require_known(algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any])
     """An entry that was misspelt in an editor, or is from a later release, would leave its setting at the default."""
     algorithms = algorithm.provider().algorithms() if algorithm.provider() else []
     known = {entry(each.name(), one.name()) for each in algorithms for one in each.parameterDefinitions()}
-    for name in (name for name in entries if known and name not in {*known, _ZONES}):
+    for name in (name for name in entries if known and name not in known and name != _ZONES):
         nearest = get_close_matches(name, known, 1) or get_close_matches(name.upper(), known, 1)
         text = tr("STUDY has the entry {name}, which no algorithm knows. Delete it, or update the plugin.")
         if nearest:
@@ -129,7 +129,7 @@ def require_known(algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any])
 def left_out(algorithm: QgsProcessingAlgorithm, entries: Mapping[str, Any]) -> list[str]:
     """The keys that bear on the figures, and that this algorithm cannot take."""
     taken = {one.name() for one in input_definitions(algorithm)}
-    hidden = {one.name() for one in algorithm.parameterDefinitions() if one.flags() & Parameter.Flag.FlagHidden}
+    hidden = {one.name() for one in algorithm.parameterDefinitions() if is_hidden(one)}
     tables = [key for key in ("OBJECTIVES", "MATRIX") for one in _lenders(entries) if f"{one}:{key}" in entries]
     if algorithm.name() == "calibrateresponse":
         return []

@@ -14,11 +14,11 @@ from ....ant_siting.prepare.roads.schemas import SAMPLE_ROWS
 from ....ant_siting.prepare.station_names import as_called
 from ....ant_siting.prepare.values import as_texts
 from ....ant_siting.runtime import named, tr
+from ...gis import first_rows
 from ...run import Inputs, Layer, name_of, plain
 from ...run.addresses import harmless, harmless_name
 from ...run.layer import file_of
 from ..sites.fleet_table import read_fleet_table
-from ..travel.road_fields import first_rows
 from .document import ALIAS
 from .fields import used_fields
 from .opening import layer_at

@@ -1,23 +1,9 @@
-"""What decides how NETWORK is read: its first rows, and the defaults that the user has insisted on."""
+"""The defaults for NETWORK that the user has insisted on."""
 
 from __future__ import annotations
 
-from typing import Any
-
-from qgis.core import QgsFeatureRequest
-
-from ....ant_siting.prepare.roads.schemas import SAMPLE_ROWS
-from ....ant_siting.runtime import Job
-from ...gis.features import each_feature
-from ...run import Inputs, Layer, plain
+from ...run import Inputs
 from ..saved.meant import passed_values
-
-
-def first_rows(layer: Layer, job: Job) -> dict[str, list[Any]]:
-    """By field."""
-    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setLimit(SAMPLE_ROWS)
-    rows = [feature.attributes() for feature in each_feature(layer, job, request)]
-    return {name: [plain(row[at]) for row in rows] for at, name in enumerate(layer.source.fields().names())}
 
 
 def insisted(inputs: Inputs, key: str, firm: str) -> str:

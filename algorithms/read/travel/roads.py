@@ -14,12 +14,12 @@ from ....ant_siting.prepare.roads.schemas import fields_read, schema_fields, sch
 from ....ant_siting.prepare.values import is_empty
 from ....ant_siting.runtime import named, tr
 from ....ant_siting.travel.roads.segments import Roads
-from ...gis import LINE, Features, Frame, in_frame, load
+from ...gis import LINE, Features, Frame, first_rows, in_frame, load
 from ...gis.countries import country_of
 from ...run import Inputs, plain, plain_or_moment
 from ...view.naming import likely_field
 from ...view.travel import RoadNames
-from .road_fields import first_rows, insisted
+from .road_fields import insisted
 
 _FIELDS = (
     "DIRECTION",

@@ -13,7 +13,7 @@ from ...runtime import Job, SitingError, some_of, tr
 from ..ids import positions
 from ..values import as_list, as_text, is_empty
 from .rules import RoadRules
-from .words import bare, coded, named_like, words
+from .words import bare, coded, named_like
 
 FORWARD, BACKWARD, BOTH, CLOSED, UNSAID = range(5)
 _IS_OPEN = np.array([(True, False), (False, True), (True, True), (False, False)])
@@ -162,7 +162,7 @@ def _holds_something_else(name: str, texts: list[str]) -> bool:
 
 
 def _token(text: str) -> str:
-    return "" if is_empty(text) else "-1" if text == "-1" else words(text).replace(" ", "")
+    return "" if is_empty(text) else "-1" if text == "-1" else bare(text)
 
 
 def _word(token: str) -> int | None:

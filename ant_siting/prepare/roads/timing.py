@@ -41,7 +41,7 @@ TIMING_FIELDS = "|".join(one for pattern in (*_SPEEDS, _MINUTES) for one in (pat
 
 def own_speeds(field: Field, rules: RoadRules, job: Job) -> np.ndarray:
     """km/h from the chosen field, which may be OpenStreetMap's maxspeed, with its words and lists."""
-    unit = np.broadcast_to(_unit(rules.speed_name, field, rules, job), len(field.values))
+    unit = np.broadcast_to(_unit(rules.speed_name, *coded(field.values), rules, job), len(field.values))
     speeds = np.empty(len(unit))
     for bare in np.unique(unit):
         speeds[unit == bare] = _converted(field, bare)[unit == bare]
@@ -76,11 +76,11 @@ def _posted(name: str, rules: RoadRules, job: Job) -> np.ndarray | None:
     )
     if not (kmh > 0).any() or np.nanquantile(kmh, 0.75) < 15:  # empty, categories, or metres a second
         return None
-    return _without_codes(np.where(_unit(name, rules.unchosen[name], rules, job) == 1, kmh, mph), rules, job)
+    return _without_codes(np.where(_unit(name, texts, rows, rules, job) == 1, kmh, mph), rules, job)
 
 
-def _unit(name: str, field: Field, rules: RoadRules, job: Job) -> np.ndarray | float:
-    texts, rows = coded(field.values)
+def _unit(name: str, texts: list[str], rows: np.ndarray, rules: RoadRules, job: Job) -> np.ndarray | float:
+    """`texts` and `rows` are the field's, as `coded` gives them."""
     numbers = np.array([float(text.replace(",", ".")) if _BARE_NUMBER.fullmatch(text) else 0 for text in texts])
     unit = unit_of(name, numbers[rows], rules)
     if np.any(unit == MILE):

@@ -81,7 +81,7 @@ def folder(key: str, label: str, help_text: str) -> Parameter:
 
 
 def band(key: str, label: str, parent: str) -> Parameter:
-    help_text = tr("Which band to read, if the raster has several. Left empty, the first.")
+    help_text = tr("Which band to read. Needed if the raster has several.")
     return _helped(QgsProcessingParameterBand(key, label, None, parent, optional=True), help_text)
 
 

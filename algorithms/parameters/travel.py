@@ -126,7 +126,7 @@ def _friction_parameters() -> list[Parameter]:
             tr("Friction surface"),
             tr("Minutes per km, or FRICTION_UNIT, to travel over where there is no road data. No-data is a barrier."),
         ),
-        integer("FRICTION_BAND", tr("Band of the friction surface"), tr("0 takes the first."), 0),
+        integer("FRICTION_BAND", tr("Band of the friction surface"), tr("Needed if it has several."), 0),
         friction_unit_parameter(),
         number(
             "FRICTION_CELL",

@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ...ant_siting.prepare import as_text
 from ...ant_siting.prepare.counts import is_total
+from ...ant_siting.prepare.values import is_empty
 from ...ant_siting.runtime import Job, SitingError, some_of, tr
 from .compat import plain
 from .layer import Layer
@@ -19,9 +20,10 @@ _FEW = 0.01  # of past calls, which may go without changing a share
 
 
 def says_nothing(cells: Iterable[Any]) -> bool:
-    """Whether a row is blank, or only adds up the others."""
+    """Whether a row is blank, or only adds up the others. A station may have a cell such as 'All' beside its name."""
     texts = [as_text(plain(cell)) for cell in cells]
-    return not any(texts) or any(map(is_total, texts))
+    words = [text for text in texts if any(map(str.isalpha, text)) and not is_empty(text)]
+    return not any(texts) or (bool(words) and all(map(is_total, words)))
 
 
 def check_lost_rows(name: Layer, layer: QgsVectorLayer | None, job: Job, *, is_sample: bool) -> None:

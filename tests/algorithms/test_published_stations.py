@@ -126,6 +126,13 @@ def test_a_station_with_no_geometry_stops_the_run_and_a_blank_row_or_a_total_doe
     assert reached(EXISTING=text_layer(tmp_path / "stations.csv", text)) == 101
 
 
+def test_a_station_is_no_total_for_having_a_cell_that_reads_like_one(tmp_path):
+    stations = text_layer(tmp_path / "stations.csv", "name,x,y,shift\nWest,0,500,All\nMid,10 000,500,All\n")
+    assert "line(s) 3" in refusal("evaluatesites", **given(EXISTING=stations))
+    drawn = layer(["Point(0 500)", None], title=["West", "Mid"], county=["Somme", "Somme"])
+    assert "(Mid)" in refusal("evaluatesites", **given(EXISTING=drawn))
+
+
 def test_weighted_demand_with_a_slip_in_its_coordinates_stops_the_run(tmp_path):
     demand = text_layer(tmp_path / "people.csv", "w,x,y\n5,0,500\n900,30 000,500\n")
     assert "line(s) 3" in refusal("evaluatesites", **given(DEMAND=demand))

@@ -8,10 +8,11 @@ from .....ant_siting.review.review import FEWEST_CALLS
 from .....ant_siting.runtime import listed, number, percent, tr
 from ....read.records.review import ReviewView
 from ...document import Bar, Note, Paragraph, Section, TextTable, by_column, section
+from ...habits import clock_time
 from ...palette import cause_looks
 from ...review_maps import ReviewMaps
 from .findings import a_year, in_distance, late_beyond
-from .words import clock_time, ninetieth, who, within
+from .words import ninetieth, who, within
 
 
 def lateness_section(view: ReviewView, maps: ReviewMaps | None) -> Section:

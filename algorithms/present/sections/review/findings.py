@@ -10,8 +10,9 @@ from .....ant_siting.review.review import FEWEST_CALLS, Review
 from .....ant_siting.review.targets import Awaited
 from .....ant_siting.runtime import listed, number, percent, some_of, tr
 from ....read.records.review import ReviewView
+from ...habits import clock_time
 from ...palette import cause_looks
-from .words import capital, clock_time, month_names, which_calls, who, within
+from .words import capital, month_names, which_calls, who, within
 
 _DAYS_IN_YEAR = 365.25
 _MOST_WITHOUT_STATION = 0.1  # of the calls that were late by distance

@@ -14,11 +14,11 @@ from .....ant_siting.review.review import FEWEST_CALLS, USUAL_FULL_ALARM, Review
 from .....ant_siting.review.targets import Awaited
 from .....ant_siting.runtime import MISSING, listed, number, percent, tr
 from ...document import Axis, Chart, Content, Heading, Note, Paragraph, Section, Series, TextTable, by_column, section
+from ...habits import clock_time
 from ...palette import SERIES
 from .words import (
     asks,
     capital,
-    clock_time,
     month_names,
     ninetieth,
     share_in_time,

@@ -7,11 +7,7 @@ from .....ant_siting.outcome.figures import Figures
 from .....ant_siting.review.review import FEWEST_CALLS, Review
 from .....ant_siting.review.targets import Awaited
 from .....ant_siting.runtime import MISSING, number, percent, tr
-
-
-def clock_time(minutes: float | None) -> str:
-    """As minutes and seconds, such as 4:25."""
-    return MISSING if minutes is None else "{}:{:02}".format(*divmod(round(60 * minutes), 60))
+from ...habits import clock_time
 
 
 def unless_few(figures: Figures, text: str) -> str:

@@ -46,6 +46,30 @@ class Bullets:
     items: Sequence[str]
 
 
+class Good(str):
+    """A table's cell or a key figure that is welcome, such as "Met". Colour only repeats what its words say."""
+
+
+class Bad(str):
+    """One that is not, such as "NOT met" or a loss."""
+
+
+class KeyFigure(NamedTuple):
+    """A few large characters, such as "+640", over what they are and a line of small print."""
+
+    value: str
+    label: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """Two to four figures side by side. A template's label takes them as sentences."""
+
+    figures: Sequence[KeyFigure]
+    slot: str = ""
+
+
 @dataclass(frozen=True)
 class Bar:
     """A share from 0 to 1 drawn in a table's cell, with a tick at an earlier value."""
@@ -59,6 +83,7 @@ class TextTable:
     """Each column is a heading and its cells. The first `text_columns` hold words, and the rest figures.
 
     The rows at `marked` stand out. A reader on a screen has to ask for the rows after `first_rows`.
+    `options` has for each row the `Section.option` that a click on it shows, or None.
     """
 
     columns: Sequence[tuple[str, Sequence[str | Bar]]]
@@ -66,6 +91,7 @@ class TextTable:
     marked: Collection[int] = ()
     first_rows: int | None = None
     slot: str = ""
+    options: Sequence[str | None] = ()
 
 
 @dataclass(frozen=True)
@@ -126,6 +152,14 @@ class MapLayer:
     sizes: Sequence[float] = ()  # each marker's own width, in metres on the ground
 
 
+class Tip(NamedTuple):
+    """What a reader on a screen gets for pointing at an area of a map. The first of the `rows` has the headings."""
+
+    name: str
+    shape: QgsGeometry
+    rows: Sequence[Sequence[str]]
+
+
 @dataclass(frozen=True)
 class Map:
     """The layers go from the bottom up, and are in `crs`, whose unit is the metre."""
@@ -135,6 +169,7 @@ class Map:
     crs: QgsCoordinateReferenceSystem
     title: str = ""
     slot: str = ""
+    tips: Sequence[Tip] = ()
 
 
 @dataclass(frozen=True)
@@ -154,7 +189,7 @@ class Group:
     blocks: Sequence[Block]
 
 
-Block = Union[Paragraph, Bullets, TextTable, Chart, Maps, Group]
+Block = Union[Paragraph, Bullets, KeyFigures, TextTable, Chart, Maps, Group]
 Content = Union[Block, None, Iterable["Content"]]
 
 

@@ -54,6 +54,9 @@ class Markup(ABC):
             return tag(_ELEMENTS.get(type(block), "p"), block.text, class_=_CLASSES.get(type(block)))
         if isinstance(block, Bullets):
             return tag("ul", (tag("li", item) for item in block.items))
+        if isinstance(block, document.KeyFigures):
+            cells = [[tag("p", text, class_=kind) for text, kind in zip(one, one._fields)] for one in block.figures]
+            return self.box("figures", cells, len(cells))
         if isinstance(block, TextTable):
             return self.table(block, range(len(block.columns[0][1])))
         if isinstance(block, Chart):

@@ -26,7 +26,7 @@ from .palette import GREY, INK, LAND, YELLOW
 from .plan_view import PlanView
 from .published import on_moved_sites, published, published_study, traces_calls
 from .reach import Reach, land_of
-from .sections.findings import duration, subject, within
+from .sections.words import duration, subject, within
 from .surface import map_target
 from .workload import WORKLOADS, units_at
 

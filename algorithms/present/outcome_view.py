@@ -81,11 +81,6 @@ class OutcomeView:
             return False
         return len({plan.staffing.vehicles(site) for plan in plans for site in plan.layout}) > 1
 
-    @property
-    def compares(self) -> bool:
-        """Whether there is a today for the best plan to differ from."""
-        return not self.leader.is_baseline and self.leader.vehicles(today=True) > 0
-
     def label(self, name: str) -> str:
         return tr("Plan {name}").format(name=name) if name else tr("The plan")
 

@@ -56,7 +56,7 @@ def time_classes(fixed: float, target: float) -> list[tuple[float, str, str]]:
 def cause_looks() -> list[tuple[str, str]]:
     """The words and the colour for each cause of lateness, in the order of the core's CAUSES."""
     return [
-        (tr("Slow call handling"), BLUE),
+        (tr("Wait before dispatch"), BLUE),
         (tr("Slow turnout"), GREEN),
         (tr("Nearest vehicle away"), ORANGE),
         (tr("Distance"), "#b2182b"),

@@ -60,6 +60,13 @@ class PlanView:
     def is_baseline(self) -> bool:
         return self.plan.is_today
 
+    @property
+    def compares(self) -> bool:
+        """Whether there is a today for the plan to differ from."""
+        if isinstance(self.plan, SimulatedPlan):
+            return not self.is_baseline and self.plan.before is not None
+        return not self.is_baseline and len(self.study.problem.existing) > 0
+
     def vehicles(self, *, today: bool = False) -> int:
         return self.plan.vehicles(today=today)
 

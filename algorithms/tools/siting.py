@@ -17,7 +17,7 @@ from ...ant_siting.search.result import Result
 from ...ant_siting.search.solver import solve
 from ..present import OutcomeView, PlanView
 from ..present.plan_view import as_numbered, of_plan, view_of
-from ..present.sections import findings, harm, optimality
+from ..present.sections import certainty, findings, harm, optimality
 from ..present.sections.plan import plan_document
 from ..present.sections.standard import against_standard
 from ..read.reader import read_study
@@ -148,7 +148,7 @@ def _in_full(spec: Spec, view: OutcomeView, result: Result | None = None) -> Res
         if text := findings.redundancy(plan):
             spec.job.warn(of_plan(name, text))
         said += [of_plan(name, sentence) for sentence in _closing_summary(plan)]
-    said += findings.look_alikes(view.plans, view.best)
+    said += certainty.look_alikes(view.plans, view.best)
     numbers: dict[str, Any] = {"LAMBDA": float(view.leader.appraisal.score.value)}
     if result is not None:
         said.append(optimality.quality(result))
@@ -163,7 +163,7 @@ def _closing_summary(view: PlanView) -> list[str]:
     lines = [
         findings.headline(view),
         *against_standard(view),
-        *findings.intervals(view),
+        *certainty.intervals(view),
         *findings.rearrangements(view),
         *harm.who_gets_worse(view),
     ]

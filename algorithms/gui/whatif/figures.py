@@ -9,7 +9,7 @@ from ....ant_siting.outcome.outcome import Cell, Grouping
 from ....ant_siting.runtime import amount, number, percent, tr
 from ....ant_siting.scoring import ObjectiveScore
 from ...present import PlanView
-from ...present.sections import findings
+from ...present.sections import certainty, words
 
 
 class Line(NamedTuple):
@@ -83,12 +83,12 @@ def _lines(view: PlanView, objective: Objective, row: ObjectiveScore) -> list[Li
         return [Line(capitalised(objective.wording().figure), row.before, row.after, is_share=True)]
     if not isinstance(objective, DemandObjective):
         return []
-    label = capitalised(findings.figure_of(view, objective))
+    label = capitalised(words.figure_of(view, objective))
     if objective.is_share:
         return [_line(label, view.plan.cell(objective.name))]
     lines = [Line(label, row.before, row.after, is_share=False)]
     if objective.minutes is not None:
-        label = tr("The share reached {within}").format(within=findings.within(view, objective))
+        label = tr("The share reached {within}").format(within=words.within(view, objective))
         lines.append(_line(label, view.plan.cell(objective.name)))
     return lines
 
@@ -100,9 +100,9 @@ def capitalised(text: str) -> str:
 
 def _remarks(view: PlanView, main: DemandObjective) -> list[str]:
     """A share can rise while many wait longer, and a mean can fall because some are no longer reached."""
-    what = findings.subject(view, main)
+    what = words.subject(view, main)
     delay = view.cell().delay
-    said = [text] if (text := findings.expected(view)) else []
+    said = [text] if (text := certainty.expected(view)) else []
     if delay.mean is not None:
         text = tr("{share} of {what} is reached later than today, by {minutes} min on average.")
         share = percent((delay.total - delay.unreachable) / main.demand.total)

@@ -8,7 +8,7 @@ from ....ant_siting.runtime import MISSING, amount, listed, number, percent, som
 from .. import OutcomeView, PlanView
 from ..document import Note, Section, TextTable, by_column, section
 from ..outcome_view import Ranking
-from .findings import compares, credited, subject, title, with_unit
+from .words import credited, subject, title, with_unit
 
 _MOST_NAMED = 3  # districts
 
@@ -105,7 +105,7 @@ def _who_gains(outcome: OutcomeView, name: str) -> list[str]:
     view = outcome.plans[name]
     main = view.main_objective
     gains = outcome.whole(name)
-    if main is None or gains is None or not compares(view):
+    if main is None or gains is None or not view.compares:
         return []
     demand = main.demand
     what = subject(view, main)

@@ -12,9 +12,9 @@ from .. import OutcomeView, PlanView
 from ..document import Bar, Lead, Note, Paragraph, Section, TextTable, section
 from ..maps import MapMaker
 from ..published import published_districts
-from . import findings
-from .findings import with_unit
+from . import words
 from .shared import figures_table
+from .words import with_unit
 
 _FIRST_ROWS = 20
 _CLOSE_UP_CELLS = 600
@@ -29,7 +29,7 @@ def districts(view: OutcomeView) -> Section:
     if main is None or not ranked:
         return section("")
     notes = [on_slivers([one.name for one in cells if one.is_sliver])]
-    if view.compares:
+    if view.leader.compares:
         text = (
             tr("An arrow leads from today to plan '{name}'.")
             if view.best
@@ -49,7 +49,7 @@ def districts(view: OutcomeView) -> Section:
 
 
 def _table(plan: PlanView, main: DemandObjective, cells: Sequence[Cell]) -> TextTable:
-    compares = findings.compares(plan)
+    compares = plan.compares
     unit = plan.study.problem.travel.unit
 
     def column(figure: str) -> list[str]:
@@ -59,13 +59,13 @@ def _table(plan: PlanView, main: DemandObjective, cells: Sequence[Cell]) -> Text
 
     columns: list[tuple[str, Sequence[str | Bar]]] = [
         (tr("District"), [one.name for one in cells]),
-        (with_unit(tr("Total"), findings.unit_of(plan, main)), [number(one.after.total) for one in cells]),
-        (findings.share_heading(main), column("share")),
+        (with_unit(tr("Total"), words.unit_of(plan, main)), [number(one.after.total) for one in cells]),
+        (words.share_heading(main), column("share")),
     ]
     if cells[0].after.share is not None:
         columns.append(("", [Bar(one.after.share or 0.0, one.before.share if compares else None) for one in cells]))
-    if findings.is_simulated(plan):
-        columns.append((tr("95% interval"), [findings.interval(one.after.estimate("share")) for one in cells]))
+    if words.is_simulated(plan):
+        columns.append((tr("95% interval"), [words.interval(one.after.estimate("share")) for one in cells]))
     if cells[0].recorded.is_known:
         columns.append((tr("Recorded"), [percent(one.recorded.share) for one in cells]))
     columns.append((with_unit(tr("Mean"), unit), column("mean")))
@@ -84,14 +84,14 @@ def _on_worst(plan: PlanView, main: DemandObjective, worst: Cell) -> str:
         text = tr("The worst-served district is {name}: {share} of {what} there is reached {within}.")
     else:
         text = tr("In every district all of {what} is reached {within}. The slowest is {name}, with a mean of {mean}.")
-    if findings.asks_more(plan, main):
+    if words.asks_more(plan, main):
         text += " " + tr("Mean and percentile are those of the first vehicle.")
     return text.format(
         name=worst.name,
         share=percent(worst.after.share),
-        what=findings.subject(plan, main),
-        within="" if main.minutes is None else findings.within(plan, main),
-        mean=findings.duration(plan, worst.after.mean, 2),
+        what=words.subject(plan, main),
+        within="" if main.minutes is None else words.within(plan, main),
+        mean=words.duration(plan, worst.after.mean, 2),
     )
 
 
@@ -107,9 +107,9 @@ def district_pages(view: OutcomeView) -> list[Section]:
     ranks = {at: rank for rank, at in enumerate(ranked, 1) if shown[at].name == cells[at].name}
     maps = MapMaker(view, _CLOSE_UP_CELLS)
     pages = []
-    figure = findings.figure_of(plan, main) if main.is_share else tr("the share in time")
+    figure = words.figure_of(plan, main) if main.is_share else tr("the share in time")
     share = tr("Here {figure} is {after}.")
-    if view.compares:
+    if view.leader.compares:
         share = tr("Here {figure} is {before} today, and {after} with the plan.")
     for at in view.study.job.each(sorted(ranks, key=lambda at: cells[at].name.casefold())):
         cell = cells[at]

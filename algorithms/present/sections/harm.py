@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from ....ant_siting.runtime import amount, percent, tr
 from .. import PlanView
-from .findings import compares, duration, subject
+from .words import duration, subject
 
 
 def can_harm(view: PlanView) -> bool:
     """Under capacity even a new station can, as all demand is assigned anew."""
-    reassigns = view.appraisal.assigned is not None and compares(view)
+    reassigns = view.appraisal.assigned is not None and view.compares
     return bool(view.appraisal.plan.closed or view.appraisal.restaffed) or view.appraisal.has_own_travel or reassigns
 
 

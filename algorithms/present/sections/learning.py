@@ -10,8 +10,8 @@ from ....ant_siting.runtime import MISSING, number, percent, some_of, tr
 from ...read.records.calibrate import Learning
 from ..document import Axis, Bullets, Chart, Content, Group, Note, Paragraph, Series, TextTable, by_column
 from ..palette import GREY, INK, SKY, VERMILION
-from .findings import points
 from .shared import account_table
+from .words import points
 
 _FIRST_ROWS = 12
 _FEWEST_IN_GROUP = 20

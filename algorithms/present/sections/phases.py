@@ -13,10 +13,10 @@ from ..document import Axis, Chart, Content, Document, Note, Series, TextTable
 from ..maps import maps_of
 from ..palette import BLUE, GREY, ORANGE
 from ..phases_view import PhasesView
-from . import findings
-from .findings import value_of, with_unit
+from . import findings, words
 from .plan import document_of, option
 from .shared import notes
+from .words import value_of, with_unit
 
 _MOST_TOLD = 5  # phases that each get a sentence and a map
 _SAME = 1e-9
@@ -100,7 +100,7 @@ def _instead(own: ObjectiveScore, other: ObjectiveScore) -> str:
 
 
 def _headings(view: PhasesView) -> list[str]:
-    return [findings.title(one) for one in view.finished.study.problem.objectives]
+    return [words.title(one) for one in view.finished.study.problem.objectives]
 
 
 def _table(view: PhasesView) -> Content:
@@ -147,7 +147,7 @@ def _chart(view: PhasesView) -> Content:
         Series(label, x, scale * np.array(y, float), "line+points", colour, colour != BLUE)
         for label, y, colour in lines
     ]
-    unit = f"% {findings.credited(objectives[at]).lower()}" if own[0].total else own[0].unit
+    unit = f"% {words.credited(objectives[at]).lower()}" if own[0].total else own[0].unit
     return Chart(series, Axis(tr("Phase"), whole=True), Axis(with_unit(_headings(view)[at], unit)))
 
 

@@ -13,7 +13,7 @@ from ...read.travel.chances import on_scatter
 from .. import OutcomeView, PlanView
 from ..document import Axis, Bar, Bullets, Chart, Document, Note, Paragraph, Section, Series, TextTable, section
 from ..maps import MapMaker, maps_of
-from . import comparison, findings, harm, optimality, shared
+from . import certainty, comparison, findings, harm, optimality, shared, words
 from .districts import districts
 from .sites import build_order, station_loads
 from .standard import against_standard
@@ -29,7 +29,7 @@ def plan_document(view: OutcomeView, result: Result | None = None) -> Document:
         title = tr("Station plans compared")
         text = tr("Of {count} plans, '{name}' does best, and the details below are its own.")
         headline = f"{text.format(count=len(plans), name=view.best)} {headline}"
-    said = [headline, *findings.rearrangements(plan)[:8], *findings.look_alikes(plans, view.best)]
+    said = [headline, *findings.rearrangements(plan)[:8], *certainty.look_alikes(plans, view.best)]
     maps = maps_of(view)
     options = [option(view, maps, name) for name in plans]
     return document_of(
@@ -50,7 +50,7 @@ def document_of(
     plan = view.leader
     whose = f"{view.label(view.best)}: " if len(view.plans) > 1 else ""
     worse = harm.who_gets_worse(plan)
-    intervals = [Paragraph(line, "findings") for line in findings.intervals(plan)]
+    intervals = [Paragraph(line, "findings") for line in certainty.intervals(plan)]
     sections = [
         shared.summary(
             [*said, *(whose + line for line in against_standard(plan)), *harm.drawback(plan)],
@@ -135,10 +135,10 @@ def _quality(plan: PlanView, result: Result | None) -> Section | None:
     score = plan.appraisal.score
     objectives = plan.study.problem.objectives
     rows = score.objectives
-    goals = [findings.worded(plan, one).name or one.goal for one in objectives]
+    goals = [words.worded(plan, one).name or one.goal for one in objectives]
     missed = [tr("(not met)") if one.is_required else tr("(floor or budget missed)") for one in objectives]
     columns: list[tuple[str, Sequence[str | Bar]]] = [
-        (tr("Objective"), [findings.with_unit(findings.title(one), row.unit) for one, row in zip(objectives, rows)]),
+        (tr("Objective"), [words.with_unit(words.title(one), row.unit) for one, row in zip(objectives, rows)]),
         (tr("Goal"), [goal if row.met else f"{goal} {note}" for goal, note, row in zip(goals, missed, rows)]),
         (tr("Total"), [number(row.total) for row in rows]),
         (tr("Today"), [number(row.before) for row in rows]),
@@ -189,7 +189,7 @@ def _on_the_model(plan: PlanView) -> list[str]:
     for objective in plan.appraisal.with_demand:
         if objective.minutes is not None:
             counted = travel.explain(objective.minutes, objective.row)
-            lines.append(f"{findings.title(objective)}: {objective.minutes:g} min = {counted}.")
+            lines.append(f"{words.title(objective)}: {objective.minutes:g} min = {counted}.")
     lines += dict.fromkeys(filter(None, (one.worded(travel.timed).clock for one in plan.appraisal.with_demand)))
     if travel.calibration:
         text = tr("The times hold the calls on which the nearest vehicle was away, as often as in the records.")

@@ -20,8 +20,8 @@ from ..palette import ORANGE
 from ..workload import vehicles_at
 from . import shared
 from .districts import districts
-from .findings import interval, points
 from .standard import against_standard
+from .words import interval, points
 
 _FAR_FROM_RECORDS = 0.05  # in the share
 
@@ -58,7 +58,7 @@ def conclusions(view: OutcomeView) -> list[str]:
     cell = view.leader.cell()
     label = tr("Today") if best.is_baseline else view.label(view.best)
     said = [overload(best.simulated.service, best.simulated.after), _headline(label, best)]
-    if view.compares:
+    if view.leader.compares:
         gain = best.simulated_gain
         text = tr("On the same calls today's {vehicles:,} reach {share}, so the change is {gain} points{interval}.")
         if best.plan.is_searched:
@@ -212,7 +212,7 @@ def _figures(view: OutcomeView) -> Content:
         (tr("In time"), [percent(one.after.share) for one in cells]),
         (tr("95% interval"), [interval(one.after.estimate("share")) for one in cells]),
     ]
-    if view.compares:
+    if view.leader.compares:
         shares.append((tr("Gain (points)"), [points(one.gain.value, 2) for one in cells]))
         shares.append((tr("95% interval"), [interval(one.gain, is_gain=True) for one in cells]))
     times = [

@@ -33,9 +33,9 @@ from ..document import (
 )
 from ..maps import MapMaker
 from ..palette import GREY, INK, SERIES
-from . import findings
-from .findings import with_unit
+from . import words
 from .standard import scorecard
+from .words import with_unit
 
 
 def summary(said: Sequence[str], *contents: Content) -> Section:
@@ -79,7 +79,7 @@ def on_maps(maps: MapMaker | None) -> Section:
 
 def _sides(plan: PlanView, cell: Cell) -> dict[str, Figures]:
     """Those of today, the plan and the records that there are to set side by side, by their labels."""
-    sides = {tr("Today"): cell.before} if findings.compares(plan) else {}
+    sides = {tr("Today"): cell.before} if plan.compares else {}
     sides[tr("Today") if plan.is_baseline else tr("With the plan")] = cell.after
     return sides | ({tr("Recorded"): cell.recorded} if cell.recorded.is_known else {})
 
@@ -87,27 +87,27 @@ def _sides(plan: PlanView, cell: Cell) -> dict[str, Figures]:
 def figures_table(plan: PlanView, objective: DemandObjective, cell: Cell, slot: str = "") -> TextTable:
     """The share in time and the times, of all of an objective's demand or of a part."""
     sides = _sides(plan, cell)
-    unit = findings.unit_of(plan, objective)
+    unit = words.unit_of(plan, objective)
     misses = any(one.unreachable for one in sides.values())
     rows = {}
     if cell.after.covered is not None:
-        rows[findings.share_heading(objective)] = [percent(one.share) for one in sides.values()]
-        rows[with_unit(findings.credited(objective), unit)] = [number(one.covered) for one in sides.values()]
+        rows[words.share_heading(objective)] = [percent(one.share) for one in sides.values()]
+        rows[with_unit(words.credited(objective), unit)] = [number(one.covered) for one in sides.values()]
     if cell.recorded.is_known:
         rows[with_unit(tr("Total"), unit)] = [number(one.total) for one in sides.values()]
     times = {"mean": tr("Mean"), "percentile_90": tr("90th percentile")}
     if cell.after.maximum is not None:
         times["maximum"] = tr("Maximum of what is reached") if misses else tr("Maximum")
     for name, figure in times.items():
-        label = tr("{figure}, first vehicle").format(figure=figure) if findings.asks_more(plan, objective) else figure
+        label = tr("{figure}, first vehicle").format(figure=figure) if words.asks_more(plan, objective) else figure
         values = [number(getattr(one, name), 2) for one in sides.values()]
         rows[with_unit(label, plan.study.problem.travel.unit)] = values
     if misses:
-        label = tr("Unserved") if findings.is_simulated(plan) or plan.appraisal.assigned else tr("Unreachable")
+        label = tr("Unserved") if words.is_simulated(plan) or plan.appraisal.assigned else tr("Unreachable")
         rows[with_unit(label, unit)] = [number(one.unreachable) for one in sides.values()]
-    heading = tr("Calls") if findings.is_simulated(plan) and objective.name == "demand" else findings.title(objective)
+    heading = tr("Calls") if words.is_simulated(plan) and objective.name == "demand" else words.title(objective)
     if objective.minutes is not None and not objective.wording().credit:
-        heading += tr(", to be reached {within}").format(within=findings.within(plan, objective))
+        heading += tr(", to be reached {within}").format(within=words.within(plan, objective))
     return TextTable([(heading, list(rows)), *zip(sides, zip(*rows.values()))], slot=slot)
 
 
@@ -116,7 +116,7 @@ def lines(
 ) -> list[tuple[Figures, Series]]:
     """Today, the named plans and the records, each with the look of its line in a chart."""
     cell = view.outcome.cell(view.best, objective.name, part)
-    found = [(cell.before, Series(tr("Today"), [], [], colour=GREY, dashed=True))] if view.compares else []
+    found = [(cell.before, Series(tr("Today"), [], [], colour=GREY, dashed=True))] if view.leader.compares else []
     for at, name in enumerate(names):
         label = tr("Today") if view.plans[name].is_baseline and not name else view.label(name)
         look = Series(label, [], [], colour=SERIES[at % len(SERIES)])
@@ -147,9 +147,9 @@ def reached(view: OutcomeView, names: Sequence[str], *contents: Content) -> Sect
     if len(view.times) > 1:
         sides = _sides(plan, plan.cell())
         shares = zip(*(map(percent, one.within(view.times)) for one in sides.values()))
-        times = (findings.duration(plan, time) for time in view.times.tolist())
+        times = (words.duration(plan, time) for time in view.times.tolist())
         how = main.say(main.wording().within, within=tr("within each time"))
-        said = tr("The share of {what} reached {within}.").format(what=findings.subject(plan, main), within=how)
+        said = tr("The share of {what} reached {within}.").format(what=words.subject(plan, main), within=how)
         parts += [Paragraph(said), TextTable([("", list(sides)), *zip(times, shares)])]
     for other in view.study.job.each([one for one in plan.plan.with_demand if one is not main]):
         table = figures_table(plan, other, plan.plan.cell(other.name))

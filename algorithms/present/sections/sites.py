@@ -9,7 +9,7 @@ from ...gis import crs_name
 from .. import PlanView
 from ..document import Bar, Content, Note, Paragraph, Section, TextTable, section
 from ..published import whereabouts
-from .findings import credited, subject, title, with_unit, worded
+from .words import credited, subject, title, with_unit, worded
 
 
 def build_order(plan: PlanView) -> Content:

@@ -8,7 +8,7 @@ from ....ant_siting.runtime import percent, some_of, tr
 from .. import PlanView
 from ..document import TextTable
 from ..judging import Judged, log_rounding
-from .findings import compares, duration
+from .words import duration
 
 
 def _judged(plan: PlanView) -> list[Judged]:
@@ -80,7 +80,7 @@ def scorecard(plan: PlanView) -> TextTable | None:
         (tr("Standard"), [row.standard.name for row in rows]),
         (tr("Asks for"), [in_words(row.standard) for row in rows]),
     ]
-    if compares(plan):
+    if plan.compares:
         columns.append((tr("Today"), [_shown(plan, row, row.before) for row in rows]))
     side = tr("Today") if plan.is_baseline else tr("With the plan")
     columns.append((side, [_shown(plan, row, row.after) for row in rows]))

@@ -12,7 +12,7 @@ from .. import OutcomeView, PlanView
 from ..document import Axis, Bar, Chart, Content, Document, Note, Series, TextTable
 from ..maps import maps_of
 from ..palette import INK, SERIES
-from . import findings
+from . import findings, words
 from .plan import document_of, option
 from .shared import notes
 
@@ -33,9 +33,9 @@ def _aim(view: PlanView, objective: Objective, share: float) -> str:
     text = tr("{share:g}% as {figure}") if objective.wording().figure else tr("{share:g}% of {what} {within}")
     return text.format(
         share=100 * share,
-        what=findings.subject(view, objective),
-        within=findings.within(view, objective),
-        figure=findings.figure_of(view, objective),
+        what=words.subject(view, objective),
+        within=words.within(view, objective),
+        figure=words.figure_of(view, objective),
     )
 
 
@@ -102,11 +102,11 @@ def _table(curve: Curve) -> Content:
     objectives = zip(*(step.score.objectives for step in steps))
     columns: list[tuple[str, Sequence[str | Bar]]] = [
         (tr("New stations"), [str(step.new_sites) for step in steps]),
-        *((rows[0].objective, [findings.value_of(row, row.after) for row in rows]) for rows in objectives),
+        *((rows[0].objective, [words.value_of(row, row.after) for row in rows]) for rows in objectives),
         ("", [Bar(step.score.value) for step in steps]),
         (
             tr("Gain per station (points)"),
-            [MISSING if one is None else findings.points(one, 2) for one in gains(curve)],
+            [MISSING if one is None else words.points(one, 2) for one in gains(curve)],
         ),
         (tr("At most"), [percent(step.upper_bound) for step in steps]),
     ]

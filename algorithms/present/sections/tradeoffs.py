@@ -13,10 +13,10 @@ from .. import OutcomeView, PlanView
 from ..document import Axis, Chart, Content, Document, Group, Note, Series, TextTable
 from ..maps import maps_of
 from ..palette import BLUE, VERMILION
-from . import findings
-from .findings import value_of, with_unit
+from . import certainty, findings, words
 from .plan import document_of, option
 from .shared import notes
+from .words import value_of, with_unit
 
 Plans = Mapping[str, PlanView]
 
@@ -36,7 +36,7 @@ def conclusions(plans: Plans, best: str, complete: bool) -> list[str]:
         if losses:
             gain = _instead(*pairs[at])
             said.append(costs.format(name=name, objective=pairs[at][0].objective, gain=gain, losses="; ".join(losses)))
-    return said + findings.look_alikes(plans, best)
+    return said + certainty.look_alikes(plans, best)
 
 
 def tradeoffs_document(view: OutcomeView, said: Sequence[str]) -> Document:
@@ -89,7 +89,7 @@ def _prices(plans: Plans) -> list[str]:
         )
         old = rows[plain][basis]
         new = rows[own][basis]
-        figure = findings.figure_of(plans[own], objective.basis)
+        figure = words.figure_of(plans[own], objective.basis)
         text = tr(
             "{price}: from plan {plain} to plan {own}, {aim} rises from {low} to {high}. "
             "For that, {figure} goes from {old} to {new}, a change of {change}."
@@ -97,8 +97,7 @@ def _prices(plans: Plans) -> list[str]:
         if plain == own:
             text = tr("{price} is nothing: of the plans found, {own} is the best both for {aim} and for {figure}.")
         low, high = (
-            value_of(rows[one][at], rows[one][at].after) + findings.weakest(plans[one], objective)
-            for one in (plain, own)
+            value_of(rows[one][at], rows[one][at].after) + words.weakest(plans[one], objective) for one in (plain, own)
         )
         difference = (new.after or 0.0) - (old.after or 0.0)
         unit = "" if new.unit == "count" else new.unit
@@ -127,7 +126,7 @@ def _charts(plans: Plans, best: str) -> Content:
     scores = [one.appraisal.score.objectives for one in plans.values()]
     scale = [100 / row.total if row.total else 1.0 for row in first]
     values = np.array([[row.after for row in rows] for rows in scores], float) * scale
-    shares = (f"% {findings.credited(one).lower()}" for one in plans[best].study.problem.objectives)
+    shares = (f"% {words.credited(one).lower()}" for one in plans[best].study.problem.objectives)
     axes = [Axis(with_unit(row.objective, share if row.total else row.unit)) for row, share in zip(first, shares)]
     groups = ((tr("Plans"), names != best, BLUE, 3.5), (tr("The compromise"), names == best, VERMILION, 6))
     charts = []

@@ -13,8 +13,8 @@ from .. import OutcomeView, PlanView
 from ..document import Content, Document, Note, TextTable
 from ..workload import units_at, vehicles_at
 from . import response
-from .findings import points
 from .shared import notes
+from .words import points
 
 _FAR = 0.03  # between the approximation's share and the simulation's
 

@@ -23,7 +23,7 @@ def lateness_section(view: ReviewView, maps: ReviewMaps | None) -> Section:
     if lateness.judged < FEWEST_CALLS or not sum(counts):
         return section("")
     remedies = (
-        tr("Quicker call-taking and dispatch"),
+        tr("More vehicles free to send, or quicker call-taking"),
         tr("Quicker alerting and leaving"),
         tr("Another vehicle, or less time away"),
         tr("A nearer station, or a quicker way"),
@@ -45,7 +45,7 @@ def lateness_section(view: ReviewView, maps: ReviewMaps | None) -> Section:
         who=who(review.awaited), target=late_beyond(review), late=number(sum(counts)), calls=number(lateness.judged)
     )
     if lateness.clocks == {"travel"}:
-        said += " " + tr("That counts travel alone, so call handling and turnout are never the cause here.")
+        said += " " + tr("That counts travel alone, so dispatch and turnout are never the cause here.")
     said = f"{said} {in_distance(review)}".strip()
     ways = {"straight": tr("in a straight line"), "network": tr("by road"), "friction": tr("over the surface")}
     how = tr(
@@ -69,9 +69,9 @@ def gains_section(view: ReviewView) -> Section:
         return section("")
     labels = {
         "as_recorded": tr("As recorded"),
-        "if_handling": tr("Call handling kept"),
-        "if_turnout": tr("Turnout kept"),
-        "if_both": tr("Both kept"),
+        "if_handling": tr("Dispatch in time"),
+        "if_turnout": tr("Turnout in time"),
+        "if_both": tr("Both in time"),
     }
     rows = []
     for part in (part for part in labels if part in outcome.parts):
@@ -81,7 +81,7 @@ def gains_section(view: ReviewView) -> Section:
         rows.append([labels[part], ninetieth(figures), percent(figures.share), *gains])
     benchmarks = [
         f"{label} " + " / ".join(map(clock_time, np.unique(review.benchmarks[part]).tolist()))
-        for part, label in (("handling", tr("call handling")), ("turnout", tr("turnout")))
+        for part, label in (("handling", tr("the time to dispatch")), ("turnout", tr("turnout")))
         if f"if_{part}" in outcome.parts
     ]
     text = tr(
@@ -91,8 +91,9 @@ def gains_section(view: ReviewView) -> Section:
     target = within(before.target, review.calls.total_clock) if before.target else tr("each call's target")
     said = text.format(who=who(review.awaited), benchmarks=listed(benchmarks), target=target)
     note = tr(
-        "Where the standards give no benchmark, it is NFPA's for fire calls. Call handling includes any wait for a "
-        "free vehicle, which quicker call-taking does not shorten. A year is reckoned at the rate of the days recorded."
+        "Where the standards give no benchmark, it is NFPA's for fire calls. The time to dispatch includes any wait "
+        "for a free vehicle, which quicker call-taking does not shorten. A year is reckoned at the rate of the days "
+        "recorded."
     )
     headings = "", tr("9 in 10 within"), tr("In time"), tr("More calls in time"), tr("In a year, about")
     table = TextTable(by_column(headings, rows))

@@ -40,8 +40,9 @@ def performance_sections(view: ReviewView) -> list[Section]:
 def records_section(view: ReviewView) -> Section:
     """What each time counts, and the one account of the export's rows."""
     text = tr(
-        "Call handling runs from the call until the vehicle was dispatched, turnout until it left, and travel until it "
-        "arrived. The alarm is the call's first dispatch. A call counts in each time that its stamps give, so counts "
-        "differ, and the 90th percentiles of the parts do not add up to that of the total."
+        "Call handling runs from the call until the vehicle was dispatched, with any wait for a free one. Turnout runs "
+        "until it left, and travel until it arrived. The alarm is the call's first dispatch. A call counts in each "
+        "time that its stamps give, so counts differ, "
+        "and the 90th percentiles of the parts do not add up to that of the total."
     )
     return notes(tr("The records"), Paragraph(text), account_table(view.review.account))

@@ -99,7 +99,9 @@ def in_distance(review: Review) -> str:
     clocks = review.lateness.clocks
     hidden = []
     if clocks != {"travel"} and "travel" not in review.calls.clocks:
-        hidden.append(tr("slow call handling") if "call" in clocks and "handling" not in review.calls.clocks else "")
+        hidden.append(
+            tr("a wait before dispatch") if "call" in clocks and "handling" not in review.calls.clocks else ""
+        )
         hidden.append(tr("slow turnout"))
     stations = review.calls.of_runs(review.awaited, review.calls.runs.station, 0)[review.lateness.cause == DISTANCE]
     if not review.awaited.is_first or np.count_nonzero(stations < 0) > _MOST_WITHOUT_STATION * len(stations):
@@ -118,8 +120,8 @@ def _gain(view: ReviewView) -> str:
     review = view.review
     outcome = review.outcome(review.awaited.vehicle_type)
     parts = {
-        "if_both": tr("call handling and turnout"),
-        "if_handling": tr("call handling"),
+        "if_both": tr("dispatch and turnout"),
+        "if_handling": tr("dispatch"),
         "if_turnout": tr("turnout"),
     }
     part = next((part for part in parts if part in outcome.parts), "")
@@ -135,6 +137,8 @@ def _gain(view: ReviewView) -> str:
     said = text.format(parts=parts[part], after=percent(after.share), before=percent(before.share), target=target)
     if yearly := a_year(view, more):
         said += " " + tr("That is about {count} more calls a year, with no new station.").format(count=number(yearly))
+    if part != "if_turnout":
+        said += " " + tr("Where calls wait for a free vehicle, it takes more vehicles and not quicker call-taking.")
     return said
 
 

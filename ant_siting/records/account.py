@@ -54,7 +54,10 @@ class Account(NamedTuple):
     def log(self, heading: str, job: Job, *, warn: bool = True) -> None:
         """A line for each reason. `heading` names the layer and its use. Faults are warnings, if it is to `warn`."""
         text = tr("{heading}: {count:,} of {total:,} rows are left out: {reason}.")
-        for entry in self.entries:
-            if entry.reason:
-                say = job.warn if warn and entry.is_fault else job.info
-                say(text.format(heading=heading, count=entry.rows, total=self.entries[0].rows, reason=entry.reason))
+        for entry in (one for one in self.entries if one.reason):
+            total = self.entries[0].rows
+            said = text.format(heading=heading, count=entry.rows, total=total, reason=entry.reason)
+            if warn and entry.is_fault:
+                job.warn_of_dirt(said, entry.rows / total)
+            else:
+                job.info(said)

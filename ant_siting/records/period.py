@@ -29,6 +29,6 @@ def recorded_days(minute: np.ndarray, layer: str, job: Job) -> np.ndarray:
             "{layer} has {count:,} long gap(s) with no call. They are taken as missing records, "
             "so its period is {days:,} days and not {span:,}."
         )
-        job.warn(text.format(layer=layer, count=len(gaps), days=len(days), span=day[-1] - day[0] + 1))
+        job.warn_of_dirt(text.format(layer=layer, count=len(gaps), days=len(days), span=day[-1] - day[0] + 1))
         job.info(tr("The first gap follows {date}.").format(date=ends[:1].astype("datetime64[D]")[0]))
     return days

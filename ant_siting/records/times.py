@@ -103,7 +103,7 @@ class Times:
                 "{layer}: {count:,} run(s) were marked en route only seconds before they arrived, from too far away. "
                 "They count with no turnout and no travel."
             )
-            self._job.warn(text.format(layer=self._export.layer, count=np.count_nonzero(pressed)))
+            self._job.warn_of_dirt(text.format(layer=self._export.layer, count=pressed.sum()), pressed.mean())
             pressed |= self._between("enroute", "arrived") == 0
             for part in self.parts.keys() & {"turnout", "travel"}:
                 self.parts[part][pressed] = np.nan

@@ -16,6 +16,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 POLL_SECONDS = 0.05
+_ORDINARY_DIRT = 0.05  # of the rows
 running_job: ContextVar[Job | None] = ContextVar("running_job", default=None)
 
 
@@ -31,6 +32,7 @@ class Job:
     def __init__(self, threads: int = 0) -> None:
         self.threads = threads if threads > 0 else _cores()
         self.warnings: list[str] = []
+        self.routine: set[str] = set()  # those of the warnings that do not bear on trusting the figures
 
     def cancelled(self) -> bool:
         """Hook, called from any thread."""
@@ -55,6 +57,12 @@ class Job:
         """Keep a warning for the report. A log takes `in_log` for it, if that is given."""
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def warn_of_dirt(self, text: str, share: float = 0.0) -> None:
+        """Of a flaw that most exports have, in this share of the rows. If that is small, documents only note it."""
+        if share <= _ORDINARY_DIRT:
+            self.routine.add(text)
+        self.warn(text)
 
     def warn_of_records(self, wording: Callable[[str], str], ids: str) -> None:
         """A warning that names demand, which may be calls. Documents quote warnings, so the ids stay in the log."""

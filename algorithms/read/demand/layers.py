@@ -235,7 +235,10 @@ class Counts(DemandLayers):
         if total - kept > 1e-9 * total:
             text = tr("{layer}: {outside} of {total} ({share:.1%}) lies outside the study area and is left out.")
             outside = amount(total - kept)
-            job.warn(text.format(layer=features.layer, outside=outside, total=amount(total), share=1 - kept / total))
+            share = 1 - kept / total
+            job.warn_of_dirt(
+                text.format(layer=features.layer, outside=outside, total=amount(total), share=share), share
+            )
 
 
 def read_counts(spec: Spec, frame: Frame, raster: Raster | None) -> Counts:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ....ant_siting.model import Standard
@@ -18,13 +19,15 @@ from ....ant_siting.review.calls import Calls
 from ....ant_siting.review.first_due import Ground
 from ....ant_siting.review.review import Review
 from ....ant_siting.review.targets import Awaited
-from ....ant_siting.runtime import SitingError, blaming, tr
+from ....ant_siting.runtime import Quiet, SitingError, blaming, tr
 from ...spec import Spec
 from ...spec.export_fields import export_fields
 from ...spec.presets import USUAL, standards
 from ..goals.standards import check_parts, read_standards, read_zones
 from ..ground import read_districts
+from ..study import Districts, Study, main_of
 from ..travel import TravelSetup, read_travel
+from .export import export_of
 from .incidents import Records, read_records
 
 _OWN_SHARE = 0.9
@@ -49,10 +52,50 @@ def read_review(spec: Spec) -> ReviewView:
         raise SitingError(tr("There is nothing to review. Give the dispatch export as INCIDENTS."))
     records = read_records(spec)
     frame = records.frame
-    calls = Calls(records.runs, spec.records.classes, partial(read_zones, spec, frame=frame))
     districts = read_districts(spec, frame)
     travel = read_travel(spec, frame, records.stations)
     travel.check_stations(records.stations, records.names)
+    review, source = _review(spec, records, travel, districts)
+    review.account.log(records.runs.export.layer, job)
+    _require_times(review)
+    crs = spec.stations.existing.require().source.sourceCrs()
+    vehicles = vehicles_of(records.runs, for_shifts=spec.wants("OUTPUT_FLEET"))
+    return ReviewView(review, records, vehicles, travel, crs, source, _unused(spec, records.runs))
+
+
+def review_of_study(spec: Spec, study: Study) -> ReviewView | None:
+    """Of the export that is a study's demand, which is not read again. None unless it has times to review."""
+    main = main_of(study.problem.objectives, study.sources)
+    source = study.sources[main.name] if main else None
+    is_timed = spec.records.arrived_field or spec.records.time_field
+    if not (is_timed and main and source and source.runs and source.features and study.frame and study.travel):
+        return None
+    if not study.station_of_record or (study.standard and "UNIFORM_SPEED" in study.standard.values):
+        return None  # records hold no road miles
+    runs = source.runs
+    stations = study.problem.existing.places[list(study.station_of_record)]
+    if spec.records.cleared_field and len(source.features.left_out):  # a vehicle was busy even if nobody knows where
+        export = export_of(spec, source.features.with_placeless(), study.frame)
+        runs = Runs(export, runs.station_names, Quiet(spec.job), stations, runs.listed)
+    attributes = study.stations.take(list(study.station_of_record))
+    turnouts = np.full(len(stations), np.nan)
+    records = Records(runs, study.frame, stations, runs.station_names, turnouts, attributes, None, {})
+    own = main.standard and replace(main.standard, name=tr("Own target"), clock=study.travel.clock)
+    try:
+        review, said = _review(spec, records, study.travel, study.districts, own)
+        _require_times(review)
+    except SitingError as error:  # the plans stand without it
+        spec.job.info(tr("The document has no part on today's performance. {why}").format(why=error))
+        return None
+    return ReviewView(review, records, vehicles_of(runs, for_shifts=False), study.travel, study.crs, said, {})
+
+
+def _review(
+    spec: Spec, records: Records, travel: TravelSetup, districts: Districts | None, planned: Standard | None = None
+) -> tuple[Review, str]:
+    """And a sentence on where its standards are from. `planned` is a study's own target, on the study's clock."""
+    job = spec.job
+    calls = Calls(records.runs, spec.records.classes, partial(read_zones, spec, frame=records.frame))
     trips = travel.model.trips(records.stations, calls.demand.places, job)
     groupings: dict[str, Grouping] = {
         "district": lambda all_: (
@@ -60,19 +103,18 @@ def read_review(spec: Spec) -> ReviewView:
         )
     }
     vehicle_type = _as_recorded(records.runs, spec.demand.vehicle_type)
-    rows, source = _standards(spec, calls, vehicle_type)
+    rows, source = _standards(spec, calls, vehicle_type, planned)
     usual = [row for row in standards()[USUAL].rows if row.clock in RECORDED_CLOCKS]
     ground = Ground(records.names, trips, travel.model.fixed_minutes)
     is_chosen = spec.question.standard_minutes or spec.standards.published or spec.standards.table
-    review = Review(calls, vehicle_type, rows, usual, ground, groupings, job, assumed=not is_chosen)
+    return Review(calls, vehicle_type, rows, usual, ground, groupings, job, assumed=not is_chosen), source
+
+
+def _require_times(review: Review) -> None:
     account = review.account
-    account.log(records.runs.export.layer, job)
     if not account.kept.any():
         text = tr("{layer} has no call with a usable time: {reasons}. Check the fields and their order.")
-        raise SitingError(text.format(layer=records.runs.export.layer, reasons="; ".join(account.left_out)))
-    crs = spec.stations.existing.require().source.sourceCrs()
-    vehicles = vehicles_of(records.runs, for_shifts=spec.wants("OUTPUT_FLEET"))
-    return ReviewView(review, records, vehicles, travel, crs, source, _unused(spec, records.runs))
+        raise SitingError(text.format(layer=review.calls.runs.export.layer, reasons="; ".join(account.left_out)))
 
 
 def _unused(spec: Spec, runs: Runs) -> dict[str, str]:
@@ -88,14 +130,16 @@ def _as_recorded(runs: Runs, vehicle_type: str) -> str:
     return runs.kind.names[runs.kind_named(vehicle_type)] if vehicle_type else ""
 
 
-def _standards(spec: Spec, calls: Calls, vehicle_type: str) -> tuple[list[Standard], str]:
-    """And a sentence on where they are from."""
+def _standards(spec: Spec, calls: Calls, vehicle_type: str, planned: Standard | None) -> tuple[list[Standard], str]:
     own_clock = "travel" if spec.travel.time_basis == "travel" else calls.total_clock
+    own_clock = planned.clock if planned else own_clock
     if minutes := spec.question.standard_minutes:
         own = Standard(tr("Own target"), minutes, _OWN_SHARE, clock=own_clock, vehicle_type=vehicle_type)
         return [own], tr("The target is the service's own.")
     preset = spec.standards.published
     if not (preset or spec.standards.table):
+        if planned:
+            return [replace(planned, vehicle_type=vehicle_type)], tr("The target is the service's own.")
         text = tr("No standard was chosen, so the targets are NFPA's for a career fire service. {preset}")
         return _usual(calls, vehicle_type), text.format(preset=standards()[USUAL])
     rows = []
@@ -103,7 +147,7 @@ def _standards(spec: Spec, calls: Calls, vehicle_type: str) -> tuple[list[Standa
         with blaming(where):
             kind = _as_recorded(calls.runs, given.vehicle_type) or vehicle_type
             row = replace(given, clock=given.clock or own_clock, vehicle_type=kind)
-            if not given.clock and own_clock == "call" and "alarm" in calls.clocks:
+            if not (given.clock or planned) and own_clock == "call" and "alarm" in calls.clocks:
                 raise SitingError(tr("Its clock is empty, and could be more than one. Write call, alarm or travel."))
             check_parts(spec, row)
             calls.demand.of(row.call_class, row.zone)  # which refuses a name that is not known

@@ -56,7 +56,7 @@ def _checked(day: np.ndarray, written: Written, field: Field, job: Job) -> Stamp
         if len(unread) > np.count_nonzero(~np.isnan(day) | ~np.isnan(seconds)):
             text = tr("{field} holds '{value}', which is no time stamp. Write stamps like 2024-03-01 14:05:30.")
             raise SitingError(text.format(**facts))
-        job.warn(tr("{field}: {count:,} value(s) are no time stamps.").format(**facts))
+        job.warn_of_dirt(tr("{field}: {count:,} value(s) are no time stamps.").format(**facts), len(unread) / len(day))
         job.info(tr("The first is '{value}'.").format(**facts))  # documents repeat warnings, but not the log
     undated = np.flatnonzero(np.isnan(day))
     dummies = undated[written.date[undated] > 0]

@@ -11,6 +11,7 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ...ant_siting.geometry import Grid, on_map
+from ...ant_siting.model import Plan, Price
 from ...ant_siting.objectives import DemandObjective, Objective
 from ...ant_siting.outcome.appraisal import Appraisal
 from ...ant_siting.outcome.gains import SearchedSites
@@ -20,6 +21,7 @@ from ...ant_siting.outcome.simulated import SimulatedPlan
 from ...ant_siting.outcome.stretches import stretches
 from ...ant_siting.runtime import tr
 from ...ant_siting.scoring import Scorer
+from ...ant_siting.simulation.stream import covered_hours
 from ...ant_siting.simulation.tally import Estimate
 from ...ant_siting.travel.scattered import Scattered
 from ..gis import Frame
@@ -27,7 +29,7 @@ from ..gis.contours import polygons_in
 from ..gis.repair import unwrapped
 from ..read.plans.searched import fitted_sites
 from ..read.sites.attributes import SiteAttributes
-from ..read.study import Proposal, Study, main_of
+from ..read.study import DAYS_IN_YEAR, Proposal, Study, main_of
 from .judging import Judged, judged
 
 _FIELD_ENDINGS = {"routes": "route", "area": "area", "demand": "dem"}
@@ -40,6 +42,7 @@ class PlanView:
     study: Study
     plan: PlanOutcome
     numbers: Mapping[int, int]
+    given: Plan | None = None  # of a simulation, whose outcome takes a station with no vehicle left for closed
 
     @property
     def appraisal(self) -> Appraisal:
@@ -69,6 +72,30 @@ class PlanView:
 
     def vehicles(self, *, today: bool = False) -> int:
         return self.plan.vehicles(today=today)
+
+    @cached_property
+    def price(self) -> Price | None:
+        """None without COST_TABLE."""
+        costs, problem, plan = self.study.costs, self.study.problem, self.plan
+        if costs is None or self.given is not None:
+            return costs.price(problem, self.given) if costs and self.given else None
+        today = problem.existing.fleet
+        moved = len(plan.moved_from)
+        return costs.of_change(today, plan.fleet, plan.new, moved, moved + len(plan.closed))
+
+    def per_year(self, objective: DemandObjective) -> float | None:
+        """What turns the objective's totals into calls a year. None where their period is not known."""
+        if isinstance(self.plan, SimulatedPlan):
+            return 24 * DAYS_IN_YEAR / float(covered_hours(self.plan.service).sum())
+        return self.study.per_year(objective)
+
+    def net_gain(self, objective: DemandObjective) -> Estimate:
+        """The demand that is newly in time less that no longer so, on calls to come, and `per_year` where known."""
+        cell = self.plan.cell(objective.name)
+        share = self.simulated.gain(objective.name) if isinstance(self.plan, SimulatedPlan) else cell.gain
+        if isinstance(self.plan, Appraisal) and (corrected := self.plan.corrected_shares.get(objective.name)):
+            share = Estimate(corrected.value, corrected.value - corrected.margin, corrected.value + corrected.margin)
+        return Estimate(*(one * cell.after.total * (self.per_year(objective) or 1.0) for one in share))
 
     def cell(self, group: Group = WHOLE) -> Cell:
         """The figures of the main objective, where there is one."""
@@ -182,20 +209,7 @@ class PlanView:
 
     def places(self, sites: Sequence[int]) -> np.ndarray | None:
         """In the CRS of the outputs, NaN where unknown. None if the study has no geometry at all."""
-        study = self.study
-        numbers = np.array(sites, np.int64)
-        first = len(study.problem.candidates)
-        new = numbers < first
-        xy = np.full((len(numbers), 2), np.nan)
-        if study.candidates is not None and study.candidates.places is not None:
-            xy[new] = study.candidates.places[numbers[new]]
-        elif study.frame is not None:
-            xy[new] = study.frame.points_out(study.problem.sites[numbers[new]], study.crs)
-        else:
-            return None
-        if study.stations.places is not None:
-            xy[~new] = study.stations.places[numbers[~new] - first]
-        return xy
+        return self.study.places(sites)
 
 
 def as_numbered(study: Study, plan: PlanOutcome, order: Sequence[int] | None = None) -> PlanView:

@@ -6,9 +6,9 @@ from collections import Counter
 
 import numpy as np
 
+from ...ant_siting.inventory.vehicle_lists import shift_text
 from ...ant_siting.model.fleet import Fleet
 from ...ant_siting.runtime import tr
-from ...ant_siting.simulation.calls import shift_text
 from .palette import IN_TIME, LATE
 
 # The least and the most of each class of the busy share, its colour and its label.

@@ -13,6 +13,7 @@ from ...ant_siting.runtime import Job, amount, tr
 from ..gis import Area, Frame, in_frame
 from ..spec import Spec
 from .capacity import has_capacity, with_layer_capacities
+from .costs import with_costs
 from .demand.layers import Counts, DemandLayers
 from .goals.custom import custom_goals
 from .goals.fairness import fairness_goal, read_fairness
@@ -92,6 +93,7 @@ def read_layers(spec: Spec) -> Study:
         offered=offered,
         station_of_record=today.of_record,
     )
+    study = with_costs(spec, study)
     if has_capacity(spec):
         study = with_layer_capacities(spec, study, today.capacities)
     text = tr("Existing stations: {stations:,}. Candidate sites: {sites:,}.")

@@ -7,12 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, cast
 
-import numpy as np
-
 from ...ant_siting.geometry import Grid
 from ...ant_siting.model import Demand
 from ...ant_siting.parsing import as_list, as_number
-from ...ant_siting.runtime import SitingError, blaming, named, some_of, tr
+from ...ant_siting.runtime import SitingError, blaming, named, tr
 from ...ant_siting.studies.phases import Phase
 from ..host import Text
 from ..spec import Spec
@@ -108,17 +106,3 @@ def _by_field(spec: Spec, study: Study, row: PhaseRow, today: Demand) -> Demand:
     counts = Counts(features, None, spec.job, name, how=Weighing.of_demand(spec))
     found = counts.on(cast("Grid", study.demand_grid), study.area, spec.job).demand
     return replace(found, weight=found.weight * today.held, minutes=today.minutes, whole=today.whole, held=today.held)
-
-
-def read_costs(spec: Spec, study: Study) -> np.ndarray | None:
-    """Each candidate's, if there is SITE_COST_FIELD."""
-    name = spec.sites.cost_field
-    sites = study.candidates
-    if not name or sites is None or sites.features is None:
-        return None
-    where = sites.features.column(name).where
-    costs = sites.amounts(name)
-    if lacking := some_of(sites.names[at] for at in np.flatnonzero(np.isnan(costs))):
-        text = tr("{field} is empty for these candidates: {names}. Give each a cost, or leave them out.")
-        raise SitingError(text.format(field=where, names=lacking))
-    return costs

@@ -10,7 +10,8 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...ant_siting.geometry import Grid
-from ...ant_siting.model import Demand, Plan
+from ...ant_siting.model import Costs, Demand, Plan
+from ...ant_siting.model.fleet import WEEK
 from ...ant_siting.objectives import DemandObjective, Objective
 from ...ant_siting.outcome.groups import Group, district_groups
 from ...ant_siting.records.account import Account
@@ -21,6 +22,9 @@ from ..gis import Area, Features, Frame
 from ..spec.presets import Preset
 from .sites.attributes import SiteAttributes
 from .travel.setup import TravelSetup
+
+DAYS_IN_YEAR = 365.25
+_THURSDAY = 72  # the hour of the week in which 1970 began
 
 
 class Proposal(NamedTuple):
@@ -69,6 +73,7 @@ class Study:
     standard: Preset | None = None  # of the objective "demand"
     plans: Mapping[str, Proposal] = field(default_factory=dict)  # the user's own; without PLAN_FIELD one, named ""
     closed: tuple[int, ...] = ()  # the stations that CLOSED closes in all of them
+    costs: Costs | None = None
     frame: Frame | None = None
     travel: TravelSetup | None = None
     area: Area | None = None
@@ -78,6 +83,45 @@ class Study:
     offered: Features | None = None  # CANDIDATES, before any is ruled out
     proposed: SiteAttributes | None = None  # the sites that the plans add, which are the first candidates
     station_of_record: Sequence[int] = ()  # for each of EXISTING's, which are the stations of `Runs`
+
+    def places(self, sites: Sequence[int]) -> np.ndarray | None:
+        """In the CRS of the outputs, NaN where unknown. None if the study has no geometry at all."""
+        numbers = np.array(sites, np.int64)
+        first = len(self.problem.candidates)
+        new = numbers < first
+        xy = np.full((len(numbers), 2), np.nan)
+        if self.candidates is not None and self.candidates.places is not None:
+            xy[new] = self.candidates.places[numbers[new]]
+        elif self.frame is not None:
+            xy[new] = self.frame.points_out(self.problem.sites[numbers[new]], self.crs)
+        else:
+            return None
+        if self.stations.places is not None:
+            xy[~new] = self.stations.places[numbers[~new] - first]
+        return xy
+
+    def recorded_days(self, objective: Objective) -> int | None:
+        """How many days' calls its demand is. None unless that is a dispatch export with dates."""
+        source = self.sources.get(objective.name)
+        if source is None or source.runs is None or (source.by_row(np.zeros(len(source.runs.minute)), 1) > 0).any():
+            return None
+        return len(source.runs.days) or None
+
+    def per_year(self, objective: Objective) -> float | None:
+        """What turns its modelled totals and gains into calls a year. Only the hours that are planned for count."""
+        days = self.recorded_days(objective)
+        source = self.sources.get(objective.name)
+        if not (days and source and source.runs):
+            return None
+        hours = self.problem.existing.hours
+        if hours.all() or not hours.any():
+            return DAYS_IN_YEAR / days
+        minute = source.by_row(source.runs.minute, np.nan)
+        timed = ~np.isnan(minute) & (source.demand.weight > 0)
+        if source.runs.opening.no_hours or not timed.any():
+            return None
+        hour = (minute[timed] // 60 + _THURSDAY).astype(np.int64) % WEEK
+        return DAYS_IN_YEAR / days * float(np.average(hours[hour], weights=source.demand.weight[timed]))
 
     def district_groups(self, demand: Demand) -> list[Group]:
         """The demand's rows in each of DISTRICTS; none without those."""

@@ -26,7 +26,7 @@ _ALSO_NAMED_BY = {
     "MATRIX": ("CAPACITY_FIELD",),
 }
 # Fields that are read by their own name.
-_OF_PLANS = ("plan", "label", "station", "radius_m", "moved_km")
+_OF_PLANS = ("plan", "label", "station", "radius_m", "moved_km", "site_cost")
 _KNOWN = {
     "PROPOSED": ("action", "moved_from", "redundant", "vehicles", "units", *_OF_PLANS),
     "FLEET": ("station", "type", "crew", "shift", "count", "change", "status", "worth"),
@@ -39,7 +39,9 @@ def used_fields(entries: Mapping[str, Any], name: str, sample: Sample, position:
     key = name.rpartition(":")[2]
     folded = [_folded(field) for field in fields]
     named = {_folded(one) for one in _named(entries, name)} - {""}
-    if key == "STANDARDS_TABLE" or (key in ("MATRIX", "FLEET") and not _has_headings(key, entries, name, set(folded))):
+    if key in ("STANDARDS_TABLE", "COST_TABLE") or (
+        key in ("MATRIX", "FLEET") and not _has_headings(key, entries, name, set(folded))
+    ):
         return fields
     found = [*_KNOWN.get(key, ()), *_in_tables(entries, key, position), *_found(entries, key, sample)]
     wanted = named | set(map(_folded, found))

@@ -10,7 +10,7 @@ from ...ant_siting.objectives import GOALS
 from ..host import Destination, FeedbackJob, Input
 from .keys.calls import CallsSpec, RecordsSpec
 from .keys.goals import AimsSpec, DemandSpec, StandardsSpec, WeighingSpec
-from .keys.places import CapacitySpec, PlansSpec, SitesSpec, StationsSpec
+from .keys.places import CapacitySpec, MoneySpec, PlansSpec, SitesSpec, StationsSpec
 from .keys.roads import RoadsSpec
 from .keys.running import QuestionSpec, ReportSpec, SearchSpec, SetUpSpec, StudyFileSpec
 from .keys.travel import MatrixSpec, TravelSpec
@@ -43,6 +43,7 @@ class Spec:
     aims: AimsSpec
     weighing: WeighingSpec
     capacity: CapacitySpec
+    money: MoneySpec
     roads: RoadsSpec
     travel: TravelSpec
     matrix: MatrixSpec

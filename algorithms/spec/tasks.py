@@ -28,6 +28,7 @@ SEARCHING = SITING | Task.COUNT | Task.TRADE_OFF | Task.PHASE | Task.COMPARE
 SCORING = SEARCHING | Task.EVALUATE  # by objectives, with every vehicle at its station
 SIMULATING = Task.SIMULATE | Task.PLACE
 PLANNING = SCORING | SIMULATING
+PRICING = PLANNING & ~Task.COMPARE
 RECORDED = Task.REVIEW | Task.CALIBRATE  # these work from INCIDENTS
 EVERY = PLANNING | RECORDED  # that takes a study
 ONE_PLAN = SITING | Task.EVALUATE  # these map a plan in full

@@ -243,7 +243,7 @@ RULES = (
     Rule("SLOW_ZONES", REQUIRES, "SLOW_FIELD", "They go together. Give the field of the zones' factors."),
     Rule("SCATTER", REPLACED, "CALIBRATION", "The calibration has its own. Set SCATTER to 0."),
     Rule("READY_MINUTES START_MINUTES MINUTES_PER_KM SPEED_FACTOR", YIELDS, "CALIBRATION", say=Say.WARN),
-    Rule("HOURS", NEEDS, "CALIBRATION FLEET CALL_SIGN_FIELD STATION_FIELD", tasks=SCORING),
+    Rule("HOURS", NEEDS, "CALIBRATION FLEET CALL_SIGN_FIELD STATION_FIELD PROPOSED", tasks=SCORING),
     # Stations and sites
     Rule("UNITS_FIELD EXISTING_UNITS", REPLACED, "FLEET", _ONE_OF_TWO),
     Rule(
@@ -262,6 +262,8 @@ RULES = (
     ),
     Rule("CANDIDATE_ID_FIELD", NEEDS, "CANDIDATES", say=Say.WARN),
     Rule("PROPOSED_ID_FIELD", NEEDS, "PROPOSED", say=Say.WARN),
+    Rule("YEARS DISCOUNT_RATE", NEEDS, "COST_TABLE", say=Say.WARN),
+    Rule("SITE_COST_FIELD", NEEDS, "COST_TABLE", tasks=EVERY & ~Task.PHASE, say=Say.WARN),
     Rule("PHASE_COUNTS", REPLACED, "PHASES", _ONE_OF_TWO),
     Rule(_THESIS, NEEDS, "METHOD", say=Say.WARN),
     # Calls and vehicles

@@ -17,7 +17,8 @@ from ..present.sections import method_comparison, phases
 from ..present.sections import station_count as count_sections
 from ..present.sections import tradeoffs as front_sections
 from ..present.tables import plans as plan_tables
-from ..read.phases import read_costs, read_phase_rows, with_forecasts
+from ..read.costs import read_site_prices
+from ..read.phases import read_phase_rows, with_forecasts
 from ..read.reader import read_study
 from ..render import styles
 from ..render.outputs import Results
@@ -118,7 +119,7 @@ class PlanPhases(SitingAlgorithm):
         check_phasing(settings, [row.phase for row in rows])
         study = read_study(spec)
         stages = with_forecasts(spec, study, rows)
-        costs = read_costs(spec, study)
+        costs = read_site_prices(spec, study)
         phasing = plan_phases(study.problem, stages, settings, spec.job, costs=costs)
         spec.job.phase("writing")
         phased = PhasesView(study, stages, phasing, costs, halves_by_phase(phasing, settings))

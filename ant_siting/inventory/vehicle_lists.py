@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model import Fleet, Stations, Vehicle
-from ..model.fleet import WEEK, as_kind
+from ..model.fleet import WEEK, as_kind, hours_of, vehicle_changes
 from ..parsing import LONGEST, Field, as_list, as_numbers, as_texts, is_empty, positions
 from ..runtime import Job, SitingError, some_of, tr
 
@@ -22,7 +22,11 @@ _HOUR = r"(\d\d?)(?:[:.]?00)? *([ap]m)?"
 _TO = r" *(?:-|–|to) *"
 _SHIFT = re.compile(rf"(?:{_DAY}(?:{_TO}{_DAY})?)?[ :]*(?:{_HOUR}(?:{_TO}{_HOUR})?)?")
 _ALWAYS = re.compile(r"24 ?(/ ?7|h[a-z]*)?|all|always")
-_VEHICLE = re.compile(r"([^():]*?) *(?:\((\d+)\))? *(?:: *(\d{1,6}))?")
+_VEHICLE = re.compile(
+    r"(?P<kind>[^():]*)(?:\((?=[^)])(?:(?P<crew>\d+)(?=\)|[,;])[,;]?)?(?P<shift>[^()]+)?\) *)?(?:: *(?P<most>\d{1,6}))?"
+)
+_CHANGE = re.compile(r"(?:(?P<add>\+|add(?=[ (]))|[-−]|remove(?=[ (])) *(?=[^ ])", re.IGNORECASE)
+_LONGEST_ENTRY = 2000  # letters; a shift that records show may have many parts
 
 
 def as_shift(text: str, where: str) -> np.ndarray:
@@ -44,25 +48,108 @@ def as_shift(text: str, where: str) -> np.ndarray:
     return hours
 
 
+def shift_text(on_duty: np.ndarray) -> str:
+    """The hours of the week as `as_shift` reads them; "" for all."""
+    if on_duty.all():
+        return ""
+    days: dict[tuple[int, int], list[int]] = {}
+    for start in np.flatnonzero(on_duty & ~np.roll(on_duty, 1)).tolist():
+        end = start + int(np.argmin(np.roll(on_duty, -start)))
+        # A shift of a day or more is told day by day.
+        cuts = [start, *(range(start // 24 * 24 + 24, end, 24) if end - start >= 24 else ()), end]
+        for first, last in zip(cuts, cuts[1:]):
+            days.setdefault((first % 24, last % 24 or 24), []).append(first // 24 % 7)
+    entries = []
+    for (first, last), listed in days.items():
+        for run in np.split(np.sort(listed), np.flatnonzero(np.diff(np.sort(listed)) > 1) + 1):
+            named = "-".join(dict.fromkeys(_DAYS[day].title() for day in (run[0], run[-1]))) if len(run) < 7 else ""
+            entries.append(f"{named} {first}-{last}".strip())
+    return ", ".join(entries)
+
+
 def as_vehicles(text: str, crew: int, where: str) -> tuple[Vehicle, ...]:
-    """From "engine, ladder(3):1", with a crew in brackets, and after a colon how many stations get it."""
-    vehicles = []
-    for entry in as_list(text):
-        match = _VEHICLE.fullmatch(entry) if len(entry) <= LONGEST else None
-        if match is None or not 1 <= int(match[2] or 1) <= 100:
-            message = tr("{where} holds '{value}'. List types as in engine, ladder(3), with any crew in brackets.")
-            raise SitingError(message.format(where=where, value=entry))
-        vehicles.append(Vehicle(as_kind(match[1]), int(match[2] or crew), int(match[3]) if match[3] else None))
+    """From "engine, ladder(3):1, ambulance(2, 7-19)": crew and shift, and after a colon how many stations get it."""
+    vehicles = [_as_vehicle(entry, crew, where) for entry in _entries(text)]
     if sum(one.stations is not None for one in vehicles) > _MOST_RATIONED:
         message = tr("{where} rations more than {most} vehicles. List fewer.")
         raise SitingError(message.format(where=where, most=_MOST_RATIONED))
     return tuple(vehicles)
 
 
+def _entries(text: str) -> list[str]:
+    """A comma within brackets parts nothing."""
+    entries = re.findall(rf"(?:\([^()]{{0,{_LONGEST_ENTRY}}}\)|[^,;\n])+", text)
+    return [entry.strip() for entry in entries if entry.strip()]
+
+
+def _as_vehicle(entry: str, crew: int, where: str) -> Vehicle:
+    match = _VEHICLE.fullmatch(entry) if len(entry) <= _LONGEST_ENTRY else None
+    if match is None or not 1 <= int(match["crew"] or 1) <= 100 or not _is_shift(match["shift"]):
+        message = tr(
+            "{where} holds '{value}'. List types as in engine, ladder(3), ambulance(2, 7-19), "
+            "with any crew and shift in brackets."
+        )
+        raise SitingError(message.format(where=where, value=entry))
+    most = int(match["most"]) if match["most"] else None
+    hours = hours_of(as_shift(match["shift"] or "", where))
+    return Vehicle(as_kind(match["kind"]), int(match["crew"] or crew), most, hours)
+
+
+def _is_shift(text: str | None) -> bool:
+    """A lone number is a slip in the crew, and not one hour."""
+    return text is None or bool(re.search(rf"{_DAY}|\d[ap m]*{_TO}\d|{_ALWAYS.pattern}", text.lower()))
+
+
 def listing(vehicles: Sequence[Vehicle]) -> str:
     """As `as_vehicles` reads it."""
-    limits = ("" if one.stations is None else f":{one.stations}" for one in vehicles)
-    return ", ".join(f"{one.kind}({one.crew}){limit}" for one, limit in zip(vehicles, limits))
+    entries = []
+    for one in vehicles:
+        shift = f", {shift_text(one.on_duty)}" if one.hours else ""
+        entries.append(f"{one.kind}({one.crew}{shift})" + ("" if one.stations is None else f":{one.stations}"))
+    return ", ".join(entries)
+
+
+class Changes(NamedTuple):
+    """To a station's vehicles. One that is `removed` has the crew 0 where any will do."""
+
+    added: tuple[Vehicle, ...]
+    removed: tuple[Vehicle, ...]
+
+    def made_to(self, own: Sequence[Vehicle]) -> tuple[Vehicle, ...] | None:
+        """Those that stay, and then the added ones. None if one that is to go is not there."""
+        left = list(own)
+        for gone in sorted(self.removed, key=lambda one: (not one.hours, not one.crew)):
+            alike = [at for at, one in enumerate(left) if one.kind == gone.kind and gone.crew in (0, one.crew)]
+            alike = [at for at in alike if left[at].hours == gone.hours] or ([] if gone.hours else alike)
+            if not alike:
+                return None
+            del left[alike[-1]]
+        return (*left, *self.added)
+
+
+def as_changes(text: str, crew: int, where: str) -> Changes | None:
+    """From "add ladder(3), remove engine", or the same with + and -. None if it just lists vehicles."""
+    verbs = [(entry, _CHANGE.match(entry)) for entry in _entries(text)]
+    if not any(verb for _, verb in verbs):
+        return None
+    added, removed = list[Vehicle](), list[Vehicle]()
+    for entry, verb in verbs:
+        if verb is None:
+            message = tr(
+                "{where} holds '{value}' among changes. Put add or remove before each vehicle, or before none."
+            )
+            raise SitingError(message.format(where=where, value=entry))
+        if verb["add"]:
+            added.append(_as_vehicle(entry[verb.end() :], crew, where))
+        else:
+            removed.append(_as_vehicle(entry[verb.end() :], 0, where))
+    return Changes(tuple(added), tuple(removed))
+
+
+def changes_between(before: Sequence[Vehicle], after: Sequence[Vehicle]) -> str:
+    """As `as_changes` reads it; "" if there are none."""
+    added, removed = vehicle_changes(before, after)
+    return ", ".join([f"remove {listing([one])}" for one in removed] + [f"add {listing([one])}" for one in added])
 
 
 def as_fleet(
@@ -99,20 +186,6 @@ def as_fleet(
     on_duty = np.array([hours[text] for text in shifts], bool).reshape(-1, WEEK)
     kinds = ["" if is_empty(each) else each for each in kinds]
     return Fleet.of(np.array(owner, np.int64)[found], kinds, crews, on_duty)
-
-
-def with_shifts_joined(fleet: Fleet) -> Fleet:
-    """Rows of one station and type whose shifts do not overlap are one vehicle, with the least of their crews."""
-    duty, crew = fleet.on_duty.copy(), fleet.crew.copy()
-    kept: dict[tuple, list[int]] = {}
-    for row, key in enumerate(zip(fleet.site.tolist(), fleet.kind)):
-        earlier = next((other for other in kept.setdefault(key, []) if not (duty[other] & duty[row]).any()), None)
-        if earlier is None:
-            kept[key].append(row)
-        else:
-            duty[earlier] |= duty[row]
-            crew[earlier] = min(crew[earlier], crew[row])
-    return fleet._replace(crew=crew, on_duty=duty).take(np.array(sorted(chain(*kept.values())), np.int64))
 
 
 def new_vehicles(

@@ -1,5 +1,6 @@
 """What is asked and what is proposed, as plain data: demand, stations, standards, plans and settings."""
 
+from .costs import Cost, Costs, Price
 from .demand import Demand
 from .fleet import Fleet, Staffing, Vehicle
 from .plan import Plan

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,11 +22,22 @@ def as_kind(text: str) -> str:
 
 
 class Vehicle(NamedTuple):
-    """Of a new station. With `stations`, only that many of the new ones get it."""
+    """Of a plan's station. With `stations`, only that many of the new ones get it."""
 
     kind: str = ""  # its type, from `as_kind`
     crew: int = CREW
     stations: int | None = None
+    hours: tuple[int, ...] = ()  # those of the week in which it is on duty, ascending; empty for all
+
+    @property
+    def on_duty(self) -> np.ndarray:
+        """By the hour of the week."""
+        return np.isin(np.arange(WEEK), self.hours) if self.hours else np.ones(WEEK, bool)
+
+
+def hours_of(on_duty: np.ndarray) -> tuple[int, ...]:
+    """As `Vehicle.hours` has them."""
+    return () if on_duty.all() else tuple(np.flatnonzero(on_duty).tolist())
 
 
 class Fleet(NamedTuple):
@@ -46,12 +58,44 @@ class Fleet(NamedTuple):
 
     @staticmethod
     def listed(vehicles: Sequence[Vehicle]) -> Fleet:
-        """These vehicles at site 0, always on duty."""
-        return Fleet.of([0] * len(vehicles), [one.kind for one in vehicles], [one.crew for one in vehicles])
+        """These vehicles at site 0."""
+        on_duty = np.array([one.on_duty for one in vehicles], bool).reshape(-1, WEEK)
+        return Fleet.of([0] * len(vehicles), [one.kind for one in vehicles], [one.crew for one in vehicles], on_duty)
+
+    def vehicles_at(self, site: int) -> tuple[Vehicle, ...]:
+        """With their shifts."""
+        rows = np.flatnonzero(self.site == site).tolist()
+        return tuple(Vehicle(self.kind[row], int(self.crew[row]), hours=hours_of(self.on_duty[row])) for row in rows)
 
     def take(self, rows: np.ndarray) -> Fleet:
         """Some rows, by their numbers or by a mask."""
         return Fleet(*(column[rows] for column in self))
+
+
+def with_shifts_joined(fleet: Fleet) -> Fleet:
+    """Rows of one station and type whose shifts do not overlap are one vehicle, with the least of their crews."""
+    part_time = np.flatnonzero(~fleet.on_duty.all(axis=1)).tolist()
+    if len(part_time) < 2:
+        return fleet
+    duty, crew = fleet.on_duty.copy(), fleet.crew.copy()
+    kept = np.ones(len(crew), bool)
+    earlier: dict[tuple, list[int]] = {}
+    for row in part_time:
+        alike = earlier.setdefault((fleet.site[row], fleet.kind[row]), [])
+        other = next((other for other in alike if not (duty[other] & duty[row]).any()), None)
+        if other is None:
+            alike.append(row)
+        else:
+            duty[other] |= duty[row]
+            crew[other] = min(crew[other], crew[row])
+            kept[row] = False
+    return fleet._replace(crew=crew, on_duty=duty).take(kept)
+
+
+def vehicle_changes(before: Sequence[Vehicle], after: Sequence[Vehicle]) -> tuple[list[Vehicle], list[Vehicle]]:
+    """Those that are added, and those that are taken away."""
+    had, has = Counter(before), Counter(after)
+    return list((has - had).elements()), list((had - has).elements())
 
 
 class Staffing(NamedTuple):
@@ -64,7 +108,7 @@ class Staffing(NamedTuple):
 
     def counted(self, kind: str = "") -> Fleet:
         """The vehicles of this type, or of any, that are on duty in all `hours`."""
-        fleet = self.fleet
+        fleet = with_shifts_joined(self.fleet) if self.hours.any() else self.fleet
         return fleet.take(fleet.on_duty[:, self.hours].all(axis=1) & ((fleet.kind == kind) | (not kind)))
 
     def units(self, kind: str = "") -> np.ndarray:
@@ -77,10 +121,13 @@ class Staffing(NamedTuple):
         return np.bincount(fleet.site, fleet.crew, self.sets).astype(np.int64)[self.of_site]
 
     def vehicles(self, site: int) -> tuple[Vehicle, ...]:
-        """Those that count at a site."""
-        fleet = self.counted()
-        own = fleet.site == self.of_site[site]
-        return tuple(map(Vehicle, fleet.kind[own], fleet.crew[own].tolist()))
+        """Those that count at a site, without their shifts."""
+        own = self._replace(fleet=self.fleet.take(self.fleet.site == self.of_site[site])).counted()
+        return tuple(map(Vehicle, own.kind, own.crew.tolist()))
+
+    def held(self, site: int) -> tuple[Vehicle, ...]:
+        """All that a site has, with their shifts, whether they count or not."""
+        return self.fleet.vehicles_at(self.of_site[site])
 
     def at(self, sites: np.ndarray) -> Fleet:
         """All vehicles of these sites, on duty or not, with the sites' own numbers."""

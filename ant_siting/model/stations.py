@@ -16,6 +16,7 @@ class Stations:
     A station with no vehicles does not respond. `delay` is the minutes by which it turns out later than a new one.
     Where times count travel only, that is its `untimed_delay`, for the goals that count from the call.
     A `fleet` takes the place of `units`, which are then its vehicles that are on duty in all `hours` of the week.
+    One that gives `aid` is a neighbour's: it responds, and is fixed.
     """
 
     def __init__(
@@ -28,10 +29,12 @@ class Stations:
         fleet: Fleet | None = None,
         hours: ArrayLike = True,
         untimed_delay: ArrayLike = 0.0,
+        aid: ArrayLike = False,
     ) -> None:
         self.places = as_places(places)
         self.units = np.broadcast_to(np.asarray(units, dtype=np.int64), len(self.places))
-        self.fixed = np.broadcast_to(np.asarray(fixed, dtype=bool), len(self.places))
+        self.aid = np.broadcast_to(np.asarray(aid, dtype=bool), len(self.places))
+        self.fixed = np.asarray(fixed, dtype=bool) | self.aid
         self.delay = np.broadcast_to(np.asarray(delay, dtype=np.float64), len(self.places))
         self.untimed_delay = np.broadcast_to(np.asarray(untimed_delay, dtype=np.float64), len(self.places))
         if not np.isfinite(self.delay + self.untimed_delay).all():
@@ -47,7 +50,13 @@ class Stations:
 
     def delayed(self, delay: ArrayLike = 0.0, untimed_delay: ArrayLike = 0.0) -> Stations:
         return Stations(
-            self.places, fixed=self.fixed, delay=delay, fleet=self.fleet, hours=self.hours, untimed_delay=untimed_delay
+            self.places,
+            fixed=self.fixed,
+            delay=delay,
+            fleet=self.fleet,
+            hours=self.hours,
+            untimed_delay=untimed_delay,
+            aid=self.aid,
         )
 
     def __len__(self) -> int:

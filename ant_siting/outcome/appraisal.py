@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ..geometry import SpatialIndex, on_map
-from ..model import Plan
+from ..model import Fleet, Plan
+from ..model.fleet import vehicle_changes
 from ..objectives import DemandObjective, Objective
 from ..objectives.capacity.measure import AssignedMeasure
 from ..runtime import tr
@@ -76,7 +77,7 @@ class Appraisal(PlanOutcome):
         today, planned = self.problem.staffing, self.scorer.scenario.staffing
         staying = np.intersect1d(self.layout, self.problem.today)
         doubtful = staying[today.of_site[staying] != planned.of_site[staying]].tolist()
-        return [site for site in doubtful if sorted(today.vehicles(site)) != sorted(planned.vehicles(site))]
+        return [site for site in doubtful if any(vehicle_changes(today.held(site), planned.held(site)))]
 
     @property
     def has_own_travel(self) -> bool:
@@ -94,6 +95,10 @@ class Appraisal(PlanOutcome):
     @property
     def merit(self) -> tuple[float, ...]:
         return self.score.key
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        return self.staffing.at(self.layout)
 
     def vehicles(self, *, today: bool = False) -> int:
         staffing = self.problem.staffing if today else self.staffing

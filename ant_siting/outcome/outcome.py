@@ -10,7 +10,8 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..model import Demand, Standard
+from ..model import Demand, Fleet, Standard, Vehicle
+from ..model.fleet import vehicle_changes
 from ..objectives import DemandObjective
 from ..scoring import Problem
 from ..simulation.tally import Estimate
@@ -124,6 +125,22 @@ class PlanOutcome(FigureSource):
     def is_searched(self) -> bool:
         """Whether any of it was chosen to suit this sample of calls."""
         return False
+
+    @property
+    @abstractmethod
+    def fleet(self) -> Fleet:
+        """All vehicles of its open sites, whether they count or not."""
+
+    @cached_property
+    def vehicle_changes(self) -> dict[int, tuple[list[Vehicle], list[Vehicle]]]:
+        """By site, the vehicles that come and those that go. A station that moves with its own changes none."""
+        today, planned = self.problem.staffing, self.fleet
+        first = len(self.problem.candidates)
+        changes = {}
+        for site in (site for site in self.sites if site not in self.moved_from.values()):
+            origin = self.moved_from.get(site, site)
+            changes[site] = vehicle_changes(today.held(origin) if origin >= first else (), planned.vehicles_at(site))
+        return {site: own for site, own in changes.items() if any(own)}
 
     @abstractmethod
     def vehicles(self, *, today: bool = False) -> int:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..model import Fleet
 from ..scoring import Problem
 from ..simulation.service import Service
 from ..simulation.simulate import RecordedTally, Simulated
@@ -86,6 +87,10 @@ class SimulatedPlan(PlanOutcome):
     def unchanged(self) -> SimulatedPlan | None:
         """Today's fleet as a plan of its own."""
         return None if self.before is None else replace(self, after=self.before, new=(), moved_from={})
+
+    @property
+    def fleet(self) -> Fleet:
+        return self.after.fleet
 
     def vehicles(self, *, today: bool = False) -> int:
         simulated = self.before if today else self.after

@@ -13,7 +13,6 @@ from ..records.account import Account
 from ..runtime import SitingError, tr
 
 MOST_PER_CALL = 50  # vehicles
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 class Needs(NamedTuple):
@@ -141,22 +140,3 @@ def as_profile(text: str, where: str) -> np.ndarray:
         )
         raise SitingError(message.format(where=where, count=len(entries)))
     return np.resize(levels / levels.mean(), WEEK)
-
-
-def shift_text(on_duty: np.ndarray) -> str:
-    """The hours of the week as `as_shift` reads them; "" for all."""
-    if on_duty.all():
-        return ""
-    days: dict[tuple[int, int], list[int]] = {}
-    for start in np.flatnonzero(on_duty & ~np.roll(on_duty, 1)).tolist():
-        end = start + int(np.argmin(np.roll(on_duty, -start)))
-        # A shift of a day or more is told day by day.
-        cuts = [start, *(range(start // 24 * 24 + 24, end, 24) if end - start >= 24 else ()), end]
-        for first, last in zip(cuts, cuts[1:]):
-            days.setdefault((first % 24, last % 24 or 24), []).append(first // 24 % 7)
-    entries = []
-    for (first, last), listed in days.items():
-        for run in np.split(np.sort(listed), np.flatnonzero(np.diff(np.sort(listed)) > 1) + 1):
-            named = "-".join(dict.fromkeys(_DAYS[day] for day in (run[0], run[-1]))) if len(run) < 7 else ""
-            entries.append(f"{named} {first}-{last}".strip())
-    return ", ".join(entries)

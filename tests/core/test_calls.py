@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from ant_siting import Job, SitingError
-from ant_siting.inventory.vehicle_lists import as_shift
+from ant_siting.inventory.vehicle_lists import as_shift, shift_text
 from ant_siting.parsing import Field
 from ant_siting.records.export import Export
 from ant_siting.records.runs import Runs
-from ant_siting.simulation.calls import as_profile, calls_at, shift_text
+from ant_siting.simulation.calls import as_profile, calls_at
 from ant_siting.simulation.replay import recorded_calls
 
 WEDNESDAY = datetime(2024, 1, 3)

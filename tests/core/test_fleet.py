@@ -24,7 +24,8 @@ from ant_siting import (
     Vehicle,
     solve,
 )
-from ant_siting.inventory.vehicle_lists import as_shift, as_vehicles, listing, with_shifts_joined
+from ant_siting.inventory.vehicle_lists import as_shift, as_vehicles, listing
+from ant_siting.model.fleet import with_shifts_joined
 from ant_siting.outcome import explain
 from ant_siting.outcome.appraisal import Appraisal
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ant_siting import Job, SitingError
+from ant_siting.inventory.vehicle_lists import shift_text
 from ant_siting.parsing import Field
 from ant_siting.records.call_signs import kind_of
 from ant_siting.records.export import Export
@@ -13,7 +14,6 @@ from ant_siting.records.incidents import incidents_of
 from ant_siting.records.roster import NO_STATION, UNKNOWN_STATION
 from ant_siting.records.runs import Runs
 from ant_siting.records.vehicles import vehicles_of
-from ant_siting.simulation.calls import shift_text
 from ant_siting.simulation.replay import Asked, recorded_calls
 from helpers.exports import DAY_SHIFT, FLEET, SHELTER, STATIONS, dirty_export
 

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from ....ant_siting.inventory.vehicle_lists import listing
 from ....ant_siting.model import Vehicle
 from ....ant_siting.parsing.plan_actions import ADD, BARRIER, CLOSE, MOVE, STAFF
 from ....ant_siting.runtime import SitingError, listed, tr
+from ...present.tables.scenarios import Change, Place, unused
 from ...read.plans.changes import stations_called
-from ...read.plans.vehicles import as_listed, in_turn, of_new_site
+from ...read.plans.vehicles import as_listed, in_turn, staffed, unrationed
 from .figures import capitalised
-from .scenario_rows import Change, Draft, Place, unused
+from .scenario_rows import Draft
 from .town import Town
 
 OPEN, CLOSED, NEW, BLOCK, STRAY = "open", "closed", "new", "block", "stray"
@@ -68,9 +68,13 @@ class Layout:
         return Marker(OPEN, station.place, station.name, at, vehicles=vehicles, restaffed=STAFF in rows)
 
     def _restaffed(self, own: tuple[Vehicle, ...], change: Change) -> tuple[Vehicle, ...]:
-        if (vehicles := _listed(change, self.town)) is not None:
-            return vehicles
-        return own if change.units is None else in_turn(own or self.town.new_vehicles, change.units)
+        """Only for drawing. The reader is the one to refuse a faulty list."""
+        try:
+            listed = as_listed(change.vehicles, self.town.crew, "")
+        except SitingError:
+            return own
+        vehicles = staffed(change.units if listed is None else listed, own, self.town.new_vehicles)
+        return own if vehicles is None else vehicles
 
     def _of_row(self, row: int) -> Marker:
         change = self.draft[row]
@@ -85,8 +89,7 @@ class Layout:
         if change.action != ADD or change.label:
             return Marker(STRAY, change.place, f"{change.action}? {change.label}".strip(), row=row)
         number = sum(one.action in (ADD, MOVE) for one in self.draft[: row + 1])
-        own = _listed(change, self.town)
-        vehicles = of_new_site(change.units if own is None else own, self.town.new_vehicles)
+        vehicles = self._restaffed(unrationed(self.town.new_vehicles), change)
         return Marker(NEW, change.place, tr("new {number}").format(number=number), row=row, vehicles=vehicles)
 
     def find(self, key: tuple[int | None, int | None] | None) -> Marker | None:
@@ -193,10 +196,3 @@ def _phrase(names: Sequence[str], by_name: str, one: str, many: str) -> str:
     if 0 < len(names) == len(set(filter(None, names))) <= 2:
         return by_name.format(names=listed(names))
     return one if len(names) == 1 else many.format(count=len(names)) if names else ""
-
-
-def _listed(change: Change, town: Town) -> tuple[Vehicle, ...] | None:
-    """Only for drawing. The reader is the one to refuse a faulty list."""
-    with suppress(SitingError):
-        return as_listed(change.vehicles, town.crew, "")
-    return None

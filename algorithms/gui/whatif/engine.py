@@ -20,6 +20,7 @@ from ....ant_siting.search.halves import search_halves
 from ....ant_siting.search.next_site import next_site
 from ...host.numba_setup.required import require_numba
 from ...present.plan_view import view_of
+from ...present.tables.scenarios import Place
 from ...read.from_layers import read_layers
 from ...read.plans.barriers import Barriers
 from ...read.plans.on_map import proposing
@@ -30,7 +31,7 @@ from ...spec import Spec
 from .figures import Headlines, headlines_of
 from .land import Land, Times
 from .project_spec import PanelJob
-from .scenario_rows import Draft, Place, as_plan_rows
+from .scenario_rows import Draft, as_plan_rows
 from .town import Town
 
 _SAME_METRES = 5.0

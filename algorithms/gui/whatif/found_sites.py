@@ -8,8 +8,9 @@ from ....ant_siting.parsing import as_text
 from ....ant_siting.parsing.plan_actions import ADD, CLOSE, MOVE
 from ....ant_siting.runtime import SitingError, tr
 from ...host import plain
+from ...present.tables.scenarios import Change, unused
 from ...read.plans.rows import are_listings
-from .scenario_rows import Change, Draft, in_crs, unused
+from .scenario_rows import Draft, in_crs
 from .town import Town
 
 _SITES, _STATIONS = {"site", "rank", "redundant"}, {"station", "status", "moved_to"}

@@ -14,8 +14,8 @@ from qgis.PyQt.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPain
 
 from ...gis import transformed
 from ...present.palette import BLUE, GREY, INK, VERMILION
+from ...present.tables.scenarios import Place
 from .editing import BLOCK, CLOSED, NEW, OPEN, Layout, Marker
-from .scenario_rows import Place
 
 _RADIUS = 10  # pixels
 _MIDDLE = _RADIUS + 6  # of a symbol's image

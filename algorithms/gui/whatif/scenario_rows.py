@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import count
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -11,12 +10,11 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContex
 
 from ....ant_siting.geometry import Paths
 from ....ant_siting.parsing import Field
-from ....ant_siting.runtime import SitingError, folded, tr
+from ....ant_siting.runtime import SitingError, tr
 from ...gis import Frame, Shapes, transformed
+from ...present.tables.scenarios import Change
 from ...read.plans.rows import PlanRows
 
-Place = tuple[float, float]
-FIELDS = {"plan": str, "action": str, "label": str, "units": int, "vehicles": str, "radius_m": float}
 KEYS = {
     "PLAN_FIELD": "plan",
     "ACTION_FIELD": "action",
@@ -27,25 +25,7 @@ KEYS = {
 }
 
 
-class Change(NamedTuple):
-    """A row. After its place come the fields, from `action` on."""
-
-    place: Place
-    action: str
-    label: str = ""  # the station that it is about, or that moves here
-    units: int | None = None
-    vehicles: str = ""
-    radius_m: float | None = None
-
-
 Draft = tuple[Change, ...]
-
-
-def unused(stem: str, taken: Iterable[str]) -> str:
-    """The stem, with a number if it is taken."""
-    known = set(map(folded, taken))
-    names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
-    return next(name for name in names if folded(name) not in known)
 
 
 def as_plan_rows(draft: Draft, crs: QgsCoordinateReferenceSystem, frame: Frame) -> PlanRows:

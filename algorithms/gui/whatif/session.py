@@ -14,12 +14,13 @@ from ....ant_siting.runtime import SitingError, folded, renaming, tr
 from ...host import file_of
 from ...host.labelling import labelling
 from ...host.project_study import kept_values
+from ...present.tables.scenarios import Place
 from ..worker import Work, Worker
 from .editing import Layout, Marker
 from .engine import Answer, Engine
 from .found_sites import as_draft, is_of_sites
 from .project_spec import Edits, StudyWatch, evaluating, project_spec
-from .scenario_rows import Draft, History, Place, Step, in_crs
+from .scenario_rows import Draft, History, Step, in_crs
 from .store import ScenarioStore
 from .town import Town
 

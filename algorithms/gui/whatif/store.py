@@ -34,9 +34,10 @@ from ....ant_siting.runtime import SitingError, folded, some_of, tr
 from ...host import plain
 from ...host.project_study import keep_values
 from ...present.palette import BLUE, GREEN, INK, VERMILION
+from ...present.tables.scenarios import FIELDS, Change
 from ...present.tables.table import Table, columns_of
 from ...render.symbols import marker
-from .scenario_rows import FIELDS, KEYS, Change, Draft, in_crs
+from .scenario_rows import KEYS, Draft, in_crs
 
 _MARK = "antsiting/scenarios"
 _PLUGIN = Path(__file__).parents[3]

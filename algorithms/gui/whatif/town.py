@@ -9,10 +9,10 @@ from qgis.core import QgsPointXY
 
 from ....ant_siting.model import Fleet, Vehicle
 from ...gis import Frame
+from ...present.tables.scenarios import Place
 from ...read.plans.on_map import AT_STATION_METRES
 from ...read.study import Study
 from ...spec import Spec
-from .scenario_rows import Place
 
 
 class Station(NamedTuple):

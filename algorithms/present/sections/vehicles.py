@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from ....ant_siting.inventory.vehicle_lists import shift_text
 from ....ant_siting.runtime import number, percent, tr
-from ....ant_siting.simulation.calls import shift_text
 from ....ant_siting.studies.vehicles import FleetRequest, Placement
 from ...read.service import ServiceView
 from .. import OutcomeView, PlanView

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....ant_siting.inventory.vehicle_lists import shift_text
 from ....ant_siting.records.vehicles import SeenVehicles
-from ....ant_siting.simulation.calls import shift_text
 from ...read.records.incidents import Records
 from .table import Column, Table, point_table
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ....ant_siting.inventory.vehicle_lists import shift_text
 from ....ant_siting.outcome.groups import HOURS
 from ....ant_siting.outcome.outcome import Cell
-from ....ant_siting.simulation.calls import shift_text
 from ....ant_siting.simulation.tally import Estimate
 from ....ant_siting.studies.vehicles import Placement
 from .. import OutcomeView, PlanView

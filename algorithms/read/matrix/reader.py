@@ -17,6 +17,7 @@ from ....ant_siting.travel.tables.routers import Columns
 from ....ant_siting.travel.tables.table import Table
 from ...spec import Spec
 from ..capacity import has_capacity
+from ..costs import with_costs
 from ..goals.from_keys import matrix_goals
 from ..goals.goal import Goal
 from ..goals.opening import standards_in_force
@@ -69,7 +70,7 @@ def read_matrix(spec: Spec) -> Study:
     problem = problem_of(spec, candidates.xy, objectives, today, travel)
     job.info(on_scatter(travel))
     crs = sites.features.layer.source.sourceCrs() if sites.features else QgsCoordinateReferenceSystem()
-    study = Study(job, problem, crs, sites.take(stations), candidates.attributes, sources)
+    study = with_costs(spec, Study(job, problem, crs, sites.take(stations), candidates.attributes, sources))
     if has_capacity(spec):
         study = extras.into(study, pairs, sites)
     return plans.into(study) if spec.scores_given_plans else study

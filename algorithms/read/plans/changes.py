@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....ant_siting.inventory.vehicle_lists import listing
 from ....ant_siting.model import Plan, Vehicle
+from ....ant_siting.model.fleet import with_shifts_joined
 from ....ant_siting.parsing import as_numbers, positions
 from ....ant_siting.parsing.plan_actions import BARRIER, CLOSE, STAFF
 from ....ant_siting.parsing.station_names import Mentions
@@ -18,7 +20,7 @@ from ..sites.attributes import named_as_in
 from ..study import Proposal, Study
 from .barriers import Barriers
 from .rows import PlanRows
-from .vehicles import Listed, of_new_site, read_vehicles
+from .vehicles import Listed, read_vehicles, staffed, unrationed
 
 
 def proposals(
@@ -105,33 +107,43 @@ class _Changes:
             if own[row] and action[row] == STAFF:
                 self._check_staff(row, station, closing, staffing)
                 staffing[station] = row
+        for station, row in (*closing.items(), *staffing.items()):
+            if problem.existing.aid[station]:
+                text = tr("{rows} would change the station '{name}', which is a neighbour's. Take it out of AID first.")
+                raise self._refusal(text, [row], station)
+        restaffed = {}
         for station, row in (*staffing.items(), *moving.items()):
-            self._check_count(row, station)
-        units = problem.existing.units.tolist()
-        restaffed: list[tuple[int, tuple[Vehicle, ...]]] = []
-        for station, row in staffing.items():
-            listed = self._listed[row]
-            if isinstance(listed, tuple):
-                restaffed.append((station, listed))
-            units[station] = len(listed) if isinstance(listed, tuple) else listed
-        vehicles = tuple(of_new_site(self._listed[row], problem.new_vehicles) for row in adding)
-        new_units = list(map(len, vehicles))
-        for station, row in moving.items():
-            listed = self._listed[row]
-            today = problem.staffing.vehicles(problem.today[station])
-            if listed is None or (isinstance(listed, tuple) and self._keeps_shifts(station, listed, today)):
-                new_units[origins.index(station)] = len(today)
-            elif isinstance(listed, tuple):
-                restaffed.append((station, listed))
+            if (vehicles := self._of_station(row, station)) is not None:
+                restaffed[station] = vehicles
+        usual = unrationed(problem.new_vehicles)
+        new = tuple(usual if origin >= 0 else self._staffed(row, usual) for row, origin in zip(adding, origins))
         return Plan(
             tuple(self._sites[own[self._adding]]),
             tuple(sorted({*self._study.closed, *closing})),
-            new_units=tuple(new_units) if moving else (),
-            units=tuple(units) if staffing else (),
             origins=tuple(origins) if moving else (),
-            new_vehicles=vehicles if any(each != problem.new_vehicles for each in vehicles) else (),
-            restaffed=tuple(restaffed),
+            new_vehicles=new if any(each != problem.new_vehicles for each in new) else (),
+            restaffed=tuple(restaffed.items()),
         )
+
+    def _of_station(self, row: int, station: int) -> tuple[Vehicle, ...] | None:
+        """All that it has after a row that staffs or moves it. None if they are today's."""
+        listed = self._listed[row]
+        problem = self._study.problem
+        site = problem.today[station]
+        if listed is None or self._keeps_shifts(station, listed, problem.staffing.vehicles(site)):
+            return None
+        if not isinstance(listed, int):
+            return self._staffed(row, problem.staffing.held(site))
+        self._check_count(row, station)
+        counted = problem.staffing.vehicles(site)
+        return None if listed and listed == len(counted) else self._staffed(row, counted)
+
+    def _staffed(self, row: int, own: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
+        vehicles = staffed(self._listed[row], own, self._study.problem.new_vehicles)
+        if vehicles is None:
+            text = tr("{rows} would remove a vehicle that is not there. The station has: {own}. Name one of those.")
+            raise self._rows.refusal(text, [row], own=listing(own) or tr("none"))
+        return vehicles
 
     def _origin(self, row: int, closing: dict[int, int]) -> int:
         name = self._rows.origins[row]
@@ -156,10 +168,11 @@ class _Changes:
         return self._rows.refusal(text, rows, name=self._study.stations.names[station])
 
     def _has_shifts(self, station: int) -> bool:
-        fleet = self._study.problem.existing.fleet
-        return not fleet.on_duty[fleet.site == station].all()
+        stations = self._study.problem.existing
+        own = stations.fleet.take(stations.fleet.site == station)
+        return not (with_shifts_joined(own) if stations.hours.any() else own).on_duty.all()
 
-    def _keeps_shifts(self, station: int, listed: tuple[Vehicle, ...], today: tuple[Vehicle, ...]) -> bool:
+    def _keeps_shifts(self, station: int, listed: Listed, today: tuple[Vehicle, ...]) -> bool:
         """A search lists only those that were on duty in its hours, so its list does not ask for other vehicles."""
         if not self._rows.types_are_a_searchs or not self._has_shifts(station):
             return False
@@ -176,7 +189,7 @@ class _Changes:
         if isinstance(listed, int) and listed and self._has_shifts(station):
             text = tr(
                 "{rows} give the station '{name}' a number of vehicles, but its own have shifts, so their hours are "
-                "unclear. List them in PROPOSED_TYPES_FIELD to have them on duty at all hours, or change FLEET."
+                "unclear. Say in PROPOSED_TYPES_FIELD which to add or remove, as in: add engine(4, 7-19)."
             )
             raise self._refusal(text, [row], station)
 

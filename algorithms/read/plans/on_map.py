@@ -14,6 +14,7 @@ from ....ant_siting.runtime import SitingError, some_of, tr
 from ...gis import POINT, POLYGON, Features, Frame, read_features
 from ...spec import Spec
 from ..capacity import has_capacity, new_capacities, with_candidates
+from ..costs import with_site_prices
 from ..sites.attributes import attributes_of, labels_beneath
 from ..study import Study
 from ..travel import TravelSetup
@@ -43,6 +44,7 @@ def proposing(spec: Spec, study: Study, rows: PlanRows | None, barriers: Barrier
         sites = replace(sites, beneath=beneath)
     capacities = new_capacities(spec, sites, len(new)) if has_capacity(spec) else np.inf
     study = replace(study, problem=with_candidates(study.problem, new, capacities), candidates=sites, proposed=sites)
+    study = with_site_prices(spec, study)
     at_station = zip(row[about].tolist(), _stations(study, rows, xy[about], row[about]))
     located = Located(row[adds], np.arange(len(new)), list(dict.fromkeys(at_station)))
     barriers = barriers or Barriers(cast("TravelSetup", study.travel))

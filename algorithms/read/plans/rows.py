@@ -99,7 +99,7 @@ class PlanRows:
 
 def are_listings(texts: Collection[str]) -> bool:
     """Whether a field 'vehicles' is a result's own, with crews in brackets, and not one of the candidates'."""
-    return any(re.search(r"\(\d+\)", text) for text in texts)
+    return any(re.search(r"\(\d+(\)|, )", text) for text in texts)
 
 
 def rows_of(spec: Spec, features: Features) -> PlanRows:

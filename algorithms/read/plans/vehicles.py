@@ -8,7 +8,7 @@ from typing import Union
 import numpy as np
 
 from ....ant_siting.inventory.station_records import vehicle_counts
-from ....ant_siting.inventory.vehicle_lists import as_vehicles
+from ....ant_siting.inventory.vehicle_lists import Changes, as_changes, as_vehicles
 from ....ant_siting.model import Vehicle
 from ....ant_siting.parsing import Field, as_numbers, as_text, is_empty
 from ....ant_siting.parsing.plan_actions import ADD, STAFF
@@ -17,7 +17,7 @@ from ....ant_siting.scoring import Problem
 from ...spec import Spec
 from .rows import PlanRows
 
-Listed = Union[None, int, tuple[Vehicle, ...]]  # nothing, how many, or which
+Listed = Union[None, int, tuple[Vehicle, ...], Changes]  # nothing, how many, which, or which come and go
 MOST_UNITS = 1000
 
 
@@ -26,17 +26,28 @@ def in_turn(vehicles: tuple[Vehicle, ...], units: int) -> tuple[Vehicle, ...]:
     return tuple(islice(cycle(vehicles), units))
 
 
-def of_new_site(listed: Listed, usual: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
-    """Of the `usual` ones, those that are rationed go only where they are listed."""
-    standing = tuple(one for one in usual if one.stations is None)
+def staffed(listed: Listed, own: tuple[Vehicle, ...], usual: tuple[Vehicle, ...]) -> tuple[Vehicle, ...] | None:
+    """What a row leaves a station with. None if it takes away a vehicle that is not among the station's `own`.
+
+    A number goes through those in turn, or else through a new station's `usual` ones.
+    """
+    if isinstance(listed, Changes):
+        return listed.made_to(own)
     if isinstance(listed, int):
-        return in_turn(standing or usual, listed)
-    return standing if listed is None else listed
+        return in_turn(own or usual, listed)
+    return own if listed is None else listed
 
 
-def as_listed(text: str, crew: int, where: str) -> tuple[Vehicle, ...] | None:
+def unrationed(usual: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
+    """A new station's own. Those that are rationed go only where they are listed."""
+    return tuple(one for one in usual if one.stations is None)
+
+
+def as_listed(text: str, crew: int, where: str) -> tuple[Vehicle, ...] | Changes | None:
     """None where the text says nothing."""
-    return () if text == "0" else None if is_empty(text) else as_vehicles(text, crew, where) or None
+    if text == "0" or is_empty(text):
+        return () if text == "0" else None
+    return as_changes(text, crew, where) or as_vehicles(text, crew, where) or None
 
 
 def read_vehicles(spec: Spec, problem: Problem, rows: PlanRows) -> list[Listed]:
@@ -52,7 +63,8 @@ def read_vehicles(spec: Spec, problem: Problem, rows: PlanRows) -> list[Listed]:
     numbers = _counts(rows, _of_stations(rows, rows.units)) if rows.units else [None] * len(rows)
     listed = _lists(spec, problem, rows, _of_stations(rows, rows.types)) if rows.types else [None] * len(rows)
     pairs = list(zip(numbers, listed))
-    if odd := [at for at, (count, own) in enumerate(pairs) if own is not None and count not in (None, len(own))]:
+    both = [(at, count, own) for at, (count, own) in enumerate(pairs) if count is not None and own is not None]
+    if odd := [at for at, count, own in both if isinstance(own, Changes) or count != len(own)]:
         text = tr(
             "{rows} list another number of vehicles in PROPOSED_TYPES_FIELD than PROPOSED_UNITS_FIELD gives. "
             "List a type twice for two of it, or clear one of the two values."
@@ -75,7 +87,7 @@ def _counts(rows: PlanRows, field: Field) -> list[int | None]:
     return [None if np.isnan(count) else int(count) for count in units]
 
 
-def _lists(spec: Spec, problem: Problem, rows: PlanRows, field: Field) -> list[tuple[Vehicle, ...] | None]:
+def _lists(spec: Spec, problem: Problem, rows: PlanRows, field: Field) -> list[tuple[Vehicle, ...] | Changes | None]:
     found = []
     for text, feature in zip(map(as_text, field.values), rows.shapes.ids.tolist()):
         where = tr("{field}, feature {id},").format(field=field.where, id=feature)
@@ -84,7 +96,8 @@ def _lists(spec: Spec, problem: Problem, rows: PlanRows, field: Field) -> list[t
             raise SitingError(message.format(where=where, text=text))
         found.append(as_listed(text, spec.stations.crew, where))
     known = {"", *problem.existing.fleet.kind, *(one.kind for one in problem.new_vehicles)}
-    if unknown := some_of(sorted({one.kind for each in found for one in each or ()} - known)):
+    brought = (each.added if isinstance(each, Changes) else each or () for each in found)
+    if unknown := some_of(sorted({one.kind for each in brought for one in each} - known)):
         text = tr("{field} names types that nothing else does: {names}.")
         spec.job.warn(text.format(field=field.where, names=unknown))
     return found

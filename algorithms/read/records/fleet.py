@@ -7,14 +7,14 @@ from itertools import compress
 import numpy as np
 
 from ....ant_siting.geometry import SpatialIndex, rows_of_each
+from ....ant_siting.inventory.vehicle_lists import shift_text
 from ....ant_siting.model.fleet import as_kind
 from ....ant_siting.parsing import Field, as_texts
 from ....ant_siting.records.roster import NO_STATION, plain_signs
 from ....ant_siting.records.runs import Runs
 from ....ant_siting.records.vehicles import vehicles_of
 from ....ant_siting.runtime import SitingError, some_of, tr
-from ....ant_siting.simulation.calls import shift_text
-from ...spec import Spec
+from ...spec import Spec, Task
 from ..sites.fleet import FleetTable
 
 
@@ -38,8 +38,11 @@ def recorded_fleet(spec: Spec, runs: Runs) -> FleetTable | None:
         return _one_at_each(spec, runs)
     only = "" if spec.aims.routes or spec.aims.area_minutes else only_type(spec, runs)  # those take any vehicle
     counts = np.array([only in ("", kind) for kind in seen.kind], bool)
-    listed = np.flatnonzero(counts & runs_now & (seen.station >= NO_STATION)).tolist()
-    if not (seen.station[listed] >= 0).any() and not (listed and spec.simulates):
+    # The other types move and close with their stations, and cost money.
+    keeps_all = not spec.simulates or (bool(spec.plans.proposed or spec.money.table) and spec.task is not Task.PLACE)
+    usable = runs_now & (seen.station >= NO_STATION)
+    listed = np.flatnonzero(usable & (counts | (keeps_all & (seen.station >= 0)))).tolist()
+    if not (seen.station[usable & counts] >= 0).any() and not ((usable & counts).any() and spec.simulates):
         text = tr("No vehicle of the type {kind} has a station that {layer} shows. Give FLEET with a column call_sign.")
         raise SitingError(text.format(kind=only, layer=layer))
     columns = (

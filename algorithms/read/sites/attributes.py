@@ -106,11 +106,8 @@ def _or_ids(names: list[str], ids: np.ndarray) -> list[str]:
     return [name or f"{mark}{number}" for name, number in zip(names, ids.tolist())]
 
 
-def labels_beneath(xy: np.ndarray, candidates: Features, id_field: Text, job: Job) -> dict[int, str]:
-    """By position among `xy`, the label of the candidate that is there, for those that have one.
-
-    The user knows a proposed site by its parcel.
-    """
+def features_beneath(xy: np.ndarray, candidates: Features, job: Job) -> dict[int, int]:
+    """By position among `xy`, that of the candidate that is there, for those that have one."""
     low, high = candidates.rings.boxes(len(candidates))
     found = {}
     for site in job.each(range(len(xy))):
@@ -121,5 +118,11 @@ def labels_beneath(xy: np.ndarray, candidates: Features, id_field: Text, job: Jo
         there += candidates.points.owner[near].tolist()
         if there:
             found[site] = there[0]
+    return found
+
+
+def labels_beneath(xy: np.ndarray, candidates: Features, id_field: Text, job: Job) -> dict[int, str]:
+    """The labels of the `features_beneath`. The user knows a proposed site by its parcel."""
+    found = features_beneath(xy, candidates, job)
     parcels = attributes_of(candidates, np.array(list(found.values()), np.int64), xy[list(found)]).labelled(id_field)
     return {site: parcels.label(at) for at, site in enumerate(found)}

@@ -17,9 +17,9 @@ from ....ant_siting.inventory.vehicle_lists import (
     as_shift,
     as_vehicles,
     new_vehicles,
-    with_shifts_joined,
 )
 from ....ant_siting.model import Stations, Vehicle
+from ....ant_siting.model.fleet import as_kind, with_shifts_joined
 from ....ant_siting.objectives import Objective
 from ....ant_siting.parsing import Field, as_numbers, as_text, as_texts, is_total, named_like
 from ....ant_siting.parsing.station_names import Mentions
@@ -34,16 +34,18 @@ _NOT_RUNNING = re.compile(r"removed|retired|decommissioned|disposed|sold|inactiv
 
 def with_fleet(spec: Spec, stations: Stations, names: Sequence[Sequence[str]], table: FleetTable | None) -> Stations:
     """With the vehicles of FLEET's `table`, or else with CREW on their own. A station has several `names`."""
+    # In a simulation each vehicle keeps its own shift.
+    hours = np.zeros(1, bool) if spec.simulates else as_shift(spec.travel.hours, named("HOURS"))
     if table is None:
         fleet = stations.fleet._replace(crew=np.full(len(stations.fleet.site), spec.stations.crew, np.int64))
-        return Stations(stations.places, fixed=stations.fixed, fleet=fleet)
+        return Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=hours, aid=stations.aid)
     fleet = as_fleet(table.station, table.kind, table.crew, table.shift, names, spec.stations.crew)
-    if spec.simulates:  # each vehicle keeps its own shift
-        return Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=False)
-    fleet = with_shifts_joined(fleet)
-    hours = as_shift(spec.travel.hours, named("HOURS"))
-    stations = Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=hours)
-    if part_time := len(fleet.site) - stations.units.sum():
+    stations = Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=hours, aid=stations.aid)
+    joined = with_shifts_joined(fleet)
+    kind = "" if spec.standards.table else as_kind(spec.demand.vehicle_type)
+    if part_time := np.count_nonzero(
+        ~joined.on_duty[:, stations.hours].all(axis=1) & ((joined.kind == kind) | (not kind))
+    ):
         text = tr(
             "{layer}: {count:,} vehicle(s) are off duty for some of the hours that are planned for, and do not count. "
             "HOURS plans for a part of the week, such as Mon-Fri 8-18."

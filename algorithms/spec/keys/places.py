@@ -7,9 +7,10 @@ from functools import partial
 
 from qgis.core import QgsRasterLayer
 
+from ....ant_siting.model.costs import DISCOUNT_RATE, YEARS
 from ....ant_siting.model.fleet import CREW
 from ...host import Input, Layer, Text
-from ..tasks import EVERY, PLANNING, SCORING, SEARCHING, Task
+from ..tasks import EVERY, PLANNING, PRICING, SCORING, SEARCHING, Task
 from .declare import band, field, integer, number, raster, source, table, text
 from .kinds import POINTS, POLYGONS, TABLE, Rows
 
@@ -59,7 +60,8 @@ class PlansSpec:
     types_field: Text = _plan_field(
         "PROPOSED_TYPES_FIELD",
         "Proposed sites: types of vehicle",
-        "A list such as engine(4), ladder(3), as a search writes in its field 'vehicles'.",
+        "All that it has, with any crew and shift, as in engine(4), ambulance(2, 7-19). Or only what changes, as in "
+        "add ladder(3), remove engine.",
     )
     closed: Input[Layer] = source(
         "CLOSED",
@@ -142,10 +144,10 @@ class SitesSpec:
     )
     cost_field: Text = field(
         "SITE_COST_FIELD",
-        "Candidates: cost, for the phases' budgets",
-        "What building at each candidate costs, in the unit of the budgets.",
-        "CANDIDATES",
-        tasks=Task.PHASE,
+        "Candidates: price",
+        "What each site costs, in the unit of COST_TABLE and the phases' budgets. It is added to a plan's capital.",
+        "CANDIDATES PROPOSED",
+        tasks=PRICING,
     )
 
 
@@ -249,6 +251,28 @@ class StationsSpec:
         "7-19 or Mon-Fri 8-18; left empty, it is around the clock.",
         VEHICLE_COLUMNS,
         tasks=Task.PLACE,
+    )
+
+
+@dataclass(frozen=True)
+class MoneySpec:
+    """What stations and vehicles cost."""
+
+    HEADING = "Money"
+    TASKS = PRICING
+
+    table: Input[Layer] = source(
+        "COST_TABLE",
+        "Costs",
+        "A table with the columns item, capital and yearly. An item is station, move, or a type of vehicle with its "
+        "crew; vehicle stands for any type that has no row. Each plan then has a price.",
+        [TABLE],
+    )
+    years: int = integer(
+        "YEARS", "Costs: years", "Capital is spread over this many, as an annuity.", YEARS, least=1, most=200
+    )
+    rate: float = number(
+        "DISCOUNT_RATE", "Costs: discount rate", "The annuity's interest a year. Write 3% as 0.03.", DISCOUNT_RATE
     )
 
 

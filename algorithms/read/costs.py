@@ -175,14 +175,14 @@ def _of_proposed(spec: Spec, study: Study) -> np.ndarray | None:
     name = _price_field(spec)
     places = study.problem.candidates
     prices = np.full(len(places), np.nan)
-    layers = [one for one in (study.offered, study.proposed and study.proposed.features) if one is not None]
+    proposed = study.proposed
+    layers = [one for one in (study.offered, proposed.features if proposed else None) if one is not None]
     if name and layers and all(one.layer.find(name) < 0 for one in layers):
         layers[0].column(name)  # which refuses it
     if name and study.offered and (beneath := features_beneath(places, study.offered, spec.job)):
         parcels = attributes_of(study.offered, np.array(list(beneath.values()), np.int64), places[list(beneath)])
         prices[list(beneath)] = parcels.amounts(name)
-    for field in (Text(SITE_COST, name.key), name) if study.proposed else ():
-        own = study.proposed.amounts(field) if study.proposed else prices
+    for own in map(proposed.amounts, (Text(SITE_COST, name.key), name)) if proposed else ():
         prices = np.where(np.isnan(own), prices, own)
     if not name and np.isnan(prices).all():
         return None

@@ -134,7 +134,7 @@ def set_label_size(label: Any, points: float) -> None:
         label.setFont(font)
 
 
-def keep_text_as_text(layout: Any) -> None:
-    """In a PDF, so that it can be searched and copied."""
+def keep_text_as_text(settings: Any) -> None:
+    """For a map's settings or a layout's render context: in a PDF, so that it can be searched and copied."""
     formats = Qgis.TextRenderFormat if hasattr(Qgis, "TextRenderFormat") else QgsRenderContext.TextRenderFormat
-    layout.renderContext().setTextRenderFormat(getattr(formats, "AlwaysText", None) or formats.TextFormatAlwaysText)
+    settings.setTextRenderFormat(getattr(formats, "AlwaysText", None) or formats.TextFormatAlwaysText)

@@ -12,6 +12,7 @@ from typing import NamedTuple, Union
 from numpy.typing import ArrayLike
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsRectangle
 
+from ..read.basemap import Basemap
 from .palette import BLUE
 
 
@@ -133,11 +134,12 @@ class Chart:
 class Symbol(NamedTuple):
     """How something is drawn on a map or in a legend. Lengths are millimetres on the page."""
 
-    shape: str  # "area", "line", "dashes", or the name of a QGIS marker such as "circle"
+    shape: str  # "area", "line", "dashes", "arrow", "minus", or the name of a QGIS marker such as "circle"
     colour: str
     size: float = 0.0  # a marker's width, or a line's
     outline: str = "transparent"
     outline_width: float = 0.3
+    hatching: str = ""  # the colour of lines across an area
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,8 +150,9 @@ class MapLayer:
     symbol: Symbol
     geometries: Sequence[QgsGeometry]
     names: Sequence[str] = ()  # written beside the geometries
-    bold: bool = False  # such names are written even where they collide
+    lettering: str = "station"  # or "district", "street", or "change", which is written even where it collides
     sizes: Sequence[float] = ()  # each marker's own width, in metres on the ground
+    opacity: float = 1.0
 
 
 class Tip(NamedTuple):
@@ -170,6 +173,8 @@ class Map:
     title: str = ""
     slot: str = ""
     tips: Sequence[Tip] = ()
+    basemap: Basemap | None = None
+    whole: QgsGeometry | None = None  # the land, for an inset that shows which part of it this is
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,9 @@ GREY = "#767676"
 LAND = "#ecebe6"
 BARRIER = "#00838f"
 NEWLY, OUTSIDE, NO_LONGER = "#a6cee9", "#f8cf8e", "#d9b3dd"  # in time
+SOONER = ("#a3d9d6", "#45a8ab", "#0d6572")  # by little, by more and by much
+LATER = ("#fdd09a", "#f59542", "#cf5410")
+HATCHING = "#6b2d0b"
 
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
 IN_TIME = ("#4575b4", "#91bfdb", "#e0f3f8")  # fastest first

@@ -19,7 +19,6 @@ from ...ant_siting.outcome.groups import WHOLE, Group
 from ...ant_siting.outcome.outcome import Cell, PlanOutcome
 from ...ant_siting.outcome.simulated import SimulatedPlan
 from ...ant_siting.outcome.stretches import stretches
-from ...ant_siting.runtime import tr
 from ...ant_siting.scoring import Scorer
 from ...ant_siting.simulation.stream import covered_hours
 from ...ant_siting.simulation.tally import Estimate
@@ -168,13 +167,6 @@ class PlanView:
     @property
     def closed_names(self) -> str:
         return ", ".join(map(self.name, self.plan.closed))
-
-    def place(self, site: int, records: SiteAttributes | None) -> str:
-        """A candidate of `records` in words, such as "parcel P17, near Mill Road". Empty if nothing is known."""
-        travel = self.study.travel
-        street = "" if travel is None else travel.street_near(self.study.problem.sites[site])
-        parts = records.label(site) if records else "", street and tr("near {street}").format(street=street)
-        return ", ".join(filter(None, parts))
 
     def status(self, site: int) -> str:
         return self.plan.status(site)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from qgis.core import QgsGeometry
 
 from ...ant_siting.geometry import Grid, Paths, SpatialIndex, members
 from ...ant_siting.outcome.appraisal import Appraisal
 from ...ant_siting.outcome.outcome import Cell
-from ...ant_siting.runtime import tr
+from ...ant_siting.runtime import Job, tr
 from ..gis import Features
 from ..read.study import DemandSource, Districts, Study
 from .gathering import FEWEST, SQUARE, centres_of_squares
@@ -21,6 +23,25 @@ _ON_CALL = 1.0  # metres
 _BY_CALL = 20.0  # metres; as far as the point that stands for a small buffer may be from its centre
 _SAMPLE = 500
 _indexes: WeakKeyDictionary[DemandSource, SpatialIndex | None] = WeakKeyDictionary()
+_shown: WeakKeyDictionary[Districts, list[District]] = WeakKeyDictionary()
+
+
+class HasCalls(Protocol):
+    """A study, or whatever else holds demand that must not be located."""
+
+    @property
+    def job(self) -> Job: ...
+
+    @property
+    def sources(self) -> Mapping[str, DemandSource]: ...
+
+
+class District(NamedTuple):
+    """One that a map may draw and name."""
+
+    position: int  # in DISTRICTS
+    name: str
+    shape: QgsGeometry
 
 
 def published(view: PlanView) -> PlanView:
@@ -61,7 +82,7 @@ def published_study(study: Study) -> Study:
     return replace(study, area=None, frame=frame.including(np.array(box)), demand_grid=Grid.covering(*box, grid.cell))
 
 
-def traces_calls(study: Study, polygons: Features) -> bool:
+def traces_calls(study: HasCalls, polygons: Features) -> bool:
     """Whether they are buffers or a hull around the demand's points, or are scattered specks as such buffers are."""
     rings = polygons.rings
     low, high = rings._replace(owner=np.arange(len(rings.owner))).boxes(len(rings.owner))
@@ -72,7 +93,7 @@ def traces_calls(study: Study, polygons: Features) -> bool:
     return bool(scattered) or _follows_calls(study, rings)
 
 
-def _follows_calls(study: Study, rings: Paths) -> bool:
+def _follows_calls(study: HasCalls, rings: Paths) -> bool:
     """Whether many of their corners lie at one and the same distance from a call."""
     corners = np.unique(rings.xy[:: 1 + len(rings.xy) // _SAMPLE], axis=0)
     metres = np.sort(_from_calls(study, corners))
@@ -100,24 +121,7 @@ def on_moved_sites(study: Study, sites: Sequence[int]) -> str:
     return text.format(side=SQUARE) if sites_on_calls(study, sites) else ""
 
 
-def whereabouts(view: PlanView, sites: Sequence[int]) -> list[list[str]]:
-    """Each new site in words and in coordinates."""
-    places = view.places(sites)
-    decimals = 5 if view.study.crs.isGeographic() else 0
-    moved = sites_on_calls(view.study, sites)
-    found = []
-    for at, site in enumerate(sites):
-        place = view.place(site, view.site_records)
-        xy = None if places is None else places[at]
-        if site in moved:
-            place = tr("on a point of the demand, in the {side:g} m square around").format(side=SQUARE)
-            (xy,) = view.frame.points_out(centres_of_squares(view.study.problem.sites[[site]]), view.study.crs)
-        coordinates = "" if xy is None else ", ".join(f"{value:.{decimals}f}" for value in xy)
-        found.append([f"{place} {coordinates}"] if site in moved else list(filter(None, (place, coordinates))))
-    return found
-
-
-def _district_names(study: Study, districts: Districts) -> list[str]:
+def _district_names(study: HasCalls, districts: Districts) -> list[str]:
     """A small district with very few calls goes unnamed, since its name would say where they were."""
     rings = districts.features.rings
     names = list(districts.names)
@@ -132,13 +136,24 @@ def _district_names(study: Study, districts: Districts) -> list[str]:
     return names
 
 
+def shown_districts(study: HasCalls, layer: Districts | None) -> list[District]:
+    """None of those that trace the calls, and none that must go unnamed, since its outline would say as much."""
+    if layer is None:
+        return []
+    if layer not in _shown:
+        names = [] if traces_calls(study, layer.features) else _district_names(study, layer)
+        kept = (at for at, name in enumerate(names) if name == layer.names[at])
+        _shown[layer] = [District(at, names[at], layer.features.polygon(at)) for at in kept]
+    return _shown[layer]
+
+
 def published_districts(study: Study, layer: Districts | None, figures: list[Cell]) -> list[Cell]:
     """`figures` are in the order of the layer."""
     names = [] if layer is None else _district_names(study, layer)
     return [replace(one, name=name) for one, name in zip(figures, names)]
 
 
-def _from_calls(study: Study, xy: np.ndarray) -> np.ndarray:
+def _from_calls(study: HasCalls, xy: np.ndarray) -> np.ndarray:
     """The metres to the nearest point or small shape of any demand; inf if there is none."""
     metres = np.full(len(xy), np.inf)
     for source in study.sources.values():
@@ -152,8 +167,10 @@ def _from_calls(study: Study, xy: np.ndarray) -> np.ndarray:
 
 def _calls(source: DemandSource) -> np.ndarray:
     features = source.features
-    if features is None or source.kind != "demand":
+    if source.kind != "demand":
         return np.empty((0, 2))
+    if features is None:  # a review's calls, or a raster's cells
+        return np.empty((0, 2)) if source.on_grid is not False else source.demand.places
     boxes = [paths.boxes(len(features)) for paths in (features.lines, features.rings)]
     middles = [((low + high) / 2)[(high - low).max(axis=1) < 2 * SQUARE] for low, high in boxes]
     return np.vstack([features.points.xy, *middles])

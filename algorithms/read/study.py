@@ -20,6 +20,7 @@ from ...ant_siting.runtime import Job
 from ...ant_siting.scoring import Problem
 from ..gis import Area, Features, Frame
 from ..spec.presets import Preset
+from .basemap import Basemap
 from .sites.attributes import SiteAttributes
 from .travel.setup import TravelSetup
 
@@ -80,6 +81,7 @@ class Study:
     site_grid: Grid | None = None
     demand_grid: Grid | None = None
     districts: Districts | None = None
+    basemap: Basemap | None = None
     offered: Features | None = None  # CANDIDATES, before any is ruled out
     proposed: SiteAttributes | None = None  # the sites that the plans add, which are the first candidates
     station_of_record: Sequence[int] = ()  # for each of EXISTING's, which are the stations of `Runs`

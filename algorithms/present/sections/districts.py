@@ -119,5 +119,5 @@ def district_pages(view: OutcomeView) -> list[Section]:
             own = share.format(figure=figure, before=percent(cell.before.share), after=percent(cell.after.share))
             said = f"{own} {said}"
         table = figures_table(plan, main, cell, "district_table")
-        pages.append(section(cell.name, Lead(said, "district_headline"), maps.summary(at), table, slot="district"))
+        pages.append(section(cell.name, Lead(said, "district_headline"), maps.district(at), table, slot="district"))
     return pages

@@ -46,7 +46,7 @@ def phases_document(outcome: OutcomeView, view: PhasesView, said: Sequence[str])
         "search found: for phases there is no bound on how much better one could be."
     )
     own = [
-        notes(tr("The phases"), _table(view), maps.changes(told, view.finished.main_objective) if maps else None),
+        notes(tr("The phases"), _table(view), maps.compared(told) if maps else None),
         notes(tr("What planning ahead gains"), [_chart(view), _comparison(view)] if len(view.phases) > 1 else None),
         option(outcome, maps, outcome.best, tr("The finished plan"), text),
     ]

@@ -61,6 +61,7 @@ def document_of(
         ),
         shared.warnings(view.study.job),
         *own,
+        section(tr("Response times today"), maps.today() if maps else None),
         shared.notes(tr("Who gets worse"), Bullets(worse)),
         shared.reached(view, compared or [view.best], Note(_on_the_times(plan))),
         districts(view),
@@ -77,8 +78,10 @@ def option(view: OutcomeView, maps: MapMaker | None, name: str, heading: str = "
     """What one plan changes: its map, who gains and loses, and its sites. The best has a map of each objective."""
     plan = view.plans[name]
     others = [one for one in plan.plan.with_demand if one is not plan.main_objective and one.minutes is not None]
-    drawn = [maps.changes({"": plan}, plan.main_objective, "plan_map")] if maps else []
-    drawn += [maps.changes({"": plan}, one) for one in others if maps and name == view.best]
+    drawn = [maps.change(name, "plan_map")] if maps and len(view.plans) > 1 else []
+    if maps and name == view.best:
+        drawn += [] if plan.is_baseline else [maps.in_time(name, slot="" if drawn else "plan_map")]
+        drawn += [maps.in_time(name, one) for one in others]
     if plan.is_baseline and not name:
         return section(tr("Where help arrives in time"), drawn)
     return section(
@@ -88,6 +91,7 @@ def option(view: OutcomeView, maps: MapMaker | None, name: str, heading: str = "
         (Note(line, "plan_findings") for line in [*comparison.on_gains(view, name), note]),
         drawn[:1],
         build_order(plan),
+        maps.close_ups(name) if maps else None,
         drawn[1:],
         slot="plan",
         option=name,

@@ -49,7 +49,7 @@ def at_a_glance(view: OutcomeView, maps: MapMaker | None) -> Content:
     plan = view.leader
     main = plan.main_objective
     figures = None if main is None else figures_table(plan, main, plan.cell(), "figures_table")
-    return [scorecard(plan), maps.summary() if maps else None, figures]
+    return [scorecard(plan), maps.change(view.best, "map_after") if maps else None, figures]
 
 
 def notes(heading: str, *contents: Content) -> Section:

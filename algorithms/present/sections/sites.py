@@ -8,7 +8,7 @@ from ....ant_siting.runtime import MISSING, number, percent, tr
 from ...gis import crs_name
 from .. import PlanView
 from ..document import Bar, Content, Note, Paragraph, Section, TextTable, section
-from ..published import whereabouts
+from ..naming import whereabouts
 from .words import credited, subject, title, with_unit, worded
 
 

@@ -54,7 +54,7 @@ def tradeoffs_document(view: OutcomeView, said: Sequence[str]) -> Document:
         option(view, maps, best, tr("Plan {name}, the compromise").format(name=best)),
     ]
     if maps and shown:
-        own.append(notes(tr("The best plan for each objective"), maps.changes(shown, view.leader.main_objective)))
+        own.append(notes(tr("The best plan for each objective"), maps.compared(shown)))
     return document_of(view, maps, tr("Trade-offs between objectives"), said, own)
 
 

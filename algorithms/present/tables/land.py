@@ -14,8 +14,8 @@ from ....ant_siting.travel.base import in_time
 from ...gis import line_through
 from ...gis.contours import patches
 from .. import OutcomeView, PlanView
-from ..reach import Reach
-from ..surface import Surface, map_target, on_raster
+from ..reach import Land
+from ..surface import Surface, map_target, on_raster, surface_on
 from .sites import load_columns
 from .table import Raster, Table, columns_of
 
@@ -25,7 +25,9 @@ _POLYGONS = QgsWkbTypes.Type.MultiPolygon
 def bands_table(outcome: OutcomeView, view: PlanView) -> Table:
     """A feature for each band between the times to report at that holds any land."""
     limits = outcome.times.tolist()
-    bands = zip(Reach(view).bands(limits), [0.0, *limits], limits)
+    land = Land(view.study)
+    minutes = surface_on(view, land.grid, land.cells).after.minutes
+    bands = zip(land.bands(land.raster(minutes), limits), [0.0, *limits], limits)
     rows = [(view.polygons_out(band), low, high, band.area() / 1e6) for band, low, high in bands if not band.isEmpty()]
     return _shapes(view, _POLYGONS, rows, from_min=float, minutes=float, km2=float)
 

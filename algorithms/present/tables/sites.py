@@ -13,6 +13,7 @@ from ...read.plans import searched
 from ...read.sites.attributes import SiteAttributes
 from ...spec.keys.running import ReportSpec
 from .. import OutcomeView, PlanView
+from ..naming import with_label
 from .table import Column, Table, carried, point_table
 
 
@@ -134,7 +135,9 @@ def _places(view: PlanView, records: SiteAttributes | None, sites: Sequence[int]
     """It comes last, so that a field of the user's with this name keeps it."""
     if view.study.frame is None:
         return []
-    return [Column("place", str, [view.place(site, records) or None for site in view.study.job.each(sites)])]
+    return [
+        Column("place", str, [with_label(view.study, site, records) or None for site in view.study.job.each(sites)])
+    ]
 
 
 def _carried(records: SiteAttributes | None, sites: Sequence[int]) -> list[Column]:

@@ -19,10 +19,11 @@ from ....ant_siting.review.calls import Calls
 from ....ant_siting.review.first_due import Ground
 from ....ant_siting.review.review import Review
 from ....ant_siting.review.targets import Awaited
-from ....ant_siting.runtime import Quiet, SitingError, blaming, tr
+from ....ant_siting.runtime import Job, Quiet, SitingError, blaming, tr
 from ...spec import Spec
 from ...spec.export_fields import export_fields
 from ...spec.presets import USUAL, standards
+from ..basemap import Basemap
 from ..goals.standards import check_parts, read_standards, read_zones
 from ..ground import read_districts
 from ..study import Districts, Study, main_of
@@ -43,6 +44,9 @@ class ReviewView(NamedTuple):
     crs: QgsCoordinateReferenceSystem  # of the outputs
     source: str  # of the standards, as a sentence
     unused: dict[str, str]  # by key, the headings that look like the class or the type, where those are not known
+    districts: Districts | None
+    basemap: Basemap | None
+    job: Job
 
 
 def read_review(spec: Spec) -> ReviewView:
@@ -60,7 +64,7 @@ def read_review(spec: Spec) -> ReviewView:
     _require_times(review)
     crs = spec.stations.existing.require().source.sourceCrs()
     vehicles = vehicles_of(records.runs, for_shifts=spec.wants("OUTPUT_FLEET"))
-    return ReviewView(review, records, vehicles, travel, crs, source, _unused(spec, records.runs))
+    return ReviewView(review, records, vehicles, travel, crs, source, _unused(spec, records.runs), districts, None, job)
 
 
 def review_of_study(spec: Spec, study: Study) -> ReviewView | None:
@@ -87,7 +91,10 @@ def review_of_study(spec: Spec, study: Study) -> ReviewView | None:
     except SitingError as error:  # the plans stand without it
         spec.job.info(tr("The document has no part on today's performance. {why}").format(why=error))
         return None
-    return ReviewView(review, records, vehicles_of(runs, for_shifts=False), study.travel, study.crs, said, {})
+    vehicles = vehicles_of(runs, for_shifts=False)
+    return ReviewView(
+        review, records, vehicles, study.travel, study.crs, said, {}, study.districts, study.basemap, spec.job
+    )
 
 
 def _review(

@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 from itertools import compress
 
 import numpy as np
 
-from ....ant_siting.geometry import SpatialIndex
 from ....ant_siting.runtime import SitingError, percent, tr
 from ....ant_siting.scoring import Problem
 from ....ant_siting.travel.base import Travel
 from ....ant_siting.travel.roads.diagnosis import AS_DRAWN, Drawing, drawing_of, hemmed_in
 from ....ant_siting.travel.roads.network import Network
 from ....ant_siting.travel.roads.pieces import CLOSE_BY
-from ....ant_siting.travel.roads.segments import STREET
 from .gates import read_gates
 from .roads import read_roads
 from .setup import TravelSetup
+from .streets import Streets
 from .turns import log_bans, read_turns
 
-_STREET_METRES = 500  # a street any farther does not say where a site is
-_NEAREST_SEGMENTS = 256
 _WHOLE = 0.99  # of the length in one piece
 _MANY = 5  # doubtful places; fewer, in a network that hangs together, are overpasses and dead ends
 
@@ -77,7 +74,7 @@ class ByRoad(TravelSetup):
             self.description += " " + tr("A right-angle turn takes {seconds:g} seconds.").format(seconds=turns.seconds)
         if network.bans:
             self.description += " " + tr("{count:,} turn restriction(s) are obeyed.").format(count=len(network.bans))
-        self.roads = graph.starts, graph.ends
+        self.streets = Streets(graph, self.road_names, job)
         self._minutes_per_km = 1.25 * 60 / network.mean_speed  # roads wind
         if len(pieces.length) > 1:
             share = pieces.length.max() / pieces.length.sum()
@@ -113,19 +110,6 @@ class ByRoad(TravelSetup):
 
     def allows(self, xy: np.ndarray) -> np.ndarray:
         return self.model.beside_road(xy, self._spec.roads.site_to_road, self._job)
-
-    def street_near(self, xy: np.ndarray) -> str:
-        index, line = self._streets
-        segments, metres = (found[0] for found in index.nearest(xy.reshape(1, 2), _NEAREST_SEGMENTS, self._job))
-        lines = line[segments[metres <= _STREET_METRES]].tolist()
-        return next(filter(None, map(self.road_names.street, lines)), "")
-
-    @cached_property
-    def _streets(self) -> tuple[SpatialIndex, np.ndarray]:
-        """Segments, and the line of each. A motorway, a bridge or a ferry is no address."""
-        graph = self.model.graph
-        streets = np.flatnonzero(graph.kind == STREET)
-        return SpatialIndex(graph.starts[streets], graph.ends[streets]), graph.line[streets]
 
     def _without_barriers(self) -> Travel:
         return self.model.without_barriers

@@ -34,6 +34,11 @@ class RoadNames(NamedTuple):
     ids: np.ndarray
     labels: list[Sequence[Any]]  # columns such as its name and its class
     street: Callable[[int], str]  # a line's name alone; empty if it has none
+    classes: Sequence[Any] = ()
+
+    def road_class(self, line: int) -> str:
+        """Empty if none is known."""
+        return as_text(self.classes[line]) if len(self.classes) else ""
 
     def of(self, line: int) -> str:
         labels = dict.fromkeys(filter(None, (as_text(column[line]) for column in self.labels)))
@@ -79,7 +84,8 @@ def read_roads(spec: Spec, frame: Frame, speed_factor: float) -> tuple[Roads, Ro
     labels = [columns[key] for key in ("name", "highway", "fclass", "class") if key in columns]
     if rules.class_field:
         labels.insert("name" in columns, rules.class_field.values)
-    names = RoadNames(features.ids, labels, partial(_street, columns, ("name",) if roads.name_field else _NAMED))
+    street_of = partial(_street, columns, ("name",) if roads.name_field else _NAMED)
+    names = RoadNames(features.ids, labels, street_of, next(iter(labels["name" in columns :]), ()))
     return drivable(features.lines, len(features), rules, spec.job), names, schema
 
 

@@ -28,6 +28,7 @@ from .chances import Calibrated, by_rule_of_thumb, timing_of
 from .clocks import handling_minutes, has_goal_from_call, warn_of_idle_handling
 from .obstacles import read_obstacles
 from .roads import RoadNames
+from .streets import Streets
 
 
 class TravelSetup:
@@ -41,7 +42,7 @@ class TravelSetup:
     from_call = False  # whether a response counts call handling, as a calibration's records do
     from_alarm = False  # whether that was taken off for a standard
     road_names: RoadNames  # on roads only
-    roads: tuple[np.ndarray, np.ndarray] | None = None  # the starts and ends of segments, for a map
+    streets: Streets | None = None  # likewise
 
     _speed_keys: tuple[str, ...] = ("START_MINUTES", "MINUTES_PER_KM")  # with which users set speeds of their own
     _build: Callable[..., Travel]  # the model from what was read, given `obstacles` and a `job`
@@ -124,10 +125,6 @@ class TravelSetup:
             text += tr(", of which {start:.3g} is the fixed start")
         ready = 0.0 if self.basis == "travel" else self.ready_minutes
         return text.format(ready=ready, travel=minutes - ready, start=self.start_minutes)
-
-    def street_near(self, xy: np.ndarray) -> str:
-        """The name of the nearest street that has one; empty if there is none close by."""
-        return ""
 
     def _clock(self) -> Clock:
         calibrated = self.calibrated

@@ -67,7 +67,7 @@ class LayoutPrinter:
         """Print, and yield whenever the window may have its turn."""
         with opened(self._template) as layout, self.file.painting():
             layout.renderContext().setDpi(PRINT_DPI)
-            keep_text_as_text(layout)
+            keep_text_as_text(layout.renderContext())
             pages = pages_of(layout, self._template)
             self._places = {item: QRectF(item.pos(), item.rect().size()) for page in pages for item in page.items}
             self._fonts = {item: label_font(item) for item in self._places if item.id() in LABELS}

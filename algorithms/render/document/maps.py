@@ -3,41 +3,46 @@
 from __future__ import annotations
 
 import base64
+from collections.abc import Sequence
 from functools import cache
-from typing import Callable
+from typing import Callable, cast
 
 import numpy as np
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsExpressionContext,
     QgsExpressionContextUtils,
-    QgsFeature,
+    QgsGeometry,
+    QgsLabelingEngineSettings,
+    QgsMapLayer,
     QgsMapRendererCustomPainterJob,
     QgsMapSettings,
-    QgsProperty,
-    QgsSingleSymbolRenderer,
-    QgsSymbol,
+    QgsRectangle,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QBuffer, QRectF, QSize, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
+from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QTransform
 
-from ....ant_siting.runtime import number
-from ...present.document import Map, MapLayer, Symbol
-from ...present.palette import INK
-from .. import symbols
+from ....ant_siting.runtime import tr
+from ...host.compat import keep_text_as_text
+from ...present.document import Map, Symbol
+from ...present.habits import KM_IN_MILE, uses_miles
+from ...present.palette import GREY, INK
 from .charts import round_step
+from .map_layers import qgis_symbol, vector_layer
 
 DPI = 96  # of the pixels that all sizes in a document are in
 SCALE_BAR = 14  # pixels beneath a map
 SWATCH = 18  # pixels
-_GEOMETRY_TYPES = {"area": "MultiPolygon", "line": "MultiLineString", "dashes": "MultiLineString"}
+_INSET = 0.2  # of a map's height
+_FEET_IN_MILE = 5280
 
 
 class MapPainter:
     """Paints the maps of one document. A layer that several of them share becomes a QGIS layer only once."""
 
     def __init__(self) -> None:
-        self.layer = cache(_vector_layer)
+        self.layer = cache(vector_layer)
 
     def layers(self, shown: Map) -> list[QgsVectorLayer]:
         """From the top down, as QGIS lists them."""
@@ -49,34 +54,81 @@ class MapPainter:
     def paint(self, shown: Map, width: int, height: int, painter: QPainter) -> None:
         """From the painter's origin, with a scale bar."""
         dpi = painter.device().logicalDpiX()
-        settings = QgsMapSettings()
-        settings.setLayers(self.layers(shown))
-        settings.setDestinationCrs(shown.crs)
-        settings.setOutputDpi(dpi)
-        settings.setOutputSize(QSize(width, height - SCALE_BAR) * (dpi / DPI))
-        settings.setExtent(shown.extent)
+        frame = QRectF(0, 0, width, height - SCALE_BAR)
+        settings = _settings(self.layers(shown), shown.crs, shown.extent, frame, dpi)
         settings.setFlag(QgsMapSettings.Flag.ForceVectorOutput)
-        variables = QgsExpressionContext()
-        variables.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
-        settings.setExpressionContext(variables)
+        keep_text_as_text(settings)
         painter.save()
-        painter.setClipRect(QRectF(0, 0, width, height - SCALE_BAR), Qt.ClipOperation.IntersectClip)
+        painter.setClipRect(frame, Qt.ClipOperation.IntersectClip)
         painter.scale(DPI / dpi, DPI / dpi)
         QgsMapRendererCustomPainterJob(settings, painter).renderSynchronously()
         painter.restore()
+        painter.save()
+        painter.setPen(QPen(QColor("#c8c8c8"), 0.6))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(frame.adjusted(0.3, 0.3, -0.3, -0.3))
         _scale_bar(painter, settings.visibleExtent().width(), width, height)
+        if shown.whole is not None and not shown.whole.isEmpty():
+            _inset(painter, shown, settings.visibleExtent(), frame)
+        painter.restore()
+
+
+def _settings(
+    layers: Sequence[QgsMapLayer], crs: QgsCoordinateReferenceSystem, extent: QgsRectangle, frame: QRectF, dpi: float
+) -> QgsMapSettings:
+    settings = QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setDestinationCrs(crs)
+    settings.setOutputDpi(dpi)
+    settings.setOutputSize((frame.size() * (dpi / DPI)).toSize())
+    settings.setExtent(extent)
+    settings.setBackgroundColor(QColor("transparent"))
+    engine = settings.labelingEngineSettings()
+    engine.setFlag(QgsLabelingEngineSettings.Flag.UsePartialCandidates, False)
+    settings.setLabelingEngineSettings(engine)
+    variables = QgsExpressionContext()
+    variables.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(variables)
+    return settings
 
 
 def _scale_bar(painter: QPainter, metres_across: float, width: int, height: int) -> None:
-    metres = round_step(metres_across / 12)
-    length = width * metres / metres_across
+    units = [(1000.0, tr("{count} km")), (1.0, tr("{count} m"))]
+    if uses_miles():
+        units = [(1000 * KM_IN_MILE, tr("{count} mi")), (1000 * KM_IN_MILE / _FEET_IN_MILE, tr("{count} ft"))]
+    metres, text = units[metres_across < 4 * units[0][0]]
+    count = round_step(metres_across / 12 / metres)
+    length = width * count * metres / metres_across
     font = QFont("Arial")
     font.setPixelSize(10)
     painter.setFont(font)
     painter.setPen(QColor(INK))
-    painter.fillRect(QRectF(4, height - 8, length, 2), QColor(INK))
-    text = f"{number(metres / 1000, 0)} km" if metres >= 1000 else f"{number(metres, 0)} m"
-    painter.drawText(round(length) + 9, height - 4, text)
+    painter.fillRect(QRectF(4, height - 7, length, 2), QColor(INK))
+    painter.drawText(round(length) + 9, height - 3, text.format(count=f"{count:,g}"))
+
+
+def _inset(painter: QPainter, shown: Map, visible: QgsRectangle, frame: QRectF) -> None:
+    """The whole land with a box around the map's part, in the corner that is farthest from what changes."""
+    whole = cast("QgsGeometry", shown.whole)
+    box = whole.boundingBox()
+    scale = _INSET * frame.height() / max(box.height(), box.width() / 1.5)
+    room = QRectF(0, 0, scale * box.width() + 8, scale * box.height() + 8)
+    marked = [shape for layer in shown.layers if layer.lettering == "change" for shape in layer.geometries]
+    middle = QgsGeometry.collectGeometry(marked).boundingBox().center() if marked else visible.center()
+    room.moveLeft(4 if middle.x() > visible.center().x() + 1 else frame.width() - room.width() - 4)
+    room.moveTop(4 if middle.y() < visible.center().y() + 1 else frame.height() - room.height() - 4)
+    painter.setPen(QPen(QColor(GREY), 0.5))
+    painter.setBrush(QColor("white"))
+    painter.drawRect(room)
+    west, north = room.left() + 4 - scale * box.xMinimum(), room.top() + 4 + scale * box.yMaximum()
+    to_room = QTransform(scale, 0, 0, -scale, west, north)
+    for part in whole.asGeometryCollection():
+        path = QPainterPath()
+        path.addPolygon(to_room.map(part.asQPolygonF()))
+        painter.fillPath(path, QColor("#cfcdc5"))
+    painter.setPen(QPen(QColor(INK), 1))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawRect(to_room.mapRect(visible.toRectF()).intersected(room))
 
 
 def png_address(draw: Callable[[QPainter], None], width: int, height: int, sharpness: float) -> str:
@@ -109,38 +161,6 @@ def swatch_address(symbol: Symbol) -> str:
     def draw(painter: QPainter) -> None:
         painter.resetTransform()
         painter.translate(4, 4)
-        _qgis_symbol(symbol).drawPreviewIcon(painter, painter.device().size() - QSize(8, 8))
+        qgis_symbol(symbol).drawPreviewIcon(painter, painter.device().size() - QSize(8, 8))
 
     return png_address(draw, SWATCH, SWATCH, 3)
-
-
-def _qgis_symbol(symbol: Symbol) -> QgsSymbol:
-    if symbol.shape == "area":
-        return symbols.fill(symbol.colour, 1, symbol.outline, symbol.outline_width)
-    if symbol.shape not in _GEOMETRY_TYPES:
-        return symbols.marker(*symbol)
-    line = symbols.line(symbol.colour, symbol.size)
-    line.symbolLayer(0).setPenStyle(Qt.PenStyle.DotLine if symbol.shape == "dashes" else Qt.PenStyle.SolidLine)
-    return line
-
-
-def _vector_layer(given: MapLayer) -> QgsVectorLayer:
-    kind = _GEOMETRY_TYPES.get(given.symbol.shape, "Point")
-    options = QgsVectorLayer.LayerOptions(False, False)
-    options.skipCrsValidation = True  # the window would ask for a CRS
-    source = f"{kind}?field=name:string&field=size:double"
-    layer = QgsVectorLayer(source, symbols.as_legend_text(given.label), "memory", options)
-    features = []
-    for at, geometry in enumerate(given.geometries):
-        feature = QgsFeature(layer.fields())
-        feature.setGeometry(geometry)
-        feature.setAttributes([column[at] if column else None for column in (given.names, given.sizes)])
-        features.append(feature)
-    layer.dataProvider().addFeatures(features)
-    symbol = _qgis_symbol(given.symbol)
-    if given.sizes:
-        symbol.setDataDefinedSize(QgsProperty.fromExpression('1000 * "size" / @map_scale'))
-    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
-    if given.names:
-        symbols.label_with(layer, '"name"', 8 if given.bold else 6.5, 2 if given.bold else 1.2, given.bold)
-    return layer

@@ -33,6 +33,13 @@ def program() -> str:
     return shutil.which(f"{found}.bin") or found
 
 
+def chromium_command(profile: Path) -> list[str]:
+    """Without a window, and without its own traffic. As root it does not start in its sandbox."""
+    options = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-sync"]
+    options += ["--disable-component-update", "--disable-quic", f"--user-data-dir={profile}"]
+    return ["chromium", *options, *(["--no-sandbox"] if os.geteuid() == 0 else [])]
+
+
 def arguments(parameters: dict[str, Any]) -> list[str]:
     """KEY=value for each parameter. A list repeats its key."""
     return [

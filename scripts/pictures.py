@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import os
 import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 
-from headless import Profile
+from headless import Profile, chromium_command
 from plugin_zip import ROOT
 
 IMAGES = ROOT / "docs" / "images"
 
 
 def photograph(page: Path, picture: Path, height: int) -> None:
-    options = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--hide-scrollbars"]
-    options += ["--disable-component-update", "--disable-sync", "--disable-quic", f"--window-size=860,{height}"]
-    options += ["--no-sandbox"] if os.geteuid() == 0 else []
     with tempfile.TemporaryDirectory() as data:
-        command = ["chromium", *options, f"--user-data-dir={data}", f"--screenshot={picture}", page.as_uri()]
+        options = ["--hide-scrollbars", f"--window-size=940,{height}", f"--screenshot={picture}"]
+        command = [*chromium_command(Path(data)), *options, page.as_uri()]
         subprocess.run(command, check=True, capture_output=True)
 
 

@@ -17,7 +17,7 @@ _FILES = ("metadata.txt", "__init__.py", "LICENSE", "README.md", "CHANGELOG.md")
 _SUFFIXES = {
     "ant_siting": {".py"},
     "algorithms": {".py"},
-    "resources": {".svg", ".qml", ".qpt", ".html", ".css", ".md", ".model3", ".gpkg", ".qgz", ".csv", ".tif", ".qm"},
+    "resources": {".svg", ".qml", ".qpt", ".js", ".css", ".md", ".model3", ".gpkg", ".qgz", ".csv", ".tif", ".qm"},
     "docs": {".md", ".png"},
 }
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Union
+from typing import Callable, NamedTuple, Union
 
 from numpy.typing import ArrayLike
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsRectangle
@@ -85,6 +85,7 @@ class TextTable:
 
     The rows at `marked` stand out. A reader on a screen has to ask for the rows after `first_rows`.
     `options` has for each row the `Section.option` that a click on it shows, or None.
+    A row at `dividers` heads those below it, and has only its first cell.
     """
 
     columns: Sequence[tuple[str, Sequence[str | Bar]]]
@@ -93,6 +94,7 @@ class TextTable:
     first_rows: int | None = None
     slot: str = ""
     options: Sequence[str | None] = ()
+    dividers: Collection[int] = ()
 
 
 @dataclass(frozen=True)
@@ -172,7 +174,7 @@ class Map:
     crs: QgsCoordinateReferenceSystem
     title: str = ""
     slot: str = ""
-    tips: Sequence[Tip] = ()
+    tips: Callable[[], Sequence[Tip]] = tuple  # worked out only for a screen
     basemap: Basemap | None = None
     whole: QgsGeometry | None = None  # the land, for an inset that shows which part of it this is
 
@@ -200,7 +202,7 @@ Content = Union[Block, None, Iterable["Content"]]
 
 @dataclass(frozen=True)
 class Section:
-    """One without blocks is left out.
+    """One without blocks is left out, unless it opens a part.
 
     In a template the heading goes to the item `slot`_heading, or with the slot "notes" all of it goes to notes_table.
     """
@@ -209,6 +211,12 @@ class Section:
     blocks: Sequence[Block]
     slot: str = ""
     option: str | None = None  # the name of the one plan that it is about, among those a reader may choose from
+    is_part: bool = False  # its heading stands over the sections that follow
+
+    @property
+    def is_shown(self) -> bool:
+        """Whether it has anything to print."""
+        return bool(self.blocks) or self.is_part
 
 
 @dataclass(frozen=True)
@@ -222,10 +230,28 @@ class Document:
     service: str = ""
     credits: str = ""  # of the data, for the foot of every page
 
+    @property
+    def has_parts(self) -> bool:
+        """Whether its sections stand under larger headings."""
+        return any(one.is_part for one in self.sections)
 
-def section(heading: str, *contents: Content, slot: str = "", option: str | None = None) -> Section:
+    @property
+    def closing_notes(self) -> Sequence[Section]:
+        """The notes with which it ends."""
+        return self.sections[1 + len(self.body) :]
+
+    @property
+    def body(self) -> Sequence[Section]:
+        """Between the summary and those."""
+        last = max((at for at, one in enumerate(self.sections) if one.blocks and one.slot != "notes"), default=0)
+        return self.sections[1 : last + 1]
+
+
+def section(
+    heading: str, *contents: Content, slot: str = "", option: str | None = None, is_part: bool = False
+) -> Section:
     """A section of nested contents in order, without the Nones and the empty paragraphs and lists."""
-    return Section(heading, _flattened(contents), slot, option)
+    return Section(heading, _flattened(contents), slot, option, is_part)
 
 
 def by_column(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[tuple[str, Sequence[str | Bar]]]:

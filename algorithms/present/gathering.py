@@ -61,7 +61,7 @@ def gathered(source: DemandSource, weight: np.ndarray, cell: float, metres: floa
     rows = np.flatnonzero(weight > 0)
     of_row = np.full(len(weight), -1)
     squares, square = _distinct(source.demand.places[rows], side)
-    places = np.bincount(square, _places(source, rows, cell), len(squares))
+    places = np.bincount(square, counted_places(source, rows, cell), len(squares))
     homes = np.full(squares.shape, np.nan)
     waiting = np.arange(len(squares))
     for level in range(_WIDENINGS + 1):
@@ -78,7 +78,7 @@ def gathered(source: DemandSource, weight: np.ndarray, cell: float, metres: floa
     return Dots((dots + 0.5) * side, of_row, weight, side, min(side, 2 * metres))
 
 
-def _places(source: DemandSource, rows: np.ndarray, cell: float) -> np.ndarray:
+def counted_places(source: DemandSource, rows: np.ndarray, cell: float) -> np.ndarray:
     """How many places each of these rows counts for. A point or a small shape is one, whatever its weight."""
     xy = source.demand.places[rows]
     on_grid = np.broadcast_to(source.on_grid, len(source.demand))[rows]

@@ -11,6 +11,7 @@ from ..present import OutcomeView
 from ..present.document import Document
 from ..present.tables.table import Raster, Table, stacked
 from ..spec import Spec
+from ..spec.tasks import DOCUMENTS, PAPERS
 from . import styles
 from .destinations import Destinations
 from .document.publisher import Publisher
@@ -45,7 +46,7 @@ def publish(spec: Spec, run: Callable[[], Results]) -> dict[str, Any]:
     )
     for key, content in results.ready.items():
         out.add(key, content, results.looks.get(key))
-    if spec.wants("REPORT") or spec.wants("OUTPUT_PDF"):
+    if any(map(spec.wants, DOCUMENTS)):
         for key, data in publisher.files(results.document(), results.view).items():
             out.add(key, data)
     for warning in empty:  # after the document, whose readers they do not concern
@@ -58,13 +59,12 @@ def publish(spec: Spec, run: Callable[[], Results]) -> dict[str, Any]:
 
 def _warn_of_unused(spec: Spec) -> None:
     report = spec.report
-    documents = "REPORT", "OUTPUT_PDF"
-    by_district = *documents, "OUTPUT_DISTRICTS", "OUTPUT_STANDARDS", "OUTPUT_PLANS", "OUTPUT_RECORDS"
+    by_district = *DOCUMENTS, "OUTPUT_DISTRICTS", "OUTPUT_STANDARDS", "OUTPUT_PLANS", "OUTPUT_RECORDS"
     for key, is_set, users in (
         ("DISTRICTS", report.districts and not spec.aims.fair_districts, by_district),
-        ("REPORT_MINUTES", report.minutes, (*documents, "OUTPUT_STANDARDS", "OUTPUT_BANDS")),
+        ("REPORT_MINUTES", report.minutes, (*DOCUMENTS, "OUTPUT_STANDARDS", "OUTPUT_BANDS")),
         ("LAYOUT_TEMPLATE", report.layout_template, ("OUTPUT_PDF",)),
-        ("DISTRICT_PAGES", report.district_pages, ("OUTPUT_PDF",)),
+        ("DISTRICT_PAGES", report.district_pages, PAPERS),
     ):
         if is_set and not any(map(spec.wants, users)):
             text = tr("{key} has no effect, since the outputs that use it are skipped: {outputs}.")

@@ -79,4 +79,6 @@ FIRST_SCREEN = {
     ),
 }
 USUAL_WAY = ("reviewperformance", "calibrateresponse", "sitefacilities")  # each one's dialog leads on to the next
-FIRST_OUTPUTS = ("OUTPUT_CALIBRATION", "OUTPUT_PDF")
+PAPERS = ("OUTPUT_PDF", "OUTPUT_DOCUMENT")  # the forms of the document that have pages
+DOCUMENTS = ("REPORT", *PAPERS)
+FIRST_OUTPUTS = ("OUTPUT_CALIBRATION", *PAPERS)

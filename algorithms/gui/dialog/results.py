@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ....ant_siting.runtime import tr
+from ...spec.tasks import PAPERS
 
 
 def load_layers(context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> bool:
@@ -47,6 +48,6 @@ def _results_group(project: QgsProject) -> QgsLayerTreeGroup:
 
 
 def documents(algorithm: QgsProcessingAlgorithm, results: Mapping[str, Any]) -> dict[str, str]:
-    """The paths of the report and the paper, by label."""
-    outputs = [one for one in algorithm.outputDefinitions() if one.type() == "outputHtml" or one.name() == "OUTPUT_PDF"]
+    """The paths of the report and the papers, by label."""
+    outputs = [one for one in algorithm.outputDefinitions() if one.type() == "outputHtml" or one.name() in PAPERS]
     return {one.description(): results[one.name()] for one in outputs if results.get(one.name())}

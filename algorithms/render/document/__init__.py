@@ -1,1 +1,1 @@
-"""Draw any `present.document.Document`: as HTML, as PDF, or into a layout template."""
+"""Draw any `present.document.Document`: as HTML, as PDF, as .odt, or into a layout template."""

@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QFont, QPainter
+from qgis.PyQt.QtSvg import QSvgRenderer
 
 from ....ant_siting.runtime import number
 from ...present.document import Axis, Bar, Chart, Series
@@ -105,6 +108,12 @@ def bar_svg(bar: Bar) -> Html:
     filled = tag("rect", y=3, width=width * min(max(bar.share, 0), 1), height=8, fill=BLUE)
     tick = None if bar.before is None else tag("rect", x=(width - 1) * min(bar.before, 1), y=1, width=1.2, height=11)
     return _svg([track, filled, tick], width, height, None)
+
+
+def paint_svg(svg: Html, width: int, height: int, painter: QPainter) -> None:
+    """From the painter's origin."""
+    painter.setFont(QFont())  # or the text would take the weight of what was painted last
+    QSvgRenderer(svg.encode(errors="replace")).render(painter, QRectF(0, 0, width, height))
 
 
 def _svg(parts: Nested, width: int, height: int, description: str | None) -> Html:

@@ -24,10 +24,11 @@ from qgis.PyQt.QtGui import QFont, QFontMetricsF
 from ....ant_siting.runtime import Job
 from ...host.compat import keep_text_as_text, label_font, set_label_size
 from ...present.document import Document, Map, Section
+from .looks import PIXELS_PER_MM
 from .maps import MapPainter
 from .markup import legend_layers
 from .pages import Pages
-from .pdf import PIXELS_PER_MM, PRINT_DPI, PdfFile, page_label
+from .pdf import PRINT_DPI, PdfFile, page_label
 from .template import LABELS, MAPS, TABLES, Slots, Template, TemplatePage, opened, pages_of, slots_by_page
 
 _FOOTER_MM = 25  # items this near the foot of a page stay where they are
@@ -35,11 +36,13 @@ _SHRINKING = ("findings", "plan_findings", "plans_note", "districts_note")  # th
 _SMALLEST_POINTS = 5.5
 _MEASURED_PIXELS = 200  # type is measured this large, since small sizes are rounded
 _TABLE_STYLE = """
-.data {{ margin: 0px; font-size: {pixels:.0f}px; background-color: {background}; }}
+.data {{ margin: 0px; }}
+.data, th {{ background-color: {background}; }}
+.data, .body, .item {{ font-size: {pixels:.0f}px; }}
 .text, .number {{ border-bottom: 0px; {rules} padding: {padding:.0f}px; }}
 .text, .number, .line {{ line-height: {line:.0f}px; }}
-td, th, p, li, h2 {{ color: {colour}; }}
-h2 {{ font-size: {line:.0f}px; }}
+td, th, .body, .item, .part, .section {{ color: {colour}; }}
+.part, .section {{ font-size: {line:.0f}px; }}
 """
 
 

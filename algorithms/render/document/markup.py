@@ -1,36 +1,57 @@
-"""Blocks as the HTML that browsers and Qt's rich text both understand."""
+"""How blocks are arranged in every form, and their HTML as both browsers and Qt's rich text understand it."""
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 
-from ....ant_siting.runtime import Job
+from ....ant_siting.runtime import Job, percent
 from ...present import document
-from ...present.document import Bar, Block, Bullets, Chart, Document, Map, Maps, Paragraph, Series, Symbol, TextTable
+from ...present.document import (
+    Bar,
+    Block,
+    Bullets,
+    Chart,
+    Document,
+    Map,
+    Maps,
+    Paragraph,
+    Section,
+    Series,
+    Symbol,
+    TextTable,
+)
 from .charts import BAR_SIZE, bar_svg, chart_svg
+from .looks import heading_levels
 from .maps import SCALE_BAR, SWATCH, MapPainter, swatch_address
 from .tags import Html, Nested, join, tag
 
 STYLES = Path(__file__).resolve().parents[3] / "resources" / "report"
-_GAP = 12  # pixels between columns
+WIDE_TABLE = 7  # columns; from there on the type is smaller
+GAP = 12  # pixels between columns
 _LETTER = 6  # pixels, roughly, in a legend
-_WIDE_TABLE = 7  # columns; from there on the type is smaller
-_ELEMENTS = {document.Heading: "h3", document.Command: "pre"}
-_CLASSES = {document.Lead: "lead", document.Note: "note"}
+_UPRIGHT = 0.6  # a map's height over its width; from there on its legend has room beside it
+_ELEMENTS = {"title": "h1", "command": "pre"}
+_ROLES = {document.Heading: "heading", document.Lead: "lead", document.Note: "note", document.Command: "command"}
+_VERDICTS = {document.Good: "good", document.Bad: "bad"}
 
 
 class Markup(ABC):
-    """A subclass says how its format holds what is more than text. Widths are in pixels."""
+    """A subclass says how its format holds what is more than text. Widths are in pixels, and roles those of `LOOKS`."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, has_parts: bool = False) -> None:
         self.job = job
+        self.levels = heading_levels(has_parts)
         self.maps = MapPainter()
+        self.tallest_map = math.inf  # charts keep lower still
+        self.smaller = 0  # the steps by which all type is smaller, in the forms that have pages
+        self._swatch = cache(swatch_address)
 
     @abstractmethod
-    def drawing(self, svg: Html, width: int, height: int) -> Html:
+    def drawing(self, svg: Html, width: int, height: int, description: str) -> Html:
         """A chart or a bar."""
 
     @abstractmethod
@@ -38,74 +59,162 @@ class Markup(ABC):
         """A map's picture."""
 
     @abstractmethod
-    def box(self, role: str, cells: Sequence[Nested], columns: int = 1) -> Html:
-        """Cells in rows of so many columns. `role` is their class in the style sheet."""
+    def box(self, role: str, cells: Sequence[Nested], widths: Sequence[int]) -> Html:
+        """Cells in rows of as many as there are widths."""
+
+    def paragraph(self, role: str, *contents: Nested) -> Html:
+        """Headings too."""
+        element = f"h{self.levels[role] + 1}" if role in self.levels else _ELEMENTS.get(role, "p")
+        return tag(element, contents, class_=role)
+
+    def bullets(self, items: Sequence[str]) -> Html:
+        """A list."""
+        return tag("ul", (tag("li", item, class_="item") for item in items))
+
+    def coloured(self, text: str, verdict: str) -> Html:
+        """Words that are "good" or "bad"."""
+        return tag("span", text, class_=verdict)
+
+    def swatch(self, address: str, description: str) -> Html:
+        """A legend's symbol within a line, from its data: address."""
+        return tag("img", src=address, width=SWATCH, height=SWATCH, alt="")
+
+    def table(self, table: TextTable, rows: range, width: int) -> Html:
+        """These rows of a table, under its headings."""
+        columns = filled_columns(table)
+        kinds = ["text" if at < table.text_columns else "number" for at in range(len(columns))]
+        head = (tag("th", heading, class_=kind) for (heading, _), kind in zip(columns, kinds))
+        body = []
+        for at in self.job.each(rows):
+            cells = [self.cell(column[at]) for _, column in columns]
+            if at in table.dividers:
+                body.append(tag("tr", tag("td", cells[0], class_="text divider", colspan=len(cells))))
+                continue
+            if table.options:
+                cells[0] = self.link(cells[0], table.options[at])
+            written = (tag("td", cell, class_=kind) for cell, kind in zip(cells, kinds))
+            body.append(tag("tr", written, class_="marked" if at in table.marked else None))
+        kind = "data wide" if len(columns) >= WIDE_TABLE else "data"
+        return tag("table", tag("thead", tag("tr", head)), tag("tbody", body), class_=kind, width="100%")
+
+    def link(self, content: Html, option: str | None) -> Html:
+        """To an option's sections, where the form can lead there."""
+        return content
+
+    def cell(self, content: str | Bar) -> Html:
+        """What a table's cell or a key figure holds."""
+        if isinstance(content, Bar):
+            return self.drawing(bar_svg(content), *BAR_SIZE, percent(content.share))
+        verdict = _VERDICTS.get(type(content))
+        return self.coloured(content, verdict) if verdict else join(content)
 
     def title(self, shown: Document) -> Html:
         """What heads a document."""
-        service = tag("p", shown.service, class_="service") if shown.service else None
-        subtitle = tag("p", shown.subtitle, class_="subtitle") if shown.subtitle else None
-        return join(service, tag("h1", shown.title), subtitle)
+        lines = {"service": shown.service, "title": shown.title, "subtitle": shown.subtitle}
+        return join(self.paragraph(role, text) for role, text in lines.items() if text)
+
+    def heading(self, section: Section) -> Html:
+        """Empty if it has none."""
+        return self.paragraph(heading_role(section), section.heading) if section.heading else Html()
+
+    def blocks(self, blocks: Sequence[Block], width: int) -> Html:
+        """One beneath the other."""
+        return join(self.block(one, width) for one in blocks)
 
     def block(self, block: Block, width: int) -> Html:
         """Any block, in a column that is this wide."""
         self.job.check()
         if isinstance(block, Paragraph):
-            return tag(_ELEMENTS.get(type(block), "p"), block.text, class_=_CLASSES.get(type(block)))
+            return self.paragraph(_ROLES.get(type(block), "body"), block.text)
         if isinstance(block, Bullets):
-            return tag("ul", (tag("li", item) for item in block.items))
+            return self.bullets(block.items)
         if isinstance(block, document.KeyFigures):
-            cells = [[tag("p", text, class_=kind) for text, kind in zip(one, one._fields)] for one in block.figures]
-            return self.box("figures", cells, len(cells))
+            return self._key_figures(block.figures, width)
         if isinstance(block, TextTable):
-            return self.table(block, range(len(block.columns[0][1])))
+            return self.table(block, range(len(block.columns[0][1])), width)
         if isinstance(block, Chart):
             return self._chart(block, width)
         if isinstance(block, Maps):
             return self._maps(block, width)
         if block.role == "pair":
-            return self.box("pair", [self.block(one, width // 2 - _GAP) for one in block.blocks], 2)
-        return self.box(block.role, [[self.block(one, width) for one in block.blocks]])
+            return self.box("pair", [self.block(one, width // 2 - GAP) for one in block.blocks], [width // 2] * 2)
+        return self.box(block.role, [self.blocks(block.blocks, width - 2 * GAP)], [width])
 
-    def table(self, table: TextTable, rows: range) -> Html:
-        """These rows of a table, under its headings. A column of figures that has none is left out."""
+    def _note(self, text: str) -> Html | None:
+        return self.paragraph("note", text) if text else None
 
-        def row(element: str, cells: Sequence[str | Bar], marked: bool = False) -> Html:
-            shown = [self.drawing(bar_svg(one), *BAR_SIZE) if isinstance(one, Bar) else one for one in cells]
-            kinds = ["text" if at < table.text_columns else "number" for at in range(len(cells))]
-            written = (tag(element, one, class_=kind) for one, kind in zip(shown, kinds))
-            return tag("tr", written, class_="marked" if marked else None)
-
-        columns = [one for at, one in enumerate(table.columns) if at < table.text_columns or any(one[1])]
-        head = tag("thead", row("th", [heading for heading, _ in columns]))
-        body = (row("td", [cells[at] for _, cells in columns], at in table.marked) for at in self.job.each(rows))
-        kind = "data wide" if len(columns) >= _WIDE_TABLE else "data"
-        return tag("table", head, tag("tbody", body), class_=kind, width="100%")
+    def _key_figures(self, figures: Sequence[document.KeyFigure], width: int) -> Html:
+        cells = [
+            [self.paragraph("value", self.cell(value)), self.paragraph("label", label), self._note(note)]
+            for value, label, note in figures
+        ]
+        return self.box("figures", cells, [width // len(cells)] * len(cells))
 
     def _chart(self, chart: Chart, width: int) -> Html:
-        height = 170 + width // 6
+        height = round(min(170 + width // 8, 0.65 * self.tallest_map))
         keys = {one.label: _symbol_of(one) for one in chart.series}
-        caption = tag("p", chart.caption, class_="note") if chart.caption else None
-        return join(self.drawing(chart_svg(chart, width, height), width, height), self._legend(keys, width), caption)
+        description = chart.caption or f"{chart.y.label} / {chart.x.label}"
+        picture = self.drawing(chart_svg(chart, width, height), width, height, description)
+        return join(picture, self._legend(keys, width), self._note(chart.caption))
 
     def _maps(self, block: Maps, width: int) -> Html:
-        columns = len(block.maps) if len(block.maps) < 4 else math.ceil(math.sqrt(len(block.maps)))
-        own = width if columns == 1 else width // columns - _GAP
-        cells = []
-        for one in block.maps:
-            tallest = min(0.92 * own, 0.66 * width)
-            height = round(min(max(own * one.extent.height() / one.extent.width(), 0.3 * own), tallest)) + SCALE_BAR
-            picture = self.map(one, own, height, f"{one.title}. {block.caption}" if one.title else block.caption)
-            cells.append([tag("h3", one.title) if one.title else None, picture])
         keys = {label: layer.symbol for label, layer in legend_layers(block.maps).items()}
-        return join(self.box("maps", cells, columns), self._legend(keys, width), tag("p", block.caption, class_="note"))
+        shape = max(one.extent.height() / one.extent.width() for one in block.maps)
+        columns = len(block.maps) if len(block.maps) < 4 else math.ceil(math.sqrt(len(block.maps)))
+        own = width if columns == 1 else width // columns - GAP
+        tallest = min(0.92 * own, 0.7 * width, self.tallest_map)
+        is_beside = columns == 1 and bool(keys) and (shape > _UPRIGHT or tallest / shape < 0.72 * width)
+        if is_beside:
+            own = round(min(max(tallest / shape, 0.6 * width), 0.72 * width))
+        height = round(min(max(own * shape, 0.3 * own), tallest)) + SCALE_BAR
+        cells: list[Nested] = []
+        for one in block.maps:
+            picture = self.map(one, own, height, f"{one.title}. {block.caption}" if one.title else block.caption)
+            cells.append([self.paragraph("name", one.title) if one.title else None, picture])
+        if is_beside:
+            shown = self.box("beside", [*cells, self._keys(keys)], [own + GAP, width - own - GAP])
+        else:
+            shown = join(self.box("maps", cells, [width // columns] * columns), self._legend(keys, width))
+        return join(shown, self._note(block.caption))
+
+    def _keys(self, keys: Mapping[str, Symbol]) -> list[Html]:
+        return [self.paragraph("key", self.swatch(self._swatch(keys[one]), one), " ", one) for one in keys if one]
 
     def _legend(self, keys: Mapping[str, Symbol], width: int) -> Html | None:
-        labels = list(filter(None, keys))
-        swatches = [tag("img", src=swatch_address(keys[one]), width=SWATCH, height=SWATCH, alt="") for one in labels]
-        entries = [join(swatch, " ", label) for swatch, label in zip(swatches, labels)]
-        columns = max(1, width // (2 * SWATCH + _LETTER * max(map(len, labels), default=0)))
-        return self.box("legend", entries, columns) if entries else None
+        entries = self._keys(keys)
+        columns = max(1, width // (2 * SWATCH + _LETTER * max(map(len, keys), default=0)))
+        return self.box("legend", entries, [width // columns] * columns) if entries else None
+
+
+def heading_role(section: Section) -> str:
+    """In `LOOKS`."""
+    return "part" if section.is_part else "section"
+
+
+def kept_together(blocks: Sequence[Block]) -> list[tuple[list[Block], list[Block]]]:
+    """Groups for one page: the paragraphs that lead to a table, a list or a picture, and then that with its notes."""
+    groups: list[tuple[list[Block], list[Block]]] = []
+    for block in blocks:
+        if (
+            not groups
+            or isinstance(block, document.Heading)
+            or (groups[-1][1] and not isinstance(block, document.Note))
+        ):
+            groups.append(([], []))
+        leading, rest = groups[-1]
+        (leading if isinstance(block, Paragraph) and not rest else rest).append(block)
+    return groups
+
+
+def filled_columns(table: TextTable) -> list[tuple[str, Sequence[str | Bar]]]:
+    """Without the columns of figures that have none."""
+    return [one for at, one in enumerate(table.columns) if at < table.text_columns or any(one[1])]
+
+
+def in_rows(cells: Sequence[Nested], columns: int) -> list[list[Nested]]:
+    """The last row is filled up with Nones."""
+    filled = [*cells, *[None] * (-len(cells) % columns)]
+    return [filled[at : at + columns] for at in range(0, len(cells), columns)]
 
 
 def legend_layers(maps: Sequence[Map]) -> dict[str, document.MapLayer]:

@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cache, partial
+from string import Template
 from typing import Callable, NamedTuple
 
 from qgis.PyQt.QtCore import QPointF, QRectF, QSizeF, QUrl
 from qgis.PyQt.QtGui import QFont, QImage, QPainter, QTextDocument
-from qgis.PyQt.QtSvg import QSvgRenderer
 
 from ....ant_siting.runtime import Job
-from ...present.document import Block, Bullets, Map, Note, Paragraph, Section, TextTable
-from .markup import STYLES, Markup
+from ...present.document import Block, Bullets, Chart, Document, Map, Maps, Section, TextTable
+from . import looks
+from .charts import paint_svg
+from .looks import LOOKS
+from .markup import STYLES, Markup, in_rows, kept_together
 from .tags import Html, Nested, join, tag
 
 Draw = Callable[[QPainter], None]
 _MOST_ROWS = 500
 _LINE = 14  # pixels, in a table
-_LEAST_START = 0.25  # of a page: the room in which a table or a list that does not fit may still begin
+_LEAST_START = 110  # pixels for a table's headings and first rows, without which it begins on the next page
+_WIDEST_GAP = 0.2  # of a page: so much may stay empty at its foot, to keep together what belongs together
+_MAP_HEIGHTS = range(460, 279, -20)  # pixels, as they are tried
+_FIRST_PAGE = {0: range(460, 279, -20), 1: range(340, 219, -20), 2: range(260, 139, -20)}  # the same, by `smaller`
 
 
 class _Slice(NamedTuple):
@@ -36,7 +43,29 @@ def _in_parts(block: Block) -> Iterator[Block]:
         return
     for start in range(0, len(block.columns[0][1]), _MOST_ROWS):
         columns = [(heading, cells[start : start + _MOST_ROWS]) for heading, cells in block.columns]
-        yield TextTable(columns, block.text_columns, [at - start for at in block.marked])
+        marked, dividers = ([at - start for at in rows] for rows in (block.marked, block.dividers))
+        yield TextTable(columns, block.text_columns, marked, dividers=dividers)
+
+
+def _has_pictures(blocks: Sequence[Block]) -> bool:
+    return any(isinstance(one, (Maps, Chart)) for one in blocks)
+
+
+@cache
+def _style_sheet(smaller: int) -> str:
+    rules = [
+        f".{role} {{ font-size: {look.pixels(smaller)}px; font-weight: {'bold' if look.bold else 'normal'};"
+        f" color: {look.colour}; margin: {look.above}px 0px 0px 0px; }}"
+        for role, look in LOOKS.items()
+    ]
+    rules += [
+        f".{role} {{ background-color: {fill}; border-left: {bar}px solid {colour}; padding: {padding}px 10px; }}"
+        for role, (fill, bar, colour, padding) in looks.PANELS.items()
+    ]
+    rules += [f".{verdict} {{ color: {colour}; font-weight: bold; }}" for verdict, colour in looks.VERDICTS.items()]
+    sizes = {"cell": LOOKS["cell"].pixels(smaller), "wide": LOOKS["cell"].pixels(smaller + 1)}
+    rest = Template((STYLES / "paper.css").read_text(encoding="utf-8")).substitute(vars(looks), **sizes)
+    return "\n".join([*rules, rest])
 
 
 class Pages(Markup):
@@ -45,33 +74,42 @@ class Pages(Markup):
     The text only keeps room for the maps and charts. They are painted over it, so they stay sharp and take no memory.
     """
 
-    def __init__(self, job: Job, width: float, height: float, font: QFont | None = None, style: str = "") -> None:
+    def __init__(
+        self,
+        job: Job,
+        width: float,
+        height: float,
+        font: QFont | None = None,
+        style: str = "",
+        *,
+        has_parts: bool = False,
+    ) -> None:
         """`style` adds to the style sheet."""
-        super().__init__(job)
+        super().__init__(job, has_parts)
         self._size = QSizeF(width, height)
-        self._font = QFont("Arial") if font is None else font
+        self._font = QFont(looks.FONT) if font is None else font
         self._font.setPixelSize(12 if font is None else round(font.pointSizeF() * 4 / 3))
         self._font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-        self._style = (STYLES / "paper.css").read_text(encoding="utf-8") + style
+        self._style = style
         self._pictures: dict[str, Draw] = {}  # of the text that is being made
+        self._headings = Html()  # that wait for something to stand over
         self.slices: list[list[_Slice]] = []  # of each page
         self.heights: list[float] = []  # how much of each page is used
         self.new_page()
 
-    def drawing(self, svg: Html, width: int, height: int) -> Html:
-        data = svg.encode(errors="replace")
-        return self._room(
-            lambda painter: QSvgRenderer(data).render(painter, QRectF(0, 0, width, height)), width, height
-        )
+    def drawing(self, svg: Html, width: int, height: int, description: str) -> Html:
+        return self._room(partial(paint_svg, svg, width, height), width, height)
 
     def map(self, shown: Map, width: int, height: int, description: str) -> Html:
         return self._room(partial(self.maps.paint, shown, width, height), width, height)
 
-    def box(self, role: str, cells: Sequence[Nested], columns: int = 1) -> Html:
-        written = [tag("td", cell, class_=role, width=f"{100 // columns}%") for cell in cells]
-        written += [tag("td", width=f"{100 // columns}%")] * (-len(cells) % columns)
-        rows = (tag("tr", written[at : at + columns]) for at in range(0, len(cells), columns))
-        return tag("table", rows, class_="box", width="100%")
+    def box(self, role: str, cells: Sequence[Nested], widths: Sequence[int]) -> Html:
+        shares = [f"{100 * one / sum(widths):.2f}%" for one in widths]
+        rows = (
+            tag("tr", (tag("td", cell, class_=role, width=share) for cell, share in zip(row, shares)))
+            for row in in_rows(cells, len(widths))
+        )
+        return tag("table", rows, class_="tight" if role == "legend" else "box", width="100%")
 
     def _room(self, draw: Draw, width: int, height: int) -> Html:
         name = f"picture{len(self._pictures)}"
@@ -86,25 +124,78 @@ class Pages(Markup):
             self.slices.append([])
             self.heights.append(0.0)
 
+    def fit_first_page(self, document: Document) -> Html | None:
+        """The title and the summary, with maps and type as large as one page allows. None if it cannot hold them.
+
+        Afterwards `smaller` and `tallest_map` say how they are set.
+        """
+        summary = document.sections[0]
+        for self.smaller, heights in _FIRST_PAGE.items():
+            if content := self._fitted(join(self.title(document), self.heading(summary)), summary.blocks, heights):
+                return content
+        self.smaller = 0
+        self.tallest_map = math.inf
+        return None
+
+    def is_short(self, content: Html) -> bool:
+        """Whether it would leave most of a page empty."""
+        return self._text(content, 0).size().height() < self._size.height() / 2
+
     def add_section(self, section: Section) -> None:
-        """A table or a picture stays with the text that leads to it, and with the notes beneath it."""
-        groups: list[list[Block]] = []
-        for block in (part for whole in section.blocks for part in _in_parts(whole)):
-            is_open = groups and (isinstance(block, Note) or all(isinstance(one, Paragraph) for one in groups[-1]))
-            if not is_open:
-                groups.append([])
-            groups[-1].append(block)
-        for at, group in enumerate(groups):
-            heading = tag("h2", section.heading) if section.heading and not at else None
-            content = join(heading, (self.block(one, int(self._size.width())) for one in group))
-            self.add(content, may_break=any(isinstance(one, (TextTable, Bullets)) for one in group))
+        """No heading is left at the foot of a page."""
+        if section.is_part and self.heights[-1] > (1 - _WIDEST_GAP) * self._size.height():
+            self.new_page()
+        if section.is_shown:
+            self._headings = join(self._headings, self.heading(section))
+        blocks = [part for whole in section.blocks for part in _in_parts(whole)]
+        groups = kept_together(blocks)
+        if len(groups) > 1 and _has_pictures(blocks) and (whole := self._fitted(self._headings, blocks, _MAP_HEIGHTS)):
+            self.add(whole)
+        else:
+            for at, group in enumerate(groups):
+                self._add_group(Html() if at else self._headings, *group)
+        if blocks:
+            self._headings = Html()
+        self.tallest_map = math.inf
+
+    def _add_group(self, heading: Html, leading: Sequence[Block], rest: Sequence[Block]) -> None:
+        """Pictures shrink to the room that is left. What does not fit is broken only where much would stay empty."""
+        width = int(self._size.width())
+        group = [*leading, *rest]
+        content = self._fitted(heading, group, _MAP_HEIGHTS)
+        self.tallest_map = math.inf
+        if content:
+            self.add(content)
+            return
+        room = self._size.height() - self.heights[-1]
+        has_gap = room > _WIDEST_GAP * self._size.height()
+        if not rest or isinstance(rest[0], (TextTable, Bullets)):
+            start = self._text(join(heading, self.blocks(leading if rest else leading[:1], width)), 0).size().height()
+            self.add(join(heading, self.blocks(group, width)), may_break=has_gap and room > start + _LEAST_START)
+        elif has_gap and len(leading) > 1 and self.heights[-1]:
+            self._add_group(heading, leading, [])
+            self._add_group(Html(), [], rest)
+        else:
+            self.add(join(heading, self.blocks(group, width)))
+
+    def _fitted(self, heading: Html, blocks: Sequence[Block], heights: range) -> Html | None:
+        """With the first of these heights for its maps at which it fits the room that is left."""
+
+        def fitting(height: int) -> Html | None:
+            self.tallest_map = height
+            content = join(heading, self.blocks(blocks, int(self._size.width())))
+            return content if self._text(content, self.heights[-1]).size().height() <= self._size.height() else None
+
+        least = fitting(heights[-1])
+        if not (least and _has_pictures(blocks)):
+            return least
+        return next(filter(None, map(fitting, heights)))
 
     def add(self, content: Html, *, may_break: bool = False) -> None:
         """Beneath what is there, or else on a new page. What is longer than a page is always broken."""
         page = self._size.height()
-        top = self.heights[-1]
-        text = self._text(content, top)
-        if text.size().height() > page and not (may_break and page - top > _LEAST_START * page):
+        text = self._text(content, self.heights[-1])
+        if text.size().height() > page and not may_break:
             self.new_page()
             text = self._text(content, 0)
         text.setPageSize(self._size)
@@ -123,7 +214,7 @@ class Pages(Markup):
         """Content that starts `top` below the head of its first page."""
         text = QTextDocument()
         text.setDefaultFont(self._font)
-        text.setDefaultStyleSheet(self._style)
+        text.setDefaultStyleSheet(_style_sheet(self.smaller) + self._style)
         text.setUseDesignMetrics(True)
         text.setDocumentMargin(0)
         blank = QImage(1, 1, QImage.Format.Format_ARGB32)

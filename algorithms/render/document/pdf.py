@@ -1,24 +1,23 @@
-"""A document as a PDF of A4 pages. Any thread will do."""
+"""A document as a PDF on the reader's paper. Any thread will do."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from qgis.PyQt.QtCore import QBuffer, QDate, QIODevice, QLocale, QMarginsF, QSizeF
 from qgis.PyQt.QtGui import QPageSize, QPainter, QPdfWriter
 
 from ....ant_siting.runtime import Job, tr
-from ...present.document import Document
+from ...present.document import Document, Section
+from ...present.habits import paper_size
+from .looks import FOOT, MARGIN, text_area
 from .maps import DPI
 from .pages import Pages
 from .tags import tag
 
 PRINT_DPI = 300
-PIXELS_PER_MM = DPI / 25.4
-_A4 = QSizeF(210, 297)
-_MARGIN = 68  # pixels: 18 mm
-_FOOT = 60  # pixels, of which a half lies in the margin
+_NEARLY_EMPTY = 0.2  # of a page
 _LONGEST_CREDITS = 330  # characters that fit the foot; the section on the sources has them all
 
 
@@ -66,33 +65,56 @@ def page_label(at: int, count: int) -> str:
     return tr("Page {number} of {count}").format(number=at + 1, count=count)
 
 
+def short_credits(document: Document) -> str:
+    """As much of them as fits the foot of a page."""
+    return document.credits[:_LONGEST_CREDITS] + "…" * (len(document.credits) > _LONGEST_CREDITS)
+
+
 def as_pdf(document: Document, job: Job) -> bytes:
-    """The summary has the first page to itself."""
-    width = _A4.width() * PIXELS_PER_MM - 2 * _MARGIN
-    height = _A4.height() * PIXELS_PER_MM - 2 * _MARGIN - _FOOT / 2
-    pages = Pages(job, width, height)
-    pages.add(pages.title(document))
-    summary, *rest = document.sections
-    pages.add_section(summary)
-    if pages.heights[0] > height / 2 and len(pages.heights) == 1:
-        pages.new_page()
-    for section in rest:
+    """The summary has the first page to itself, unless it is short."""
+    width, height = text_area()
+    pages = Pages(job, width, height, has_parts=document.has_parts)
+    if first := pages.fit_first_page(document):
+        pages.add(first)
+        if not pages.is_short(first):
+            pages.new_page()
+    else:
+        pages.add(pages.title(document))
+        pages.add_section(document.sections[0])
+    pages.smaller = 0
+    for section in document.body:
         pages.add_section(section)
+    _add_notes(pages, document.closing_notes, height)
     for section in document.district_pages:
         pages.new_page()
         pages.add_section(section)
-    credits = document.credits[:_LONGEST_CREDITS] + "…" * (len(document.credits) > _LONGEST_CREDITS)
-    count = len(pages.heights)
+    count = sum(map(bool, pages.slices))
     file = PdfFile(document.title)
     with file.painting():
         for at in job.each(range(count)):
-            painter = file.new_page(_A4)
+            painter = file.new_page(QSizeF(*paper_size()))
             painter.scale(PRINT_DPI / DPI, PRINT_DPI / DPI)
-            painter.translate(_MARGIN, _MARGIN)
+            painter.translate(MARGIN, MARGIN)
             pages.paint(at, painter)
-            foot = Pages(job, width, _FOOT)
+            foot = Pages(job, width, FOOT)
             label = tag("td", f"{today()} · {page_label(at, count)}", class_="foot", align="right", width="30%")
-            foot.add(tag("table", tag("tr", tag("td", credits, class_="foot"), label), width="100%"))
+            foot.add(tag("table", tag("tr", tag("td", short_credits(document), class_="foot"), label), width="100%"))
             painter.translate(0, height + 12)
             foot.paint(0, painter)
     return file.data
+
+
+def _add_notes(pages: Pages, notes: Sequence[Section], height: float) -> None:
+    """In smaller type, and in smaller still if that saves a page with little on it."""
+    before = pages.slices, pages.heights
+    tried = []
+    for pages.smaller in (1, 2):
+        pages.slices = [list(page) for page in before[0]]
+        pages.heights = list(before[1])
+        for section in notes:
+            pages.add_section(section)
+        tried.append((pages.slices, pages.heights))
+        if pages.heights[-1] > _NEARLY_EMPTY * height:
+            break
+    pages.slices, pages.heights = min(tried, key=lambda one: len(one[1]))
+    pages.smaller = 0

@@ -1,4 +1,4 @@
-"""From a document to the files of REPORT and OUTPUT_PDF."""
+"""From a document to the files of REPORT, OUTPUT_PDF and OUTPUT_DOCUMENT."""
 
 from __future__ import annotations
 
@@ -9,14 +9,17 @@ from pathlib import Path
 from qgis.core import QgsLayoutItemMap
 
 from ....ant_siting.runtime import SitingError, some_of, tr
+from ...files.targets import target_of
 from ...host.main_thread import on_main_thread
 from ...present import OutcomeView
 from ...present.document import Document
 from ...present.sections.districts import district_pages
 from ...present.sections.shared import repeating_section, sources_section
 from ...spec import Spec
+from ...spec.tasks import PAPERS
 from .html import as_html
 from .layout import LayoutPrinter
+from .odt import as_odt
 from .pdf import as_pdf
 from .template import MAPS, Template, opened, pages_of
 
@@ -24,11 +27,18 @@ _MOST_BYTES = 50_000_000  # a template may hold its pictures
 
 
 class Publisher:
-    """Make it before the long work: it refuses a template that could not be filled."""
+    """Make it before the long work: it refuses a template that could not be filled, and a misleading name."""
 
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
         self._template = None
+        target = target_of(spec.outputs["OUTPUT_DOCUMENT"]) if spec.wants("OUTPUT_DOCUMENT") else None
+        if target and target.suffix != ".odt":
+            text = tr(
+                "OUTPUT_DOCUMENT is written as .odt, so it cannot be named {name}. End its name in .odt. Word and "
+                "LibreOffice open that, and can save it in other formats."
+            )
+            raise SitingError(text.format(name=target.path.name))
         given = spec.report.layout_template
         if spec.wants("OUTPUT_PDF") and (data := given.read(_MOST_BYTES)) is not None:
             self._template = Template(Path(given.path).absolute(), data)
@@ -72,9 +82,11 @@ class Publisher:
         if spec.wants("REPORT"):
             sections = [*document.sections, repeating_section(spec.provenance.record())]
             files["REPORT"] = as_html(replace(document, sections=sections), spec.job).encode(errors="replace")
+        if spec.report.district_pages and view is not None and any(map(spec.wants, PAPERS)):
+            document = replace(document, district_pages=district_pages(view))
+        if spec.wants("OUTPUT_DOCUMENT"):
+            files["OUTPUT_DOCUMENT"] = as_odt(document, spec.job)
         if spec.wants("OUTPUT_PDF"):
-            if spec.report.district_pages and view is not None:
-                document = replace(document, district_pages=district_pages(view))
             files["OUTPUT_PDF"] = self._printed(document)
         return files
 

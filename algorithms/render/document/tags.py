@@ -1,8 +1,9 @@
-"""Build HTML and SVG in which plain strings stay text: only `Html` passes unescaped."""
+"""Build HTML, SVG and OpenDocument XML in which plain strings stay text: only `Html` passes unescaped."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 from html import escape
 from typing import Union
 
@@ -28,10 +29,15 @@ def join(*contents: Nested) -> Html:
 
 
 def tag(element: str, *contents: Nested, **attributes: str | float | None) -> Html:
-    """Write `class_` for class and `stroke_width` for stroke-width. An attribute that is None is left out."""
+    """Write `class_` for class and `fo__font_size` for fo:font-size. An attribute that is None is left out."""
     written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{escape(value) if isinstance(value, str) else f"{value:.6g}"}"'
+        f' {_name(key)}="{escape(value) if isinstance(value, str) else f"{value:.6g}"}"'
         for key, value in attributes.items()
         if value is not None
     )
     return Html(f"<{element}{written}>" + ("" if element in _VOID else f"{join(*contents)}</{element}>"))
+
+
+@cache
+def _name(key: str) -> str:
+    return key.rstrip("_").replace("__", ":").replace("_", "-")

@@ -170,6 +170,13 @@ DESTINATIONS = (
     file_output(
         "OUTPUT_PDF", "Paper (PDF)", "The report as a paper for the council.", "PDF files (*.pdf)", tasks=EVERY
     ),
+    file_output(
+        "OUTPUT_DOCUMENT",
+        "Paper to edit (ODT)",
+        "The same paper for Word or LibreOffice.",
+        "OpenDocument text (*.odt)",
+        tasks=EVERY,
+    ),
     sink("OUTPUT_STATIONS", "All stations", _STATIONS, POINTS, create=True, tasks=ONE_PLAN & ~Task.SITE_BY_TABLE),
     sink("OUTPUT_STATIONS", "All stations", _STATIONS, tasks=Task.SITE_BY_TABLE),
     sink(

@@ -17,6 +17,7 @@ from ant_siting_plugin.algorithms.render.document.pdf import PdfFile, as_pdf
 from ant_siting_plugin.ant_siting.runtime import Job
 from helpers import ROOT
 from helpers.layers import boxes, points
+from helpers.office import Odt
 from helpers.pages import Page
 from helpers.pdf import texts_in
 from helpers.running import run
@@ -68,7 +69,7 @@ def test_every_tool_with_a_report_is_tried_here(provider):
 @pytest.mark.parametrize("tool", _TOOLS)
 def test_a_tool_prints_all_that_its_report_says(tool, tmp_path):
     report, paper = tmp_path / "report.html", tmp_path / "paper.pdf"
-    run(tool, **parameters(tool, tmp_path), REPORT=report, OUTPUT_PDF=paper)
+    run(tool, **parameters(tool, tmp_path), REPORT=report, OUTPUT_PDF=paper, OUTPUT_DOCUMENT=tmp_path / "paper.odt")
     html, _, record = report.read_text(encoding="utf-8").partition("To repeat this run")
     pages = [re.sub(r"Sources: [^:]*Made with Ant Siting.*$", "", one) for one in texts_in(paper.read_bytes())]
     said = [squeezed(unescape(one)) for one in re.findall(r"<(?:p|li|h\d|td)\b[^>]*>([^<]+)", html)]
@@ -77,6 +78,9 @@ def test_a_tool_prints_all_that_its_report_says(tool, tmp_path):
     assert squeezed(str(tmp_path)) not in squeezed("".join(pages)), "a paper is published, so it names no folder"
     ends = [end for one in said for end in (one[:80], one[-80:])]  # a page may end in between
     assert [one for one in ends if one not in squeezed("".join(pages))] == []
+    odt = Odt(tmp_path / "paper.odt")
+    assert [one for one in said if one not in squeezed(odt.text)] == []
+    assert not any(tmp_path.name.encode() in part for part in odt.files.values())
     assert squeezed(Page(re.search(r'<p class="lead">.*?</p>', html)[0]).text) in squeezed(pages[0])
 
 

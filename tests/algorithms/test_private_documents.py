@@ -9,9 +9,10 @@ from qgis.core import QgsGeometry, QgsPointXY
 from ant_siting_plugin.algorithms.present import gathering, maps
 from helpers import ROOT
 from helpers.layers import boxes, layer, points, raster
+from helpers.office import Odt
 from helpers.pages import Page
 from helpers.pdf import drawings_in, texts_in
-from helpers.recovering import maps_in, patches_in, places_in_paper, places_in_report
+from helpers.recovering import maps_in, patches_in, places_in_odt, places_in_paper, places_in_report, tips_in
 from helpers.running import run
 
 STATIONS = np.array([(1210.0, 1090), (4830, 1560), (2590, 3880)])
@@ -105,6 +106,30 @@ def test_no_call_can_be_measured_from_the_stations(case, tmp_path):
     assert "aggregated" in report
 
 
+@pytest.mark.parametrize("case", ["a hull as the area", "buffers as districts", "calls as candidates"])
+def test_nor_from_the_editable_paper_or_the_reports_tips(case, tmp_path):
+    report, _ = documents(tmp_path, **_CASES[case](tmp_path), OUTPUT_DOCUMENT=tmp_path / "paper.odt")
+    odt = Odt(tmp_path / "paper.odt")
+    assert located(places_in_odt(odt, STATIONS)) == 0
+    assert "F77" not in odt.text
+    assert tips_in(report) == []
+
+
+def test_the_tips_do_not_change_when_a_lone_call_moves(tmp_path):
+    """Its times from the sites of three plans would place it."""
+    town = CALLS[(CALLS[:, 0] < 4000) & (CALLS[:, 0] > 300)]
+    districts = boxes([(300, 0, 4000, 5000), (4000, 0, 6000, 5000), (0, 0, 120, 120)], label=["Town", "Moor", "Quill"])
+    given = {"DISTRICTS": districts, "DISTRICT_FIELD": "label", "PLAN_FIELD": "plan"}
+    given["PROPOSED"] = points([(5125, 4125), (4375, 3125), (5625, 2875)], plan=list("ABC"))
+    found = [
+        tips_in(documents(tmp_path, xy=np.vstack([town, *lone]), **given)[0])
+        for lone in ([(5020, 3520), (60, 60)], [(5520, 3920)])
+    ]
+    assert found[0] == found[1]
+    assert len(found[0]) >= 3
+    assert {name: len(rows) for one in found[0] for name, (_, rows) in one.items()} == {"Moor": 1, "Town": 4}
+
+
 def test_a_review_shows_no_late_call(tmp_path):
     x, y = CALLS[0]
     farm = boxes([(x - 9, y - 9, x + 9, y + 9), (2000, 1500, 3000, 2500)], label=["Quill Farm", "Centre"])
@@ -119,7 +144,9 @@ def test_a_review_shows_no_late_call(tmp_path):
 
 
 def test_the_same_measuring_finds_what_a_map_does_show(tmp_path):
-    report, paper = documents(tmp_path, DEMAND=numbered(CALLS[10:]), PROPOSED=points(CALLS[:4]))
+    given = {"DEMAND": numbered(CALLS[10:]), "PROPOSED": points(CALLS[:4]), "OUTPUT_DOCUMENT": tmp_path / "paper.odt"}
+    report, paper = documents(tmp_path, **given)
+    assert located(places_in_odt(Odt(tmp_path / "paper.odt"), STATIONS)) == 4
     assert located(places_in_report(report, STATIONS)) == located(places_in_paper(paper, STATIONS)) == 4
 
 

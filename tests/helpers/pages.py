@@ -16,7 +16,7 @@ class Page(HTMLParser):
             self.rows.append([])
 
     def handle_data(self, text):
-        if self.elements and self.elements[-1][0] != "style":
+        if self.elements and self.elements[-1][0] not in ("style", "script"):
             self._texts.append(text)
             if self.elements[-1][0] == "td":
                 self.rows[-1].append(text)

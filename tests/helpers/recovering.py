@@ -2,6 +2,7 @@
 
 import base64
 import itertools
+import json
 import re
 
 import numpy as np
@@ -44,10 +45,34 @@ def patches_in(png):
         yield patch.GetField(0), shape.Centroid().GetPoint_2D(), shape.GetArea()
 
 
+def tips_in(html):
+    """For each map that has any: by a district's name, its outline as a path and its rows of figures."""
+    found = re.search(r'id="tips">(.*?)</script>', html)
+    data = json.loads(found[1]) if found else {"maps": []}
+    return [
+        {
+            data["outlines"][outline][0]: (
+                data["outlines"][outline][1],
+                [data["rows"][at] for at in data["figures"][own]],
+            )
+            for outline, own in one["areas"]
+        }
+        for one in data["maps"]
+    ]
+
+
 def places_in_report(html, stations):
+    return _places_in_pictures(maps_in(html), stations)
+
+
+def places_in_odt(odt, stations):
+    return _places_in_pictures([png for png, points, _ in odt.pictures() if points > 100], stations)
+
+
+def _places_in_pictures(pngs, stations):
     """The middles of the patches, on every map where the black squares can be told for the stations."""
     found = []
-    for png in maps_in(html):
+    for png in pngs:
         patches = list(patches_in(png))
         squares = [middle for colour, middle, size in patches if colour == _INK_RGB and size > 20]
         found += _on_the_ground([middle for _, middle, _ in patches], squares, stations)

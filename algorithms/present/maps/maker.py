@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cache, cached_property, partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -32,6 +33,7 @@ from .backdrop import Backdrop, Setting
 from .close_ups import close_ups
 from .layers import box_around, corners_of, one_line, side_of, with_margin
 from .marks import changed_sites, marks
+from .pointing import DistrictTips
 
 _MOST_TIMES = 7  # more could not be told apart, or fit a legend
 _DOTS_ACROSS = 70
@@ -62,6 +64,7 @@ class MapMaker:
         self._study = study = published_study(view.study)
         self._published = cache(published)
         self._changed = cache(self._change_drawing)
+        self._tips = DistrictTips(view)
         self._rasters: dict[tuple[object, ...], np.ndarray] = {}
         self._setting = Setting(
             view.leader.frame.crs,
@@ -95,7 +98,8 @@ class MapMaker:
             return None
         drawing = self._today
         stations = marks(self._published(self._modelled[0]), self._whole.extent, today=True)
-        return Maps([self._whole.map(drawing.fills, stations, drawing.title, "map_before")], drawing.caption)
+        shown = self._whole.map(drawing.fills, stations, drawing.title, "map_before")
+        return Maps([replace(shown, tips=partial(self._tips.of, self._modelled[0], today=True))], drawing.caption)
 
     def in_time(self, name: str, objective: DemandObjective | None = None, slot: str = "") -> Maps:
         """What a plan brings within an objective's target, and what it leaves out. Of a simulation, the workloads."""
@@ -155,6 +159,7 @@ class MapMaker:
     ) -> Maps:
         above = [*drawing.above, *marks(self._published(plan), extent or self._whole.extent)]
         shown: Map = self._whole.map(drawing.fills, above, drawing.title, slot, extent=extent, first=changed)
+        shown = replace(shown, tips=partial(self._tips.of, plan))
         return Maps([shown], drawing.caption, "map_note" if slot == "map_after" else slot and f"{slot}_note")
 
     def _around(self, plan: PlanView, changed: QgsGeometry) -> QgsRectangle:

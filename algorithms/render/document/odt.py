@@ -57,7 +57,8 @@ class _OfficeMarkup(Markup):
         self._numbers = itertools.count(1)
 
     def paragraph(self, role: str, *contents: Nested) -> Html:
-        return self._varied(role, contents, fo__keep_with_next="always" if self._leads_on else None)
+        keeps = self._leads_on and role not in self.levels  # a heading's style does so already
+        return self._varied(role, contents, fo__keep_with_next="always" if keeps else None)
 
     def _varied(self, role: str, content: Nested, smaller: int = 0, bold: bool = False, **layout: str | None) -> Html:
         """A paragraph in its role's named style, but for these properties."""

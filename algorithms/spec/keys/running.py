@@ -266,7 +266,9 @@ class ReportSpec:
     HEADING = "Report and maps"
     TASKS = EVERY
 
-    title: Text = text("TITLE", "Title", "Heads the report and the PDF, and names the group that the results load in.")
+    title: Text = text(
+        "TITLE", "Title", "Heads the report and the paper, and names the group that the results load in."
+    )
     service_name: Text = text("SERVICE_NAME", "Name of the fire service", "Stands above the title.")
     districts: Input[Layer] = source(
         "DISTRICTS",
@@ -286,7 +288,7 @@ class ReportSpec:
     district_pages: bool = flag(
         "DISTRICT_PAGES",
         "Print a page for each district",
-        "In the PDF, with its own maps and figures.",
+        "In the paper, with its own maps and figures.",
         tasks=ONE_PLAN | SIMULATING,
     )
     layout_template: File = file(

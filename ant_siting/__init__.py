@@ -1,6 +1,6 @@
 """The core of Ant Siting: arrays in, sites out. It needs numpy and numba, and never QGIS."""
 
-from .model import Demand, Fleet, Plan, Settings, Standard, Stations, Vehicle
+from .model import Cost, Costs, Demand, Fleet, Plan, Settings, Standard, Stations, Vehicle
 from .model.capacity import Capacity
 from .objectives import Membership, Preference
 from .objectives.capacity.objective import Capacitated

@@ -21,6 +21,7 @@ Sample = Mapping[str, Sequence[Any]]  # each field's first values
 # Keys that name a field of another layer than their own, or of several.
 _ALSO_NAMED_BY = {
     "EXISTING": ("CAPACITY_FIELD", "STATION_FIELD"),
+    "AID": ("EXISTING_ID_FIELD", "UNITS_FIELD", "STATION_READY_FIELD"),
     "CANDIDATES": ("CAPACITY_FIELD",),
     "PROPOSED": ("CAPACITY_FIELD",),
     "MATRIX": ("CAPACITY_FIELD",),
@@ -91,7 +92,7 @@ def _found(entries: Mapping[str, Any], key: str, sample: Sample) -> list[str]:
     """Those that a run picks for itself."""
     if key in ("NETWORK", "GATES"):
         return fields_found(sample)
-    if key == "EXISTING" and "EXISTING_ID_FIELD" not in entries:
+    if key == "AID" or (key == "EXISTING" and "EXISTING_ID_FIELD" not in entries):
         return list(filter(names_stations, sample))
     chosen = {"CANDIDATES": "CANDIDATE_ID_FIELD", "PROPOSED": "PROPOSED_ID_FIELD"}.get(key)
     if chosen is None or chosen in entries:

@@ -89,7 +89,7 @@ _ROWS = "STANDARDS_TABLE STANDARD=" + "|".join(code for code, one in standards()
 _NOT_SIMULATED = _goals(lambda kind: kind.goal not in SIMULATED_GOALS)
 _NOT_ASSIGNABLE = _goals(lambda kind: not kind.assignable)
 _LAYERS_OF_GOALS = f"STANDARD ZONES FROM_ALARM {DEMAND} DEMAND_MINUTES AREA_MINUTES ROUTES SPACING SITE_VALUE_RASTER"
-_GROUND = "AREA EXISTING EXCLUDE EXCLUDE_RASTER SITE_CELL DEMAND_CELL"
+_GROUND = "AREA EXISTING AID EXCLUDE EXCLUDE_RASTER SITE_CELL DEMAND_CELL"
 _TRAVEL = "NETWORK FRICTION BARRIERS SLOW_ZONES TIME_BASIS MINUTES_PER_KM START_MINUTES"
 _MAPS = "OUTPUT_BANDS OUTPUT_TIME_BEFORE OUTPUT_TIME_AFTER OUTPUT_CHANCE OUTPUT_AREA_GAPS OUTPUT_FIRST_DUE"
 _THESIS = "INITIAL_PHEROMONE LOCAL_DEPOSIT GLOBAL_DEPOSIT EVAPORATION JUMPS JUMP_KM STEP_KM DIVERSION POPULATION"
@@ -134,6 +134,7 @@ RULES = (
     _lacks(Task.SIMULATE, "FAIR_DISTRICTS", "A simulation chooses no sites. Clear it.", stops_study=False),
     _lacks(Task.PLACE, "FAIR_DISTRICTS", "Vehicles go where most calls gain. Clear it, or use 'Site new stations'."),
     _lacks(Task.PLACE, "MOVABLE CLOSE", "Vehicles move between stations, and any may be left empty. Clear it."),
+    _lacks(Task.PLACE, "AID", "Any vehicle may be moved, a neighbour's too. Clear it, or simulate your own plans."),
     _lacks(Task.EVALUATE, SITE_VALUE, "It is a value of the candidates, and a plan's sites are your own. Clear it."),
     _lacks(Task.COUNT, "CLOSE", "The count is of stations to add. Take those that close out of EXISTING."),
     _lacks(Task.COUNT, f"SPACING {SITE_VALUE}", _NO_SHARE),
@@ -245,6 +246,7 @@ RULES = (
     Rule("READY_MINUTES START_MINUTES MINUTES_PER_KM SPEED_FACTOR", YIELDS, "CALIBRATION", say=Say.WARN),
     Rule("HOURS", NEEDS, "CALIBRATION FLEET CALL_SIGN_FIELD STATION_FIELD PROPOSED", tasks=SCORING),
     # Stations and sites
+    Rule("AID", NEEDS, "EXISTING"),
     Rule("UNITS_FIELD EXISTING_UNITS", REPLACED, "FLEET", _ONE_OF_TWO),
     Rule(
         "COUNT=0",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
@@ -16,6 +17,8 @@ from ..host.addresses import without_addresses
 from ..host.command_line import collecting_rarely
 from ..host.labelling import labelling
 from ..host.numba_setup.required import require_numba
+from ..present.money import price_sentence, unpriced
+from ..present.plan_view import of_plan
 from ..render.outputs import Results, publish
 from ..render.study_file import prepare_study
 from ..spec import Spec
@@ -148,7 +151,7 @@ class SitingAlgorithm(Algorithm):
         spec.job.phase("reading")
         prepare_study(spec)
         with spec.job.running(), compiling_beside(spec):
-            results = publish(spec, lambda: self.execute(spec))
+            results = publish(spec, lambda: _with_price(spec, self.execute(spec)))
         if not _on_main_thread():
             provenance = spec.provenance
             self._finished = FinishedRun(provenance.values, spec.study_file.path.path, provenance.from_study, results)
@@ -160,6 +163,17 @@ class SitingAlgorithm(Algorithm):
             SitingAlgorithm.after_task(self, self._finished, context, feedback)
         self._finished = None
         return {}  # which leaves the results as they are
+
+
+def _with_price(spec: Spec, results: Results) -> Results:
+    """The log closes with that of the leading plan."""
+    view = results.view
+    if view is None or view.study.costs is None:
+        return results
+    if warning := unpriced(view):
+        spec.job.warn(warning)
+    sentence = price_sentence(view.leader)
+    return replace(results, said=[*results.said, of_plan(view.best, sentence)]) if sentence else results
 
 
 def _on_main_thread() -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -108,14 +109,20 @@ def _simulated_plans(given: ServiceView) -> dict[str, SimulatedPlan]:
     if len(given.fleet.site) and not is_today:
         fleets.append((given.fleet, None))
     given.service.require_types([fleet for fleet, _ in fleets])
-    found = _simulated(given, fleets)
+    aid = problem.aid_sites
+    unaided = [(fleet.take(~np.isin(fleet.site, aid)), travel) for fleet, travel in fleets] if len(aid) else []
+    every = _simulated(given, fleets + unaided)
+    found = every[: len(fleets)]
+    without_aid = dict(zip(found, every[len(fleets) :]))
     today = found[-1] if len(given.fleet.site) else None
     plans = {}
     for (name, proposal), after in zip(proposals.items(), found):
         plan = proposal.plan
         moved_from = {site: int(problem.today[station]) for site, station in plan.moves.items()}
         modelled = _corrected_shares(given.study, proposal)
-        plans[name] = SimulatedPlan(problem, given.service, after, today, given.records, plan.new, moved_from, modelled)
+        plans[name] = SimulatedPlan(
+            problem, given.service, after, today, given.records, plan.new, moved_from, modelled, without_aid
+        )
     return plans
 
 
@@ -146,10 +153,11 @@ def _simulated(given: ServiceView, every: Sequence[tuple[Fleet, TravelSetup | No
 def _simulated_view(given: ServiceView, plans: Mapping[str, SimulatedPlan]) -> OutcomeView:
     """It warns of what a reader must know about each fleet."""
     views = {name: as_numbered(given.study, plan) for name, plan in plans.items()}
+    views |= {name: replace(views[name], given=one.plan) for name, one in given.study.plans.items()}
     view = OutcomeView(views, given.times.tolist())
     _refuse_waiting_twice(view)
     for label, plan in view.labelled.items():
-        for text in remarks(given.service, plan.simulated.after):
+        for text in (*remarks(given.service, plan.simulated.after), *plan.plan.uncounted):
             given.study.job.warn(of_plan(label if len(view.labelled) > 1 else "", text))
     return view
 

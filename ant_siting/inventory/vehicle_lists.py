@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -109,7 +109,8 @@ def listing(vehicles: Sequence[Vehicle]) -> str:
     return ", ".join(entries)
 
 
-class Changes(NamedTuple):
+@dataclass(frozen=True)
+class Changes:
     """To a station's vehicles. One that is `removed` has the crew 0 where any will do."""
 
     added: tuple[Vehicle, ...]

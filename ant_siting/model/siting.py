@@ -100,6 +100,11 @@ class Siting:
         return self.today[self.existing.fixed] if self.rearranges else self.today
 
     @cached_property
+    def aid_sites(self) -> np.ndarray:
+        """The stations that are a neighbour's."""
+        return self.today[self.existing.aid]
+
+    @cached_property
     def free_stations(self) -> np.ndarray:
         """The stations that may move or close."""
         return np.setdiff1d(self.today, self.fixed_sites)

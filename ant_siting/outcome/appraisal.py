@@ -17,11 +17,13 @@ from ..scoring import Score, Scorer
 from ..search.halves import Halves
 from ..travel.base import Travel
 from . import explain
-from .figures import Figures, RowFigures
+from .figures import UNKNOWN, Figures, RowFigures
+from .first_due import before_and_after
 from .gains import LUCK_DECIMALS, Gain, SearchedSites, gain
 from .groups import Group
 from .outcome import PlanOutcome
-from .served import BeforeAndAfter
+from .served import BeforeAndAfter, Served
+from .uncounted import never_awaited, of_other_types, off_duty
 
 
 class Appraisal(PlanOutcome):
@@ -70,6 +72,7 @@ class Appraisal(PlanOutcome):
         self.moved_from = {site: first + station for site, station in moves.items()}
         self.closed = [first + station for station in self.plan.closed if station not in moves.values()]
         self._services: dict[str, BeforeAndAfter] = {}
+        self._unaided: dict[tuple[str, bool], Served] = {}
 
     @cached_property
     def restaffed(self) -> list[int]:
@@ -108,6 +111,37 @@ class Appraisal(PlanOutcome):
     def figures(self, standard: str, group: Group) -> tuple[Figures, ...]:
         service = self.service(self.objective(standard))
         return service.after.figures_of(group.rows), service.before.figures_of(group.rows)
+
+    def unaided(self, standard: str, group: Group, today: bool) -> Figures:
+        if not len(self.problem.aid_sites):
+            return UNKNOWN
+        if (standard, today) not in self._unaided:
+            scorer, layout = (self.today, self.problem.today) if today else (self.scorer, self.layout)
+            own = np.setdiff1d(layout, self.problem.aid_sites)
+            objective = self.objective(standard)
+            nearest = before_and_after(scorer.scenario_of(objective), objective.demand, own)[1]
+            self._unaided[standard, today] = Served(scorer, objective, own, nearest)
+        return self._unaided[standard, today].figures_of(group.rows)
+
+    @cached_property
+    def changes_nothing_counted(self) -> bool:
+        if self.is_today or self.has_own_travel or not (self.with_demand and self.changed_vehicles()):
+            return False
+        sites = np.arange(len(self.problem.sites))
+        was_open, is_open = np.isin(sites, self.problem.today), np.isin(sites, self.layout)
+        return all(
+            np.array_equal(one.strength(self.problem.staffing) * was_open, one.strength(self.staffing) * is_open)
+            for one in self.with_demand
+        )
+
+    @cached_property
+    def uncounted(self) -> list[str]:
+        kinds = {one.vehicle for one in self.with_demand}
+        changed = self.changed_vehicles() if self.vehicle_changes or self.changes_nothing_counted else []
+        wanted = [one for one in changed if kinds & {"", one.kind}]
+        said = of_other_types((one for one in changed if kinds and one not in wanted), kinds)
+        said += off_duty([one for one in wanted if not one.on_duty[self.problem.existing.hours].all()])
+        return said or ([never_awaited()] if self.changes_nothing_counted else [])
 
     def awaited(self, objective: DemandObjective) -> tuple[Figures, ...]:
         if objective.k == 1 and not objective.people:
@@ -189,6 +223,7 @@ class Appraisal(PlanOutcome):
         """Warnings about a plan that no search has judged."""
         missed = tr("The plan misses the floor or budget of '{name}'.")
         remarks = [remark for measure in self.scorer.measures for remark in measure.remarks(self.layout)]
+        remarks += self.uncounted
         scored = zip(self.problem.objectives, self.score.objectives)
         return remarks + [missed.format(name=one.name) for one, row in scored if not (row.met or one.is_required)]
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -38,6 +38,27 @@ class Cell:
     after: Figures
     before: Figures = UNKNOWN
     recorded: Figures = UNKNOWN
+    without_aid: Callable[[bool], Figures] = field(default=lambda today: UNKNOWN, repr=False)
+
+    @cached_property
+    def unaided(self) -> Figures:
+        """Under the plan, if no neighbour came. Unknown where none gives aid."""
+        return self.without_aid(False)
+
+    @cached_property
+    def old_unaided(self) -> Figures:
+        """The same of today."""
+        return self.without_aid(True)
+
+    @property
+    def by_aid(self) -> float | None:
+        """The share that is in time under the plan only because a neighbour comes."""
+        return _less(self.after.share, self.unaided.share)
+
+    @property
+    def old_by_aid(self) -> float | None:
+        """The same of today."""
+        return _less(self.before.share, self.old_unaided.share)
 
     @cached_property
     def gain(self) -> Estimate:
@@ -68,6 +89,10 @@ class Cell:
     def lost(self) -> float | None:
         """The demand that is no longer in time. None without a target."""
         return self.before.covered_beyond(self.after)
+
+
+def _less(share: float | None, other: float | None) -> float | None:
+    return None if share is None or other is None else share - other
 
 
 class Attainment(NamedTuple):
@@ -101,8 +126,14 @@ class FigureSource(ABC):
     def figures(self, standard: str, group: Group) -> tuple[Figures, ...]:
         """Under the plan, today, and where there are any in the records."""
 
+    def unaided(self, standard: str, group: Group, today: bool) -> Figures:
+        """Under the plan or `today`, without the stations that give aid. Unknown where there are none."""
+        return UNKNOWN
+
     def cell(self, standard: str, group: Group = WHOLE) -> Cell:
-        return Cell(group.name, group.rows, group.is_sliver, *self.figures(standard, group))
+        after, before, recorded = (*self.figures(standard, group), UNKNOWN, UNKNOWN)[:3]
+        unaided = partial(self.unaided, standard, group)
+        return Cell(group.name, group.rows, group.is_sliver, after, before, recorded, unaided)
 
 
 class PlanOutcome(FigureSource):
@@ -130,6 +161,21 @@ class PlanOutcome(FigureSource):
     @abstractmethod
     def fleet(self) -> Fleet:
         """All vehicles of its open sites, whether they count or not."""
+
+    @property
+    @abstractmethod
+    def uncounted(self) -> list[str]:
+        """Sentences on the vehicles that it changes and the run does not count, each with the remedy."""
+
+    @property
+    @abstractmethod
+    def changes_nothing_counted(self) -> bool:
+        """Whether those are all that it changes, so that a gain of nothing would mislead."""
+
+    def changed_vehicles(self) -> list[Vehicle]:
+        """Those that come or go; or if none do, those whose station moves."""
+        changed = [one for added, removed in self.vehicle_changes.values() for one in (*added, *removed)]
+        return changed or [one for site in self.moved_from for one in self.fleet.vehicles_at(site)]
 
     @cached_property
     def vehicle_changes(self) -> dict[int, tuple[list[Vehicle], list[Vehicle]]]:

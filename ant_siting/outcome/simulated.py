@@ -17,6 +17,7 @@ from .figures import UNKNOWN, Figures, exact
 from .gains import Gain
 from .groups import Group
 from .outcome import PlanOutcome
+from .uncounted import of_other_types
 
 _FIRST_OF = {"all": Groups.WHOLE, "hour": Groups.FIRST_HOUR, "district": Groups.FIRST_DISTRICT}
 _TOTALS = ("calls", "in_time", "unserved")
@@ -66,6 +67,7 @@ class SimulatedPlan(PlanOutcome):
     new: Sequence[int] = ()
     moved_from: Mapping[int, int] = field(default_factory=dict)
     modelled: Mapping[str, Gain] = field(default_factory=dict)  # by standard, in the share, if a search chose it
+    without_aid: Mapping[Simulated, Simulated] = field(default_factory=dict)  # how those two fare with no neighbour
 
     def __post_init__(self) -> None:
         emptied = () if self.before is None else np.setdiff1d(self.before.fleet.site, self.after.fleet.site).tolist()
@@ -110,3 +112,22 @@ class SimulatedPlan(PlanOutcome):
         before = None if self.before is None else self.before.tallies[at]
         tallies = self.after.tallies[at], before, None if at else self.records.tally
         return tuple(UNKNOWN if counted is None else TalliedFigures(counted, group) for counted in tallies)
+
+    def unaided(self, standard: str, group: Group, today: bool) -> Figures:
+        simulated = self.before if today else self.after
+        if simulated is None or simulated not in self.without_aid:
+            return UNKNOWN
+        at = [objective.name for objective in self.with_demand].index(standard)
+        return TalliedFigures(self.without_aid[simulated].tallies[at], group)
+
+    @property
+    def uncounted(self) -> list[str]:
+        kinds = {kind for one in (self.after, self.before) if one for kind in one.fleet.kind[one.counted]}
+        kinds |= {one.vehicle for one in self.with_demand} - {""}
+        changed = self.changed_vehicles() if self.vehicle_changes else []
+        return of_other_types((one for one in changed if one.kind not in kinds), kinds)
+
+    @property
+    def changes_nothing_counted(self) -> bool:
+        pairs = zip(self.after.tallies, self.before.tallies if self.before else ())
+        return bool(self.before and self.uncounted) and all(np.array_equal(a.counts, b.counts) for a, b in pairs)

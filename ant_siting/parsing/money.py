@@ -36,7 +36,7 @@ def currency_in(text: str) -> str:
 
 def scale_in(heading: str) -> float:
     """What a heading such as "Capital (£000)" or "Yearly, $M" multiplies its amounts by."""
-    words = re.sub("(?i)" + rf"({_CODES})\b", " ", heading.replace("_", " ").replace("’", "'")).lower()
+    words = re.sub(r"(usd|eur|gbp|chf|sek|nok|dkk)\b", " ", heading.lower().replace("_", " ").replace("’", "'"))
     return next((scale for scale, form in _SCALES.items() if re.search(_WORD.format(form), words)), 1.0)
 
 

@@ -37,6 +37,7 @@ def next_site(
         untimed_delay=problem.untimed_delays[layout],
         fleet=fleet._replace(site=position[fleet.site]),
         hours=problem.existing.hours,
+        aid=np.isin(layout, problem.aid_sites),
     )
     objectives = list(problem.objectives)
     if limited := capacitated(problem):

@@ -94,8 +94,9 @@ def test_a_dragged_station_keeps_its_shifts_in_a_simulation(session):
 
 def test_a_day_station_can_be_given_a_vehicle_for_the_night(session):
     opening(session, **street(UNITS_FIELD=None, FLEET=table(station=["West", "East"], shift=[None, "7-19"])))
-    assert (after(session), do(session, "staffed", "East", 1).summary[0].after) == (3, 27)
-    assert do(session, "staffed", "East", 0).is_today
+    assert (after(session), do(session, "staffed", "East", 2).summary[0].after) == (3, 27)
+    assert do(session, "staffed", "East", 1).is_today
+    assert do(session, "staffed", "East", "(4, 7-19), (4, 19-7)").summary[0].after == 27
 
 
 def test_stations_of_one_name_each_move_with_their_own_vehicles(session):

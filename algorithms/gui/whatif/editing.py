@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ....ant_siting.inventory.vehicle_lists import listing
+from ....ant_siting.inventory.vehicle_lists import changes_between, listing
 from ....ant_siting.model import Vehicle
 from ....ant_siting.parsing.plan_actions import ADD, BARRIER, CLOSE, MOVE, STAFF
 from ....ant_siting.runtime import SitingError, listed, tr
@@ -135,28 +135,29 @@ class Layout:
 
     def staffed(self, marker: Marker, vehicles: int | str) -> Draft:
         """With this many of its own vehicles in turn, or with those listed. An empty list is the usual ones."""
-        units, types = (vehicles, "") if isinstance(vehicles, int) else (None, vehicles.strip())
         station = marker.station if marker.row is None else self._origin[marker.row]
         own = None if station is None else self.town.stations[station].vehicles
-        if own is not None and units is not None:
-            usual = own or self.town.new_vehicles
-            is_typed = marker.vehicles != in_turn(usual, len(marker.vehicles))
-            if units == len(own) and not (is_typed and units):
-                units = None  # as today
-            elif units and (is_typed or self.town.has_fleet):
-                types = listing(in_turn(marker.vehicles if is_typed else usual, units))
-                units = None
+        units, types = self._counted(marker, own, vehicles) if isinstance(vehicles, int) else (None, vehicles.strip())
         if marker.row is None:
             rest = self._without(self._rows_of(station))
             as_today = units is None and not types
             return rest if as_today else (*rest, Change(marker.place, STAFF, marker.name, units, types))
         if marker.kind != NEW:
             return self.draft
-        change = self.draft[marker.row]
-        if units and change.vehicles and marker.vehicles:
-            types = listing(in_turn(marker.vehicles, units))
-            units = None
-        return self._replacing(marker.row, change._replace(units=units, vehicles=types))
+        return self._replacing(marker.row, self.draft[marker.row]._replace(units=units, vehicles=types))
+
+    def _counted(self, marker: Marker, own: tuple[Vehicle, ...] | None, count: int) -> tuple[int | None, str]:
+        """A row's `units` and `vehicles` for so many. `own` are today's, and None at a new site."""
+        usual = own or unrationed(self.town.new_vehicles) or self.town.new_vehicles
+        is_typed = marker.vehicles != in_turn(usual, len(marker.vehicles))
+        source = marker.vehicles if is_typed else usual
+        further = (one._replace(hours=(), stations=None) for one in in_turn(source, count)[len(source) :])
+        wanted = (*source[:count], *further)
+        if own is not None and wanted == own:
+            return None, ""
+        if not (count and (is_typed or (own is not None and self.town.has_types))):
+            return count, ""
+        return None, changes_between(own, wanted) if own and set(own) & set(wanted) else listing(wanted)
 
     def widened(self, marker: Marker, metres: float) -> Draft:
         """With a barrier's radius changed."""

@@ -30,7 +30,9 @@ class Selection(QWidget):
         self.units = QSpinBox(objectName="whatifUnits", maximum=MOST_UNITS, keyboardTracking=False)
         self.units.setPrefix(tr("Vehicles: "))
         self.types = QLineEdit(objectName="whatifTypes", placeholderText=tr("Types, as in engine, ladder(3)"))
-        self.types.setToolTip(as_tip(tr("All its vehicles, each with its crew in brackets.")))
+        self.types.setToolTip(
+            as_tip(tr("All its vehicles, each with its crew and any shift, as in ambulance(2, 7-19)."))
+        )
         self.radius = QDoubleSpinBox(objectName="whatifRadius", keyboardTracking=False, decimals=0, singleStep=50)
         self.radius.setRange(1, MOST_RADIUS)
         self.radius.setPrefix(tr("Radius: "))
@@ -79,8 +81,6 @@ def _hint(marker: Marker | None, town: Town) -> str:
         )
     if marker.restaffed and marker.vehicles and not town.counts_vehicles:
         return tr("The study's goal counts only the first vehicle to arrive, so further ones change no figure.")
-    if marker.restaffed and marker.vehicles and town.has_fleet:
-        return tr("In place of the fleet's, these vehicles are on duty at all hours.")
     if any(one.own_turnout and one.place == marker.origin for one in town.stations):
         return tr("Here it turns out as a new station does, and not in its own time of today.")
     return ""

@@ -20,9 +20,10 @@ class Station(NamedTuple):
 
     name: str
     place: Place
-    vehicles: tuple[Vehicle, ...]
+    vehicles: tuple[Vehicle, ...]  # all of them, whether the study counts them or not
     own_turnout: bool = False
     always_closed: bool = False  # by CLOSED, in every scenario
+    gives_aid: bool = False  # a neighbour's, which no scenario may change
 
 
 class Town:
@@ -32,21 +33,32 @@ class Town:
         problem = study.problem
         places = cast("np.ndarray", study.stations.places).tolist()
         self.stations = [
-            Station(name, (x, y), problem.staffing.vehicles(site), bool(problem.delays[site]), at in study.closed)
+            Station(
+                name,
+                (x, y),
+                problem.staffing.held(site),
+                bool(problem.delays[site]),
+                at in study.closed,
+                site in problem.aid_sites,
+            )
             for at, (name, (x, y), site) in enumerate(zip(study.stations.names, places, problem.today.tolist()))
         ]
         self.crs = study.crs
         self.frame = cast("Frame", study.frame)
         self.new_vehicles = problem.new_vehicles
         self.counts_vehicles = _counts_vehicles(study)  # whether any goal asks for more than the first to arrive
-        self.has_fleet = bool(spec.stations.fleet)  # so its vehicles may have shifts, which a count does not say
         self.crew = spec.stations.crew  # of a listed vehicle that names none
         layer = study.districts if spec.report.district_field else None
         self._districts = [(name, layer.features.polygon(at)) for at, name in enumerate(layer.names)] if layer else []
 
     @property
     def has_types(self) -> bool:
-        return any(one.kind for each in (self.new_vehicles, *(at.vehicles for at in self.stations)) for one in each)
+        """Whether vehicles have types or shifts, which a count does not say."""
+        return any(
+            one.kind or one.hours
+            for each in (self.new_vehicles, *(at.vehicles for at in self.stations))
+            for one in each
+        )
 
     def _metres(self, *places: Place) -> np.ndarray:
         return self.frame.points_in(np.array(places, np.float64).reshape(-1, 2), self.crs)

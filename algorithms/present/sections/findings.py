@@ -23,6 +23,9 @@ from .words import (
 
 def headline(view: PlanView) -> str:
     """What a modelled plan changes and what it achieves, after what is `expected`. The scorecard tells the rest."""
+    if view.plan.changes_nothing_counted:
+        text = tr("With {change}, nothing changes that this run counts.").format(change=_change(view))
+        return " ".join([text, *view.plan.uncounted])
     rows = zip(view.study.problem.objectives, view.appraisal.score.objectives)
     ordered = sorted(rows, key=lambda pair: pair[0] is not view.main_objective)
     told = [pair for pair in ordered if pair[0] is view.main_objective or not pair[0].is_required]

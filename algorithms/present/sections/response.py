@@ -58,7 +58,9 @@ def conclusions(view: OutcomeView) -> list[str]:
     cell = view.leader.cell()
     label = tr("Today") if best.is_baseline else view.label(view.best)
     said = [overload(best.simulated.service, best.simulated.after), _headline(label, best)]
-    if view.leader.compares:
+    if best.plan.changes_nothing_counted:
+        said += best.plan.uncounted
+    elif view.leader.compares:
         gain = best.simulated_gain
         text = tr("On the same calls today's {vehicles:,} reach {share}, so the change is {gain} points{interval}.")
         if best.plan.is_searched:

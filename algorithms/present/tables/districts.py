@@ -9,6 +9,7 @@ from qgis.core import QgsWkbTypes
 from ....ant_siting.outcome.figures import Figures
 from ....ant_siting.outcome.outcome import worst_first
 from .. import OutcomeView, PlanView
+from .aid import aid_columns
 from .demand import with_own_features
 from .table import Column, Table, columns_of
 
@@ -44,6 +45,7 @@ def on_districts(outcome: OutcomeView, view: PlanView, figures: Sequence[Column]
     columns = [
         *columns_of([(cell.name, ranks.get(at)) for at, cell in enumerate(cells)], district=str, rank=int),
         *figures,
+        *aid_columns(view, cells),
     ]
     if outcome.study.districts is None or not cells:
         return Table(columns, [], QgsWkbTypes.Type.MultiPolygon, outcome.study.crs)

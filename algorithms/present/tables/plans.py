@@ -15,6 +15,8 @@ from .. import OutcomeView, PlanView
 from ..judging import Judged
 from ..phases_view import PhasesView
 from ..sections.station_count import gains
+from .aid import aid_columns
+from .prices import curve_columns, price_columns
 from .sites import sites_table
 from .table import Column, Table, columns_of, one_below_another
 
@@ -39,7 +41,11 @@ def summary_table(outcome: OutcomeView, view: PlanView) -> Table:
         ]
         columns.append(Column("unserved", float, [cell and cell.after.unreachable for cell in cells]))
         columns.append(Column("old_unserv", float, [cell and cell.before.unreachable for cell in cells]))
-    return Table(columns)
+    objectives = appraisal.problem.objectives
+    columns += aid_columns(
+        view, (appraisal.cell(one.name) if one in appraisal.with_demand else None for one in objectives)
+    )
+    return Table(columns + price_columns([view] * len(objectives), objectives))
 
 
 def plans_table(outcome: OutcomeView, best: PlanView) -> Table:
@@ -58,6 +64,7 @@ def plans_table(outcome: OutcomeView, best: PlanView) -> Table:
     ]
     kinds = {"plan": str, "best": int, "lambda": float, "new_sites": int, "closed": str, "units": int}
     columns = columns_of(rows, **kinds, **_FIGURES, gains_most=str, loses_most=str)
+    columns += aid_columns(best, map(outcome.whole, outcome.plans)) + price_columns(list(outcome.plans.values()))
     scores = [view.appraisal.score for view in outcome.plans.values()]
     return Table(columns + _objective_columns(best, scores))
 
@@ -81,6 +88,7 @@ def front_table(outcome: OutcomeView, compromise: PlanView) -> Table:
         Column("compromise", int, [view is compromise for view in outcome.plans.values()]),
         Column("lambda", float, [score.value for score in scores]),
         *_objective_columns(compromise, scores),
+        *price_columns(list(outcome.plans.values())),
     ]
     if outcome.study.problem.close:
         columns.append(Column("closed", str, [view.closed_names for view in outcome.plans.values()]))
@@ -93,7 +101,7 @@ def curve_table(outcome: OutcomeView, view: PlanView, curve: Curve) -> Table:
         (step.new_sites, step.score.value, gain, step.upper_bound, step is curve.answer)
         for step, gain in zip(curve.steps, gains(curve))
     ]
-    columns = columns_of(rows, count=int, share=float, gain=float, bound=float, answer=int)
+    columns = columns_of(rows, count=int, share=float, gain=float, bound=float, answer=int) + curve_columns(view, curve)
     return Table(columns + _objective_columns(view, [step.score for step in curve.steps]))
 
 
@@ -123,6 +131,7 @@ def phases_table(outcome: OutcomeView, view: PlanView, phased: PhasesView) -> Ta
             Column(name, str, [phased.given_up(at, moved=name == "moved") or None for at in range(len(rows))])
         )
     columns.append(Column("lambda", float, [score.value for score in best.scores]))
+    columns += price_columns(phased.views)
     columns += _objective_columns(view, best.scores)
     for at, objective in enumerate(view.study.problem.objectives):
         values = [score.objectives[at].after for score in phased.phasing.stepwise.scores]

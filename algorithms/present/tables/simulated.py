@@ -11,7 +11,9 @@ from ....ant_siting.simulation.tally import Estimate
 from ....ant_siting.studies.vehicles import Placement
 from .. import OutcomeView, PlanView
 from ..workload import units_at, vehicles_at
+from .aid import aid_columns, aid_marks
 from .districts import on_districts
+from .prices import price_columns
 from .table import Column, Table, carried, columns_of, point_table
 
 
@@ -41,7 +43,14 @@ def _figures(view: PlanView, cells: Sequence[Cell]) -> list[Column]:
 def summary_table(outcome: OutcomeView, view: PlanView) -> Table:
     """One row, for all calls."""
     figures = [Column(field, float, [value]) for field, value in fields_of(view.cell(), view.simulated_gain).items()]
-    return Table([Column("vehicles", int, [view.vehicles()]), *figures])
+    return Table(
+        [
+            Column("vehicles", int, [view.vehicles()]),
+            *figures,
+            *aid_columns(view, [view.cell()]),
+            *price_columns([view]),
+        ]
+    )
 
 
 def hours_table(outcome: OutcomeView, view: PlanView) -> Table:
@@ -61,6 +70,7 @@ def stations_table(outcome: OutcomeView, view: PlanView, placement: Placement | 
     columns = [
         Column("station", str, list(map(view.name, sites))),
         Column("status", str, list(map(view.status, sites))),
+        *aid_marks(view, sites),
     ]
     if outcome.has_moves:
         columns.append(Column("moved_to", str, view.moved_to(sites)))

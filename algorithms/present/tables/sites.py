@@ -14,6 +14,7 @@ from ...read.sites.attributes import SiteAttributes
 from ...spec.keys.running import ReportSpec
 from .. import OutcomeView, PlanView
 from ..naming import with_label
+from .aid import aid_marks
 from .table import Column, Table, carried, point_table
 
 
@@ -26,11 +27,20 @@ def _vehicles(view: PlanView, sites: Sequence[int], *, always: bool) -> list[Col
         and not problem.existing.fleet.kind.any()
     ):
         return []
-    vehicles = [view.appraisal.staffing.vehicles(site) for site in sites]
+    plan = view.appraisal
+    vehicles = [plan.staffing.vehicles(site) for site in sites]
+    # What a plan gives a site is listed whole, so that another run can read it.
+    given = plan.vehicle_changes.keys() - plan.closed
+    listed = [plan.staffing.held(site) if site in given else own for site, own in zip(sites, vehicles)]
     return [
         Column("units", int, list(map(len, vehicles))),
-        Column("vehicles", str, [listing(each) or "0" for each in vehicles]),
+        Column("vehicles", str, [listing(each) or "0" for each in listed]),
     ]
+
+
+def _adds_shifts(outcome: OutcomeView) -> bool:
+    changes = (own for view in outcome.plans.values() for own in view.plan.vehicle_changes.values())
+    return any(one.hours for added, _ in changes for one in added)
 
 
 def sites_table(outcome: OutcomeView, view: PlanView, *, given: bool = False) -> Table:
@@ -44,7 +54,7 @@ def sites_table(outcome: OutcomeView, view: PlanView, *, given: bool = False) ->
         Column("nearest_km", float, [appraisal.nearest_km.get(site) for site in sites]),
         *_losses(view, sites),
         Column("redundant", int, [site in appraisal.redundant for site in sites]),
-        *_vehicles(view, sites, always=given and outcome.has_moves),
+        *_vehicles(view, sites, always=given and (outcome.has_moves or _adds_shifts(outcome))),
     ]
     if outcome.has_moves or view.study.problem.movable:
         origins = np.array([appraisal.moved_from.get(site, -1) for site in sites])
@@ -66,6 +76,7 @@ def stations_table(outcome: OutcomeView, view: PlanView) -> Table:
     columns = [
         Column("station", str, list(map(view.name, sites))),
         Column("status", str, list(map(view.status, sites))),
+        *aid_marks(view, sites),
         Column("moved_to", str, view.moved_to(sites)),
         Column("nearest_km", float, list(map(appraisal.nearest_km.get, sites))),
         *load_columns(view, sites),

@@ -33,6 +33,9 @@ def proposals(
     """By name. With no rows the one plan is today, less CLOSED. With no site at all there is none."""
     if not (len(study.problem.existing) or (located and len(located.sites))):
         return {}
+    if theirs := [station for station in study.closed if study.problem.existing.aid[station]]:
+        text = tr("CLOSED would close the station '{name}', which is a neighbour's. Take it out of AID first.")
+        raise SitingError(text.format(name=study.stations.names[theirs[0]]))
     if not (rows and located):
         return {"": Proposal(Plan(closed=study.closed))}
     names = rows.plan_names
@@ -174,7 +177,8 @@ class _Changes:
 
     def _keeps_shifts(self, station: int, listed: Listed, today: tuple[Vehicle, ...]) -> bool:
         """A search lists only those that were on duty in its hours, so its list does not ask for other vehicles."""
-        if not self._rows.types_are_a_searchs or not self._has_shifts(station):
+        lists_shifts = isinstance(listed, tuple) and any(one.hours for one in listed)
+        if not self._rows.types_are_a_searchs or lists_shifts or not self._has_shifts(station):
             return False
         if listed != today:
             text = tr(

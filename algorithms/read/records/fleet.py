@@ -24,14 +24,14 @@ def only_type(spec: Spec, runs: Runs) -> str:
     return kind if kind in runs.kind.names and not spec.standards.table else ""
 
 
-def recorded_fleet(spec: Spec, runs: Runs) -> FleetTable | None:
+def recorded_fleet(spec: Spec, runs: Runs, aid: np.ndarray) -> FleetTable | None:
     """With each station named by its record's position. None if the records do not show who serves most calls."""
     job, layer = spec.job, runs.export.layer
     if spec.stations.units_field or not (runs.sign.names or runs.kind.names):
         return None
     seen = vehicles_of(runs)
     runs_now = np.array([not status for status in seen.status], bool)
-    staffed = np.isin(np.arange(len(runs.station_names)), seen.station[runs_now])
+    staffed = aid | np.isin(np.arange(len(runs.station_names)), seen.station[runs_now])
     stations = SpatialIndex(runs.station_places)
     is_known = staffed[stations.nearest(runs.export.places[runs.calls().kept], 1, job)[0]].mean() >= 0.5
     if not (is_known or (spec.simulates and runs.sign.names)):  # there the number of vehicles matters most
@@ -79,10 +79,10 @@ def _one_at_each(spec: Spec, runs: Runs) -> FleetTable | None:
     return table if is_usual else None
 
 
-def with_rovers(spec: Spec, table: FleetTable, runs: Runs | None, names: list[str]) -> FleetTable:
+def with_rovers(spec: Spec, table: FleetTable, runs: Runs | None, names: list[str], aid: np.ndarray) -> FleetTable:
     """Less the vehicles with a call sign and no station. In a simulation they wait at one among their runs.
 
-    `names` are the stations' in the table.
+    `names` are the stations' in the table. None waits at one that gives `aid`.
     """
     if table.sign is None:
         return table
@@ -90,7 +90,11 @@ def with_rovers(spec: Spec, table: FleetTable, runs: Runs | None, names: list[st
     roving = [at for at, (station, sign) in enumerate(zip(stations, signs)) if sign and not station]
     if not roving:
         return table
-    posts = _posts(spec, runs, plain_signs([signs[at] for at in roving])) if runs and spec.simulates else {}
+    posts = (
+        _posts(spec, runs, plain_signs([signs[at] for at in roving]), np.flatnonzero(~aid))
+        if runs and spec.simulates
+        else {}
+    )
     for at, sign in zip(roving, plain_signs([signs[at] for at in roving])):
         stations[at] = names[posts[sign]] if sign in posts else ""
     if posted := [signs[at] for at in roving if stations[at]]:
@@ -109,19 +113,20 @@ def with_rovers(spec: Spec, table: FleetTable, runs: Runs | None, names: list[st
     return table.take(sorted(set(range(len(signs))) - set(homeless)))
 
 
-def _posts(spec: Spec, runs: Runs, roving: list[str]) -> dict[str, int]:
+def _posts(spec: Spec, runs: Runs, roving: list[str], among: np.ndarray) -> dict[str, int]:
     """By plain call sign, a station among its runs. Crews that all go everywhere are spread as their calls are.
 
     Those of a missing station get none: the others take their runs.
     """
-    signs, stations = plain_signs(runs.sign.names), SpatialIndex(runs.station_places)
+    signs, stations = plain_signs(runs.sign.names), SpatialIndex(runs.station_places[among])
     rows = runs.order[(runs.placed.kept & (runs.station == NO_STATION))[runs.order]]
-    owed, posts = np.zeros(len(runs.station_places)), {}
+    owed, posts = np.zeros(len(among)), {}
     for at, own in rows_of_each(runs.sign.code[rows]):
         if signs[at] in roving:
             nearest = stations.nearest(runs.export.places[rows[own]], 1, spec.job)[0][:, 0]
             share = np.bincount(nearest, minlength=len(owed)) / len(own)
             owed += share
-            posts[signs[at]] = post = int(np.where(share >= share.max() / 2, owed, -np.inf).argmax())
+            post = int(np.where(share >= share.max() / 2, owed, -np.inf).argmax())
+            posts[signs[at]] = int(among[post])
             owed[post] -= 1
     return posts

@@ -13,14 +13,15 @@ from ....ant_siting.records.runs import Runs
 from ...gis import EVERY_FIELD, POINT, POLYGON, Frame, frame_around, in_frame, load, read_features
 from ...host import Text
 from ...spec import Spec
-from ..sites.attributes import SiteAttributes, attributes_of
+from ..sites.aid import station_rows
+from ..sites.attributes import SiteAttributes
 from ..sites.fleet import FleetTable, read_fleet_table
-from ..sites.stations import check_strays, own_turnouts
+from ..sites.stations import check_strays
 from .export import export_fields, read_runs
 
 
 class StationRecords(NamedTuple):
-    """Each record of EXISTING. None are merged, since an export may name any of them."""
+    """Each record of EXISTING and AID. None are merged, since an export may name any of them."""
 
     frame: Frame
     stations: np.ndarray  # x and y
@@ -48,9 +49,8 @@ def read_station_records(spec: Spec) -> StationRecords:
     features = load(layer, job, (POINT, POLYGON), EVERY_FIELD)
     frame = frame_around(features, spec.context.transformContext(), job)
     features = in_frame(features, frame, job)
-    xy, owner = features.places(job)
-    own = attributes_of(features, owner, frame.points_out(xy, layer.source.sourceCrs()), spec.stations.id_field)
-    return StationRecords(frame, xy, own.names, own_turnouts(spec, features)[owner], own)
+    rows = station_rows(spec, features, frame, layer.source.sourceCrs())
+    return StationRecords(frame, rows.xy, rows.attributes.names, rows.turnouts, rows.attributes)
 
 
 def read_records(spec: Spec, further: Sequence[Text] = ()) -> Records:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from qgis.core import QgsFields, QgsPointXY
 
-from ....ant_siting.parsing import Field, as_text, as_texts
+from ....ant_siting.parsing import Field, as_text, as_texts, positions
 from ....ant_siting.parsing.amounts import amounts
 from ....ant_siting.parsing.station_names import Mentions, as_called, names_in_use
 from ....ant_siting.runtime import Job, tr
@@ -47,6 +47,12 @@ class SiteAttributes:
         """Those of some sites, by their positions."""
         places = None if self.places is None else self.places[sites]
         return replace(self, names=[self.names[at] for at in sites], feature=self.feature[sites], places=places)
+
+    def joined_by(self, names: Sequence[str], places: np.ndarray) -> SiteAttributes:
+        """With further stations, which the layer lacks."""
+        feature = np.r_[self.feature, np.full(len(names), -1)]
+        places = np.vstack([cast("np.ndarray", self.places), places])
+        return replace(self, names=[*self.names, *_apart_from(self.names, names)], feature=feature, places=places)
 
     def amounts(self, name: Text) -> np.ndarray:
         """A field of costs or capacities. NaN where it is empty, and throughout if there is no such field."""
@@ -88,6 +94,11 @@ def attributes_of(
 
 def named_as_in(stations: SiteAttributes, mentions: Mentions, station: np.ndarray | None = None) -> list[str]:
     """The stations' names as another table has them. `station` is each record's, where several make one."""
+    listed = np.count_nonzero(stations.feature >= 0)
+    if 0 < listed < len(stations.names) and (stations.feature[:listed] >= 0).all():  # the others came `joined_by`
+        own = named_as_in(stations.take(np.arange(listed)), mentions, None if station is None else station[:listed])
+        left = [name for name, at in zip(mentions.names, positions(mentions.names, own)) if at < 0]
+        return own + _apart_from(own, as_called(stations.names[listed:], left))
     if stations.features is None or not (stations.is_numbered and mentions.names):
         return as_called(stations.names, mentions.names)
     ids = stations.features.ids[stations.feature]
@@ -98,6 +109,12 @@ def named_as_in(stations: SiteAttributes, mentions: Mentions, station: np.ndarra
     by_line = origin is not None and origin.providerType() == "delimitedtext"
     station = np.arange(len(ids)) if station is None else station
     return _or_ids(names_in_use(fields, ids.tolist(), station, mentions, by_line=by_line), ids)
+
+
+def _apart_from(own: Sequence[str], others: Sequence[str]) -> list[str]:
+    """A neighbour may have a Station 1 too."""
+    taken = positions(others, own) >= 0
+    return [tr("Aid {name}").format(name=name) if clash else name for name, clash in zip(others, taken)]
 
 
 def _or_ids(names: list[str], ids: np.ndarray) -> list[str]:

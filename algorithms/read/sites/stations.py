@@ -14,8 +14,6 @@ from ....ant_siting.geometry.places import STRAY_METRES, strays
 from ....ant_siting.inventory.station_records import (
     SAME_STATION_METRES,
     merge_stations,
-    station_turnouts,
-    vehicle_counts,
 )
 from ....ant_siting.model import Stations
 from ....ant_siting.parsing import as_flags, is_row_number
@@ -27,7 +25,8 @@ from ...host import Layer
 from ...spec import Spec
 from ..records.export import read_runs
 from ..records.fleet import recorded_fleet, with_rovers
-from .attributes import SiteAttributes, attributes_of, named_as_in
+from .aid import station_rows, with_aid_vehicles
+from .attributes import SiteAttributes, named_as_in
 from .fleet import FleetTable, read_fleet_table, with_fleet
 
 
@@ -55,17 +54,17 @@ def read_stations(
         return Existing(stations, none, np.empty(0), np.empty(0), runs)
     features = in_frame(loaded, frame, job)
     layer = loaded.layer
-    xy, feature = features.places(job)
-    every = attributes_of(features, feature, frame.points_out(xy, crs), spec.stations.id_field)
-    units, fixed = map(features.field, (spec.stations.units_field, spec.stations.fixed_field))
+    xy, every, units, own_turnouts, aid = station_rows(spec, features, frame, crs)
+    fixed = features.field(spec.stations.fixed_field)
     own = [at for at, name in enumerate(every.fields.names()) if not is_row_number(name)]
     stations, groups, heads = merge_stations(
         xy,
-        vehicle_counts(units, job)[feature] if units else None,
-        as_flags(*fixed)[feature] if fixed else np.zeros(len(xy), bool),
+        units if spec.stations.units_field else None,
+        np.append(as_flags(*fixed), True)[every.feature] if fixed else np.zeros(len(xy), bool),
         [[row[at] for at in own] for row in every.attributes],
         job,
     )
+    stations = Stations(stations.places, stations.units, stations.fixed, aid=[aid[group].any() for group in groups])
     station = np.empty(len(xy), np.int64)
     for number, group in enumerate(groups):
         station[group] = number
@@ -74,10 +73,10 @@ def read_stations(
     if table is not None:
         called = named_as_in(every, _fleet_mentions(spec, table, frame, stations.places), station)
         every = replace(every, names=called) if every.is_numbered else every
-    elif runs and (table := recorded_fleet(spec, runs)):
+    elif runs and (table := recorded_fleet(spec, runs, aid)):
         called = list(map(str, range(len(xy))))
         every = replace(every, names=runs.station_names) if every.is_numbered else every
-    table = table and with_rovers(spec, table, runs, called)
+    table = table and with_rovers(spec, table, runs, called, aid)
     for group, head in zip(groups, heads):
         if len(group) > 1:
             text = tr("{layer}: the records {names} lie within {metres} m and are one station, {name}.")
@@ -87,8 +86,10 @@ def read_stations(
         text = tr("{layer}: {count} station(s) lie far from the study area ({names}). Check their coordinates.")
         job.warn(text.format(layer=layer, count=len(far), names=", ".join(far[:10])))
     stations = with_fleet(spec, stations, [[called[at] for at in group] for group in groups], table)
+    if table is not None:
+        stations = with_aid_vehicles(spec, stations, [every.names[head] for head in heads], runs)
     turnouts, capacities = np.full((2, len(heads)), np.nan)
-    np.fmin.at(turnouts, station, own_turnouts(spec, features)[feature])
+    np.fmin.at(turnouts, station, own_turnouts)
     np.fmax.at(capacities, station, _capacities(spec, every, station, heads))
     return Existing(stations, every.take(heads), turnouts, capacities, runs, station.tolist())
 
@@ -131,9 +132,3 @@ def check_strays(layer: Layer | None, xy: np.ndarray, names: Sequence[str], grou
         )
         some = some_of(names[at] for at in np.flatnonzero(far))
         raise SitingError(text.format(layer=layer, names=some, km=STRAY_METRES / 1000))
-
-
-def own_turnouts(spec: Spec, features: Features) -> np.ndarray:
-    """In minutes, by feature; NaN where it has none."""
-    field = features.field(spec.stations.ready_field)
-    return station_turnouts(field) if field else np.full(len(features), np.nan)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import cast
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
@@ -62,12 +60,15 @@ def with_unlisted(
     known = today.attributes
     unknown = np.full(count, np.nan)
     return today._replace(
-        stations=Stations(places, fixed=np.r_[stations.fixed, [True] * count], fleet=fleet, hours=stations.hours),
-        attributes=replace(
-            known,
-            names=known.names + announce(spec, frame, places[listed:], stations.places, known.names),
-            feature=np.r_[known.feature, [-1] * count],
-            places=np.vstack([cast("np.ndarray", known.places), frame.points_out(places[listed:], crs)]),
+        stations=Stations(
+            places,
+            fixed=np.r_[stations.fixed, [True] * count],
+            fleet=fleet,
+            hours=stations.hours,
+            aid=np.r_[stations.aid, [False] * count],
+        ),
+        attributes=known.joined_by(
+            announce(spec, frame, places[listed:], stations.places, known.names), frame.points_out(places[listed:], crs)
         ),
         turnouts=np.r_[today.turnouts, unknown],
         capacities=np.r_[today.capacities, unknown],

@@ -193,6 +193,14 @@ class StationsSpec:
         "EXISTING",
         tasks=SEARCHING,
     )
+    aid: Input[Layer] = source(
+        "AID",
+        "Neighbours' stations that give aid",
+        "A layer of their own, or a selection of the existing stations. They respond like your own, but are never "
+        "moved, closed or paid for, and the results show their aid apart.",
+        [POINTS, POLYGONS],
+        tasks=EVERY,
+    )
     fleet: Input[Layer] = source(
         "FLEET",
         "Today's vehicles",

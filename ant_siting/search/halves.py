@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -54,7 +54,7 @@ class Halves(NamedTuple):
 def search_halves(scorer: Scorer, settings: Settings) -> Halves | None:
     """None if nothing is chosen, or no demand is a sample. A capacity is left aside: assigning takes too long."""
     problem = scorer.problem
-    samples = {one.demand for one in problem.objectives if one.demand and one.demand.is_sample}
+    samples = _samples(scorer)
     if not (samples and (problem.most_new or problem.close)):
         return None
     scorer.job.info(tr("Searching again on halves of the calls, to see how much of the gain holds on the others."))
@@ -64,22 +64,44 @@ def search_halves(scorer: Scorer, settings: Settings) -> Halves | None:
     nodes = max(whole.scenario.trips(one).search_size for one in samples)
     most = int(np.clip(_VISITS // max(1, nodes), _FEWEST_SITES, _SITES))
     candidates = thinned(whole, whole.measures, max(most, _SITES_PER_ANT * problem.ants))
-    splits = int(np.clip(_MOST_CALLS // max(map(len, samples)), 1, _SPLITS))
-    brief = Settings(iterations=_ITERATIONS, bound_effort=0, time_limit=settings.time_limit / (10 * splits))
+    brief = Settings(iterations=_ITERATIONS, bound_effort=0, time_limit=settings.time_limit / (10 * _splits(samples)))
+
+    def choose(half: Scorer, seed: int) -> Plan:
+        subproblem = Subproblem(half, candidates, fine=False)
+        return search(half, replace(brief, seed=seed), subproblem, Tactics(polish=False, ties=False)).plan
+
+    return choose_on_halves(whole, choose, settings.seed)
+
+
+def choose_on_halves(scorer: Scorer, choose: Callable[[Scorer, int], Plan], seed: int = 0) -> Halves | None:
+    """For any way to `choose` a plan, given a seed and a scorer whose demand has the weights of one half.
+
+    None if no demand is a sample.
+    """
+    samples = _samples(scorer)
+    if not samples:
+        return None
     plans = []
     changes = []
-    for split in range(splits):
-        seed = settings.seed % 2**32 * _SPLITS + split
-        pair = [whole.foreseeing({one: _half(one, seed, side) for one in samples}) for side in (0, 1)]
+    for split in range(_splits(samples)):
+        own_seed = seed % 2**32 * _SPLITS + split
+        pair = [scorer.foreseeing({one: _half(one, own_seed, side) for one in samples}) for side in (0, 1)]
         for own, other in (pair, pair[::-1]):
-            subproblem = Subproblem(own, candidates, fine=False)
-            plans.append(search(own, replace(brief, seed=seed), subproblem, Tactics(polish=False, ties=False)).plan)
+            plans.append(choose(own, own_seed))
             changes.append([_changes(side, plans[-1]) for side in (own, other)])
     claimed, held_out = {}, {}
-    for objective, both in zip(objectives, np.transpose(changes, (2, 0, 1))):
+    for objective, both in zip(scorer.problem.objectives, np.transpose(changes, (2, 0, 1))):
         if objective.demand in samples and len(known := both[np.isfinite(both).all(axis=1)]):
             claimed[objective.name], held_out[objective.name] = known.mean(axis=0).tolist()
     return Halves(plans, claimed, held_out)
+
+
+def _samples(scorer: Scorer) -> set[Demand]:
+    return {one.demand for one in scorer.problem.objectives if one.demand and one.demand.is_sample}
+
+
+def _splits(samples: set[Demand]) -> int:
+    return int(np.clip(_MOST_CALLS // max(map(len, samples)), 1, _SPLITS))
 
 
 def _half(demand: Demand, seed: int, side: int) -> Demand:

@@ -12,7 +12,7 @@ from ..read.study import DemandSource
 
 SQUARE = 250.0  # metres; no map tells more finely where demand is
 FEWEST = 5  # places behind a dot
-_ADDRESS = 50.0  # metres; the calls to one building, and the rows of one call, are one place
+ADDRESS = 50.0  # metres; the calls to one building, and the rows of one call, are one place
 _WIDENINGS = 4  # times that a square with too few places is doubled
 
 
@@ -83,7 +83,7 @@ def _places(source: DemandSource, rows: np.ndarray, cell: float) -> np.ndarray:
     xy = source.demand.places[rows]
     on_grid = np.broadcast_to(source.on_grid, len(source.demand))[rows]
     places = np.empty(len(rows))
-    places[~on_grid] = _shares(_distinct(xy[~on_grid], _ADDRESS)[1])
+    places[~on_grid] = _shares(_distinct(xy[~on_grid], ADDRESS)[1])
     places[on_grid] = _shares(_distinct(xy[on_grid], SQUARE)[1])
     if source.feature_of_row is not None:
         # A shape that is small touches four squares at most. What is spread wider counts by its people or calls.

@@ -27,18 +27,25 @@ class Judged(NamedTuple):
     logged: float | None = None  # the plan's share as a log in whole minutes would show it
     recorded: Figures = UNKNOWN  # today's, where they were needed for a check
     is_unchecked: bool = False  # met by a model of other arrivals, with no records to check that
+    expected: float | None = None  # the share or the mean on calls to come, if a search has flattered it
 
 
 def judged(study: Study, plan: PlanOutcome) -> list[Judged]:
-    """A calibration times first arrivals. Any other counts as met only with the model's error today taken off."""
+    """A calibration times first arrivals. Any other counts as met only with the model's error today taken off.
+
+    A plan that was searched for must meet a standard on calls to come.
+    """
     calibration = study.travel.calibration if study.travel else None
     rows = []
     for standard, after, before, met in plan.scorecard:
         objective = next(one for one in plan.with_demand if one.standard == standard)
         row = Judged(standard, after, before, met, share_as_logged(study, objective, after))
+        luck = plan.luck_in(objective)[standard.is_mean]
+        if luck and (figure := after.mean if standard.is_mean else after.share) is not None:
+            row = row._replace(met=met and standard.is_met(figure - luck, figure - luck), expected=figure - luck)
         if (
             calibration
-            and met
+            and row.met
             and (standard.needed > 1 or (standard.vehicle_type and calibration.vehicle_type is None))
         ):
             row = _checked(row, study, objective)
@@ -74,7 +81,8 @@ def _checked(row: Judged, study: Study, objective: DemandObjective) -> Judged:
     today = row.before if row.before.is_known else row.after
     flattery = (share_as_logged(study, objective, today) or today.share or 0.0) - (recorded.share or 0.0)
     haste = (recorded.mean or 0.0) - (today.mean or 0.0)
-    met = row.standard.is_met((row.after.share or 0.0) - max(flattery, 0), (row.after.mean or 0.0) + max(haste, 0))
+    share, mean = (row.expected or figure or 0.0 for figure in (row.after.share, row.after.mean))
+    met = row.standard.is_met(share - max(flattery, 0), mean + max(haste, 0))
     return row._replace(met=met, recorded=recorded)
 
 

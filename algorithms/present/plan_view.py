@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
 
@@ -13,7 +13,6 @@ from qgis.core import QgsGeometry
 from ...ant_siting.geometry import Grid, on_map
 from ...ant_siting.objectives import DemandObjective, Objective
 from ...ant_siting.outcome.appraisal import Appraisal
-from ...ant_siting.outcome.gains import SearchedSites
 from ...ant_siting.outcome.groups import WHOLE, Group
 from ...ant_siting.outcome.outcome import Cell, PlanOutcome
 from ...ant_siting.outcome.simulated import SimulatedPlan
@@ -40,6 +39,7 @@ class PlanView:
     study: Study
     plan: PlanOutcome
     numbers: Mapping[int, int]
+    searched: Mapping[int, str] = field(default_factory=dict)  # as in its `Proposal`
 
     @property
     def appraisal(self) -> Appraisal:
@@ -196,25 +196,15 @@ def as_numbered(study: Study, plan: PlanOutcome, order: Sequence[int] | None = N
     return PlanView(study, plan, {site: number for number, site in enumerate(order or plan.new, 1)})
 
 
-def view_of(
-    given: Proposal,
-    name: str,
-    study: Study,
-    scorer: Scorer,
-    *,
-    ordered: bool = True,
-    fitted: Sequence[SearchedSites] = (),
-) -> PlanView:
-    """Scored against today, which `scorer` knows. Its sites are numbered as they were given.
-
-    `fitted` adds to the sites whose layer says that they were searched for.
-    """
-    fitted = [*fitted, *fitted_sites(study, given.plan)]
+def view_of(given: Proposal, name: str, study: Study, scorer: Scorer, *, ordered: bool = True) -> PlanView:
+    """Scored against today, which `scorer` knows. Its sites are numbered as they were given."""
+    fitted = fitted_sites(study, given)
     timed = given.travel.timed if given.travel else None
     appraisal = Appraisal(scorer, given.plan, timed, with_moves=False, ordered=ordered, fitted=fitted)
     for remark in appraisal.remarks():
         study.job.warn(of_plan(name, remark))
-    return as_numbered(replace(study, travel=given.travel or study.travel), appraisal, given.plan.new)
+    view = as_numbered(replace(study, travel=given.travel or study.travel), appraisal, given.plan.new)
+    return replace(view, searched=given.searched)
 
 
 def of_plan(name: str, sentence: str) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from .goals.opening import objectives_in_force
 from .goals.standards import set_clocks, with_parts
 from .goals.table import read_rows
 from .ground import around_demand, read_districts, read_ground
-from .plans.on_map import proposing, read_closed
+from .plans.on_map import proposing, with_closed
 from .plans.rows import rows_of
 from .problem import objectives_of, problem_of
 from .sites.candidates import NO_CANDIDATES, builds_along_roads, chooses_sites, read_candidates
@@ -98,7 +97,7 @@ def read_layers(spec: Spec) -> Study:
     if spec.scores_given_plans:
         text = tr("Existing stations: {stations:,}. Proposed sites: {sites:,}.")
         plan_rows = None if proposed is None else rows_of(spec, in_frame(proposed, frame, job))
-        study = proposing(spec, replace(study, closed=read_closed(spec, study, frame)), plan_rows)
+        study = proposing(spec, with_closed(spec, study, frame), plan_rows)
     job.info(text.format(stations=len(stations), sites=len(study.problem.candidates)))
     travel.check(study.problem, study.stations.names)
     if study.proposed:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ class Proposal(NamedTuple):
 
     plan: Plan
     travel: TravelSetup | None = None  # behind its own barriers
+    searched: Mapping[int, str] = MappingProxyType({})  # by site: the field `searched` of the row that changes it
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,7 @@ class Study:
     standard: Preset | None = None  # of the objective "demand"
     plans: Mapping[str, Proposal] = field(default_factory=dict)  # the user's own; without PLAN_FIELD one, named ""
     closed: tuple[int, ...] = ()  # the stations that CLOSED closes in all of them
+    closed_searched: Mapping[int, str] = field(default_factory=dict)  # their part of `Proposal.searched`, by station
     frame: Frame | None = None
     travel: TravelSetup | None = None
     area: Area | None = None

@@ -107,6 +107,7 @@ def _words() -> dict[str, str]:
         "direction": tr("Direction"),
         "district": tr("District"),
         "few": tr("Has too few calls"),
+        "expected": tr("Expected on calls to come"),
         "firmness": tr("Share of resamples with a site here"),
         "first": tr("First station"),
         "from_min": tr("From (minutes)"),

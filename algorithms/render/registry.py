@@ -34,7 +34,7 @@ _DISTRICTS = "DISTRICTS", lambda view: view.study.districts
 _NETWORK = "NETWORK", lambda view: roads.network_of(view.study)
 
 # Of modelled and simulated plans alike.
-COMMON = {"OUTPUT_SCORECARD": Output(lambda _, view: plans.scorecard_table(view.scorecard))}
+COMMON = {"OUTPUT_SCORECARD": Output(plans.judged_table)}
 
 # A review has no plan, so each of its outputs is a function of the review alone.
 REVIEWED: dict[str, Callable[[ReviewView], Table]] = {
@@ -68,6 +68,7 @@ def modelled(spec: Spec) -> dict[str, Output]:
         "SUMMARY": Output(plans.summary_table),
         "OUTPUT_STATIONS": Output(sites.stations_table, styles.stations),
         "OUTPUT_ALTERNATIVES": Output(partial(sites.alternatives_table, asked=spec.report), styles.alternatives),
+        "OUTPUT_LEEWAY": Output(land.leeway_table, styles.leeway),
         "OUTPUT_DEMAND": Output(
             demand.demand_table, styles.demand, needs=("DEMAND", lambda view: demand.featured_objective(view.leader))
         ),

@@ -26,9 +26,10 @@ _ALSO_NAMED_BY = {
     "MATRIX": ("CAPACITY_FIELD",),
 }
 # Fields that are read by their own name.
-_OF_PLANS = ("plan", "label", "station", "radius_m", "moved_km")
+_OF_PLANS = ("plan", "label", "station", "radius_m", "moved_km", "searched")
 _KNOWN = {
     "PROPOSED": ("action", "moved_from", "redundant", "vehicles", "units", *_OF_PLANS),
+    "CLOSED": ("searched",),
     "FLEET": ("station", "type", "crew", "shift", "count", "change", "status", "worth"),
 }
 

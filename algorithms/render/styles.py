@@ -209,6 +209,10 @@ def alternatives(layer: QgsMapLayer) -> None:
     draw_by_rules(layer, rules)
 
 
+def leeway(layer: QgsMapLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(fill(VERMILION, 0.35, VERMILION, 0.4)))
+
+
 def districts(layer: QgsMapLayer) -> None:
     """By the share in time, with the worst-served district outlined and named."""
     rules = [

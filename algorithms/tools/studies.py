@@ -64,6 +64,7 @@ class StationCount(SitingAlgorithm):
             "REACHED": answer is not None,
             "PROVEN": bool(curve.proven),
             "COUNT": int(answer.new_sites) if answer else None,
+            "COUNT_TO_COME": curve.count_to_come,
             "SHARE": None if study.problem.required else float(lowest),
         }
         return Results(view, outputs, said, lambda: count_sections.count_document(view, curve, share, said), numbers)

@@ -121,7 +121,7 @@ def _simulated_plans(given: ServiceView) -> dict[str, SimulatedPlan]:
 
 def _corrected_shares(study: Study, proposal: Proposal) -> dict[str, Gain]:
     """What a search owed to its sample is worked out with every vehicle at home, as the search was."""
-    if not (fitted := fitted_sites(study, proposal.plan)):
+    if not (fitted := fitted_sites(study, proposal)):
         return {}
     timed = proposal.travel.timed if proposal.travel else None
     scorer = Scorer(study.problem, study.job)

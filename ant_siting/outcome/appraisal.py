@@ -15,9 +15,9 @@ from ..runtime import tr
 from ..scoring import Score, Scorer
 from ..search.halves import Halves
 from ..travel.base import Travel
-from . import explain
+from . import explain, firmness
 from .figures import Figures, RowFigures
-from .gains import LUCK_DECIMALS, Gain, SearchedSites, gain
+from .gains import Gain, Luck, SearchedSites, gain
 from .groups import Group
 from .outcome import PlanOutcome
 from .served import BeforeAndAfter
@@ -132,19 +132,37 @@ class Appraisal(PlanOutcome):
         return gain(objective, (other.measure(objective), layout), (self.scorer.measure(objective), self.layout))
 
     @cached_property
+    def _claims(self) -> list[Gain | None]:
+        return [self.gain(one) for one in self.problem.objectives]
+
+    @cached_property
     def gains(self) -> list[Gain | None]:
         """On today, for each objective, less what a search owes to the luck of its sample."""
-        found = ((one, self.gain(one)) for one in self.problem.objectives)
-        return [own and own._replace(optimism=self._optimism(one, own.claim)) for one, own in found]
+        found = zip(self.problem.objectives, self._claims)
+        return [own and own._replace(optimism=self.optimism(one)) for one, own in found]
 
-    def _optimism(self, objective: Objective, claim: float) -> float:
-        if self.halves:
-            optimism = self.halves.optimism(objective, claim, only_adds=not self.plan.closed)
-            added = optimism and self._added(objective, self.new)
-            # Rounded as a layer keeps it, so that a later run gives the very same gain.
-            return round(optimism / added, LUCK_DECIMALS) * added if added else optimism
-        own = (one for one in self._fitted if objective.name in one.luck)
-        return sum((one.luck[objective.name] * self._added(objective, one.sites) for one in own), 0.0)
+    @property
+    def changed(self) -> tuple[int, ...]:
+        """The new sites, and the stations that are given up or restaffed."""
+        return (*self.new, *self.problem.today[list(self.plan.closed)].tolist(), *self.restaffed)
+
+    def optimism(self, objective: Objective) -> float:
+        """The part of the change in its shown value that will not hold on calls to come."""
+        optimism = 0.0
+        for sites, luck in [SearchedSites(self.changed, self.luck)] if self.halves else self._fitted:
+            part, each = luck.get(objective.name, Luck())
+            new = [site for site in sites if site in self.new]
+            if part:
+                optimism += part * self._added(objective, new)
+            if each and (each < 0) == objective.lower:  # minutes say nothing of a share
+                optimism += each * (len(sites) - len(new)) * (self.scorer.measure(objective).total or 1.0)
+        return optimism
+
+    def luck_in(self, objective: DemandObjective) -> tuple[float, float]:
+        optimism = self.optimism(objective)
+        if objective.is_share:
+            return optimism / (objective.demand.total or 1.0), 0.0
+        return 0.0, optimism
 
     def _added(self, objective: Objective, sites: Sequence[int]) -> float:
         """What these of its sites change in the shown value."""
@@ -153,11 +171,20 @@ class Appraisal(PlanOutcome):
         return 0.0 if now is None or without is None else now - without
 
     @cached_property
-    def luck(self) -> dict[str, float]:
-        """Of a plan that was just searched for: what its new sites take along as `SearchedSites`."""
-        found = zip(self.problem.objectives, self.gains) if self.halves and self.new else ()
-        parts = ((one.name, own.optimism, self._added(one, self.new)) for one, own in found if own and own.optimism)
-        return {name: optimism / added for name, optimism, added in parts if added}
+    def luck(self) -> dict[str, Luck]:
+        """Of a plan that was just searched for, by objective: what its changes take along as `SearchedSites`."""
+        if not self.halves:
+            return {}
+        luck = {}
+        stations = len(self.changed) - len(self.new)
+        for objective, own in zip(self.problem.objectives, self._claims):
+            optimism = own and self.halves.optimism(objective, own.claim, only_adds=not self.plan.closed)
+            if optimism and (added := self._added(objective, self.new)):
+                luck[objective.name] = Luck(part=_as_kept(optimism / added))
+            elif optimism and stations:
+                total = self.scorer.measure(objective).total or 1.0
+                luck[objective.name] = Luck(each=_as_kept(optimism / stations / total))
+        return luck
 
     @property
     def corrected_shares(self) -> dict[str, Gain]:
@@ -166,9 +193,21 @@ class Appraisal(PlanOutcome):
         return {row.objective: own.over(row.total) for row, own in rows if own and own.optimism and row.total}
 
     @cached_property
-    def firmness(self) -> dict[int, explain.Firmness]:
-        """For each new site of a plan with `halves`."""
-        return explain.firmness(self.scorer, self.plan, self.halves.plans) if self.halves and self.new else {}
+    def firmness(self) -> dict[int, float]:
+        """By new site, the share of the searches on `halves` that put one in the same gap."""
+        return firmness.chosen_again(self.scorer, self.plan, self.halves.plans) if self.halves and self.new else {}
+
+    @cached_property
+    def leeway(self) -> dict[int, np.ndarray]:
+        """By new site, the candidates at which it could stand for nearly the same gain. Empty without a map."""
+        return firmness.leeway(self.scorer, self.plan) if self.new and on_map(self.problem.candidates) else {}
+
+    def leeway_km(self, site: int) -> float | None:
+        """To the farthest of those."""
+        if site not in self.leeway:
+            return None
+        places = self.problem.candidates
+        return float(np.linalg.norm(places[self.leeway[site]] - places[site], axis=1).max() / 1000)
 
     def is_like(self, other: Appraisal) -> bool:
         """Whether no objective's demand tells the two apart, by their difference's margin or by this plan's own."""
@@ -239,6 +278,11 @@ class Appraisal(PlanOutcome):
             if all(_is_nothing(measure.value(fewer) - value, value) for measure, value in zip(measures, values)):
                 layout = fewer
         return set(np.setdiff1d(self.layout, layout).tolist())
+
+
+def _as_kept(value: float) -> float:
+    """Rounded as a layer's text has it, so that a later run gives the very same gain."""
+    return float(f"{value:g}")
 
 
 def _is_nothing(change: float | None, of: float | None) -> bool:

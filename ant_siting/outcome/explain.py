@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..geometry import SpatialIndex, on_map
 from ..model import Plan
-from ..objectives import CLOSE, OPEN, VALUE, WITH, RunningTerms
+from ..objectives import CLOSE, OPEN, WITH, RunningTerms
 from ..objectives.capacity.measure import AssignedMeasure
 from ..scoring import Score, Scorer
 
 _NEARBY = 80  # the candidates around a site that are tried in its place
-_ALL_NEARBY = 600  # around all the sites of a plan, to tell their leeway
-_WIDEST = 2000  # the rank by distance of the farthest of them
-_NEARLY = 0.8  # of what a site adds
 _LOOKS = 300  # about how many gains are worked out again, over all steps
 _ORDERED_BY_GAIN = 12  # new sites; with more, most steps are so short of capacity that they take long to assign
 _ORDERED_WHOLE = 2000  # rows times new sites squared
@@ -26,13 +23,6 @@ class Alternative(NamedTuple):
     site: int  # a candidate of the plan
     candidate: int  # the one that takes its place
     score: Score
-
-
-class Firmness(NamedTuple):
-    """How much it matters that a new site stands just there."""
-
-    share: float  # of the searches on halves of the calls, those that put a site in the same gap
-    leeway_km: float | None  # to the farthest candidate nearby that keeps nearly all it adds; None without a map
 
 
 class WhatIf:
@@ -68,7 +58,7 @@ def build_order(scorer: Scorer, plan: Plan) -> Plan:
     layout = problem.layout(plan)
     if measure := scorer.assigned:
         return Plan(_order_under_capacity(measure, np.setdiff1d(layout, left), left.tolist()), plan.closed)
-    weight = _gain_weights(scorer)
+    weight = gain_weights(scorer)
     what_if = WhatIf(scorer, np.setdiff1d(layout, problem.fixed_sites), len(layout), layout)
     what_if.each(OPEN, np.intersect1d(layout, problem.free_stations))
     order = []
@@ -81,7 +71,8 @@ def build_order(scorer: Scorer, plan: Plan) -> Plan:
     return Plan(tuple(order), plan.closed)
 
 
-def _gain_weights(scorer: Scorer) -> np.ndarray:
+def gain_weights(scorer: Scorer) -> np.ndarray:
+    """What a unit of each objective's value counts for in a site's gain."""
     ranking = scorer.ranking
     weight = ranking.importance * [objective.demand is not None for objective in scorer.problem.objectives]
     return (weight if weight.any() else ranking.importance) * ranking.per_unit
@@ -145,13 +136,19 @@ def alternatives(scorer: Scorer, plan: Plan, tolerance: float, most: int) -> lis
 
     One that would miss a floor or budget by more than the plan does is none.
     """
-    staffing = scorer.scenario.staffing
     found = []
-    others = np.setdiff1d(np.arange(len(scorer.problem.candidates)), plan.new)
-    for own in np.unique(staffing.of_site[list(plan.new)]):  # the site's vehicles go with it
-        alike = scorer if (staffing.of_site[others] == own).all() else scorer.staffed(staffing.sharing(others, own))
-        found += _alternatives(alike, plan, staffing.of_site[list(plan.new)] == own, tolerance, most)
+    for alike, own in with_own_vehicles(scorer, plan):
+        found += _alternatives(alike, plan, own, tolerance, most)
     return sorted(found, key=lambda one: plan.new.index(one.site))
+
+
+def with_own_vehicles(scorer: Scorer, plan: Plan) -> Iterator[tuple[Scorer, np.ndarray]]:
+    """For each set of vehicles at the new sites: a scorer in which the other candidates have it, and which sites do."""
+    staffing = scorer.scenario.staffing
+    others = np.setdiff1d(np.arange(len(scorer.problem.candidates)), plan.new)
+    for own in np.unique(staffing.of_site[list(plan.new)]):
+        alike = scorer if (staffing.of_site[others] == own).all() else scorer.staffed(staffing.sharing(others, own))
+        yield alike, staffing.of_site[list(plan.new)] == own
 
 
 def _alternatives(scorer: Scorer, plan: Plan, asked: np.ndarray, tolerance: float, most: int) -> list[Alternative]:
@@ -163,7 +160,7 @@ def _alternatives(scorer: Scorer, plan: Plan, asked: np.ndarray, tolerance: floa
     nearby = _nearby(scorer, new, count)
     own = scorer.score(plan).key
     found = []
-    what_if = _standing(scorer, plan, nearby)
+    what_if = standing(scorer, plan, nearby)
     for at in np.flatnonzero(asked).tolist():
         others = nearby[at][~np.isin(nearby[at], new)]
         what_if.each(CLOSE, new[at : at + 1])
@@ -187,41 +184,10 @@ def _nearby(scorer: Scorer, sites: np.ndarray, count: int) -> np.ndarray:
     return scorer.problem.travel.neighbours(places, count, scorer.job)[sites]
 
 
-def _standing(scorer: Scorer, plan: Plan, others: np.ndarray) -> WhatIf:
+def standing(scorer: Scorer, plan: Plan, others: np.ndarray) -> WhatIf:
     """With the plan's sites open, to try these others."""
     layout = scorer.problem.layout(plan)
     free = np.setdiff1d(layout, scorer.problem.fixed_sites)
     what_if = WhatIf(scorer, np.union1d(others, free), len(layout), layout)
     what_if.each(OPEN, free)
     return what_if
-
-
-def firmness(scorer: Scorer, plan: Plan, rivals: Sequence[Plan]) -> dict[int, Firmness]:
-    """For each new site that adds anything. Another is in its gap if it could take over half of what it adds."""
-    places = scorer.problem.candidates
-    new = np.array(plan.new, np.int64)
-    count = min(_NEARBY, max(8, _ALL_NEARBY // len(new)))
-    nearby = _nearby(scorer, new, min(_WIDEST if on_map(places) else count, len(places) - 1))
-    # The nearest, and ever fewer of those beyond: on a fine grid a gap is wider than the nearest alone.
-    ranks = np.r_[np.arange(count // 2), np.geomspace(count // 2, _WIDEST, count).astype(np.int64)]
-    nearby = nearby[:, np.unique(ranks[ranks < nearby.shape[1]])]
-    tried = np.unique(np.concatenate([new, nearby.ravel(), *(np.array(one.new, np.int64) for one in rivals)]))
-    others = np.setdiff1d(tried, new)
-    weight = _gain_weights(scorer)
-    what_if = _standing(scorer, plan, tried)
-    whole = weight @ what_if.ask(VALUE, new[:1])
-    beside = weight @ what_if.ask(WITH, others) - whole
-    found = {}
-    for at, site in enumerate(plan.new):
-        scorer.job.check()
-        what_if.each(CLOSE, new[at : at + 1])
-        without = weight @ what_if.ask(VALUE, new[:1])
-        instead = weight @ what_if.ask(WITH, others) - without
-        what_if.each(OPEN, new[at : at + 1])
-        if (adds := whole - without) > 0:
-            in_gap = np.r_[site, others[instead - beside >= adds / 2]]
-            good = np.intersect1d(nearby[at], np.intersect1d(in_gap, others[instead >= _NEARLY * adds]))
-            km = np.linalg.norm(places[good] - places[site], axis=1).max(initial=0.0) / 1000
-            share = np.mean([np.isin(one.new, in_gap).any() for one in rivals])
-            found[site] = Firmness(float(share), float(km) if on_map(places) else None)
-    return found

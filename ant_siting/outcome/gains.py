@@ -13,14 +13,23 @@ from ..objectives.base import influence_on_mean
 
 Side = tuple[Measure, np.ndarray]  # with its layout
 
-LUCK_DECIMALS = 6
+
+class Luck(NamedTuple):
+    """What a search's gain in one objective owes to its sample. The new sites carry it, if they add anything."""
+
+    part: float = 0.0  # of what they add
+    each: float = 0.0  # else for each station that closes or is restaffed: a share of the total, or minutes
+
+    def diluted(self, share: float) -> Luck:
+        """On calls of which the search saw only this share."""
+        return Luck(share * self.part / max(share, 1 - (1 - share) * self.part), share * self.each)
 
 
 class SearchedSites(NamedTuple):
-    """Sites that a search chose on this demand, and by objective the part of what they add that it owes to luck."""
+    """New sites and stations that a search changed on this demand, and its luck by objective."""
 
     sites: tuple[int, ...]
-    luck: Mapping[str, float]
+    luck: Mapping[str, Luck]
 
 
 class Gain(NamedTuple):

@@ -125,6 +125,10 @@ class PlanOutcome(FigureSource):
         """Whether any of it was chosen to suit this sample of calls."""
         return False
 
+    def luck_in(self, objective: DemandObjective) -> tuple[float, float]:
+        """By how much its share in time and its mean minutes are above what calls to come will show."""
+        return 0.0, 0.0
+
     @abstractmethod
     def vehicles(self, *, today: bool = False) -> int:
         """How many there are in all."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..objectives import DemandObjective
 from ..scoring import Problem
 from ..simulation.service import Service
 from ..simulation.simulate import RecordedTally, Simulated
@@ -90,6 +91,9 @@ class SimulatedPlan(PlanOutcome):
     def vehicles(self, *, today: bool = False) -> int:
         simulated = self.before if today else self.after
         return 0 if simulated is None else len(simulated.fleet.site)
+
+    def luck_in(self, objective: DemandObjective) -> tuple[float, float]:
+        return self.modelled[objective.name].optimism if objective.name in self.modelled else 0.0, 0.0
 
     def gain(self, name: str) -> Estimate:
         """In the share in time by this standard, on calls to come."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..scoring import Problem, Score, Scorer
 from ..search.capacity.checks import capacitated
 from ..search.colony.refine import probe
 from ..search.colony.search import USUAL, Tactics
+from ..search.halves import search_halves
 from ..search.set_cover import cover
 from ..search.solver import prepared, search
 from ..search.staffing import VehicleSets
@@ -51,6 +53,8 @@ class Curve:
     proven: bool  # the bound rules out fewer
     shortfalls: tuple[Shortfall, ...]  # why there is no answer
     stalled: bool  # the search gave up where more stations gained nothing, which rules no answer out
+    expected: Mapping[int, float] = field(default_factory=dict)  # by count: λ on calls to come; empty for a census
+    count_to_come: int | None = None  # the fewest found that reach the share on those
 
 
 def station_count(problem: Problem, share: float, settings: Settings | None = None, job: Job | None = None) -> Curve:
@@ -87,6 +91,7 @@ class _Counts:
         self._settings = settings
         self._quiet = scorer.reporting_to(Quiet(scorer.job))
         self._steps: dict[int, Step] = {}
+        self._luck: dict[int, np.ndarray] = {}
         every = self._quiet.varied(count=len(self._problem.candidates))
         self._subproblem = None if capacitated(self._problem) else Subproblem(every, fine=settings.method != "colony")
 
@@ -109,6 +114,8 @@ class _Counts:
                 shortfalls = _stalled(steps[count], self._share, self._scorer.job, own_vehicles)
             low, high = (low, count) if reached or count == high else (count, high)
         bound = steps[low].upper_bound if low in steps else 0.0  # on one site fewer
+        to_come = None if shortfalls else self._count_to_come(high)
+        expected = self._expected()
         return Curve(
             scorer=self._scorer.varied(count=problem.count if shortfalls else high),
             steps=tuple(steps[count] for count in sorted(steps)),
@@ -116,7 +123,54 @@ class _Counts:
             proven=not shortfalls and bound is not None and bound < self._share - _SAME,
             shortfalls=shortfalls,
             stalled=bool(shortfalls) and not ruled_out,
+            expected=expected,
+            count_to_come=to_come,
         )
+
+    def _count_to_come(self, least: int) -> int | None:
+        """From the answer upwards, while more sites still help, and up to about twice as many."""
+        count = least
+        while self._on_calls_to_come(count, self._luck_of(count)) < self._share - _SAME:
+            fewer = self._steps[count].score
+            count += max(1, count // 8)
+            if count > min(2 * least + 3, len(self._problem.candidates)):
+                return None
+            if fewer.value >= 1 and not self._problem.required:
+                return None
+            self._reaches(count, USUAL if count in self._steps else Tactics(polish=False, ties=False))
+            if self._steps[count].score.key[:2] <= fewer.key[:2]:
+                return None
+        return count
+
+    def _luck_of(self, count: int) -> np.ndarray:
+        """What each objective's level owes to the sample."""
+        if count not in self._luck:
+            step = self._steps[count]
+            halves = search_halves(self._quiet.varied(count=count), self._settings)
+            luck = self._luck[count] = np.zeros(len(self._problem.objectives))
+            for at, (objective, row) in enumerate(zip(self._problem.objectives, step.score.objectives)):
+                if halves and row.after is not None and row.before is not None:
+                    optimism = halves.optimism(objective, row.after - row.before, only_adds=not step.plan.closed)
+                    luck[at] = optimism * self._scorer.ranking.per_unit[at]
+        return self._luck[count]
+
+    def _on_calls_to_come(self, count: int, luck: np.ndarray) -> float:
+        levels = np.array([row.unclamped for row in self._steps[count].score.objectives])
+        return float((levels - luck).min().clip(0, 1))
+
+    def _expected(self) -> dict[int, float]:
+        """Luck grows smoothly with the count, so it is measured at only some."""
+        for count in self._steps:
+            if count in (0, 1, 4, 16, 64, self._problem.count, max(self._steps)):
+                self._luck_of(count)
+        counts = sorted(self._luck)
+        by_objective = np.transpose([self._luck[count] for count in counts])
+        if not by_objective.any():
+            return {}
+        return {
+            count: self._on_calls_to_come(count, np.array([np.interp(count, counts, own) for own in by_objective]))
+            for count in self._steps
+        }
 
     def _reaches(self, count: int, tactics: Tactics = USUAL) -> bool:
         """Search for a count, unless that is done and no `tactics` ask for it again."""

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from helpers.layers import boxes, points, rows
-from helpers.running import run
+from helpers.layers import boxes, coordinates, points, rows, table
+from helpers.running import TEMPORARY, run
 
 CALLS, LATER = np.random.default_rng(4).uniform(0, 10_000, (2, 150, 2))
 PLOTS = np.mgrid[500:10_000:750, 500:10_000:750].reshape(2, -1).T.astype(float)
@@ -74,3 +74,51 @@ def test_sites_keep_their_correction_in_a_simulation():
     assert row["share"] - row["old_share"] - row["gain"] == pytest.approx(lost(found.summary["demand"]) / 150, abs=1e-4)
     assert (simulated["GAIN_LOW"], simulated["GAIN_HIGH"]) == (row["gain_low"], row["gain_high"])
     assert "on calls to come" in simulated.log
+
+
+def test_a_longer_period_keeps_the_luck_of_the_calls_that_were_searched():
+    found = searched()
+    row = found.summary["demand"]
+    longer = run("evaluatesites", **town(np.vstack([LATER, CALLS]), PROPOSED=found["OUTPUT"]), OUTPUT_PLANS=TEMPORARY)
+    both = longer.summary["demand"]
+    # The searched calls bring their claim, and as many others its true part.
+    assert both["gain"] / (both["after"] - both["before"]) == pytest.approx(
+        2 * row["gain"] / (2 * row["gain"] + lost(row)), abs=1e-4
+    )
+    [plan] = rows(longer["OUTPUT_PLANS"])
+    assert all(plan[field] == both[field] for field in ("gain", "gain_low", "gain_high"))
+
+
+def test_closures_keep_their_correction():
+    given = town(EXISTING=points(PLOTS[::9]), DEMAND_MINUTES=2.5)
+    found = run("sitefacilities", **given, CANDIDATES=points(PLOTS), COUNT=0, CLOSE=6, OUTPUT_STATIONS=TEMPORARY)
+    stations = found["OUTPUT_STATIONS"]
+    gone = [row["status"] == "closed" for row in rows(stations)]
+    assert gone == [bool(row["searched"]) for row in rows(stations)] and lost(found.summary["demand"]) > 0
+    texts = [row["searched"] for row in rows(stations) if row["searched"]]
+    closures = points(coordinates(stations)[gone], searched=texts, action=["close"] * 6)
+    for key in ("CLOSED", "PROPOSED"):
+        again = run("evaluatesites", **given, **{key: closures})
+        assert again.summary["demand"]["gain"] == pytest.approx(found.summary["demand"]["gain"])
+
+
+def test_a_standard_that_only_the_past_calls_meet_is_not_met():
+    row = searched().summary["demand"]
+    expected = (row["before"] + row["gain"]) / 150
+    for share, met in ((expected - 0.05, 1), (row["after"] / 150, 0)):
+        standards = table(standard=["first"], minutes=[3], share=[share])
+        found = searched(DEMAND_MINUTES=None, STANDARDS_TABLE=standards, OUTPUT_SCORECARD=TEMPORARY)
+        [judged] = rows(found["OUTPUT_SCORECARD"])
+        assert judged["share"] >= share and judged["expected"] < judged["share"] and judged["met"] == met
+        assert ("on calls to come, it is not met" in found.log) != met
+
+
+def test_a_count_leads_with_what_calls_to_come_need():
+    asked = town(CANDIDATES=points(PLOTS), TARGET_SHARE=0.6, CURVE_COUNT=2, OUTPUT_CURVE=TEMPORARY)
+    found, census = run("stationcount", **asked), run("stationcount", **asked, DEMAND_FIELD="one")
+    assert found["COUNT_TO_COME"] > found["COUNT"] == census["COUNT"] == census["COUNT_TO_COME"]
+    assert found.log.index(f"expect to need {found['COUNT_TO_COME']} new") < found.log.index("It takes")
+    expected = {row["count"]: row["expected"] for row in rows(found["OUTPUT_CURVE"])}
+    assert expected[found["COUNT_TO_COME"] - 1] < 0.6 <= expected[found["COUNT_TO_COME"]]
+    row = found.summary["demand"]
+    assert expected[found["COUNT"]] == pytest.approx((row["before"] + row["gain"]) / 150, abs=1e-5)

@@ -395,3 +395,20 @@ def test_a_suggestion_on_a_sample_of_calls_shows_its_gain_on_calls_to_come(sessi
     settle(session)
     [line] = session.answer.figures.objectives
     assert 0 < line.gain < 100 * (line.after - line.before) - 1 and line.change.endswith("on calls to come")
+    session.save()
+    assert 100 * evaluated().summary["demand"]["gain"] / 150 == pytest.approx(line.gain, abs=0.1)
+    assert session.store.load(session.name, session.layout.town.crs) == session.draft
+
+
+@pytest.mark.parametrize(("key", "change"), [("OUTPUT", {"MOVABLE": 1}), ("OUTPUT_STATIONS", {"COUNT": 0, "CLOSE": 6})])
+def test_a_scenario_from_a_search_keeps_its_correction(session, key, change):
+    calls, plots = np.random.default_rng(4).uniform(0, 10_000, (2, 150, 2))
+    study = {"EXISTING": points(plots[:20]), "DEMAND": points(calls), "DEMAND_MINUTES": 2.5}
+    found = run("sitefacilities", **study, **change, CANDIDATES=points(plots[20:]), OUTPUT_STATIONS=TEMPORARY)
+    row = found.summary["demand"]
+    assert row["gain"] < row["after"] - row["before"]
+    opening(session, **study)
+    session.take(found[key])
+    assert settle(session).objectives[0].gain == pytest.approx(100 * row["gain"] / 150, abs=0.1)
+    session.save()
+    assert evaluated().summary["demand"]["gain"] == pytest.approx(row["gain"])

@@ -5,6 +5,7 @@ import pytest
 
 from ant_siting import Coverage, Demand, MeanTime, Plan, Problem, Scorer, Settings, Stations, StraightLine, solve
 from ant_siting.outcome.appraisal import Appraisal
+from ant_siting.outcome.sketch import Sketch
 from ant_siting.search.halves import search_halves
 from helpers.sampled_towns import Town, trial
 
@@ -54,6 +55,20 @@ def test_a_plain_gap_is_firm_and_a_lucky_one_is_not():
     found = solve(problem)
     plan = Appraisal(found.scorer, found.plan, halves=search_halves(found.scorer, Settings()))
     firm, lucky = (plan.firmness[site] for site in plan.new)
-    assert firm.share == 1 and lucky.share <= 0.6
+    assert firm == 1 and lucky <= 0.6
     covering = grid[np.mean(np.linalg.norm(grid[:, None] - village, axis=2) <= 1200, axis=1) >= 0.8]
-    assert firm.leeway_km == pytest.approx(np.linalg.norm(covering - grid[plan.new[0]], axis=1).max() / 1000)
+    assert plan.leeway_km(plan.new[0]) == pytest.approx(
+        np.linalg.norm(covering - grid[plan.new[0]], axis=1).max() / 1000
+    )
+
+
+@pytest.mark.parametrize("addresses", [10**6, 5000])
+def test_a_sketch_tells_how_many_calls_were_searched(addresses):
+    """With few addresses, unrelated calls share many places."""
+    rng = np.random.default_rng(0)
+    cells = rng.integers(-(10**6), 10**6, (addresses, 2))[rng.integers(addresses, size=6000)]
+    searched = Sketch(cells[:1000])
+    periods = {(0, 1000): 1, (0, 2000): 0.5, (0, 3000): 1 / 3, (0, 600): 1, (1000, 2000): 0, (1000, 6000): 0}
+    for (first, last), share in periods.items():
+        assert Sketch(rng.permutation(cells[first:last])).share_among(1000, searched.bits) == pytest.approx(share)
+    assert Sketch(cells[300:1300]).share_among(1000, searched.bits) == pytest.approx(0.7, abs=0.2)

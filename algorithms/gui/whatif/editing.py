@@ -109,7 +109,7 @@ class Layout:
     def moved(self, marker: Marker, place: Place) -> Draft:
         """One of today's stations takes its vehicles along."""
         if marker.row is not None:
-            return self._replacing(marker.row, self.draft[marker.row]._replace(place=place))
+            return self._replacing(marker.row, self.draft[marker.row]._replace(place=place, searched=""))
         if marker.kind == CLOSED:
             return self.draft
         closed = self.toggled(marker)  # that row finds the station by its place, even after it is renamed

@@ -13,7 +13,7 @@ import numpy as np
 
 from ....ant_siting.model import Plan, Settings
 from ....ant_siting.outcome.appraisal import Appraisal
-from ....ant_siting.outcome.gains import SearchedSites
+from ....ant_siting.parsing.plan_actions import ADD
 from ....ant_siting.runtime import Quiet, SitingError, renaming, tr
 from ....ant_siting.scoring import Scorer
 from ....ant_siting.search.halves import search_halves
@@ -23,6 +23,7 @@ from ...present.plan_view import view_of
 from ...read.from_layers import read_layers
 from ...read.plans.barriers import Barriers
 from ...read.plans.on_map import proposing
+from ...read.plans.searched import searched_text
 from ...read.sites.candidates import offered_sites
 from ...read.study import Proposal, Study
 from ...read.travel import TravelSetup
@@ -30,10 +31,8 @@ from ...spec import Spec
 from .figures import Headlines, headlines_of
 from .land import Land, Times
 from .project_spec import PanelJob
-from .scenario_rows import Draft, Place, as_plan_rows
+from .scenario_rows import Change, Draft, as_plan_rows
 from .town import Town
-
-_SAME_METRES = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +53,6 @@ class Engine:
         self._spec = spec
         self._job = cast("PanelJob", spec.job)
         self._rename = rename
-        self._suggested: list[tuple[np.ndarray, dict[str, float]]] = []  # each site so far, with its `Appraisal.luck`
 
     @contextmanager
     def _running(self, stop: threading.Event) -> Iterator[None]:
@@ -89,20 +87,11 @@ class Engine:
             if study.plans[""].plan.new:
                 self._check_new(study)
             scorer = Scorer(study.problem, self._job)
-            view = view_of(study.plans[""], "", study, scorer, ordered=False, fitted=self._fitted(study))
+            view = view_of(study.plans[""], "", study, scorer, ordered=False)
             headlines = headlines_of(view, self._districts)
             times = self._land.times(view)
             warnings = [text for text in self._job.warnings if text not in self._study_warnings]
             return Answer(draft, headlines, times, warnings, self._study_warnings)
-
-    def _fitted(self, study: Study) -> list[SearchedSites]:
-        """The draft's sites that still stand where they were suggested."""
-        fitted = {}
-        for site in study.plans[""].plan.new:
-            for place, luck in self._suggested:
-                if luck and np.linalg.norm(study.problem.candidates[site] - place) < _SAME_METRES:
-                    fitted[site] = SearchedSites((site,), luck)
-        return list(fitted.values())
 
     def _check_new(self, study: Study) -> None:
         """A click lands in a lake more easily than a surveyed parcel does."""
@@ -115,14 +104,14 @@ class Engine:
     def _offered(self) -> np.ndarray:
         return offered_sites(self._spec, self._study).xy
 
-    def suggest(self, draft: Draft, stop: threading.Event) -> Place:
+    def suggest(self, draft: Draft, stop: threading.Event) -> Change:
         """The best site to add to the scenario as it stands."""
         with self._running(stop):
             study = self._proposing(draft)
             offered = self._offered
             if not len(offered):
                 raise SitingError(tr("There are no sites to choose among. Give the study an AREA or CANDIDATES."))
-            plan, travel = study.plans.get("", Proposal(Plan()))
+            plan, travel, *_ = study.plans.get("", Proposal(Plan()))
             timed = travel.timed if travel else None
             capacity = self._spec.capacity.limit
             settings = Settings(bound_effort=0)
@@ -131,6 +120,5 @@ class Engine:
                 raise SitingError(tr("No further site would gain anything. Choose a shorter target."))
             place = offered[list(found.plan.new)]
             luck = Appraisal(found.scorer, found.plan, halves=search_halves(found.scorer, settings)).luck
-            self._suggested.append((place[0], luck))
             x, y = self._town.frame.points_out(place, study.crs)[0].tolist()
-            return x, y
+            return Change((x, y), ADD, searched=searched_text(study, luck))

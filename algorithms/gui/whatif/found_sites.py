@@ -9,6 +9,7 @@ from ....ant_siting.parsing.plan_actions import ADD, CLOSE, MOVE
 from ....ant_siting.runtime import SitingError, tr
 from ...host import plain
 from ...read.plans.rows import are_listings
+from ...read.plans.searched import FIELD as SEARCHED
 from .scenario_rows import Change, Draft, in_crs, unused
 from .town import Town
 
@@ -56,12 +57,14 @@ def as_draft(layer: QgsVectorLayer, town: Town, project: QgsProject) -> Draft:
         point = feature.geometry().vertexAt(0)
         status = "new" if is_of_sites(layer) else row["status"]
         place = point.x(), point.y()
+        searched = row.get(SEARCHED, "")
         if status in ("closed", "vacated"):
-            changes.append(Change(place, CLOSE, label))
+            changes.append(Change(place, CLOSE, label, searched=searched))
         elif status in ("new", "moved"):
             origin = row.get("moved_from", "") if is_of_sites(layer) else origins.get(row["station"], "")
             own = row["vehicles"] if are_listings([row.get("vehicles", "")]) else ""
-            changes.append(Change(place, MOVE, origin) if origin else Change(place, ADD, vehicles=own))
+            change = Change(place, MOVE, origin) if origin else Change(place, ADD, vehicles=own)
+            changes.append(change._replace(searched=searched))
             vacated += [origin] if origin and is_of_sites(layer) else []
     if not changes:
         raise SitingError(tr("'{name}' changes no station. Choose another layer.").format(name=layer.name()))

@@ -36,6 +36,7 @@ class Change(NamedTuple):
     units: int | None = None
     vehicles: str = ""
     radius_m: float | None = None
+    searched: str = ""  # what a search that chose it owes to luck. It stays last: a layer need not have its field
 
 
 Draft = tuple[Change, ...]
@@ -59,6 +60,7 @@ def as_plan_rows(draft: Draft, crs: QgsCoordinateReferenceSystem, frame: Frame) 
     where = tr("The field '{name}' of this scenario")
     roles = {"action": "action", "label": "moved_from", "units": "units", "vehicles": "types", "radius_m": "radius"}
     fields: dict[str, Any] = {roles[name]: Field(one, where.format(name=name)) for name, one in zip(roles, cells)}
+    fields["searched"] = Field([one.searched for one in draft], source)
     return PlanRows(source, shapes, moved_from_heading="label", **fields)
 
 

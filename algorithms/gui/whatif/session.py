@@ -19,7 +19,7 @@ from .editing import Layout, Marker
 from .engine import Answer, Engine
 from .found_sites import as_draft, is_of_sites
 from .project_spec import Edits, StudyWatch, evaluating, project_spec
-from .scenario_rows import Draft, History, Place, Step, in_crs
+from .scenario_rows import Change, Draft, History, Step, in_crs
 from .store import ScenarioStore
 from .town import Town
 
@@ -243,9 +243,9 @@ class Session(QObject):
                 work = partial(self._engine.suggest, self.draft)
                 self._start(tr("The colony is searching…"), work, self._on_suggestion)
 
-    def _on_suggestion(self, place: Place) -> None:
+    def _on_suggestion(self, change: Change) -> None:
         self.busy = ""
-        self.edit(lambda layout: layout.added(place), selects=True)
+        self.edit(lambda layout: (*layout.draft, change), selects=True)
 
     def save(self) -> None:
         if not (self.can_save and self.layout):

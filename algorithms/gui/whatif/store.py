@@ -31,10 +31,11 @@ from qgis.core import (
 from ....ant_siting.parsing import as_text
 from ....ant_siting.parsing.plan_actions import ADD, BARRIER, CLOSE, MOVE, STAFF, as_action
 from ....ant_siting.runtime import SitingError, folded, some_of, tr
-from ...host import plain
+from ...host import make_field, plain
 from ...host.project_study import keep_values
 from ...present.palette import BLUE, GREEN, INK, VERMILION
 from ...present.tables.table import Table, columns_of
+from ...read.plans.searched import FIELD as SEARCHED
 from ...render.symbols import marker
 from .scenario_rows import FIELDS, KEYS, Change, Draft, in_crs
 
@@ -85,6 +86,8 @@ class ScenarioStore:
         """In place of any scenario of this name. Its rows that stay keep whatever the user has added to them."""
         layer = self._usable()
         layer = self._made(crs) if layer is None else layer
+        if any(change.searched for change in draft) and layer.fields().lookupField(SEARCHED) < 0:
+            _add_field(layer, SEARCHED)
         wanted = Counter(in_crs(draft, crs, layer.crs(), self._project.transformContext()))
         gone = []
         for feature, change in _rows(layer, name).items():
@@ -153,7 +156,21 @@ def _rows(layer: QgsVectorLayer, name: str) -> dict[int, Change]:
         rows[feature.id()] = Change(
             (point.x(), point.y()), as_action(action), as_text(label), units, as_text(vehicles), radius
         )
+        if layer.fields().lookupField(SEARCHED) >= 0:
+            rows[feature.id()] = rows[feature.id()]._replace(searched=as_text(plain(feature[SEARCHED])))
     return rows
+
+
+def _add_field(layer: QgsVectorLayer, name: str) -> None:
+    field = make_field(name, str)
+    if not (layer.addAttribute(field) if layer.isEditable() else layer.dataProvider().addAttributes([field])):
+        raise _unwritten(layer)
+    layer.updateFields()
+
+
+def _unwritten(layer: QgsVectorLayer) -> SitingError:
+    text = tr("The layer '{name}' could not be written. Check that its file is not read-only, or in use elsewhere.")
+    return SitingError(text.format(name=layer.name()))
 
 
 def _edit(layer: QgsVectorLayer, gone: list[int], new: list[QgsFeature]) -> None:
@@ -168,8 +185,7 @@ def _edit(layer: QgsVectorLayer, gone: list[int], new: list[QgsFeature]) -> None
         layer.updateExtents()
     layer.triggerRepaint()
     if not done:
-        text = tr("The layer '{name}' could not be written. Check that its file is not read-only, or in use elsewhere.")
-        raise SitingError(text.format(name=layer.name()))
+        raise _unwritten(layer)
 
 
 def _dress(layer: QgsVectorLayer) -> None:
@@ -203,7 +219,7 @@ def _as_features(name: str, draft: Iterable[Change], fields: QgsFields) -> list[
     for change in draft:
         feature = QgsFeature(fields)
         feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*change.place)))
-        for field, value in zip(FIELDS, (name, *change[1:])):
+        for field, value in zip((*FIELDS, SEARCHED), (name, *change[1:])):
             if value not in (None, ""):
                 feature[field] = value
         features.append(feature)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....ant_siting.runtime import MISSING, listed, number, some_of, tr
 from ....ant_siting.scoring import ObjectiveScore
-from .. import OutcomeView
+from .. import OutcomeView, PlanView
 from ..document import Axis, Chart, Content, Document, Note, Series, TextTable
 from ..maps import maps_of
 from ..palette import BLUE, GREY, ORANGE
@@ -121,11 +121,23 @@ def _table(view: PhasesView) -> Content:
         shown = [f"{value_of(row, row.before)} → " * today + value_of(row, row.after) for row in rows]
         columns.append((heading, shown))
     text = tr("Each row goes by that phase's own demand.")
+    if (main := view.finished.main_objective) and any(one.appraisal.luck for one in view.views):
+        at = view.finished.study.problem.objectives.index(main)
+        columns.insert(text_columns, (tr("On calls to come"), [_to_come(one, at) for one in view.views]))
+        text += " " + tr(
+            "'On calls to come' is what to expect of '{name}'. The other columns are for the past calls."
+        ).format(name=findings.title(main))
     if today:
         text += " " + tr("An arrow leads from today's stations alone to all that stands by then.")
     if any(phase.budget is not None for phase in view.phases):
         text += " " + tr("What a phase does not spend is not carried over.")
     return [TextTable(columns, text_columns), Note(text)]
+
+
+def _to_come(plan: PlanView, at: int) -> str:
+    """The value of the objective at this position."""
+    row, gain = plan.appraisal.score.objectives[at], plan.appraisal.gains[at]
+    return value_of(row, (row.before or 0.0) + gain.value if gain else row.after)
 
 
 def _chart(view: PhasesView) -> Content:

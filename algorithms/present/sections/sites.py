@@ -42,8 +42,8 @@ def build_order(plan: PlanView) -> Content:
         text = tr("Each row shows what the site changes once the closures are made and those above it are built.")
     if appraisal.firmness:
         firm = [appraisal.firmness.get(site) for site in sites]
-        columns.append((tr("Chosen again"), [f"{one.share:.0%}" if one else MISSING for one in firm]))
-        columns.append((tr("Leeway (km)"), [number(one and one.leeway_km, 1) for one in firm]))
+        columns.append((tr("Chosen again"), [MISSING if one is None else f"{one:.0%}" for one in firm]))
+        columns.append((tr("Leeway (km)"), [number(appraisal.leeway_km(site), 1) for site in sites]))
         text += " " + tr(
             "That is on these calls. 'Chosen again' is how often a search on half of them put a site in the same gap. "
             "The leeway is how far off the site could stand, in some direction, and keep four fifths of what it adds."

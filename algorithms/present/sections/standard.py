@@ -21,11 +21,22 @@ def _shown(plan: PlanView, row: Judged, figures: Figures) -> str:
     return duration(plan, figures.mean, 2) if row.standard.is_mean else percent(figures.share)
 
 
+def _decisive(plan: PlanView, row: Judged) -> str:
+    """The plan's figure that the verdict goes by."""
+    if row.expected is None:
+        return _shown(plan, row, row.after)
+    return tr("about {figure} on calls to come").format(figure=_expected(plan, row))
+
+
+def _expected(plan: PlanView, row: Judged) -> str:
+    return duration(plan, row.expected, 2) if row.standard.is_mean else percent(row.expected)
+
+
 def against_standard(plan: PlanView) -> list[str]:
     """A sentence on the verdict, if there is a standard, and what the records add to it."""
     said = _verdict(plan)
     for row in _judged(plan):
-        words = {"name": row.standard.name, "figure": _shown(plan, row, row.after)}
+        words = {"name": row.standard.name, "figure": _decisive(plan, row)}
         if row.is_unchecked:
             text = tr(
                 "'{name}' is met by the model ({figure}), but not checked: the calibration did not time that arrival. "
@@ -57,7 +68,7 @@ def _logs_minutes(plan: PlanView) -> bool:
 def _verdict(plan: PlanView) -> list[str]:
     rows = [row for row in _judged(plan) if row.met is not None]
     if len(rows) > 1:
-        missed = [f"'{row.standard.name}' ({_shown(plan, row, row.after)})" for row in rows if not row.met]
+        missed = [f"'{row.standard.name}' ({_decisive(plan, row)})" for row in rows if not row.met]
         if missed:
             return [tr("Not met: {standards}.").format(standards=some_of(missed))]
         is_partial = any(row.is_unchecked for row in plan.scorecard)
@@ -68,7 +79,7 @@ def _verdict(plan: PlanView) -> list[str]:
         said.append(tr("A plan is held to the travel alone."))
     for row in rows:
         text = tr("At {figure}, it is met.") if row.met else tr("At {figure}, it is not met.")
-        said.append(text.format(figure=_shown(plan, row, row.after)))
+        said.append(text.format(figure=_decisive(plan, row)))
     return [" ".join(said)] if named else []
 
 
@@ -84,6 +95,9 @@ def scorecard(plan: PlanView) -> TextTable | None:
         columns.append((tr("Today"), [_shown(plan, row, row.before) for row in rows]))
     side = tr("Today") if plan.is_baseline else tr("With the plan")
     columns.append((side, [_shown(plan, row, row.after) for row in rows]))
+    if any(row.expected is not None for row in rows):
+        expected = [_shown(plan, row, row.after) if row.expected is None else _expected(plan, row) for row in rows]
+        columns.append((tr("On calls to come"), expected))
     if any(row.logged is not None for row in rows):
         logged = [_shown(plan, row, row.after) if row.standard.is_mean else percent(row.logged) for row in rows]
         columns.append((tr("In whole minutes"), logged))

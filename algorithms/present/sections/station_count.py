@@ -65,9 +65,27 @@ def conclusions(view: PlanView, curve: Curve, share: float) -> list[str]:
         said += " " + tr("The search found no plan with fewer, but could not rule one out.")
         if view.appraisal.assigned is None:
             said += " " + tr("More PROOF_SECONDS may settle it, where QGIS has the Python package SciPy.")
-    if view.appraisal.luck:
-        said += " " + tr("That count is for the past calls. Calls to come may need more.")
-    return [said.format(count=count, aim=aim), findings.headline(view), *findings.rearrangements(view)]
+    said = said.format(count=count, aim=aim)
+    if curve.expected and curve.count_to_come != count:
+        said = f"{_falls_short(view, curve, count, aim)} " + tr("For the past calls alone: {said}").format(said=said)
+    elif view.appraisal.luck:
+        said += " " + tr("That is expected to be enough for calls to come too.")
+    return [said, findings.headline(view), *findings.rearrangements(view)]
+
+
+def _falls_short(view: PlanView, curve: Curve, count: int, aim: str) -> str:
+    """What calls to come ask for, where the `count` for the past ones is too few."""
+    text = tr("On calls to come, no number of new stations that was tried is expected to reach {aim}.")
+    if curve.count_to_come is not None:
+        text = tr(
+            "On calls to come, expect to need {more} new stations to reach {aim}. "
+            "'Site new stations' finds the places for that many."
+        )
+    text += " " + tr("The plan shown here has {count}, and is expected to reach about {share}.")
+    scale = tr("{} of the pass mark") if view.study.problem.required else "{}"
+    return text.format(
+        more=curve.count_to_come, aim=aim, count=count, share=scale.format(percent(curve.expected[count]))
+    )
 
 
 def count_document(view: OutcomeView, curve: Curve, share: float, said: Sequence[str]) -> Document:
@@ -90,9 +108,13 @@ def _chart(curve: Curve, share: float, label: str) -> Chart:
         Series(rows[0].objective, counts, [100 * row.level for row in rows], "line+points", colour)
         for rows, colour in zip(zip(*(step.score.objectives for step in curve.steps)), cycle(SERIES))
     ]
+    if curve.expected:
+        expected = [100 * curve.expected[count] for count in counts]
+        series.insert(0, Series(tr("Expected on calls to come"), counts, expected, "line+points", INK))
     if curve.answer is not None:
         found = [curve.answer.new_sites], [100 * curve.answer.score.value]
-        series.append(Series(tr("The fewest that reach the share"), *found, "points", INK, radius=5.5))
+        fewest = tr("The fewest for the past calls") if curve.expected else tr("The fewest that reach the share")
+        series.append(Series(fewest, *found, "points", INK, radius=5.5))
     y_axis = Axis(label, high=100, rules=[(100 * share, f"{100 * share:g}%")])
     return Chart(series, Axis(tr("New stations"), 0, max(counts[-1], 1), whole=True), y_axis)
 
@@ -114,4 +136,9 @@ def _table(curve: Curve) -> Content:
         "Each count is planned afresh, so its sites need not include those of the row above. No plan with that many "
         "stations can reach more than the last column. Gain and bound are those of the lowest share."
     )
+    if curve.expected:
+        columns.insert(1, (tr("On calls to come"), [percent(curve.expected[step.new_sites]) for step in steps]))
+        text += " " + tr(
+            "'On calls to come' is an estimate of the lowest share. The other columns are for the past calls."
+        )
     return [TextTable(columns, marked=[at for at, step in enumerate(steps) if step is curve.answer]), Note(text)]

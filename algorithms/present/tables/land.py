@@ -14,6 +14,7 @@ from ....ant_siting.travel.base import in_time
 from ...gis import line_through
 from ...gis.contours import patches
 from .. import OutcomeView, PlanView
+from ..leeway import published_leeway
 from ..reach import Reach
 from ..surface import Surface, map_target, on_raster
 from .sites import load_columns
@@ -75,6 +76,18 @@ def first_due_table(outcome: OutcomeView, view: PlanView) -> Table:
     rows = [(view.name(site), view.status(site), max(area.area(), 0) / 1e6) for site, area in zip(sites, areas)]
     columns = columns_of(rows, station=str, status=str, km2=float) + load_columns(view, sites)
     return Table(columns, list(map(view.geometry_out, areas)), _POLYGONS, view.study.crs)
+
+
+def leeway_table(outcome: OutcomeView, view: PlanView) -> Table:
+    """Where each new site could stand. One that has no such area has a row without geometry."""
+    areas = published_leeway(view)
+    rows = [
+        (view.polygons_out(areas[site]), number, areas[site].area() / 1e6)
+        if site in areas
+        else (QgsGeometry(), number, None)
+        for site, number in view.numbers.items()
+    ]
+    return _shapes(view, _POLYGONS, rows, site=int, km2=float)
 
 
 def _shapes(view: PlanView, wkb_type: Any, rows: Sequence[tuple], **kinds: type) -> Table:

@@ -59,7 +59,7 @@ def plans_table(outcome: OutcomeView, best: PlanView) -> Table:
     kinds = {"plan": str, "best": int, "lambda": float, "new_sites": int, "closed": str, "units": int}
     columns = columns_of(rows, **kinds, **_FIGURES, gains_most=str, loses_most=str)
     scores = [view.appraisal.score for view in outcome.plans.values()]
-    return Table(columns + _objective_columns(best, scores))
+    return Table(columns + _objective_columns(best, scores) + _gain_columns(list(outcome.plans.values())))
 
 
 def _figures(outcome: OutcomeView, name: str) -> list[float | str | None]:
@@ -84,7 +84,19 @@ def front_table(outcome: OutcomeView, compromise: PlanView) -> Table:
     ]
     if outcome.study.problem.close:
         columns.append(Column("closed", str, [view.closed_names for view in outcome.plans.values()]))
-    return Table(columns)
+    return Table(columns + _gain_columns(list(outcome.plans.values())))
+
+
+def _gain_columns(views: Sequence[PlanView]) -> list[Column]:
+    """For a table with a row per plan: the main objective's gain on calls to come, as in the summary."""
+    gains = []
+    for view in views:
+        main = view.main_objective
+        gains.append(main and view.appraisal.gains[view.study.problem.objectives.index(main)])
+    return [
+        Column(name, float, [gain and gain.value + (side and side * gain.margin) for gain in gains])
+        for name, side in (("gain", 0), ("gain_low", -1), ("gain_high", 1))
+    ]
 
 
 def curve_table(outcome: OutcomeView, view: PlanView, curve: Curve) -> Table:
@@ -94,7 +106,10 @@ def curve_table(outcome: OutcomeView, view: PlanView, curve: Curve) -> Table:
         for step, gain in zip(curve.steps, gains(curve))
     ]
     columns = columns_of(rows, count=int, share=float, gain=float, bound=float, answer=int)
-    return Table(columns + _objective_columns(view, [step.score for step in curve.steps]))
+    columns += _objective_columns(view, [step.score for step in curve.steps])
+    if curve.expected:
+        columns.append(Column("expected", float, [curve.expected[step.new_sites] for step in curve.steps]))
+    return Table(columns)
 
 
 def runs_table(comparison: Comparison) -> Table:
@@ -127,7 +142,7 @@ def phases_table(outcome: OutcomeView, view: PlanView, phased: PhasesView) -> Ta
     for at, objective in enumerate(view.study.problem.objectives):
         values = [score.objectives[at].after for score in phased.phasing.stepwise.scores]
         columns.append(Column(view.field_name("step", objective), float, values))
-    return Table(columns)
+    return Table(columns + _gain_columns(phased.views))
 
 
 def phased_sites_table(outcome: OutcomeView, view: PlanView, phased: PhasesView) -> Table:
@@ -162,6 +177,14 @@ def _objective_columns(view: PlanView, scores: Sequence[Score]) -> list[Column]:
         columns.append(Column(view.field_name("lvl", objective), float, [one.objectives[at].level for one in scores]))
         columns.append(Column(view.field_name("val", objective), float, [one.objectives[at].after for one in scores]))
     return columns
+
+
+def judged_table(outcome: OutcomeView, view: PlanView) -> Table:
+    """A plan's scorecard. That of a search also has the figure on calls to come, which `met` goes by."""
+    table = scorecard_table(view.scorecard)
+    if not any(one.plan.is_searched for one in outcome.plans.values()):
+        return table
+    return Table([*table.columns, Column("expected", float, [row.expected for row in view.scorecard])])
 
 
 def scorecard_table(scorecard: Sequence[Attainment | Judged]) -> Table:

@@ -50,10 +50,9 @@ def sites_table(outcome: OutcomeView, view: PlanView, *, given: bool = False) ->
         columns.append(Column("moved_from", str, view.names(origins)))
         columns.append(Column("moved_km", float, [view.moved_km(site) for site in sites]))
     if any(one.appraisal.halves for one in outcome.plans.values()):
-        firm = [appraisal.firmness.get(site) for site in sites]
-        columns.append(Column("firmness", float, [one and one.share for one in firm]))
-        columns.append(Column("leeway_km", float, [one and one.leeway_km for one in firm]))
-        columns.append(Column(searched.FIELD, str, [searched.searched_text(view.study, appraisal.luck)] * len(sites)))
+        columns.append(Column("firmness", float, list(map(appraisal.firmness.get, sites))))
+        columns.append(Column("leeway_km", float, list(map(appraisal.leeway_km, sites))))
+        columns.append(_searched(view, sites))
     columns += _carried(view.site_records, sites) + _places(view, view.site_records, sites)
     return point_table(columns, view.places(sites), view.study.crs)
 
@@ -74,6 +73,8 @@ def stations_table(outcome: OutcomeView, view: PlanView) -> Table:
         columns.append(Column("capacity", float, appraisal.assigned.capacity[sites]))
         columns.append(Column("used", float, [used[site] if site in appraisal.layout else None for site in sites]))
     columns += _losses(view, sites) + _vehicles(view, sites, always=outcome.vehicles_differ)
+    if any(one.plan.is_searched for one in outcome.plans.values()):
+        columns.append(_searched(view, sites))
     columns += carried(study.stations.fields, [*study.stations.attributes, *[None] * len(appraisal.new)])
     return point_table(columns, view.places(sites), study.crs)
 
@@ -120,6 +121,13 @@ def _losses(view: PlanView, sites: Sequence[int]) -> list[Column]:
         for at, objective in enumerate(appraisal.problem.objectives)
         if objective.per_site
     ]
+
+
+def _searched(view: PlanView, sites: Sequence[int]) -> Column:
+    texts = view.searched
+    if luck := view.appraisal.luck:
+        texts = dict.fromkeys(view.appraisal.changed, searched.searched_text(view.study, luck))
+    return Column(searched.FIELD, str, [texts.get(site) or None for site in sites])
 
 
 def _site_ids(view: PlanView, sites: Sequence[int]) -> list[Column]:

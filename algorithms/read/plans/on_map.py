@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
@@ -9,17 +10,20 @@ import numpy as np
 
 from ....ant_siting.geometry import SpatialIndex
 from ....ant_siting.inventory.station_records import SAME_STATION_METRES
+from ....ant_siting.parsing import as_text
 from ....ant_siting.parsing.plan_actions import ADD, CLOSE, STAFF
 from ....ant_siting.runtime import SitingError, some_of, tr
 from ...gis import POINT, POLYGON, Features, Frame, read_features
+from ...host import Text
 from ...spec import Spec
 from ..capacity import has_capacity, new_capacities, with_candidates
 from ..sites.attributes import attributes_of, labels_beneath
-from ..study import Study
+from ..study import Proposal, Study
 from ..travel import TravelSetup
 from .barriers import Barriers
 from .changes import Located, proposals
 from .rows import PlanRows
+from .searched import FIELD
 
 AT_STATION_METRES = 2 * SAME_STATION_METRES  # a station stands for records on both sides of it
 
@@ -30,7 +34,7 @@ def proposing(spec: Spec, study: Study, rows: PlanRows | None, barriers: Barrier
     `barriers` keeps the travel behind a plan's own from one call to the next.
     """
     if rows is None:
-        return replace(study, plans=proposals(spec, study))
+        return _with_searched(study, proposals(spec, study))
     xy, row = rows.shapes.places(spec.job)
     adds = rows.actions[row] == ADD
     about = np.isin(rows.actions[row], (CLOSE, STAFF))
@@ -46,17 +50,31 @@ def proposing(spec: Spec, study: Study, rows: PlanRows | None, barriers: Barrier
     at_station = zip(row[about].tolist(), _stations(study, rows, xy[about], row[about]))
     located = Located(row[adds], np.arange(len(new)), list(dict.fromkeys(at_station)))
     barriers = barriers or Barriers(cast("TravelSetup", study.travel))
-    return replace(study, plans=proposals(spec, study, rows, located, barriers))
+    return _with_searched(study, proposals(spec, study, rows, located, barriers), rows, located)
 
 
-def read_closed(spec: Spec, study: Study, frame: Frame) -> tuple[int, ...]:
-    """The existing stations that CLOSED stands on."""
+def _with_searched(
+    study: Study, plans: Mapping[str, Proposal], rows: PlanRows | None = None, located: Located | None = None
+) -> Study:
+    """The study with these plans, each with what its rows say of the search that chose them."""
+    first = len(study.problem.candidates)
+    texts = {name: {first + station: text for station, text in study.closed_searched.items()} for name in plans}
+    if rows and rows.searched and located and plans:
+        stations = ((row, first + station) for row, station in located.at_station)
+        for row, site in (*zip(located.adding.tolist(), located.sites.tolist()), *stations):
+            texts[rows.plan_names[row]][site] = as_text(rows.searched.values[row])
+    return replace(study, plans={name: one._replace(searched=texts[name]) for name, one in plans.items()})
+
+
+def with_closed(spec: Spec, study: Study, frame: Frame) -> Study:
+    """With the existing stations that CLOSED stands on."""
     layer = spec.plans.closed.get()
     if layer is None:
-        return ()
+        return study
     if not len(study.problem.existing):
         raise SitingError(tr("CLOSED is given, but there is no station to close. Give today's stations as EXISTING."))
-    features = read_features(layer, frame, spec.job, (POINT, POLYGON), may_be_empty=True)
+    searched = Text(FIELD if layer.find(FIELD) >= 0 else "", layer.key)
+    features = read_features(layer, frame, spec.job, (POINT, POLYGON), [searched], may_be_empty=True)
     xy, feature = features.places(spec.job)
     nearest, metres = _nearest(study, xy)
     if len(far := features.ids[feature[metres > AT_STATION_METRES]]):
@@ -65,7 +83,9 @@ def read_closed(spec: Spec, study: Study, frame: Frame) -> tuple[int, ...]:
             "Select the stations to close in that layer, and save them as CLOSED."
         )
         raise SitingError(text.format(layer=layer, ids=some_of(map(str, far)), metres=AT_STATION_METRES))
-    return tuple(np.unique(nearest).tolist())
+    column = features.field(searched)
+    texts = {station: as_text(column.values[at]) for station, at in zip(nearest.tolist(), feature)} if column else {}
+    return replace(study, closed=tuple(np.unique(nearest).tolist()), closed_searched=texts)
 
 
 def _stations(study: Study, rows: PlanRows, xy: np.ndarray, row: np.ndarray) -> list[int]:

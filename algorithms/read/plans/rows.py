@@ -16,6 +16,7 @@ from ....ant_siting.runtime import SitingError, folded, listed, named, some_of, 
 from ...gis import Features, Shapes
 from ...host import Text
 from ...spec import Spec
+from .searched import FIELD as SEARCHED
 
 MOST_PLANS = 1000
 _PANEL_FIELDS = ("plan", "action", "label", "units", "vehicles", "radius_m")
@@ -34,6 +35,7 @@ class PlanRows:
     units: Field | None = None
     types: Field | None = None
     moved_km: Field | None = None  # as a search writes it
+    searched: Field | None = None  # the same
     plan_heading: str = ""
     moved_from_heading: str = ""
     types_are_a_searchs: bool = False  # they were found in a search's result, and not chosen
@@ -129,6 +131,8 @@ def rows_of(spec: Spec, features: Features) -> PlanRows:
         spec.job.info(tr("PROPOSED comes from a search, so its sites have what its field 'vehicles' lists."))
     if layer.find("moved_km") >= 0:
         names["moved_km"] = Text("moved_km", plans.moved_from_field.key)
+    if layer.find(SEARCHED) >= 0:
+        names["searched"] = Text(SEARCHED, "PROPOSED")
     return PlanRows(
         str(layer),
         features,

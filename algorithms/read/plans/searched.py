@@ -1,72 +1,79 @@
-"""The field `searched` of a search's sites, by which they keep the correction of their gain in later runs.
+"""The field `searched` of a search's changes, by which they keep the correction of their gain in later runs.
 
-It has a word for each objective: a mark of the calls, a mark of its name, and the part of the gain that was luck.
+For each set of calls it has their count and `Sketch`. After that each objective has a mark of its name, and its `Luck`.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from functools import cache, partial
+from typing import Callable
 from zlib import crc32
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ....ant_siting.model import Demand, Plan
-from ....ant_siting.outcome.gains import LUCK_DECIMALS, SearchedSites
-from ....ant_siting.parsing import as_text
+from ....ant_siting.model import Demand
+from ....ant_siting.outcome.gains import Luck, SearchedSites
+from ....ant_siting.outcome.sketch import BITS, Sketch
 from ....ant_siting.runtime import tr
-from ..study import Study
+from ..study import Proposal, Study
 
 FIELD = "searched"
-_WORD = re.compile(r"([0-9a-f]{6}):([0-9a-f]{4}):(-?\d{1,6}\.\d+)")
+_NUMBER = r"-?\d{1,9}(?:\.\d{1,12})?(?:e[-+]\d\d)?"
+_OBJECTIVE = re.compile(rf" ([0-9a-f]{{4}}):({_NUMBER}):({_NUMBER})")
+_CALLS = re.compile(rf"([1-9]\d{{0,9}})x([0-9a-f]{{{BITS // 4}}})((?: [0-9a-f]{{4}}:{_NUMBER}:{_NUMBER})+)")
+_CELL = 1e-4  # degrees
+_OFF_ROUND = 0.382  # of a cell, so that no rounded coordinate lies on its edge
 
 
-def searched_text(study: Study, luck: Mapping[str, float]) -> str:
-    """For the sites of a plan with this `Appraisal.luck`."""
-    own = ((one.name, one.demand) for one in study.problem.objectives if one.name in luck and one.demand)
-    return " ".join(f"{_mark(study, demand)}:{_short(name, 4)}:{luck[name]:.{LUCK_DECIMALS}f}" for name, demand in own)
+def searched_text(study: Study, luck: Mapping[str, Luck]) -> str:
+    """For each row of a plan with this `Appraisal.luck`."""
+    words: dict[Demand, list[str]] = {}
+    for one in study.problem.objectives:
+        if one.name in luck and one.demand:
+            part, each = luck[one.name]
+            words.setdefault(one.demand.whole or one.demand, []).append(f"{_mark(one.name)}:{part:g}:{each:g}")
+    sketches = ((_sketch(study, demand), own) for demand, own in words.items())
+    return " ".join(f"{sketch.count}x{sketch.bits:0{BITS // 4}x} {' '.join(own)}" for sketch, own in sketches)
 
 
-def fitted_sites(study: Study, plan: Plan) -> list[SearchedSites]:
-    """Those of the plan's sites that a search chose on this study's calls."""
-    sites = study.proposed
-    at = -1 if sites is None else sites.fields.lookupField(FIELD)
-    if sites is None or at < 0:
-        return []
+def fitted_sites(study: Study, proposal: Proposal) -> list[SearchedSites]:
+    """Those of the plan's changes that a search chose on some of this study's calls."""
     by_text: dict[str, list[int]] = {}
-    for site in plan.new:
-        if site < len(sites.attributes) and _WORD.match(text := as_text(sites.attributes[site][at])):
+    for site, text in proposal.searched.items():
+        if _CALLS.match(text):
             by_text.setdefault(text, []).append(site)
-    fitted = [SearchedSites(tuple(own), _luck(study, _WORD.findall(text))) for text, own in by_text.items()]
+    sketch_of = cache(partial(_sketch, study))
+    fitted = [SearchedSites(tuple(own), _luck(study, text, sketch_of)) for text, own in by_text.items()]
     if not all(one.luck for one in fitted):
-        text = tr(
-            "Some proposed sites were searched for on other calls, so their gain here is not corrected. "
-            "If this demand holds many of those calls too, the gain is overstated."
-        )
-        study.job.info(text)
+        study.job.info(tr("Some changes were searched for on other calls, so their gain here needs no correction."))
     return [one for one in fitted if one.luck]
 
 
-def _luck(study: Study, words: Sequence[tuple[str, str, str]]) -> dict[str, float]:
+def _luck(study: Study, text: str, sketch_of: Callable[[Demand], Sketch]) -> dict[str, Luck]:
     """An objective that the search did not have takes that of the first one on the same calls."""
     luck = {}
     for objective in study.problem.objectives:
         if objective.demand and objective.demand.is_sample:
-            mark = _mark(study, objective.demand)
-            if parts := {name: float(part) for calls, name, part in words if calls == mark}:
-                luck[objective.name] = parts.get(_short(objective.name, 4), next(iter(parts.values())))
+            sketch = sketch_of(objective.demand.whole or objective.demand)
+            shares = [(sketch.share_among(int(count), int(bits, 16)), own) for count, bits, own in _CALLS.findall(text)]
+            share, words = max(shares)
+            if share:
+                known = {name: Luck(float(part), float(each)) for name, part, each in _OBJECTIVE.findall(words)}
+                luck[objective.name] = known.get(_mark(objective.name), next(iter(known.values()))).diluted(share)
     return luck
 
 
-def _mark(study: Study, demand: Demand) -> str:
-    """A short checksum of how many calls there are, and of their centre to about 100 m. It locates none."""
-    centre = demand.places.mean(axis=0, keepdims=True)
+def _sketch(study: Study, demand: Demand) -> Sketch:
+    """By degrees, since another run may have another frame."""
+    places = demand.places / 1e5  # a local grid has no place on the globe
     if study.frame is not None:
-        degrees = study.frame.points_out(centre, QgsCoordinateReferenceSystem("EPSG:4326"))
-        centre = np.where(np.isnan(degrees), centre / 1e5, degrees)  # a local grid has no place on the globe
-    return _short(f"{len(demand)} {centre.round(3).tolist()}", 6)
+        degrees = study.frame.points_out(demand.places, QgsCoordinateReferenceSystem("EPSG:4326"))
+        places = np.where(np.isnan(degrees), places, degrees)
+    return Sketch(np.floor(places / _CELL + _OFF_ROUND))
 
 
-def _short(text: str, digits: int) -> str:
-    return f"{crc32(text.encode()):08x}"[:digits]
+def _mark(name: str) -> str:
+    return f"{crc32(name.encode()):08x}"[:4]

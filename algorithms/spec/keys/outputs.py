@@ -263,6 +263,13 @@ DESTINATIONS = (
         tasks=ONE_PLAN,
     ),
     sink(
+        "OUTPUT_LEEWAY",
+        "Where each site could stand",
+        "The area in which to look for a plot: there the site keeps four fifths of what it adds.",
+        POLYGONS,
+        tasks=Task.SITE | Task.SITE_CUSTOM,
+    ),
+    sink(
         "OUTPUT_STANDARDS",
         "Shares at several times",
         "The share reached within each of REPORT_MINUTES, today and with the plan, in all and in each district.",
@@ -286,6 +293,7 @@ RETURNED = (
     Returned("REACHED", "Whether any number of sites reaches the share", Boolean, Task.COUNT),
     Returned("PROVEN", "Whether it is proven that fewer sites cannot reach the share", Boolean, Task.COUNT),
     Returned("COUNT", "The fewest new sites found that reach it; empty if none do", Number, Task.COUNT),
+    Returned("COUNT_TO_COME", "The fewest found that reach it on calls to come; empty if none do", Number, Task.COUNT),
     Returned("SHARE", "The share reached, or else the highest found; empty with STANDARDS_TABLE", Number, Task.COUNT),
     Returned("LAMBDA", "λ of the compromise", Number, Task.TRADE_OFF),
     Returned("COMPROMISE", "The plan whose lowest level is highest", String, Task.TRADE_OFF),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,7 +12,7 @@ from ...ant_siting.objectives import GOALS, DemandObjective
 from ...ant_siting.outcome.appraisal import Appraisal
 from ...ant_siting.runtime import SitingError, tr
 from ...ant_siting.scoring import Scorer
-from ...ant_siting.search.halves import search_halves
+from ...ant_siting.search.halves import Halves, search_halves
 from ...ant_siting.search.result import Result
 from ...ant_siting.search.solver import solve
 from ..present import OutcomeView, PlanView
@@ -133,12 +133,25 @@ class EvaluateSites(SitingAlgorithm):
         return _in_full(spec, OutcomeView(views, spec.report.times))
 
 
-def found_view(spec: Spec, study: Study, scorer: Scorer, plans: Mapping[str, Plan], best: str = "") -> OutcomeView:
-    """Sites are numbered in build order. The search may have posed the problem with another count or scale."""
+def found_view(
+    spec: Spec,
+    study: Study,
+    scorer: Scorer,
+    plans: Mapping[str, Plan],
+    best: str = "",
+    halves: Sequence[Halves | None] = (),
+) -> OutcomeView:
+    """Sites are numbered in build order. The search may have posed the problem with another count or scale.
+
+    Several plans bring the `halves` of each.
+    """
     spec.job.phase("writing")
     study = replace(study, problem=scorer.problem)
-    halves = None if set(plans.values()) == {Plan()} else search_halves(scorer, spec.search.settings)
-    views = {name: as_numbered(study, Appraisal(scorer, plan, halves=halves)) for name, plan in plans.items()}
+    halves = halves or [
+        None if plan == Plan() else search_halves(scorer, spec.search.settings) for plan in plans.values()
+    ]
+    appraisals = (Appraisal(scorer, plan, halves=own) for plan, own in zip(plans.values(), halves))
+    views = {name: as_numbered(study, appraisal) for name, appraisal in zip(plans, appraisals)}
     return OutcomeView(views, spec.report.times, best)
 
 

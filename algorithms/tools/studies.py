@@ -10,7 +10,7 @@ from ...ant_siting.runtime import SitingError, tr
 from ...ant_siting.studies.compare import compare_methods
 from ...ant_siting.studies.phases import check_phasing, halves_by_phase, plan_phases
 from ...ant_siting.studies.station_count import station_count
-from ...ant_siting.studies.tradeoffs import tradeoffs
+from ...ant_siting.studies.tradeoffs import halves_by_plan, tradeoffs
 from ..present import OutcomeView
 from ..present.phases_view import PhasesView
 from ..present.sections import method_comparison, phases
@@ -90,7 +90,8 @@ class Tradeoffs(SitingAlgorithm):
         # A plan's name is text, as that of a user's plan is; padded, so that it sorts.
         digits = len(str(len(front.plans)))
         plans = {f"{at:0{digits}}": one.plan for at, one in enumerate(front.plans, 1)}
-        view = found_view(spec, study, front.scorer, plans, best=list(plans)[front.compromise])
+        halves = halves_by_plan(front, spec.search.settings)
+        view = found_view(spec, study, front.scorer, plans, list(plans)[front.compromise], halves)
         outputs = modelled(spec) | {"OUTPUT_PLANS": Output(plan_tables.front_table, by_plan=False)}
         said = front_sections.conclusions(view.plans, view.best, front.complete)
         numbers = {"LAMBDA": float(view.leader.appraisal.score.value), "COMPROMISE": view.best}

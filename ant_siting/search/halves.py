@@ -51,15 +51,19 @@ class Halves(NamedTuple):
         return sign * min(_ON_TWICE_AS_MANY * lost, most)
 
 
-def search_halves(scorer: Scorer, settings: Settings) -> Halves | None:
-    """None if nothing is chosen, or no demand is a sample. A capacity is left aside: assigning takes too long."""
+def search_halves(scorer: Scorer, settings: Settings, direction: np.ndarray | None = None) -> Halves | None:
+    """None if nothing is chosen, or no demand is a sample. A trade-off's `direction` is for `Ranking.seen_from`.
+
+    The searches leave a capacity aside, as assigning takes too long. Their shares are scored under it, since a station
+    that is full either way owes nothing to luck.
+    """
     problem = scorer.problem
     samples = _samples(scorer)
     if not (samples and (problem.most_new or problem.close)):
         return None
     scorer.job.info(tr("Searching again on halves of the calls, to see how much of the gain holds on the others."))
-    objectives = [one.lifted() if isinstance(one, Capacitated) else one for one in problem.objectives]
-    whole = scorer.varied(objectives=objectives).reporting_to(Quiet(scorer.job))
+    quiet = scorer.reporting_to(Quiet(scorer.job))
+    whole = _lifted(quiet)
     # The plan's own sites get no favour among these, since they have seen both halves.
     nodes = max(whole.scenario.trips(one).search_size for one in samples)
     most = int(np.clip(_VISITS // max(1, nodes), _FEWEST_SITES, _SITES))
@@ -67,10 +71,19 @@ def search_halves(scorer: Scorer, settings: Settings) -> Halves | None:
     brief = Settings(iterations=_ITERATIONS, bound_effort=0, time_limit=settings.time_limit / (10 * _splits(samples)))
 
     def choose(half: Scorer, seed: int) -> Plan:
+        half = _lifted(half)
+        if direction is not None:
+            half.ranking = half.ranking.seen_from(*direction)
         subproblem = Subproblem(half, candidates, fine=False)
         return search(half, replace(brief, seed=seed), subproblem, Tactics(polish=False, ties=False)).plan
 
-    return choose_on_halves(whole, choose, settings.seed)
+    is_limited = any(isinstance(one, Capacitated) and one.is_share for one in problem.objectives)
+    return choose_on_halves(quiet if is_limited else whole, choose, settings.seed)
+
+
+def _lifted(scorer: Scorer) -> Scorer:
+    objectives = scorer.problem.objectives
+    return scorer.varied(objectives=[one.lifted() if isinstance(one, Capacitated) else one for one in objectives])
 
 
 def choose_on_halves(scorer: Scorer, choose: Callable[[Scorer, int], Plan], seed: int = 0) -> Halves | None:

@@ -18,6 +18,7 @@ from ..runtime import Job, Quiet, SitingError, tr
 from ..scoring import ObjectiveScore, Problem, Score, Scorer
 from ..search import advice
 from ..search.colony.search import Tactics
+from ..search.halves import Halves, search_halves
 from ..search.solver import prepared, search
 from ..search.subproblem import Subproblem
 
@@ -42,6 +43,7 @@ class Front:
     plans: tuple[ScoredPlan, ...]  # by the first objective's level, highest first
     compromise: int  # the position of the max-min plan
     complete: bool  # the search found no further plan, so asking for more gives no more
+    directions: tuple[np.ndarray | None, ...]  # in which each plan was sought, for `Ranking.seen_from`
 
 
 class _Zones:
@@ -113,9 +115,11 @@ def tradeoffs(problem: Problem, plans: int = 10, settings: Settings | None = Non
     subproblem = Subproblem(quiet, fine=settings.method != "colony") if problem.ants else None
     zones = _Zones(len(traded))
     front = dict[tuple, ScoredPlan]()
+    directions = {}
 
     def look(corner: np.ndarray | None, width: np.ndarray) -> ScoredPlan:
         seen = quiet.varied()
+        whole = None
         if corner is not None:
             whole = np.array([[0.0], [1.0]]).repeat(len(problem.objectives), axis=1)
             whole[:, traded] = corner, width
@@ -128,6 +132,7 @@ def tradeoffs(problem: Problem, plans: int = 10, settings: Settings | None = Non
             for other in [other for other in front if (point >= np.array(other) - _SAME).all()]:
                 del front[other]
             front[tuple(point)] = found
+            directions[tuple(point)] = whole
             zones.split(point)
             job.info(tr("Plan found with levels {levels}").format(levels=", ".join(f"{level:.3f}" for level in point)))
         job.progress(min(1.0, len(front) / plans))
@@ -148,7 +153,14 @@ def tradeoffs(problem: Problem, plans: int = 10, settings: Settings | None = Non
             look(*zone[1:])
             if zone[0] in zones.corners:
                 zones.corners[zone[0]] += 1
-    found = tuple(front[point] for point in sorted(front, reverse=True))
+    points = sorted(front, reverse=True)
+    found = tuple(front[point] for point in points)
     compromise = max(range(len(found)), key=lambda at: found[at].score.key)
     advice.warn_of_plan(scorer, *found[compromise])
-    return Front(scorer, found, compromise, complete)
+    return Front(scorer, found, compromise, complete, tuple(directions[point] for point in points))
+
+
+def halves_by_plan(front: Front, settings: Settings) -> list[Halves | None]:
+    """Searched in each plan's own direction: the more a plan is for the calls, the more it owes to their luck."""
+    quiet = front.scorer.reporting_to(Quiet(front.scorer.job))
+    return [search_halves(quiet, settings, direction) for direction in front.directions]

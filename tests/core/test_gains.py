@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from ant_siting import Coverage, Demand, MeanTime, Plan, Problem, Scorer, Settings, Stations, StraightLine, solve
+from ant_siting.model.capacity import Capacity
+from ant_siting.objectives.capacity.objective import Capacitated
 from ant_siting.outcome.appraisal import Appraisal
 from ant_siting.outcome.sketch import Sketch
 from ant_siting.search.halves import search_halves
+from ant_siting.studies.tradeoffs import halves_by_plan, tradeoffs
 from helpers.sampled_towns import Town, trial
 
 KM = StraightLine(0, 1)
@@ -72,3 +75,29 @@ def test_a_sketch_tells_how_many_calls_were_searched(addresses):
     for (first, last), share in periods.items():
         assert Sketch(rng.permutation(cells[first:last])).share_among(1000, searched.bits) == pytest.approx(share)
     assert Sketch(cells[300:1300]).share_among(1000, searched.bits) == pytest.approx(0.7, abs=0.2)
+
+
+def scattered(count):
+    """Calls that are as likely anywhere, and a grid of plots among them."""
+    calls = np.random.default_rng(0).uniform(0, 12_000, (count, 2))
+    return Demand(calls, np.ones(count), sampled=True), np.mgrid[0:12_000:600, 0:12_000:600].reshape(2, -1).T + 300.0
+
+
+def test_stations_that_are_full_wherever_they_stand_owe_nothing_to_luck():
+    """Each has about 35 calls in reach, and room for 4."""
+    calls, plots = scattered(400)
+    found = solve(Problem(plots, [Capacitated(Coverage(calls, 2), Capacity(4))], 2, travel=KM), Settings(iterations=1))
+    [gain] = Appraisal(found.scorer, found.plan, halves=search_halves(found.scorer, Settings())).gains
+    assert gain.claim == 8 and gain.value == pytest.approx(8, abs=1)
+
+
+def test_each_plan_of_a_trade_off_has_its_own_luck():
+    """A site reaches the same part of the square anywhere inside it, so all more is luck."""
+    calls, plots = scattered(200)
+    village = Coverage(Demand([(3300, 3300), (8700, 8700)], [1, 1]), 0.1, name="villages")
+    front = tradeoffs(Problem(plots, [Coverage(calls, 1.5), village], 2, travel=KM), 3)
+    both = zip(front.plans, halves_by_plan(front, Settings()))
+    for_calls, _, for_villages = (Appraisal(front.scorer, one.plan, halves=own).gains[0] for one, own in both)
+    truth = 200 * 2 * np.pi * 1.5**2 / 144
+    assert for_calls.claim > truth + 10 and for_calls.value == pytest.approx(truth, abs=5)
+    assert for_villages.optimism < 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -65,13 +66,31 @@ def log_rounding(study: Study, objective: DemandObjective) -> str:
     return calibration.rounding if calibration else ""
 
 
-def share_as_logged(study: Study, objective: DemandObjective, figures: Figures) -> float | None:
-    """None unless the service logs whole minutes, and all calls have one target."""
-    rounding = log_rounding(study, objective)
-    if not rounding or figures.share is None or objective.minutes is None or objective.demand.minutes is not None:
-        return None
-    more = figures.within(as_logged(objective.minutes, rounding)).mean() - figures.within(np.array([objective.minutes]))
-    return float(np.clip(figures.share + more[0], 0, 1))
+def shares_as_logged(study: Study, objective: DemandObjective | None, each: Sequence[Figures]) -> list[float | None]:
+    """Empty unless the service logs whole minutes, and all calls have one target."""
+    if objective is None or objective.minutes is None or objective.demand.minutes is not None:
+        return []
+    if not (rounding := log_rounding(study, objective)):
+        return []
+    target = np.array([objective.minutes])
+
+    def logged(figures: Figures) -> float | None:
+        more = within_as_logged(figures, target, rounding) - figures.within(target)
+        return None if figures.share is None else float(np.clip(figures.share + more[0], 0, 1))
+
+    return list(map(logged, each))
+
+
+def share_as_logged(study: Study, objective: DemandObjective | None, figures: Figures) -> float | None:
+    """One of `shares_as_logged`, or None."""
+    return next(iter(shares_as_logged(study, objective, [figures])), None)
+
+
+def within_as_logged(figures: Figures, minutes: np.ndarray, rounding: str) -> np.ndarray:
+    """`Figures.within`, as such a log would show it."""
+    true = as_logged(minutes, rounding)
+    ascending, at = np.unique(true.ravel(), return_inverse=True)
+    return figures.within(ascending)[at].reshape(true.shape).mean(axis=0)
 
 
 def _checked(row: Judged, study: Study, objective: DemandObjective) -> Judged:

@@ -31,7 +31,12 @@ def with_aliases(key: str, table: Table, style: Style | None) -> Style:
 def _alias(name: str, words: Mapping[str, str]) -> str:
     """A name such as old_share or p90_low is told from its figure's."""
     start, _, ending = name.partition("_")
-    starts = {"old": tr("{figure} today"), "rec": tr("{figure} in the records")}
+    starts = {
+        "old": tr("{figure} today"),
+        "rec": tr("{figure} in the records"),
+        "log": tr("{figure}, logged in whole minutes"),
+        "true": tr("{figure} in true times, estimated"),
+    }
     endings = {"low": tr("{figure}, 95% low"), "high": tr("{figure}, 95% high")}
     if name in words:
         return words[name]

@@ -73,8 +73,8 @@ def _warn(spec: Spec, view: ReviewView) -> None:
     runs = view.records.runs
     if cut := [runs.export.stamps[name].where for name, stamps in runs.stamps.items() if stamps.lacks_seconds]:
         text = tr(
-            "{field} has whole minutes only, so its times may be up to a minute off, and more calls may seem in time "
-            "than were. A spreadsheet drops the seconds on saving: if the system records them, export the file again."
+            "{field} has whole minutes only, so more calls seem in time than were. Verdicts go by an estimate of the "
+            "true share. A spreadsheet drops the seconds on saving: if the system records them, export it again."
         )
         spec.job.warn(text.format(field=cut[0]))
     if runs.opening.no_hours and len(runs.days):

@@ -18,6 +18,7 @@ _FEWEST_FOR_A_BEND = 100
 _DEGREES = (300, 600, 3000)  # the records that each further power of the spread takes
 _WIDEST = np.log(10.0)  # of a ratio; wilder times count as this late, so that none pulls the mean
 _SLICES = 10
+_CORRECTIONS = 5
 
 
 def _by_group(values: np.ndarray, count: int, figure: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -84,6 +85,26 @@ def as_logged(minutes: np.ndarray | float, rounding: str) -> np.ndarray:
     """A time is logged within `minutes` if it is truly within one of these, each row as likely as the next."""
     late = {"rounded": np.array([0.5]), "cut": (np.arange(8) + 0.5) / 8}.get(rounding, np.array([1e-9]))
     return np.add.outer(late, np.floor(minutes) if rounding else minutes)
+
+
+def truly_within(logged: np.ndarray, minutes: float, rounding: str) -> float:
+    """The share of these whole minutes that were truly within `minutes`: the inverse of `as_logged`.
+
+    The log of the odds is taken to run straight in the log of the time, from one half minute to the next.
+    """
+
+    def log_odds(share: np.ndarray) -> np.ndarray:
+        share = share.clip(1e-4, 1 - 1e-4)
+        return np.log(share / (1 - share))
+
+    def within(times: np.ndarray | float) -> np.ndarray:
+        return 1 / (1 + np.exp(-np.interp(np.log(times), np.log(np.r_[0.05, wholes + 0.5]), np.r_[odds[0] - 8, odds])))
+
+    wholes = np.arange(max(int(minutes) - 3, 0), int(minutes) + 4)
+    odds = shown = log_odds(np.array([np.mean(logged < whole + 0.5) for whole in wholes]))
+    for _ in range(_CORRECTIONS):
+        odds = odds + shown - log_odds(within(as_logged(wholes, rounding)).mean(axis=0))
+    return float(within(minutes))
 
 
 def unrounded(

@@ -158,12 +158,18 @@ def learn_from(
 
 
 def _unlisted(incidents: Incidents, given: GivenSettings, job: Job) -> np.ndarray:
+    if not given.seeks_unlisted:
+        return np.empty((0, 3))
     minutes = incidents.parts[given.time_basis]
     rows = np.flatnonzero(minutes > 0)[:: 1 + len(minutes) // _MOST_SEARCHED]
     minutes = minutes[rows]
     if incidents.rounding:
         minutes = unrounded(minutes, incidents.rounding, minutes, None, np.random.default_rng(0))
-    return find_unlisted(incidents.places[rows], minutes, incidents.station[rows], given.stations, given.sites, job)
+    places, went = incidents.places[rows], incidents.station[rows]
+    found, is_sure = find_unlisted(places, minutes, went, given.stations, given.sites, job)
+    if given.in_doubt and not is_sure.all():
+        given.in_doubt(found[:, :2])
+    return found
 
 
 def _counting(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from .time_model import Shape, TimeModel
 
 REPLICATES = 30
 FEW_REPLICATES = 10  # for a sample of a large export, whose intervals are too narrow to matter
+_TILT = 0.4  # how unsure the curve's steepness is, for each unit by which the log of the local factors varies
+_HIDDEN = 5.0  # over the root of the records: by how much that log can vary without their showing it
 _ROUNDS = 8  # of drawing true times for logged ones
 
 
@@ -58,6 +61,12 @@ def _first_due(runs: Sample, bend: Bend, factor: np.ndarray, delays: np.ndarray)
     return np.take_along_axis(runs.way, rank, 0)[0], np.take_along_axis(runs.station, rank, 0)[0]
 
 
+def _tilted(bend: Bend, way: np.ndarray, by: float) -> Bend:
+    """Steeper by this share, and as before at this way."""
+    fixed = max(bend.fixed - by * (float(bend.minutes(way)) - bend.fixed), bend.fixed / 2)
+    return replace(bend, fixed=fixed, root=bend.root * (1 + by), slope=bend.slope * (1 + by))
+
+
 def learn(
     runs: Sample, rounding: str, given_delays: np.ndarray, spacing: float, job: Job, replicates: int = 0
 ) -> Learnt:
@@ -83,7 +92,7 @@ def learn(
         way, station = _first_due(runs, bend, factor, delays)
         residual = np.log(np.maximum(minutes - delays[station], minutes / 10) / bend.minutes(factor * way))
         elasticity = bend.elasticity(factor * way)
-        local = effects.local_factors(residual, elasticity, places, spacing, later, ~on_curve, local)
+        local = effects.local_factors(residual, elasticity, places, station, spacing, later, ~on_curve, local)
         factor = np.ones(count) if local is None else local.at(places)
         if local is None and not delays.any():  # a second round would find the same
             break
@@ -99,7 +108,8 @@ def learn(
 
     def refitted(seed: int) -> Shape:
         times = np.bincount(np.random.default_rng(seed).integers(0, count, count), minlength=count)
-        return shape_of(np.repeat(by_way, times[by_way]))  # in order, which spares each refit most of its sorting
+        bend, spread = shape_of(np.repeat(by_way, times[by_way]))  # in order, which spares most of the sorting
+        return Shape(_tilted(bend, middle, tilts[seed]), spread)
 
     shape = shape_of(by_way)
     for _ in range(_ROUNDS if rounding else 0):
@@ -109,5 +119,9 @@ def learn(
     residual = np.log(minutes / _typical(shape.bend, way, factor, delay))
     known = ~np.isnan(runs.hour)
     hours = effects.hourly_factors(residual[known], runs.hour[known].astype(np.int64))
+    # The curve compares near places with far ones, while a gain is what one place would see. Where roads differ in
+    # speed the two differ too, however many records there are, so no resample shows it.
+    middle = (factor * way)[by_way[count // 2]]
+    tilts = _TILT * min(np.hypot(np.log(factor).std(), _HIDDEN / count**0.5), 1) * np.resize([1, -1], replicates)
     refits = job.map(refitted, range(replicates))
     return Learnt(TimeModel(shape, tuple(refits), local, hours), delays)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,8 @@ class GivenSettings(NamedTuple):
     standard_minutes: float
     staffed: np.ndarray | bool = True  # which stations have a vehicle of the type that counts
     most: int = MOST_FITTED  # incidents to fit to. Of more, a sample is drawn
+    seeks_unlisted: bool = True  # whether the records may show stations beyond these
+    in_doubt: Callable[[np.ndarray], None] | None = None  # told the places of those if one may be false. It may refuse
 
     @property
     def sites(self) -> np.ndarray:

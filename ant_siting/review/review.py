@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..calibration.distribution import truly_within
 from ..model import Standard
 from ..model.standard import CLOCKS, RECORDED_CLOCKS
 from ..outcome.figures import UNKNOWN
@@ -15,6 +16,7 @@ from ..outcome.groups import WHOLE, Group
 from ..outcome.outcome import Attainment, Grouping
 from ..outcome.recorded import RecordedOutcome, Timed, numbered_grouping
 from ..records.account import Account
+from ..records.incidents import rounding_of
 from ..records.roster import NO_STATION
 from ..runtime import Job, tr
 from .calls import Calls
@@ -84,6 +86,7 @@ class Review:
         self._groupings = {**calls.groupings(), **groupings}
         self.groups = cache(self._groups)
         self.outcome = cache(self._outcome)
+        self.true_share = cache(self._true_share)
         self.first_due = cache(self._first_due)
 
     @cached_property
@@ -93,9 +96,17 @@ class Review:
         for standard in self.standards:
             found = self.outcome(standard.vehicle_type).whole(part_of(standard))
             is_judged = found.total and not (self._assumed and any(self.mixed(standard)))
-            met = standard.is_met(found.share, found.mean) if is_judged else None
+            true = self.true_share(standard)
+            met = standard.is_met(found.share if true is None else true, found.mean) if is_judged else None
             rows.append(Attainment(standard, found, UNKNOWN, met))
         return rows
+
+    def _true_share(self, standard: Standard) -> float | None:
+        """An estimate, where the log has whole minutes and so flatters. The verdict goes by it. Otherwise None."""
+        minutes = self._judged(standard).minutes
+        minutes = minutes[~np.isnan(minutes)]
+        rounding = rounding_of(minutes[:: 1 + len(minutes) // 10_000], self.calls.runs.export)
+        return truly_within(minutes, standard.minutes, rounding) if rounding and not standard.is_mean else None
 
     def mixed(self, standard: Standard) -> tuple[list[str], list[str]]:
         """The classes and the types that its figure blends, as nobody chose among them.

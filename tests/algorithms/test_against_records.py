@@ -1,18 +1,22 @@
 """What a run takes from the records beyond their times: missing stations, whole minutes and later arrivals."""
 
+import json
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 from test_standards_table import NEVER_BUSY, card, standards
 
 from helpers import service
-from helpers.layers import points, rows, table
-from helpers.running import TEMPORARY, run
+from helpers.layers import boxes, points, rows, table
+from helpers.running import TEMPORARY, refusal, run
 
 STATIONS = np.array([(x, y) for x in (1700.0, 5000, 8300) for y in (1700.0, 5000, 8300)])
 LISTED = np.delete(STATIONS, 4, axis=0)
 RNG = np.random.default_rng(0)
 PLACES = RNG.uniform(0, 10_000, (4000, 2))
 MINUTES = service.typical(PLACES, STATIONS) * RNG.lognormal(0, service.DEVIATION, len(PLACES))
+FEW = 550  # calls, which hint at a missing station but leave doubt
 
 
 def calibrated(folder, stations, minutes):
@@ -50,6 +54,26 @@ def test_a_search_builds_elsewhere_and_a_simulation_sends_its_vehicle(lacking):
     assert "Existing stations: 9." in run("simulateresponse", **lacking, **NEVER_BUSY, FLEET=fleet).log
 
 
+def test_a_fleet_is_placed_around_it_and_can_be_given_back(lacking):
+    keys = lacking | {"CALLS_PER_HOUR": 1, "SERVICE_MINUTES": 30, "DAYS": 20}
+    placed = run("placevehicles", **keys, OUTPUT_FLEET=TEMPORARY)
+    fleet = [row for row in rows(placed["OUTPUT_FLEET"]) if row["station"] == "Unlisted 1"]
+    assert [row["change"] for row in fleet] == ["kept"]
+    again = run("simulateresponse", **keys, FLEET=placed["OUTPUT_FLEET"], OUTPUT_STATIONS=TEMPORARY)
+    assert sum(row["units"] for row in rows(again["OUTPUT_STATIONS"])) == len(STATIONS)
+
+
+def test_one_in_doubt_stops_the_run_until_the_user_says_which_it_is(tmp_path):
+    calls = points(PLACES[:FEW], minutes=MINUTES[:FEW])
+    keys = {"EXISTING": points(LISTED), "INCIDENTS": calls, "TIME_FIELD": "minutes"}
+    keys["OUTPUT_CALIBRATION"] = tmp_path / "c.json"
+    said = refusal("calibrateresponse", **keys)
+    assert "Unlisted 1 near" in said and "MISSING_STATIONS" in said
+    for choice, count in (("count", 1), ("none", 0)):
+        run("calibrateresponse", **keys, MISSING_STATIONS=choice)
+        assert len(json.loads((tmp_path / "c.json").read_text(encoding="utf-8"))["unlisted"]) == count
+
+
 @pytest.mark.parametrize(
     "more",
     [
@@ -68,10 +92,31 @@ def test_it_stays_as_it_is_whatever_else_changes(lacking, more):
 
 
 def test_a_share_is_also_given_as_a_log_in_whole_minutes_would_show_it(tmp_path):
-    found = run("evaluatesites", **calibrated(tmp_path, STATIONS, MINUTES.round())[1], DEMAND_MINUTES=4)
+    outputs = dict.fromkeys(("OUTPUT_DISTRICTS", "OUTPUT_STANDARDS", "OUTPUT_SCORECARD"), TEMPORARY)
+    keys = calibrated(tmp_path, STATIONS, MINUTES.round())[1] | outputs | {"DEMAND_MINUTES": 4, "REPORT_MINUTES": "4"}
+    keys["DISTRICTS"] = boxes([(0, 0, 10_000, 10_000)])
+    found = run("evaluatesites", **keys, REPORT=tmp_path / "r.html")
+    simulated = run("simulateresponse", **keys, **NEVER_BUSY)
+    for key in outputs:
+        for result in (found, simulated):
+            assert rows(result[key])[0]["log_share"] == pytest.approx(np.mean(MINUTES.round() <= 4), abs=0.025)
+    assert (tmp_path / "r.html").read_text(encoding="utf-8").count("In whole minutes") >= 2
     logged, true = found.log.split("whole minutes, and would show ")[1].split("% within")[0].split("% for the ")
     assert float(logged) == pytest.approx(100 * np.mean(MINUTES.round() <= 4), abs=1.5)
     assert float(true) == pytest.approx(100 * np.mean(MINUTES <= 4), abs=1.5)
+
+
+def test_a_standard_is_not_met_by_dropping_the_seconds():
+    """The log shows over 90% within a target that fewer truly keep."""
+    minutes = MINUTES * 5 / np.quantile(MINUTES, 0.87)
+    sent = [datetime(2024, 1, 1) + timedelta(seconds=7001 * call) for call in range(len(minutes))]
+    stamps = {"sent": sent, "there": [moment + timedelta(minutes=own) for moment, own in zip(sent, minutes)]}
+    calls = points(PLACES, **{name: [f"{moment:%Y-%m-%d %H:%M}" for moment in own] for name, own in stamps.items()})
+    keys = {"EXISTING": points(STATIONS), "INCIDENTS": calls, "DISPATCHED_FIELD": "sent", "ARRIVED_FIELD": "there"}
+    found = run("reviewperformance", **keys, STANDARD_MINUTES=5, OUTPUT_SCORECARD=TEMPORARY)
+    (row,) = rows(found["OUTPUT_SCORECARD"])
+    assert row["share"] > 0.9 and row["true_share"] == pytest.approx(0.87, abs=0.01) and row["met"] == 0
+    assert "In true times that is about" in found.log
 
 
 @pytest.mark.parametrize(

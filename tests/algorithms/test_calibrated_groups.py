@@ -190,12 +190,14 @@ def test_calls_from_a_missing_station_are_still_reached_and_every_document_names
         assert f"lacks: 4 ({np.count_nonzero(typical('engine')[1] == 3):,})" in text
 
 
-def test_a_file_that_knows_no_classes_says_so_and_keeps_its_figures():
+def test_a_file_that_knows_no_classes_is_refused_for_some_of_them_and_keeps_its_figures():
     path = ROOT / "tests" / "install" / "formats" / "calibration-1.json"
-    found = run("evaluatesites", **planning(path, CALL_CLASSES="urgent", VEHICLE_TYPE="engine"))
-    plain = run("evaluatesites", **stations(), DEMAND=points(PLACES[CLASSES == "urgent"]), CALIBRATION=path)
+    said = refusal("evaluatesites", **planning(path, CALL_CLASSES="urgent", VEHICLE_TYPE="engine"))
+    assert "knows no classes" in said and "CALL_CLASS_FIELD" in said
+    found = run("evaluatesites", **planning(path, VEHICLE_TYPE="engine"))
+    plain = run("evaluatesites", **stations(), DEMAND=points(PLACES), CALIBRATION=path)
     assert share(found) == pytest.approx(share(plain))
-    assert "knows no classes" in found.warnings and "knows no types" in found.warnings and not plain.warnings
+    assert "knows no types" in found.warnings and not plain.warnings
 
 
 def test_san_francisco_from_its_raw_export(shared_data, tmp_path):

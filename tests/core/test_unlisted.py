@@ -20,7 +20,7 @@ def records(seed, count):
 
 def found(places, minutes, stations, went=NO_STATION):
     went = np.broadcast_to(went, len(places))
-    return find_unlisted(places, minutes, went, stations, np.arange(len(stations)), Job())[:, :2]
+    return find_unlisted(places, minutes, went, stations, np.arange(len(stations)), Job())[0][:, :2]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -44,3 +44,14 @@ def test_neither_quick_roads_nor_one_busy_address_pass_for_a_station():
     assert not len(found(places, minutes * np.where(places[:, 0] < 3300, 0.7, 1), STATIONS))
     places[:400], minutes[:400] = (3350, 3350), 1.5
     assert not len(found(places, minutes, STATIONS))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_patches_of_quick_roads_are_never_taken_for_a_certain_station(seed):
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 10_000, (10_000, 2))
+    waves = np.cos(places @ rng.normal(0, 1 / 1200, (2, 20)) + rng.uniform(0, 7, 20)).sum(axis=1) / 10**0.5
+    way = service.km(places, STATIONS).min(axis=1) * np.exp(0.3 * waves)
+    minutes = (1.5 + 1.8 * way) * rng.lognormal(0, 0.25, len(way))
+    went = np.full(len(way), NO_STATION)
+    assert not find_unlisted(places, minutes, went, STATIONS, np.arange(len(STATIONS)), Job())[1].any()

@@ -9,6 +9,7 @@ from ....ant_siting.outcome.outcome import Cell, Grouping
 from ....ant_siting.runtime import amount, number, percent, tr
 from ....ant_siting.scoring import ObjectiveScore
 from ...present import PlanView
+from ...present.judging import shares_as_logged
 from ...present.sections import findings
 
 
@@ -103,6 +104,10 @@ def _remarks(view: PlanView, main: DemandObjective) -> list[str]:
     what = findings.subject(view, main)
     delay = view.cell().delay
     said = [text] if (text := findings.expected(view)) else []
+    sides = [view.cell().after] if view.is_baseline else [view.cell().before, view.cell().after]
+    if logged := shares_as_logged(view.study, main, sides):
+        text = tr("The service's log has whole minutes, and would show {shares}.")
+        said.append(text.format(shares=" → ".join(map(percent, logged))))
     if delay.mean is not None:
         text = tr("{share} of {what} is reached later than today, by {minutes} min on average.")
         share = percent((delay.total - delay.unreachable) / main.demand.total)

@@ -10,6 +10,7 @@ from ....ant_siting.outcome.outcome import Cell, worst_first
 from ....ant_siting.runtime import number, percent, tr
 from .. import OutcomeView, PlanView
 from ..document import Bar, Lead, Note, Paragraph, Section, TextTable, section
+from ..judging import shares_as_logged
 from ..maps import MapMaker
 from ..published import published_districts
 from . import findings
@@ -66,6 +67,8 @@ def _table(plan: PlanView, main: DemandObjective, cells: Sequence[Cell]) -> Text
         columns.append(("", [Bar(one.after.share or 0.0, one.before.share if compares else None) for one in cells]))
     if findings.is_simulated(plan):
         columns.append((tr("95% interval"), [findings.interval(one.after.estimate("share")) for one in cells]))
+    if logged := shares_as_logged(plan.study, main, [one.after for one in cells]):
+        columns.append((tr("In whole minutes"), list(map(percent, logged))))
     if cells[0].recorded.is_known:
         columns.append((tr("Recorded"), [percent(one.recorded.share) for one in cells]))
     columns.append((with_unit(tr("Mean"), unit), column("mean")))

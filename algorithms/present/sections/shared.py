@@ -31,6 +31,7 @@ from ..document import (
     by_column,
     section,
 )
+from ..judging import shares_as_logged
 from ..maps import MapMaker
 from ..palette import GREY, INK, SERIES
 from . import findings
@@ -92,6 +93,9 @@ def figures_table(plan: PlanView, objective: DemandObjective, cell: Cell, slot: 
     rows = {}
     if cell.after.covered is not None:
         rows[findings.share_heading(objective)] = [percent(one.share) for one in sides.values()]
+        modelled = [one for one in sides.values() if one is not cell.recorded]
+        if logged := shares_as_logged(plan.study, objective, modelled):
+            rows[tr("In whole minutes")] = list(map(percent, [*logged, cell.recorded.share]))[: len(sides)]
         rows[with_unit(findings.credited(objective), unit)] = [number(one.covered) for one in sides.values()]
     if cell.recorded.is_known:
         rows[with_unit(tr("Total"), unit)] = [number(one.total) for one in sides.values()]

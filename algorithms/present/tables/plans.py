@@ -202,4 +202,6 @@ def scorecard_table(scorecard: Sequence[Attainment | Judged]) -> Table:
         for row in scorecard
     ]
     figures = dict.fromkeys(("total", "share", "mean", "p90"), float)
-    return Table(columns_of(rows, standard=str, **figures, met=int, old_share=float))
+    columns = columns_of(rows, standard=str, **figures, met=int, old_share=float)
+    logged = [row.logged if isinstance(row, Judged) else None for row in scorecard]
+    return Table([*columns, Column("log_share", float, logged)] if any(logged) else columns)

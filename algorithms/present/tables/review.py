@@ -49,6 +49,9 @@ def scorecard_table(view: ReviewView) -> Table:
     """As a plan's, but with no today to compare with, and with a flag for too few calls."""
     scorecard = view.review.scorecard
     columns = [column for column in plans.scorecard_table(scorecard).columns if column.name != "old_share"]
+    true = [view.review.true_share(row.standard) for row in scorecard]
+    if any(true):
+        columns.append(Column("true_share", float, true))
     return Table([*columns, Column("few", int, [row.after.total < FEWEST_CALLS for row in scorecard])])
 
 

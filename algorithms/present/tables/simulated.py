@@ -11,7 +11,7 @@ from ....ant_siting.simulation.tally import Estimate
 from ....ant_siting.studies.vehicles import Placement
 from .. import OutcomeView, PlanView
 from ..workload import units_at, vehicles_at
-from .districts import on_districts
+from .districts import logged_column, on_districts
 from .table import Column, Table, carried, columns_of, point_table
 
 
@@ -35,12 +35,14 @@ def fields_of(cell: Cell, gain: Estimate | None = None) -> dict[str, float]:
 
 def _figures(view: PlanView, cells: Sequence[Cell]) -> list[Column]:
     rows = list(map(fields_of, cells))
-    return [Column(field, float, [row[field] for row in rows]) for field in fields_of(view.cell())]
+    columns = [Column(field, float, [row[field] for row in rows]) for field in fields_of(view.cell())]
+    return columns + logged_column(view, cells)
 
 
 def summary_table(outcome: OutcomeView, view: PlanView) -> Table:
     """One row, for all calls."""
     figures = [Column(field, float, [value]) for field, value in fields_of(view.cell(), view.simulated_gain).items()]
+    figures += logged_column(view, [view.cell()])
     return Table([Column("vehicles", int, [view.vehicles()]), *figures])
 
 

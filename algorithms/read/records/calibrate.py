@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ from ...spec import Spec
 from ...spec.export_fields import export_fields
 from ..goals.standards import read_standards
 from ..ground import read_districts
-from ..sites.unlisted import announce
+from ..sites.unlisted import announce, refuse
 from ..travel import TravelSetup, read_travel
 from .incidents import Records, read_records, read_station_records
 
@@ -82,6 +83,9 @@ def calibrate(spec: Spec) -> CalibrationView:
     given = _given(spec, travel, stations, names)
     of_layers = job.warnings[before:]  # which a later run finds for itself, if they still hold
     given = given._replace(standard_minutes=_target(spec, standards, incidents.from_call))
+    given = given._replace(seeks_unlisted=records.missing_stations != "none")
+    if records.missing_stations == "auto" and (spec.wants("OUTPUT_CALIBRATION") or spec.wants("OUTPUT_STUDY")):
+        given = given._replace(in_doubt=partial(refuse, spec, frame, stations=stations, names=names))
     crs = frame.crs.toWkt(frame.crs.WktVariant.WKT_PREFERRED)
     fitter = Fitter(runs, given, travel.unobstructed, read.turnouts, crs, _columns(spec, read, unchosen))
     job.phase("fitting")

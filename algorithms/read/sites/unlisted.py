@@ -13,7 +13,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ....ant_siting.calibration.saved import Calibration
 from ....ant_siting.geometry import lengths
 from ....ant_siting.model import Fleet, Stations
-from ....ant_siting.runtime import tr
+from ....ant_siting.runtime import SitingError, tr
 from ...gis import Frame
 from ...spec import Spec
 from .stations import Existing
@@ -21,23 +21,41 @@ from .stations import Existing
 
 def announce(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray, names: Sequence[str]) -> list[str]:
     """Warn of where the unlisted stations seem to be, and give their names. The `stations` are the listed ones."""
-    if not len(places):
-        return []
+    if len(places):
+        text = tr(
+            "Each counts as one of today's, with one vehicle, so no plan is credited for building it. Add them to "
+            "EXISTING at their true places and calibrate again. If there are none, set MISSING_STATIONS to none there."
+        )
+        spec.job.warn(f"{_where(spec, frame, places, stations, names)} {text}")
+    return _called(places)
+
+
+def refuse(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray, names: Sequence[str]) -> None:
+    """Ask the user, as a false station would hide a need, and an overlooked one be paid for twice."""
+    text = tr(
+        "But quick roads or a standby post could explain the times too. If a station was in service there, add it to "
+        "EXISTING, or set MISSING_STATIONS to count. Once EXISTING is complete, set MISSING_STATIONS to none."
+    )
+    raise SitingError(f"{_where(spec, frame, places, stations, names)} {text}")
+
+
+def _called(places: np.ndarray) -> list[str]:
+    return [tr("Unlisted {number}").format(number=at + 1) for at in range(len(places))]
+
+
+def _where(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray, names: Sequence[str]) -> str:
     crs = spec.stations.existing.require().source.sourceCrs()
     digits = 4 if crs.isGeographic() else 0
-    called = [tr("Unlisted {number}").format(number=at + 1) for at in range(len(places))]
     where = []
-    for name, place, (x, y) in zip(called, places, frame.points_out(places, crs).tolist()):
+    for name, place, (x, y) in zip(_called(places), places, frame.points_out(places, crs).tolist()):
         km = lengths(stations, place[None]) / 1000
         text = tr("{name} near {x:.{digits}f}, {y:.{digits}f} ({km:.1f} km from {station})")
         where.append(text.format(name=name, x=x, y=y, digits=digits, km=km.min(), station=names[km.argmin()]))
     text = tr(
         "The records show {count} station(s) that seem to be missing from EXISTING: {where}, in that layer's "
-        "coordinates. Each counts as one of today's, with one vehicle, so no plan is credited for building it. "
-        "Add them to EXISTING at their true places and calibrate again."
+        "coordinates."
     )
-    spec.job.warn(text.format(count=len(places), where="; ".join(where)))
-    return called
+    return text.format(count=len(places), where="; ".join(where))
 
 
 def with_unlisted(

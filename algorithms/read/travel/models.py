@@ -44,10 +44,10 @@ def read_models(spec: Spec, goals: Sequence[Goal], today: Existing) -> Models:
     models = {}
     for goal in timed:
         with blaming(goal.table_row):
-            classes = _classes(calls, goal if goal.is_judged else timed[0])
+            classes = _classes(calls, spec.records.classes, (goal if goal.is_judged else timed[0]).call_class)
             models[goal] = model_of(saved, classes, _kinds(goal.objective.vehicle, today.stations))
-        if saved.classes is None and classes and (spec.records.classes or goal.call_class):
-            _warn_of_unknown(tr("classes of call"), "CALL_CLASS_FIELD", spec.job)
+            if saved.classes is None and len(classes) < len(_classes(calls, "", "")):
+                _without_classes(spec, classes)
         if saved.vehicle_type is None and goal.objective.vehicle:
             _warn_of_unknown(tr("types of vehicle"), "CALL_TYPE_FIELD", spec.job)
     return Models(next(iter(models.values()), saved), models)
@@ -63,15 +63,28 @@ def _calls_by_class(spec: Spec, goal: Goal, runs: Runs | None) -> Demand | None:
         coded(field.values) if runs is None else (["", *runs.call_class.names], runs.call_class.code[runs.leader] + 1)
     )
     rows = {name: np.array([at]) for at, name in enumerate(names)}
-    calls = Demand(np.zeros((len(names), 2)), np.bincount(codes, minlength=len(names)), classes=rows)
-    with blaming(named("CALL_CLASSES")):
-        return calls.of(spec.records.classes)
+    return Demand(np.zeros((len(names), 2)), np.bincount(codes, minlength=len(names)), classes=rows)
 
 
-def _classes(calls: Demand | None, goal: Goal) -> dict[str, float]:
+def _classes(calls: Demand | None, chosen: str, own: str) -> dict[str, float]:
+    """The calls of each class that is among both the run's `chosen` and a goal's `own`."""
     if calls is None:
         return {}
-    return {name: amount for name, amount in zip(calls.classes, calls.of(goal.call_class).weight.tolist()) if amount}
+    with blaming(named("CALL_CLASSES")):
+        calls = calls.of(chosen)
+    return {name: amount for name, amount in zip(calls.classes, calls.of(own).weight.tolist()) if amount}
+
+
+def _without_classes(spec: Spec, classes: Mapping[str, float]) -> None:
+    """Calls of different classes are driven to differently. Where the demand is counts, its classes are of places."""
+    if spec.demand.weight_field:
+        _warn_of_unknown(tr("classes of call"), "CALL_CLASS_FIELD", spec.job)
+        return
+    text = tr(
+        "CALIBRATION knows no classes of call, so its times may not be those of {names}. Calibrate again with "
+        "CALL_CLASS_FIELD. If its records held just these calls, filter DEMAND to them instead of naming classes."
+    )
+    raise SitingError(text.format(names=some_of(classes)))
 
 
 def _kinds(counted: str, stations: Stations) -> list[str]:

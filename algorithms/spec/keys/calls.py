@@ -136,6 +136,18 @@ class RecordsSpec:
         {"median": "The typical run", "p90": "The time that 9 runs in 10 keep"},
         tasks=Task.CALIBRATE,
     )
+    missing_stations: str = choice(
+        "MISSING_STATIONS",
+        "Stations that only the records show",
+        "Calls may get quicker towards a place where EXISTING has no station. One that counts there earns no plan "
+        "anything.",
+        {
+            "auto": "Count them, but stop if one is in doubt",
+            "count": "Count them all",
+            "none": "There are none: the layer is complete",
+        },
+        tasks=Task.CALIBRATE,
+    )
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,15 @@ _UNSHARED -= {"SITE_CELL", "DEMAND_CELL", "EXISTING_FIELD", *_OF_TABLE_OR_DEMAND
 _AIMS = {"DEMAND", "DEMAND_RASTER", "ROUTES", "AREA", "MATRIX"}
 # These mean something else in one tool than in the others.
 _OWN = {
-    Task.CALIBRATE: {"INCIDENTS", "TIME_UNIT", "DATE_ORDER", "FIT_TO", "ROUTES", "STANDARD_MINUTES"},
+    Task.CALIBRATE: {
+        "INCIDENTS",
+        "TIME_UNIT",
+        "DATE_ORDER",
+        "FIT_TO",
+        "MISSING_STATIONS",
+        "ROUTES",
+        "STANDARD_MINUTES",
+    },
     Task.PLACE: {"COUNT", "TARGET_SHARE"},
     Task.SITE_BY_TABLE: _OF_TABLE_OR_DEMAND,
 }

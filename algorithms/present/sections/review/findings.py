@@ -43,6 +43,10 @@ def _headline(review: Review, lead: Attainment) -> str:
     if figures.total < FEWEST_CALLS:
         return tr("Only {count} {calls} have a time for {who}, which is too few to judge by.").format(**words)
     said = tr("{who} reached {share} of {count} {calls} within {time}.")
+    if (true := review.true_share(standard)) is not None:
+        words["true"] = percent(true)
+        said = tr("By a log in whole minutes, {who} reached {share} of {count} {calls} within {time}.")
+        said += " " + tr("In true times that is about {true}.")
     if standard.is_mean:
         said = tr("On average, {who} reached {count} {calls} within {time}.")
     verdicts = {True: tr("That meets the standard of {asked}."), False: tr("That misses the standard of {asked}.")}

@@ -42,7 +42,7 @@ def scorecard(review: Review) -> TextTable:
         (
             *(row.standard.name, capital(asks(row.standard)), number(row.after.total), ninetieth(row.after)),
             unless_few(row.after, clock_time(row.after.mean)) if row.standard.is_mean else "",
-            *(share_in_time(row.after), _verdict(review, row)),
+            *(share_in_time(row.after), _in_true_times(review, row), _verdict(review, row)),
         )
         for row in review.scorecard
     ]
@@ -53,10 +53,16 @@ def scorecard(review: Review) -> TextTable:
         tr("9 in 10 within"),
         tr("Mean"),
         tr("In time"),
+        tr("In true times, about"),
         tr("Result"),
     )
     failed = [at for at, row in enumerate(review.scorecard) if row.met is False and row.after.total >= FEWEST_CALLS]
     return TextTable(by_column(headings, rows), text_columns=2, marked=failed, slot="figures_table")
+
+
+def _in_true_times(review: Review, row: Attainment) -> str:
+    true = review.true_share(row.standard)
+    return "" if true is None else percent(true)
 
 
 def _verdict(review: Review, row: Attainment) -> str:

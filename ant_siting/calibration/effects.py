@@ -14,7 +14,6 @@ _CORNER = 250.0  # metres to which the lattice's corners are rounded, so that no
 _FEWEST_AROUND = 5  # records around a point of the lattice; fewer would show where a single call was
 _PRIOR = 10  # records of no effect that an hour's estimate is mixed with, and that bound a place's error
 _PLACE_PRIOR = 25  # records like its region's that a place's estimate is mixed with
-_AREA_PRIOR = 40  # records of no effect that what is left in a station's area is mixed with
 _REGION = 2.0  # cells: the standard deviation of the wider mean that a point's own estimate is drawn towards
 _REGION_PRIOR = 1
 _TELLING = (0.4, 0.9)  # the quantiles between which times count in full: targets lie there, and false arrivals below
@@ -70,7 +69,6 @@ def local_factors(
     residual: np.ndarray,
     elasticity: np.ndarray,
     places: np.ndarray,
-    area: np.ndarray,
     spacing: float,
     later: np.ndarray,
     rightly_quick: np.ndarray | bool = False,
@@ -78,12 +76,9 @@ def local_factors(
 ) -> LocalFactors | None:
     """`residual` is log(time / typical time), and `elasticity` how that follows the log of the way.
 
-    A factor is on the way, as slow streets cost a long trip more than a short one, and turnout nothing. `area` is each
-    call's station, and `spacing` the usual metres to it. The `rightly_quick` rows are no outliers, however early.
+    A factor is on the way, as slow streets cost a long trip more than a short one, and turnout nothing. `spacing` is
+    the usual metres from a call to its nearest station. The `rightly_quick` rows are no outliers, however early.
     Factors that the typical times hold `so_far` are refined, on the same lattice.
-
-    What a station's calls have in common stays with their places. Times alone cannot tell a slow crew from slow
-    streets, so a new station is not credited with curing it.
     """
     earliest = np.where(rightly_quick, residual - np.median(residual), np.inf)
     residual = _winsorised(residual)
@@ -103,20 +98,13 @@ def local_factors(
         column, row = (np.floor((places[rows, at] - low[at]) / cell + 0.5).astype(np.int64) for at in (0, 1))
         is_inside = (column >= 0) & (column < width) & (row >= 0) & (row < height)
         point = np.where(is_inside, row * width + column, height * width)
-
-        def summed(values: np.ndarray, sideways: float) -> np.ndarray:
-            return _blurred(np.bincount(point, values, height * width + 1)[:-1].reshape(height, width), sideways)
-
-        total, weight, records = map(summed, pulls[:, rows], (0.5, 0.5, 1.0))
+        sums = (np.bincount(point, each[rows], height * width + 1)[:-1].reshape(height, width) for each in pulls)
+        total, weight, records = map(_blurred, sums, (0.5, 0.5, 1.0))
         region = _widened(total) / (_widened(weight) + _REGION_PRIOR * usual)
         region[_widened(records) < _FEWEST_AROUND / 2] = 0  # over a region, that is some seven records
         is_shown = records >= _FEWEST_AROUND
         own, weight = is_shown * (total - region * weight), is_shown * weight
-        logs = region + own / (weight + _PLACE_PRIOR * usual)
-        pull, worth = pulls[:2, rows]
-        left = pull - worth * np.append(logs, 0.0)[point]
-        by_area = np.bincount(area[rows], left) / (np.bincount(area[rows], worth) + _AREA_PRIOR * usual)
-        logs = (logs + is_shown * summed(worth * by_area[area[rows]], 0.5) / (weight + usual)).clip(-3, 1)
+        logs = (region + own / (weight + _PLACE_PRIOR * usual)).clip(-3, 1)
         errors = np.sqrt(noise / (weight + _PRIOR * usual)).clip(0, 1).round(2)
         return LocalFactors(float(low[0]), float(low[1]), cell, logs, errors)
 

@@ -17,7 +17,7 @@ from .time_model import Shape, TimeModel
 REPLICATES = 30
 FEW_REPLICATES = 10  # for a sample of a large export, whose intervals are too narrow to matter
 _TILT = 0.4  # how unsure the curve's steepness is, for each unit by which the log of the local factors varies
-_HIDDEN = 5.0  # over the root of the records: by how much that log can vary without their showing it
+_HIDDEN = 4.0  # over the root of the records: by how much that log can vary without their showing it
 _ROUNDS = 8  # of drawing true times for logged ones
 
 
@@ -92,7 +92,7 @@ def learn(
         way, station = _first_due(runs, bend, factor, delays)
         residual = np.log(np.maximum(minutes - delays[station], minutes / 10) / bend.minutes(factor * way))
         elasticity = bend.elasticity(factor * way)
-        local = effects.local_factors(residual, elasticity, places, station, spacing, later, ~on_curve, local)
+        local = effects.local_factors(residual, elasticity, places, spacing, later, ~on_curve, local)
         factor = np.ones(count) if local is None else local.at(places)
         if local is None and not delays.any():  # a second round would find the same
             break

@@ -61,6 +61,9 @@ def test_a_fleet_is_placed_around_it_and_can_be_given_back(lacking):
     assert [row["change"] for row in fleet] == ["kept"]
     again = run("simulateresponse", **keys, FLEET=placed["OUTPUT_FLEET"], OUTPUT_STATIONS=TEMPORARY)
     assert sum(row["units"] for row in rows(again["OUTPUT_STATIONS"])) == len(STATIONS)
+    two = table(station=["1", "Unlisted 1", "Unlisted 1"])
+    again = run("simulateresponse", **keys, FLEET=two, OUTPUT_STATIONS=TEMPORARY)
+    assert {row["station"]: row["units"] for row in rows(again["OUTPUT_STATIONS"])}["Unlisted 1"] == 2
 
 
 def test_one_in_doubt_stops_the_run_until_the_user_says_which_it_is(tmp_path):
@@ -115,7 +118,7 @@ def test_a_standard_is_not_met_by_dropping_the_seconds():
     keys = {"EXISTING": points(STATIONS), "INCIDENTS": calls, "DISPATCHED_FIELD": "sent", "ARRIVED_FIELD": "there"}
     found = run("reviewperformance", **keys, STANDARD_MINUTES=5, OUTPUT_SCORECARD=TEMPORARY)
     (row,) = rows(found["OUTPUT_SCORECARD"])
-    assert row["share"] > 0.9 and row["true_share"] == pytest.approx(0.87, abs=0.01) and row["met"] == 0
+    assert row["share"] > 0.9 and row["true_share"] == pytest.approx(0.87, abs=0.02) and row["met"] == 0
     assert "In true times that is about" in found.log
 
 

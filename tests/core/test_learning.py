@@ -1,6 +1,7 @@
 """Calibrations learnt from generated records, against the distribution that made them."""
 
 import json
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -159,7 +160,8 @@ def test_a_slower_night_is_learnt_from_a_thousand_calls():
     assert min(kept) > 0 and np.mean(kept) == pytest.approx(np.log(1.2), abs=0.04)
 
 
-def test_the_interval_of_a_gain_holds_the_luck_of_the_local_factors():
+def test_the_interval_of_a_gain_holds_the_luck_of_the_local_factors(monkeypatch):
+    monkeypatch.setattr("ant_siting.calibration.learning._TILT", 0.0)  # which is for an error that all samples share
     gains = []
     for seed in range(24):
         rng = np.random.default_rng(seed)
@@ -169,6 +171,20 @@ def test_the_interval_of_a_gain_holds_the_luck_of_the_local_factors():
         gains.append(Appraisal(scorer(fitted(places, minutes), 5), Plan((0,))).gains[0])
     values, margins = np.array([(gain.value, gain.margin) for gain in gains]).T
     assert margins.mean() == pytest.approx(1.96 * values.std(ddof=1), rel=0.35)
+
+
+def test_the_interval_of_a_gain_holds_the_truth_where_each_town_has_its_own_roads():
+    held, stations = [], (service.STATIONS, np.vstack([service.STATIONS, (500, 8000)]))
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        places = np.vstack([HOMES, rng.uniform(0, 10_000, (4000, 2))])
+        waves = np.cos(places @ rng.normal(0, 1 / 1500, (2, 20)) + rng.uniform(0, 7, 20)).sum(axis=1) / 10**0.5
+        before, after = (1.5 + 1.5 * service.km(places, each).min(axis=1) * np.exp(0.2 * waves) for each in stations)
+        chances = np.vectorize(NormalDist(0, 0.3).cdf)(np.log(5 / np.array([before, after])[:, : len(HOMES)]))
+        found = fitted(places[len(HOMES) :], before[len(HOMES) :] * rng.lognormal(0, 0.3, 4000))
+        gain = Appraisal(scorer(found, 5), Plan((0,))).gains[0]
+        held.append(abs(gain.value - (chances[1] - chances[0]).sum()) / gain.margin)
+    assert np.mean(np.array(held) <= 1) >= 0.85 and np.median(held) > 0.2
 
 
 def test_trust_needs_enough_calls_and_no_large_error_in_a_part_of_them():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -80,6 +80,11 @@ class FleetTable(NamedTuple):
     def mentions(self) -> Mentions:
         """The stations that it names."""
         return Mentions(sorted(set(as_texts(self.station.values)) - {""}), self.heading, self.station.where)
+
+    def apart(self, names: Collection[str]) -> tuple[FleetTable, FleetTable]:
+        """Its vehicles at other stations than these, and those at these."""
+        is_there = np.array([name in names for name in as_texts(self.station.values)])
+        return self.take(np.flatnonzero(~is_there).tolist()), self.take(np.flatnonzero(is_there).tolist())
 
     def take(self, rows: Sequence[int]) -> FleetTable:
         """Some of its vehicles."""

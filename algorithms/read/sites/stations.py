@@ -40,6 +40,12 @@ class Existing(NamedTuple):
     capacities: np.ndarray
     runs: Runs | None = None  # of the export, whose stations are the layer's records
     of_record: Sequence[int] = ()  # the station of each of those
+    at_unlisted: FleetTable | None = None  # FLEET's rows for the stations that only a calibration knows
+
+
+def unlisted_names(count: int) -> list[str]:
+    """Of the stations that a calibration's records show but EXISTING lacks."""
+    return [tr("Unlisted {number}").format(number=at + 1) for at in range(count)]
 
 
 def read_stations(
@@ -70,6 +76,9 @@ def read_stations(
     for number, group in enumerate(groups):
         station[group] = number
     called = every.names
+    at_unlisted = None
+    if table is not None and spec.travel.calibration:
+        table, at_unlisted = table.apart(set(unlisted_names(len(xy))) - set(called))
     runs = read_runs(spec, export, frame, every, xy, table) if export else None
     if table is not None:
         called = named_as_in(every, _fleet_mentions(spec, table, frame, stations.places), station)
@@ -90,7 +99,7 @@ def read_stations(
     turnouts, capacities = np.full((2, len(heads)), np.nan)
     np.fmin.at(turnouts, station, own_turnouts(spec, features)[feature])
     np.fmax.at(capacities, station, _capacities(spec, every, station, heads))
-    return Existing(stations, every.take(heads), turnouts, capacities, runs, station.tolist())
+    return Existing(stations, every.take(heads), turnouts, capacities, runs, station.tolist(), at_unlisted)
 
 
 def _capacities(spec: Spec, every: SiteAttributes, station: np.ndarray, heads: Sequence[int]) -> np.ndarray:

@@ -16,7 +16,8 @@ from ....ant_siting.model import Fleet, Stations
 from ....ant_siting.runtime import SitingError, tr
 from ...gis import Frame
 from ...spec import Spec
-from .stations import Existing
+from .fleet import with_fleet
+from .stations import Existing, unlisted_names
 
 
 def announce(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray, names: Sequence[str]) -> list[str]:
@@ -27,7 +28,7 @@ def announce(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray,
             "EXISTING at their true places and calibrate again. If there are none, set MISSING_STATIONS to none there."
         )
         spec.job.warn(f"{_where(spec, frame, places, stations, names)} {text}")
-    return _called(places)
+    return unlisted_names(len(places))
 
 
 def refuse(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray, names: Sequence[str]) -> None:
@@ -39,15 +40,11 @@ def refuse(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray, n
     raise SitingError(f"{_where(spec, frame, places, stations, names)} {text}")
 
 
-def _called(places: np.ndarray) -> list[str]:
-    return [tr("Unlisted {number}").format(number=at + 1) for at in range(len(places))]
-
-
 def _where(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray, names: Sequence[str]) -> str:
     crs = spec.stations.existing.require().source.sourceCrs()
     digits = 4 if crs.isGeographic() else 0
     where = []
-    for name, place, (x, y) in zip(_called(places), places, frame.points_out(places, crs).tolist()):
+    for name, place, (x, y) in zip(unlisted_names(len(places)), places, frame.points_out(places, crs).tolist()):
         km = lengths(stations, place[None]) / 1000
         text = tr("{name} near {x:.{digits}f}, {y:.{digits}f} ({km:.1f} km from {station})")
         where.append(text.format(name=name, x=x, y=y, digits=digits, km=km.min(), station=names[km.argmin()]))
@@ -66,17 +63,25 @@ def with_unlisted(
     kinds = Counter(stations.fleet.kind)
     places, vehicles = stations.places, set()
     for model in (model for model in models if len(model.unlisted) and kinds):
-        kind = model.vehicle_type if model.vehicle_type in kinds else kinds.most_common(1)[0][0]
+        kind = str(model.vehicle_type if model.vehicle_type in kinds else kinds.most_common(1)[0][0])
         own = frame.points_in(model.unlisted[:, :2].copy(), QgsCoordinateReferenceSystem.fromWkt(model.crs))
         for place, same in zip(own, model.unlisted[:, 2]):
             if frame.near(place, place):
                 if lengths(places, place[None]).min() > same:
                     places = np.vstack([places, place])
                 vehicles.add((int(lengths(places, place[None]).argmin()), kind))
-    if not (count := len(places) - listed):
+    count = len(places) - listed
+    names, table = unlisted_names(count), today.at_unlisted
+    fleets = [stations.fleet]
+    if table and table.station.values:
+        given = with_fleet(spec, Stations(places[listed:]), [[name] for name in names], table).fleet
+        fleets.append(given._replace(site=given.site + listed))
+    if not count:
         return today
-    sites, types = zip(*sorted(one for one in vehicles if one[0] >= listed))
-    fleet = Fleet(*map(np.concatenate, zip(stations.fleet, Fleet.of(sites, types, spec.stations.crew))))
+    told = {*table.mentions.names, *(table.places or ())} if table else set()  # OUTPUT_FLEET may have emptied one
+    assumed = sorted(one for one in vehicles if one[0] >= listed and names[one[0] - listed] not in told)
+    fleets.append(Fleet.of([site for site, _ in assumed], [kind for _, kind in assumed], spec.stations.crew))
+    fleet = Fleet(*map(np.concatenate, zip(*fleets)))
     known = today.attributes
     unknown = np.full(count, np.nan)
     return today._replace(

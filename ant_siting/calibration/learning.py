@@ -16,8 +16,8 @@ from .time_model import Shape, TimeModel
 
 REPLICATES = 30
 FEW_REPLICATES = 10  # for a sample of a large export, whose intervals are too narrow to matter
-_TILT = 0.4  # how unsure the curve's steepness is, for each unit by which the log of the local factors varies
-_HIDDEN = 4.0  # over the root of the records: by how much that log can vary without their showing it
+_TILT = 0.55  # how unsure the curve's steepness is, for each unit by which the log of the local factors varies
+_HIDDEN = 3.0  # over the root of the records: by how much that log can vary without their showing it
 _ROUNDS = 8  # of drawing true times for logged ones
 
 
@@ -122,6 +122,6 @@ def learn(
     # The curve compares near places with far ones, while a gain is what one place would see. Where roads differ in
     # speed the two differ too, however many records there are, so no resample shows it.
     middle = (factor * way)[by_way[count // 2]]
-    tilts = _TILT * min(np.hypot(np.log(factor).std(), _HIDDEN / count**0.5), 1) * np.resize([1, -1], replicates)
+    tilts = _TILT * min(np.hypot(np.log(factor).std(), _HIDDEN / count**0.5), 0.5) * np.resize([1, -1], replicates)
     refits = job.map(refitted, range(replicates))
     return Learnt(TimeModel(shape, tuple(refits), local, hours), delays)

@@ -97,7 +97,9 @@ def missing_stations(bench):
             "DEMAND": later[np.isin(area, out)],
         }
         layers = {key: write_points(bench.folder / f"{key}{draw}.gpkg", xy, 27700) for key, xy in layers.items()}
-        fitted = _calibrate(bench, "few", EXISTING=layers["EXISTING"], INCIDENTS=_calls(_EARLIER), TIME_FIELD="first_s")
+        records = {"INCIDENTS": _calls(_EARLIER), "TIME_FIELD": "first_s"}
+        # By default the run would stop at one in doubt, which leaves nothing to measure.
+        fitted = _calibrate(bench, "few", EXISTING=layers["EXISTING"], **records, MISSING_STATIONS="count")
         before, after = _shares(bench, **layers, DEMAND_MINUTES=6, CALIBRATION=fitted)
         yield Figure(
             f"five left out, {unlisted(fitted)} reported: points credited in their areas", after - before, at_most=6

@@ -7,6 +7,7 @@ Vanderpooten 2015). The widest zone is searched next, by max-min as seen from it
 from __future__ import annotations
 
 import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -161,6 +162,30 @@ def tradeoffs(problem: Problem, plans: int = 10, settings: Settings | None = Non
 
 
 def halves_by_plan(front: Front, settings: Settings) -> list[Halves | None]:
-    """Searched in each plan's own direction: the more a plan is for the calls, the more it owes to their luck."""
-    quiet = front.scorer.reporting_to(Quiet(front.scorer.job))
-    return [search_halves(quiet, settings, direction) for direction in front.directions]
+    """The more a plan is for the calls, the more it owes to their luck.
+
+    The compromise and the ends of the front are searched again in their own directions. The others lie between those.
+    """
+    scorer = front.scorer
+    levels = {
+        objective.name: np.array([one.score.objectives[at].unclamped for one in front.plans])
+        for at, objective in enumerate(scorer.problem.objectives)
+        if objective.demand and objective.demand.is_sample
+    }
+    chosen = {front.compromise, *(int(end) for own in levels.values() for end in (own.argmin(), own.argmax()))}
+    searched = {at: own for at in sorted(chosen) if (own := search_halves(scorer, settings, front.directions[at]))}
+    return [searched.get(at) or _between(searched, levels, at) if searched else None for at in range(len(front.plans))]
+
+
+def _between(searched: Mapping[int, Halves], levels: Mapping[str, np.ndarray], plan: int) -> Halves:
+    """For another plan of the front, by each objective's `levels` in all. Its rivals are those of the nearest."""
+    claimed, held_out = {}, {}
+    for name, level in levels.items():
+        rows = [
+            (level[at], own.claimed[name], own.held_out[name]) for at, own in searched.items() if name in own.claimed
+        ]
+        if rows:
+            known, *both = np.transpose(sorted(rows))
+            claimed[name], held_out[name] = (float(np.interp(level[plan], known, each)) for each in both)
+    nearest = min(searched, key=lambda at: sum(abs(level[at] - level[plan]) for level in levels.values()))
+    return Halves(searched[nearest].plans, claimed, held_out)

@@ -99,5 +99,5 @@ def test_each_plan_of_a_trade_off_has_its_own_luck():
     both = zip(front.plans, halves_by_plan(front, Settings()))
     for_calls, _, for_villages = (Appraisal(front.scorer, one.plan, halves=own).gains[0] for one, own in both)
     truth = 200 * 2 * np.pi * 1.5**2 / 144
-    assert for_calls.claim > truth + 10 and for_calls.value == pytest.approx(truth, abs=5)
+    assert abs(for_calls.value - truth) < for_calls.margin < for_calls.claim - truth
     assert for_villages.optimism < 1

@@ -65,27 +65,24 @@ def conclusions(view: PlanView, curve: Curve, share: float) -> list[str]:
         said += " " + tr("The search found no plan with fewer, but could not rule one out.")
         if view.appraisal.assigned is None:
             said += " " + tr("More PROOF_SECONDS may settle it, where QGIS has the Python package SciPy.")
-    said = said.format(count=count, aim=aim)
+    lead = [said.format(count=count, aim=aim)]
     if curve.expected and curve.count_to_come != count:
-        said = f"{_falls_short(view, curve, count, aim)} " + tr("For the past calls alone: {said}").format(said=said)
+        lead = [*_falls_short(view, curve, count, aim), tr("For the past calls alone: {said}").format(said=lead[0])]
     elif view.appraisal.luck:
-        said += " " + tr("That is expected to be enough for calls to come too.")
-    return [said, findings.headline(view), *findings.rearrangements(view)]
+        lead.append(tr("That is expected to be enough for calls to come too."))
+    return [*lead, findings.headline(view), *findings.rearrangements(view)]
 
 
-def _falls_short(view: PlanView, curve: Curve, count: int, aim: str) -> str:
+def _falls_short(view: PlanView, curve: Curve, count: int, aim: str) -> list[str]:
     """What calls to come ask for, where the `count` for the past ones is too few."""
-    text = tr("On calls to come, no number of new stations that was tried is expected to reach {aim}.")
-    if curve.count_to_come is not None:
-        text = tr(
-            "On calls to come, expect to need {more} new stations to reach {aim}. "
-            "'Site new stations' finds the places for that many."
-        )
-    text += " " + tr("The plan shown here has {count}, and is expected to reach about {share}.")
     scale = tr("{} of the pass mark") if view.study.problem.required else "{}"
-    return text.format(
-        more=curve.count_to_come, aim=aim, count=count, share=scale.format(percent(curve.expected[count]))
-    )
+    share = scale.format(percent(curve.expected[count]))
+    shown = tr("The plan shown here has {count}, and is expected to reach about {share}.")
+    needed = tr("On calls to come, no number of new stations that was tried is expected to reach {aim}.")
+    if curve.count_to_come is not None:
+        needed = tr("On calls to come, expect to need {more} new station(s) to reach {aim}.")
+        shown += " " + tr("'Site new stations' finds the places for {more}.")
+    return [text.format(more=curve.count_to_come, aim=aim, count=count, share=share) for text in (needed, shown)]
 
 
 def count_document(view: OutcomeView, curve: Curve, share: float, said: Sequence[str]) -> Document:

@@ -168,7 +168,7 @@ def _unlisted(incidents: Incidents, given: GivenSettings, job: Job) -> np.ndarra
     places, went = incidents.places[rows], incidents.station[rows]
     found, is_sure = find_unlisted(places, minutes, went, given.stations, given.sites, job)
     if given.in_doubt and not is_sure.all():
-        given.in_doubt(found[:, :2])
+        given.in_doubt(found[:, :2], is_sure)
     return found
 
 

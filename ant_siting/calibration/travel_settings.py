@@ -53,7 +53,7 @@ class GivenSettings(NamedTuple):
     staffed: np.ndarray | bool = True  # which stations have a vehicle of the type that counts
     most: int = MOST_FITTED  # incidents to fit to. Of more, a sample is drawn
     seeks_unlisted: bool = True  # whether the records may show stations beyond these
-    in_doubt: Callable[[np.ndarray], None] | None = None  # told the places of those if one may be false. It may refuse
+    in_doubt: Callable[[np.ndarray, np.ndarray], None] | None = None  # is told their places, and which are sure
 
     @property
     def sites(self) -> np.ndarray:

@@ -72,7 +72,7 @@ def find_unlisted(
         best = np.average(centre + steps, axis=0, weights=np.exp(odds - odds.max()))[None]
         best = (best / _STEP).round() * _STEP
         is_open &= lengths(cells.xy, centre) > spacing
-        if odds.max() < _LIKELY:
+        if odds.max() + np.log1p(is_sure.sum()) < _LIKELY:  # a layer that lacks some is likelier to lack more
             in_vain += 1
             continue
         found = np.vstack([found, [*best[0], metres(best, stations)[0] // 2]])

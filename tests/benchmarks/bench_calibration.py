@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 
 import numpy as np
 from harness import DATA, Figure, case
@@ -98,8 +99,13 @@ def missing_stations(bench):
         }
         layers = {key: write_points(bench.folder / f"{key}{draw}.gpkg", xy, 27700) for key, xy in layers.items()}
         records = {"INCIDENTS": _calls(_EARLIER), "TIME_FIELD": "first_s"}
-        # By default the run would stop at one in doubt, which leaves nothing to measure.
-        fitted = _calibrate(bench, "few", EXISTING=layers["EXISTING"], **records, MISSING_STATIONS="count")
+        try:
+            fitted = _calibrate(bench, "few", EXISTING=layers["EXISTING"], **records)
+        except RuntimeError as stop:
+            places = np.array(re.findall(r"Unlisted \d+ near (\d+), (\d+)", str(stop)), float).reshape(-1, 2)
+            placed = np.count_nonzero((_km(today[out], places) < 1).any(axis=1))
+            yield Figure("five left out, the run stops: those that it places within 1 km", placed, at_least=3)
+            continue
         before, after = _shares(bench, **layers, DEMAND_MINUTES=6, CALIBRATION=fitted)
         yield Figure(
             f"five left out, {unlisted(fitted)} reported: points credited in their areas", after - before, at_most=6

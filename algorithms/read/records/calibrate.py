@@ -85,7 +85,7 @@ def calibrate(spec: Spec) -> CalibrationView:
     given = given._replace(standard_minutes=_target(spec, standards, incidents.from_call))
     given = given._replace(seeks_unlisted=records.missing_stations != "none")
     if records.missing_stations == "auto" and (spec.wants("OUTPUT_CALIBRATION") or spec.wants("OUTPUT_STUDY")):
-        given = given._replace(in_doubt=partial(refuse, spec, frame, stations=stations, names=names))
+        given = given._replace(in_doubt=partial(refuse, spec, frame, stations, names))
     crs = frame.crs.toWkt(frame.crs.WktVariant.WKT_PREFERRED)
     fitter = Fitter(runs, given, travel.unobstructed, read.turnouts, crs, _columns(spec, read, unchosen))
     job.phase("fitting")

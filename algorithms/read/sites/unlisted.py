@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import cast
 
 import numpy as np
@@ -31,13 +32,16 @@ def announce(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray,
     return unlisted_names(len(places))
 
 
-def refuse(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray, names: Sequence[str]) -> None:
+def refuse(
+    spec: Spec, frame: Frame, stations: np.ndarray, names: Sequence[str], places: np.ndarray, is_sure: np.ndarray
+) -> None:
     """Ask the user, as a false station would hide a need, and an overlooked one be paid for twice."""
+    doubtful = ", ".join(compress(unlisted_names(len(places)), ~is_sure))
     text = tr(
-        "But quick roads or a standby post could explain the times too. If a station was in service there, add it to "
-        "EXISTING, or set MISSING_STATIONS to count. Once EXISTING is complete, set MISSING_STATIONS to none."
+        "For {doubtful}, quick roads or a standby post could explain the times too. Add the real stations to EXISTING "
+        "and set MISSING_STATIONS to none. If all are real, you can set it to count instead."
     )
-    raise SitingError(f"{_where(spec, frame, places, stations, names)} {text}")
+    raise SitingError(f"{_where(spec, frame, places, stations, names)} {text.format(doubtful=doubtful)}")
 
 
 def _where(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray, names: Sequence[str]) -> str:

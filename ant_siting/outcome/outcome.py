@@ -188,6 +188,10 @@ class PlanOutcome(FigureSource):
             changes[site] = vehicle_changes(today.held(origin) if origin >= first else (), planned.vehicles_at(site))
         return {site: own for site, own in changes.items() if any(own)}
 
+    def luck_in(self, objective: DemandObjective) -> tuple[float, float]:
+        """By how much its share in time and its mean minutes are above what calls to come will show."""
+        return 0.0, 0.0
+
     @abstractmethod
     def vehicles(self, *, today: bool = False) -> int:
         """How many there are in all."""

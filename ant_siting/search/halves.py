@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -51,35 +51,70 @@ class Halves(NamedTuple):
         return sign * min(_ON_TWICE_AS_MANY * lost, most)
 
 
-def search_halves(scorer: Scorer, settings: Settings) -> Halves | None:
-    """None if nothing is chosen, or no demand is a sample. A capacity is left aside: assigning takes too long."""
+def search_halves(scorer: Scorer, settings: Settings, direction: np.ndarray | None = None) -> Halves | None:
+    """None if nothing is chosen, or no demand is a sample. A trade-off's `direction` is for `Ranking.seen_from`.
+
+    The searches leave a capacity aside, as assigning takes too long. Their shares are scored under it, since a station
+    that is full either way owes nothing to luck.
+    """
     problem = scorer.problem
-    samples = {one.demand for one in problem.objectives if one.demand and one.demand.is_sample}
+    samples = _samples(scorer)
     if not (samples and (problem.most_new or problem.close)):
         return None
     scorer.job.info(tr("Searching again on halves of the calls, to see how much of the gain holds on the others."))
-    objectives = [one.lifted() if isinstance(one, Capacitated) else one for one in problem.objectives]
-    whole = scorer.varied(objectives=objectives).reporting_to(Quiet(scorer.job))
+    quiet = scorer.reporting_to(Quiet(scorer.job))
+    whole = _lifted(quiet)
     # The plan's own sites get no favour among these, since they have seen both halves.
     nodes = max(whole.scenario.trips(one).search_size for one in samples)
     most = int(np.clip(_VISITS // max(1, nodes), _FEWEST_SITES, _SITES))
     candidates = thinned(whole, whole.measures, max(most, _SITES_PER_ANT * problem.ants))
-    splits = int(np.clip(_MOST_CALLS // max(map(len, samples)), 1, _SPLITS))
-    brief = Settings(iterations=_ITERATIONS, bound_effort=0, time_limit=settings.time_limit / (10 * splits))
+    brief = Settings(iterations=_ITERATIONS, bound_effort=0, time_limit=settings.time_limit / (10 * _splits(samples)))
+
+    def choose(half: Scorer, seed: int) -> Plan:
+        half = _lifted(half)
+        if direction is not None:
+            half.ranking = half.ranking.seen_from(*direction)
+        subproblem = Subproblem(half, candidates, fine=False)
+        return search(half, replace(brief, seed=seed), subproblem, Tactics(polish=False, ties=False)).plan
+
+    is_limited = any(isinstance(one, Capacitated) and one.is_share for one in problem.objectives)
+    return choose_on_halves(quiet if is_limited else whole, choose, settings.seed)
+
+
+def _lifted(scorer: Scorer) -> Scorer:
+    objectives = scorer.problem.objectives
+    return scorer.varied(objectives=[one.lifted() if isinstance(one, Capacitated) else one for one in objectives])
+
+
+def choose_on_halves(scorer: Scorer, choose: Callable[[Scorer, int], Plan], seed: int = 0) -> Halves | None:
+    """For any way to `choose` a plan, given a seed and a scorer whose demand has the weights of one half.
+
+    None if no demand is a sample.
+    """
+    samples = _samples(scorer)
+    if not samples:
+        return None
     plans = []
     changes = []
-    for split in range(splits):
-        seed = settings.seed % 2**32 * _SPLITS + split
-        pair = [whole.foreseeing({one: _half(one, seed, side) for one in samples}) for side in (0, 1)]
+    for split in range(_splits(samples)):
+        own_seed = seed % 2**32 * _SPLITS + split
+        pair = [scorer.foreseeing({one: _half(one, own_seed, side) for one in samples}) for side in (0, 1)]
         for own, other in (pair, pair[::-1]):
-            subproblem = Subproblem(own, candidates, fine=False)
-            plans.append(search(own, replace(brief, seed=seed), subproblem, Tactics(polish=False, ties=False)).plan)
+            plans.append(choose(own, own_seed))
             changes.append([_changes(side, plans[-1]) for side in (own, other)])
     claimed, held_out = {}, {}
-    for objective, both in zip(objectives, np.transpose(changes, (2, 0, 1))):
+    for objective, both in zip(scorer.problem.objectives, np.transpose(changes, (2, 0, 1))):
         if objective.demand in samples and len(known := both[np.isfinite(both).all(axis=1)]):
             claimed[objective.name], held_out[objective.name] = known.mean(axis=0).tolist()
     return Halves(plans, claimed, held_out)
+
+
+def _samples(scorer: Scorer) -> set[Demand]:
+    return {one.demand for one in scorer.problem.objectives if one.demand and one.demand.is_sample}
+
+
+def _splits(samples: set[Demand]) -> int:
+    return int(np.clip(_MOST_CALLS // max(map(len, samples)), 1, _SPLITS))
 
 
 def _half(demand: Demand, seed: int, side: int) -> Demand:

@@ -7,6 +7,7 @@ Vanderpooten 2015). The widest zone is searched next, by max-min as seen from it
 from __future__ import annotations
 
 import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from ..runtime import Job, Quiet, SitingError, tr
 from ..scoring import ObjectiveScore, Problem, Score, Scorer
 from ..search import advice
 from ..search.colony.search import Tactics
+from ..search.halves import Halves, search_halves
 from ..search.solver import prepared, search
 from ..search.subproblem import Subproblem
 
@@ -42,6 +44,7 @@ class Front:
     plans: tuple[ScoredPlan, ...]  # by the first objective's level, highest first
     compromise: int  # the position of the max-min plan
     complete: bool  # the search found no further plan, so asking for more gives no more
+    directions: tuple[np.ndarray | None, ...]  # in which each plan was sought, for `Ranking.seen_from`
 
 
 class _Zones:
@@ -113,9 +116,11 @@ def tradeoffs(problem: Problem, plans: int = 10, settings: Settings | None = Non
     subproblem = Subproblem(quiet, fine=settings.method != "colony") if problem.ants else None
     zones = _Zones(len(traded))
     front = dict[tuple, ScoredPlan]()
+    directions = {}
 
     def look(corner: np.ndarray | None, width: np.ndarray) -> ScoredPlan:
         seen = quiet.varied()
+        whole = None
         if corner is not None:
             whole = np.array([[0.0], [1.0]]).repeat(len(problem.objectives), axis=1)
             whole[:, traded] = corner, width
@@ -128,6 +133,7 @@ def tradeoffs(problem: Problem, plans: int = 10, settings: Settings | None = Non
             for other in [other for other in front if (point >= np.array(other) - _SAME).all()]:
                 del front[other]
             front[tuple(point)] = found
+            directions[tuple(point)] = whole
             zones.split(point)
             job.info(tr("Plan found with levels {levels}").format(levels=", ".join(f"{level:.3f}" for level in point)))
         job.progress(min(1.0, len(front) / plans))
@@ -148,7 +154,38 @@ def tradeoffs(problem: Problem, plans: int = 10, settings: Settings | None = Non
             look(*zone[1:])
             if zone[0] in zones.corners:
                 zones.corners[zone[0]] += 1
-    found = tuple(front[point] for point in sorted(front, reverse=True))
+    points = sorted(front, reverse=True)
+    found = tuple(front[point] for point in points)
     compromise = max(range(len(found)), key=lambda at: found[at].score.key)
     advice.warn_of_plan(scorer, *found[compromise])
-    return Front(scorer, found, compromise, complete)
+    return Front(scorer, found, compromise, complete, tuple(directions[point] for point in points))
+
+
+def halves_by_plan(front: Front, settings: Settings) -> list[Halves | None]:
+    """The more a plan is for the calls, the more it owes to their luck.
+
+    The compromise and the ends of the front are searched again in their own directions. The others lie between those.
+    """
+    scorer = front.scorer
+    levels = {
+        objective.name: np.array([one.score.objectives[at].unclamped for one in front.plans])
+        for at, objective in enumerate(scorer.problem.objectives)
+        if objective.demand and objective.demand.is_sample
+    }
+    chosen = {front.compromise, *(int(end) for own in levels.values() for end in (own.argmin(), own.argmax()))}
+    searched = {at: own for at in sorted(chosen) if (own := search_halves(scorer, settings, front.directions[at]))}
+    return [searched.get(at) or _between(searched, levels, at) if searched else None for at in range(len(front.plans))]
+
+
+def _between(searched: Mapping[int, Halves], levels: Mapping[str, np.ndarray], plan: int) -> Halves:
+    """For another plan of the front, by each objective's `levels` in all. Its rivals are those of the nearest."""
+    claimed, held_out = {}, {}
+    for name, level in levels.items():
+        rows = [
+            (level[at], own.claimed[name], own.held_out[name]) for at, own in searched.items() if name in own.claimed
+        ]
+        if rows:
+            known, *both = np.transpose(sorted(rows))
+            claimed[name], held_out[name] = (float(np.interp(level[plan], known, each)) for each in both)
+    nearest = min(searched, key=lambda at: sum(abs(level[at] - level[plan]) for level in levels.values()))
+    return Halves(searched[nearest].plans, claimed, held_out)

@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 
 from ant_siting import Coverage, Demand, MeanTime, Plan, Problem, Scorer, Settings, Stations, StraightLine, solve
+from ant_siting.model.capacity import Capacity
+from ant_siting.objectives.capacity.objective import Capacitated
 from ant_siting.outcome.appraisal import Appraisal
+from ant_siting.outcome.sketch import Sketch
 from ant_siting.search.halves import search_halves
+from ant_siting.studies.tradeoffs import halves_by_plan, tradeoffs
 from helpers.sampled_towns import Town, trial
 
 KM = StraightLine(0, 1)
@@ -54,6 +58,46 @@ def test_a_plain_gap_is_firm_and_a_lucky_one_is_not():
     found = solve(problem)
     plan = Appraisal(found.scorer, found.plan, halves=search_halves(found.scorer, Settings()))
     firm, lucky = (plan.firmness[site] for site in plan.new)
-    assert firm.share == 1 and lucky.share <= 0.6
+    assert firm == 1 and lucky <= 0.6
     covering = grid[np.mean(np.linalg.norm(grid[:, None] - village, axis=2) <= 1200, axis=1) >= 0.8]
-    assert firm.leeway_km == pytest.approx(np.linalg.norm(covering - grid[plan.new[0]], axis=1).max() / 1000)
+    assert plan.leeway_km(plan.new[0]) == pytest.approx(
+        np.linalg.norm(covering - grid[plan.new[0]], axis=1).max() / 1000
+    )
+
+
+@pytest.mark.parametrize("addresses", [10**6, 5000])
+def test_a_sketch_tells_how_many_calls_were_searched(addresses):
+    """With few addresses, unrelated calls share many places."""
+    rng = np.random.default_rng(0)
+    cells = rng.integers(-(10**6), 10**6, (addresses, 2))[rng.integers(addresses, size=6000)]
+    searched = Sketch(cells[:1000])
+    periods = {(0, 1000): 1, (0, 2000): 0.5, (0, 3000): 1 / 3, (0, 600): 1, (1000, 2000): 0, (1000, 6000): 0}
+    for (first, last), share in periods.items():
+        assert Sketch(rng.permutation(cells[first:last])).share_among(1000, searched.bits) == pytest.approx(share)
+    assert Sketch(cells[300:1300]).share_among(1000, searched.bits) == pytest.approx(0.7, abs=0.2)
+
+
+def scattered(count):
+    """Calls that are as likely anywhere, and a grid of plots among them."""
+    calls = np.random.default_rng(0).uniform(0, 12_000, (count, 2))
+    return Demand(calls, np.ones(count), sampled=True), np.mgrid[0:12_000:600, 0:12_000:600].reshape(2, -1).T + 300.0
+
+
+def test_stations_that_are_full_wherever_they_stand_owe_nothing_to_luck():
+    """Each has about 35 calls in reach, and room for 4."""
+    calls, plots = scattered(400)
+    found = solve(Problem(plots, [Capacitated(Coverage(calls, 2), Capacity(4))], 2, travel=KM), Settings(iterations=1))
+    [gain] = Appraisal(found.scorer, found.plan, halves=search_halves(found.scorer, Settings())).gains
+    assert gain.claim == 8 and gain.value == pytest.approx(8, abs=1)
+
+
+def test_each_plan_of_a_trade_off_has_its_own_luck():
+    """A site reaches the same part of the square anywhere inside it, so all more is luck."""
+    calls, plots = scattered(200)
+    village = Coverage(Demand([(3300, 3300), (8700, 8700)], [1, 1]), 0.1, name="villages")
+    front = tradeoffs(Problem(plots, [Coverage(calls, 1.5), village], 2, travel=KM), 3)
+    both = zip(front.plans, halves_by_plan(front, Settings()))
+    for_calls, _, for_villages = (Appraisal(front.scorer, one.plan, halves=own).gains[0] for one, own in both)
+    truth = 200 * 2 * np.pi * 1.5**2 / 144
+    assert abs(for_calls.value - truth) < for_calls.margin < for_calls.claim - truth
+    assert for_villages.optimism < 1

@@ -10,6 +10,7 @@ from ....ant_siting.runtime import SitingError, tr
 from ...host import plain
 from ...present.tables.scenarios import Change, unused
 from ...read.plans.rows import are_listings
+from ...read.plans.searched import FIELD as SEARCHED
 from .scenario_rows import Draft, in_crs
 from .town import Town
 
@@ -57,12 +58,14 @@ def as_draft(layer: QgsVectorLayer, town: Town, project: QgsProject) -> Draft:
         point = feature.geometry().vertexAt(0)
         status = "new" if is_of_sites(layer) else row["status"]
         place = point.x(), point.y()
+        searched = row.get(SEARCHED, "")
         if status in ("closed", "vacated"):
-            changes.append(Change(place, CLOSE, label))
+            changes.append(Change(place, CLOSE, label, searched=searched))
         elif status in ("new", "moved"):
             origin = row.get("moved_from", "") if is_of_sites(layer) else origins.get(row["station"], "")
             own = row["vehicles"] if are_listings([row.get("vehicles", "")]) else ""
-            changes.append(Change(place, MOVE, origin) if origin else Change(place, ADD, vehicles=own))
+            change = Change(place, MOVE, origin) if origin else Change(place, ADD, vehicles=own)
+            changes.append(change._replace(searched=searched))
             vacated += [origin] if origin and is_of_sites(layer) else []
     if not changes:
         raise SitingError(tr("'{name}' changes no station. Choose another layer.").format(name=layer.name()))

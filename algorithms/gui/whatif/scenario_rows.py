@@ -39,6 +39,7 @@ def as_plan_rows(draft: Draft, crs: QgsCoordinateReferenceSystem, frame: Frame) 
     where = tr("The field '{name}' of this scenario")
     roles = {"action": "action", "label": "moved_from", "units": "units", "vehicles": "types", "radius_m": "radius"}
     fields: dict[str, Any] = {roles[name]: Field(one, where.format(name=name)) for name, one in zip(roles, cells)}
+    fields["searched"] = Field([one.searched for one in draft], source)
     return PlanRows(source, shapes, moved_from_heading="label", **fields)
 
 

@@ -14,7 +14,7 @@ from ....ant_siting.runtime import SitingError, folded, renaming, tr
 from ...host import file_of
 from ...host.labelling import labelling
 from ...host.project_study import kept_values
-from ...present.tables.scenarios import Place
+from ...present.tables.scenarios import Change
 from ..worker import Work, Worker
 from .editing import Layout, Marker
 from .engine import Answer, Engine
@@ -244,9 +244,9 @@ class Session(QObject):
                 work = partial(self._engine.suggest, self.draft)
                 self._start(tr("The colony is searching…"), work, self._on_suggestion)
 
-    def _on_suggestion(self, place: Place) -> None:
+    def _on_suggestion(self, change: Change) -> None:
         self.busy = ""
-        self.edit(lambda layout: layout.added(place), selects=True)
+        self.edit(lambda layout: (*layout.draft, change), selects=True)
 
     def save(self) -> None:
         if not (self.can_save and self.layout):

@@ -30,6 +30,7 @@ class Change(NamedTuple):
     units: int | None = None
     vehicles: str = ""
     radius_m: float | None = None
+    searched: str = ""  # what a search that chose it owes to luck. It stays last: a layer need not have its field
 
 
 def unused(stem: str, taken: Iterable[str]) -> str:

@@ -54,6 +54,11 @@ def input_files(spec: Spec) -> Iterator[tuple[str, Needed]]:
                 yield "STUDY", Needed(Path(one["file"]))
 
 
+def files_behind(spec: Spec, key: str, value: Any) -> Iterator[Needed]:
+    """Those of one layer, or of a value that names one."""
+    return _Search(spec.context).value(key, value)
+
+
 def on_disk(text: str) -> Path | None:
     """The file behind a name of GDAL's: also the archive of /vsizip/a.zip/b.shp, and the file of NETCDF:"a.nc":b."""
     if archive := re.match(r"(?:[/\\]vsi(?:zip|gzip|tar|7z|rar)[/\\]\{?)+(.*)", text):

@@ -134,6 +134,12 @@ def set_label_size(label: Any, points: float) -> None:
         label.setFont(font)
 
 
+def attribution(layer: Any) -> str:
+    """QGIS 3.38 moved it among a layer's server properties."""
+    properties = layer.serverProperties()
+    return str((properties if hasattr(properties, "attribution") else layer).attribution())
+
+
 def keep_text_as_text(settings: Any) -> None:
     """For a map's settings or a layout's render context: in a PDF, so that it can be searched and copied."""
     formats = Qgis.TextRenderFormat if hasattr(Qgis, "TextRenderFormat") else QgsRenderContext.TextRenderFormat

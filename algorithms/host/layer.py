@@ -22,7 +22,8 @@ from qgis.PyQt.QtCore import QUrl
 
 from ...ant_siting.parsing.coordinates import Coordinates
 from ...ant_siting.runtime import SitingError, named, some_of, tr
-from .addresses import harmless_name
+from .addresses import harmless_name, without_secrets
+from .compat import attribution
 from .neris_layer import neris_file, neris_layer
 
 EXPORTS = ("INCIDENTS", "DEMAND")  # the keys that may hold a dispatch export
@@ -41,6 +42,13 @@ def name_of(layer: QgsMapLayer) -> str:
     named = re.search(r"layername=([^|]+)", options)
     name = named[1] if named and layer.name() in ("", PurePath(path).stem) else layer.name() or file_of(layer).stem
     return harmless_name(name, layer.source(), layer.subsetString() if isinstance(layer, QgsVectorLayer) else "")
+
+
+def rights_of(layer: QgsMapLayer) -> str:
+    """Its attribution, and the rights and licences in its metadata. Empty if it has none."""
+    metadata = layer.metadata()
+    parts = map(str.strip, [attribution(layer), *metadata.rights(), *metadata.licenses()])
+    return without_secrets(", ".join(dict.fromkeys(filter(None, parts))))
 
 
 def layer_naming(key: str, name: str) -> str:

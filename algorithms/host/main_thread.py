@@ -74,7 +74,7 @@ def _awaited(future: Future, job: Job) -> Any:
             if time.monotonic() - started > PATIENCE_SECONDS and not future.running():
                 raise SitingError(
                     tr(
-                        "A layout can be printed only on QGIS's main thread, which does not answer. If a script waits "
+                        "A layout or a BASEMAP needs QGIS's main thread, which does not answer. If a script waits "
                         "for this run, let it process events meanwhile, or run the algorithm on the main thread."
                     )
                 )

@@ -8,13 +8,15 @@ from typing import NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from qgis.core import QgsGeometry
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsVectorLayer
 
 from ...ant_siting.geometry import Grid, Paths, SpatialIndex, members
 from ...ant_siting.outcome.appraisal import Appraisal
 from ...ant_siting.outcome.outcome import Cell
 from ...ant_siting.runtime import Job, tr
 from ..gis import Features
+from ..host.layer import layer_naming, name_of
+from ..read.basemap import Basemap
 from ..read.study import DemandSource, Districts, Study
 from .gathering import FEWEST, SQUARE, centres_of_squares
 from .plan_view import PlanView
@@ -145,6 +147,29 @@ def shown_districts(study: HasCalls, layer: Districts | None) -> list[District]:
         kept = (at for at, name in enumerate(names) if name == layer.names[at])
         _shown[layer] = [District(at, names[at], layer.features.polygon(at)) for at in kept]
     return _shown[layer]
+
+
+def shown_basemap(study: HasCalls, basemap: Basemap | None) -> Basemap | None:
+    """Without any layer that shows the calls, as a copy of them does, or buffers around them."""
+    if basemap is None:
+        return None
+    kept = []
+    for layer in basemap.layers:
+        if isinstance(layer, QgsVectorLayer) and _lies_on_calls(study, layer, basemap):
+            text = tr("{layer} lies on the calls or the demand, and would locate them. The maps do without it.")
+            study.job.warn(text.format(layer=layer_naming("BASEMAP", name_of(layer))))
+        else:
+            kept.append(layer)
+    return replace(basemap, layers=kept) if kept else None
+
+
+def _lies_on_calls(study: HasCalls, layer: QgsVectorLayer, basemap: Basemap) -> bool:
+    """Whether the middles of many of its first features do."""
+    request = QgsFeatureRequest().setNoAttributes().setLimit(_SAMPLE).setDestinationCrs(basemap.crs, basemap.transforms)
+    middles = [one.geometry().boundingBox().center() for one in layer.getFeatures(request) if one.hasGeometry()]
+    xy = np.reshape([(one.x(), one.y()) for one in middles], (-1, 2))
+    on_call = _from_calls(study, xy[np.isfinite(xy).all(axis=1)]) <= _ON_CALL
+    return bool(len(on_call) and on_call.mean() > 0.3)
 
 
 def published_districts(study: Study, layer: Districts | None, figures: list[Cell]) -> list[Cell]:

@@ -16,7 +16,7 @@ from .maps.backdrop import Backdrop, Setting
 from .maps.layers import markers, with_margin
 from .maps.marks import short_names, station_layer
 from .palette import cause_looks, share_looks
-from .published import shown_districts
+from .published import shown_basemap, shown_districts
 
 _DOTS_ACROSS = 36
 
@@ -43,7 +43,9 @@ class ReviewMaps:
         shown = shown if len(shown) else stations
         box = QgsRectangle(*shown.min(axis=0), *shown.max(axis=0)).buffered(self._all.side)
         districts = shown_districts(self, view.districts)
-        setting = Setting(view.records.frame.crs, None, districts, view.travel.streets, view.basemap)
+        setting = Setting(
+            view.records.frame.crs, None, districts, view.travel.streets, shown_basemap(self, view.basemap)
+        )
         self._backdrop = Backdrop(setting, with_margin(box, 0.02))
 
     def _dots(self, which: np.ndarray) -> Dots:

@@ -12,6 +12,7 @@ from ...ant_siting.geometry.cell_sizes import GridNeeds, cell_sizes
 from ...ant_siting.runtime import Job, amount, tr
 from ..gis import Area, Frame, in_frame
 from ..spec import Spec
+from .basemap import read_basemap
 from .capacity import has_capacity, with_layer_capacities
 from .costs import with_costs
 from .demand.layers import Counts, DemandLayers
@@ -90,6 +91,7 @@ def read_layers(spec: Spec) -> Study:
         site_grid=site_grid,
         demand_grid=demand_grid,
         districts=districts,
+        basemap=read_basemap(spec, frame),
         offered=offered,
         station_of_record=today.of_record,
     )

@@ -18,6 +18,7 @@ from ...ant_siting.compiled import backend
 from ...ant_siting.runtime import tr
 from ..host import is_temporary, name_of, plain
 from ..host.labelling import short_label
+from ..host.layer import rights_of
 from .applying import fixed_values
 from .catalogue import is_empty
 from .given_layers import given_layer
@@ -134,8 +135,7 @@ def _recorded(inputs: Inputs, definition: Any, value: Any, steps: list[str]) -> 
 
 def _credited(layer: QgsMapLayer) -> str:
     name = name_of(layer)
-    metadata = layer.metadata()
-    rights = ", ".join(filter(None, [*metadata.rights(), *metadata.licenses()]))
+    rights = rights_of(layer)
     return f"{name} ({rights})" if rights else name
 
 

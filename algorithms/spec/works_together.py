@@ -167,7 +167,7 @@ RULES = (
     ),
     Rule("CALIBRATION", REPLACED, "MATRIX", "It was fitted on another travel model. Clear it, and give SCATTER."),
     Rule(f"FAIR_DISTRICTS {_MAPS}", YIELDS, "MATRIX", "It needs demand on a map. Clear it, or use layers."),
-    Rule("DISTRICTS", YIELDS, "MATRIX", say=Say.WARN),
+    Rule("DISTRICTS BASEMAP", YIELDS, "MATRIX", say=Say.WARN),
     Rule(
         f"{_LAYERS_OF_GOALS} STANDARDS_TABLE SITE_VALUE_FIELD DEMAND_GOAL VEHICLE_TYPE CALL_CLASS_FIELD",
         REPLACED,

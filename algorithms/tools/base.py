@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...ant_siting.runtime import Cancelled, SitingError, renaming, tr
 from ...ant_siting.runtime.store import sweep
+from ..files.same_source import check_basemap
 from ..host import help_open
 from ..host.addresses import without_addresses
 from ..host.command_line import collecting_rarely
@@ -149,6 +150,7 @@ class SitingAlgorithm(Algorithm):
         require_numba(spec.job)
         spec.job.check()
         spec.job.phase("reading")
+        check_basemap(spec)
         prepare_study(spec)
         with spec.job.running(), compiling_beside(spec):
             results = publish(spec, lambda: _with_price(spec, self.execute(spec)))

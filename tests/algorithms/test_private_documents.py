@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from qgis.core import QgsGeometry, QgsPointXY
 
-from ant_siting_plugin.algorithms.present import gathering, maps
+from ant_siting_plugin.algorithms.present import gathering
+from ant_siting_plugin.algorithms.present.maps import maker
 from helpers import ROOT
-from helpers.layers import boxes, layer, points, raster
+from helpers.layers import boxes, layer, lines, points, raster
+from helpers.maps import painted
 from helpers.office import Odt
 from helpers.pages import Page
 from helpers.pdf import drawings_in, texts_in
@@ -16,6 +18,7 @@ from helpers.recovering import maps_in, patches_in, places_in_odt, places_in_pap
 from helpers.running import run
 
 STATIONS = np.array([(1210.0, 1090), (4830, 1560), (2590, 3880)])
+_STAR = 0xF0E442
 _FOUND_WITHIN = 6  # metres
 
 
@@ -154,7 +157,7 @@ def test_the_same_measuring_finds_calls_that_are_not_aggregated(tmp_path, monkey
     def each_alone(source, weight, cell, metres):
         return gathering.Dots(source.demand.places, np.arange(len(weight)), weight, metres, 60)
 
-    monkeypatch.setattr(maps, "gathered", each_alone)
+    monkeypatch.setattr(maker, "gathered", each_alone)
     report, paper = documents(tmp_path)
     assert located(places_in_report(report, STATIONS)) > len(CALLS) / 2
     assert located(places_in_paper(paper, STATIONS)) > len(CALLS) / 2
@@ -168,9 +171,48 @@ def test_the_maps_do_not_change_when_every_call_moves_a_little(tmp_path):
         report, paper = documents(tmp_path, xy=xy, REPORT_MINUTES="2,3", **given)
         shapes = re.findall(r"(?m)(?:^.* [lc]\n){4,}h$", "\n".join(drawings_in(paper)[:2]))
         drawn.append((maps_in(report), [one for one in shapes if one.count("\n") > 5]))
-    assert len(drawn[0][0]) == 3
+    assert len(drawn[0][0]) >= 4  # the change, today, and a close-up of each site
     assert len(drawn[0][1]) > 20
     assert drawn[0] == drawn[1]
+
+
+def _streets():
+    """Every 100 m, so that cross streets would tell a call's place much better than its square does."""
+    across, up = range(0, 6001, 100), range(0, 5001, 100)
+    paths = [[(x, y) for y in up] for x in across] + [[(x, y) for x in across] for y in up]
+    return lines(paths, street=[f"East {x}" for x in across] + [f"North {y}" for y in up])
+
+
+def _marked(maps):
+    """What a reader finds who can place each picture exactly, as the named streets of a close-up let them."""
+    return np.vstack([one.on_ground([middle for _, middle, size in patches_in(one.png) if size > 30]) for one in maps])
+
+
+@pytest.mark.parametrize("are_calls", [True, False])
+def test_a_close_up_shows_a_site_exactly_unless_it_is_a_call(are_calls, tmp_path):
+    given = {"EXISTING": points(STATIONS), "AREA": boxes([(0, 0, 6000, 5000)]), "NETWORK": _streets()}
+    given |= {"DEMAND": numbered(CALLS if are_calls else CALLS[:-2]), "DEMAND_MINUTES": 3}
+    _, maps = painted(tmp_path, **given, PROPOSED=points(CALLS[-2:]))
+    close_ups = [one for one in maps if one.title.startswith("Site")]
+    stars = [one.on_ground(middle) for one in close_ups for colour, middle, _ in patches_in(one.png) if colour == _STAR]
+    assert len(close_ups) == 2
+    assert located(np.array(stars)) == (0 if are_calls else 2)
+    if are_calls:
+        centres = (CALLS[-2:] // 250 + 0.5) * 250
+        assert [tuple(one.map.extent.center()) for one in close_ups] == list(map(tuple, centres))
+        assert all(" near " in one.title for one in close_ups)
+        assert not any(layer.sizes for one in close_ups for layer in one.map.layers)
+
+
+def test_no_call_can_be_measured_on_a_map_that_is_zoomed_in(tmp_path):
+    x, y = CALLS[0]
+    districts = boxes([(x - 60, y - 60, x + 60, y + 60), (2000, 1500, 3000, 2500)])
+    given = {"EXISTING": points(STATIONS), "AREA": boxes([(0, 0, 6000, 5000)]), "DISTRICTS": districts}
+    given |= {"DEMAND": numbered(CALLS), "DEMAND_MINUTES": 2, "CANDIDATES": numbered(CALLS), "COUNT": 2}
+    _, maps = painted(tmp_path, "sitefacilities", **given)
+    assert located(_marked(maps)) == 0
+    outlines = [shape for one in maps for layer in one.map.layers for shape in layer.geometries if shape.area()]
+    assert located(np.array([tuple(shape.boundingBox().center()) for shape in outlines])) == 0
 
 
 def test_a_site_that_is_a_call_is_neither_named_nor_placed(tmp_path):

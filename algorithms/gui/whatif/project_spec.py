@@ -54,7 +54,7 @@ def evaluating() -> EvaluateSites:
 def _study_values(kept: Mapping[str, Any]) -> dict[str, Any]:
     """What the algorithm's dialog would run with, but for the scenarios and the paper."""
     values = values_for(Task.EVALUATE, kept)
-    unused = {"PROPOSED", *KEYS, "TITLE", "LAYOUT_TEMPLATE", *idle_keys(Task.EVALUATE, values)}
+    unused = {"PROPOSED", *KEYS, "TITLE", "LAYOUT_TEMPLATE", "BASEMAP", *idle_keys(Task.EVALUATE, values)}
     return {key: value for key, value in values.items() if key not in unused}
 
 

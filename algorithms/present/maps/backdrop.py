@@ -66,13 +66,12 @@ class Backdrop:
         """
         setting = self._setting
         shown = extent or self.extent
-        if setting.basemap:
-            layers = [*(replace(one, opacity=_SEE_THROUGH) for one in fills), *self._borders]
-        else:
-            layers = [*self._ground, *fills, *self._roads, *self._borders, self._street_names(shown, names)]
-        layers += [self._district_names(shown, names, first), *marks]
+        below = [replace(one, opacity=_SEE_THROUGH) for one in fills] if setting.basemap else [self._ground, *fills]
+        written = [self._street_names(shown, names), self._district_names(shown, names, first)]
+        layers = [*below, *self._roads, *self._borders, *written, *marks]
         drawn = [one for one in layers if any(not shape.isEmpty() for shape in one.geometries)]
-        whole = self._whole if shown.height() < 0.9 * self.extent.height() else None
+        has_shape = setting.land is not None or setting.districts
+        whole = self._whole if has_shape and shown.height() < 0.9 * self.extent.height() else None
         return Map(drawn, shown, setting.crs, title, slot, basemap=setting.basemap, whole=whole)
 
     def _plain(self, shape: QgsGeometry) -> QgsGeometry:
@@ -94,7 +93,7 @@ class Backdrop:
             return self._plain(self._setting.land)
         if self._districts:
             return polygons_in(one.shape for one in self._districts)
-        return QgsGeometry.fromRect(self._reach)
+        return QgsGeometry.fromRect(self._reach if self._is_close else self.extent)
 
     @cached_property
     def _whole(self) -> QgsGeometry:
@@ -102,8 +101,8 @@ class Backdrop:
         return polygons_in([land.simplify(self._side / 200)], (self._side / 100) ** 2)
 
     @cached_property
-    def _ground(self) -> list[MapLayer]:
-        return [area("", self._land, LAND)]
+    def _ground(self) -> MapLayer:
+        return area("", self._land, LAND)
 
     @cached_property
     def _borders(self) -> list[MapLayer]:
@@ -122,9 +121,10 @@ class Backdrop:
         parts = [(one.name, one.shape.clipped(extent)) for one in self._districts] if most else []
         parts = [(name, shape) for name, shape in parts if shape.area() > extent.area() / 1000]
         parts.sort(key=lambda part: -part[1].area())
-        if first is not None and not first.isEmpty():
-            touched = sorted(parts, key=lambda part: -part[1].intersection(first).area())[: most // 2]
-            parts = touched + [part for part in parts if not any(part is one for one in touched)]
+        if first is not None:
+            covered = [shape.intersection(first).area() for _, shape in parts]
+            touched = [at for at in np.argsort(covered)[::-1][: most // 2].tolist() if covered[at] > 0]
+            parts = [parts[at] for at in dict.fromkeys([*touched, *range(len(parts))])]
         names = [tr("District {number}").format(number=name) if name.isdigit() else tamed(name) for name, _ in parts]
         return MapLayer(
             "",
@@ -157,6 +157,8 @@ class Backdrop:
     def _roads(self) -> list[MapLayer]:
         main, others = self._streets
         lines = [segments_between(others)] if len(others) else []
+        if self._setting.basemap:  # faint, since it may have roads of its own
+            return [MapLayer("", Symbol("line", "90,90,90,110", 0.2), [line for _, line in main])]
         if self._is_close:
             width = float(np.clip(700 / self.extent.height(), 0.4, 1.2))
             return [

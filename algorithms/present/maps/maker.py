@@ -16,7 +16,6 @@ from ....ant_siting.objectives import DemandObjective
 from ....ant_siting.objectives.goals.coverage import Coverage
 from ....ant_siting.outcome.appraisal import Appraisal
 from ....ant_siting.runtime import tr
-from ...gis.contours import polygons_in
 from ..document import Map, MapLayer, Maps, Symbol
 from ..gathering import SQUARE, Dots, gathered
 from ..habits import clock_time
@@ -24,7 +23,7 @@ from ..naming import site_name
 from ..outcome_view import OutcomeView
 from ..palette import INK
 from ..plan_view import PlanView
-from ..published import on_moved_sites, published, published_study, shown_districts
+from ..published import on_moved_sites, published, published_study, shown_basemap, shown_districts
 from ..reach import Land
 from ..sections.words import duration, subject, within
 from ..surface import map_target
@@ -71,7 +70,7 @@ class MapMaker:
             None if study.area is None else study.area.geometry,
             shown_districts(view.study, view.study.districts),
             None if study.travel is None else study.travel.streets,
-            study.basemap,
+            shown_basemap(view.study, study.basemap),
         )
         low, high = self._published(view.leader).frame.bounds()
         sites = np.vstack([one.study.problem.sites[one.plan.sites] for one in view.plans.values()])
@@ -89,7 +88,9 @@ class MapMaker:
         drawing = self._changed(plan, standard)
         if drawing.above or not self._compares(plan):
             return self._block(plan, drawing, slot)
-        changed = polygons_in(shape for layer in drawing.fills for shape in layer.geometries)
+        changed = QgsGeometry.unaryUnion(
+            [shape for layer in drawing.fills for shape in layer.geometries if not shape.isEmpty()]
+        )
         return self._block(plan, drawing, slot, self._around(plan, changed), changed)
 
     def today(self) -> Maps | None:

@@ -20,25 +20,42 @@ from ..sections.words import as_station
 from .layers import inside, points_at, shortened
 
 _MANY = 20  # stations; more are drawn finer
-_MOST_NAMED = 120  # stations in view
+_MOST_LETTERS = 260  # of the stations' names on a map
+_NEIGHBOURS = 4
+_NOWHERE = np.empty((0, 2))
 _LONGEST_NAME = 48
 
 
 def short_names(names: Sequence[str]) -> list[str]:
     """Without the words that all of them begin or end with: "Fire Station #3" is "3"."""
-    words = [re.findall(r"[^\s#]+[\s#]*|[\s#]+", name) for name in names]
+    words = [re.sub(r"#(?=\d)(?<=.#)", " ", name).split() for name in names]
     for end in (0, -1):
         while len(set(names)) > 2 and min(map(len, words)) > 1 and len({own[end] for own in words}) == 1:
             for own in words:
                 own.pop(end)
-    return [shortened("".join(own), _LONGEST_NAME) for own in words]
+    return [shortened(" ".join(own), _LONGEST_NAME) for own in words]
 
 
-def station_layer(places: np.ndarray, names: Sequence[str], extent: QgsRectangle) -> MapLayer:
-    """Those that stay as they are. Where too many are in view, none is named."""
-    count = np.count_nonzero(inside(places, extent))
-    symbol = Symbol("square", INK, 2 if count <= _MANY else 1.6, "white")
-    return MapLayer(tr("Station"), symbol, points_at(places), names if count <= _MOST_NAMED else ())
+def station_layer(
+    places: np.ndarray, names: Sequence[str], extent: QgsRectangle, near: np.ndarray = _NOWHERE
+) -> MapLayer:
+    """Those that stay as they are. Where their names would crowd the map, those `near` a change have theirs first.
+
+    The names of the others then lie as far apart as they can.
+    """
+    shown = np.flatnonzero(inside(places, extent))
+    symbol = Symbol("square", INK, 2 if len(shown) <= _MANY else 1.6, "white")
+    written = [""] * len(names)
+    apart = np.linalg.norm(places[shown] - near[:_MANY, None], axis=2)
+    first = list(dict.fromkeys(np.argsort(apart, axis=1)[:, :_NEIGHBOURS].T.ravel().tolist()))
+    free = np.full(len(shown), np.inf)  # the metres to the nearest that is named
+    letters = 0
+    while len(names) and letters < _MOST_LETTERS and free.any():
+        at = first.pop(0) if first else int(free.argmax())
+        written[shown[at]] = names[shown[at]]
+        letters += len(names[shown[at]]) + 2
+        free = np.minimum(free, np.hypot(*(places[shown] - places[shown[at]]).T))
+    return MapLayer(tr("Station"), symbol, points_at(places), written)
 
 
 def changed_sites(plan: PlanView) -> dict[int, str]:
@@ -70,7 +87,9 @@ def marks(plan: PlanView, extent: QgsRectangle, *, named: bool = True, today: bo
     layers = [*_obstacles(plan, today), _moves(plan, changed)]
     aid = plan.study.problem.today[plan.study.problem.existing.aid].tolist()
     staying = [site for site in stations if site not in changed and site not in aid]
-    layers.append(station_layer(places[staying], [names[site] for site in staying if named], extent))
+    layers.append(
+        station_layer(places[staying], [names[site] for site in staying if named], extent, places[list(changed)])
+    )
     written = [names[site] for site in aid if named]
     layers.append(
         MapLayer(tr("Aid station"), Symbol("triangle", "white", 2.8, INK, 0.4), points_at(places[aid]), written)

@@ -23,7 +23,7 @@ from ....ant_siting.runtime import Job, Quiet, SitingError, blaming, tr
 from ...spec import Spec
 from ...spec.export_fields import export_fields
 from ...spec.presets import USUAL, standards
-from ..basemap import Basemap
+from ..basemap import Basemap, read_basemap
 from ..goals.standards import check_parts, read_standards, read_zones
 from ..ground import read_districts
 from ..study import Districts, Study, main_of
@@ -64,7 +64,9 @@ def read_review(spec: Spec) -> ReviewView:
     _require_times(review)
     crs = spec.stations.existing.require().source.sourceCrs()
     vehicles = vehicles_of(records.runs, for_shifts=spec.wants("OUTPUT_FLEET"))
-    return ReviewView(review, records, vehicles, travel, crs, source, _unused(spec, records.runs), districts, None, job)
+    unused = _unused(spec, records.runs)
+    basemap = read_basemap(spec, frame)
+    return ReviewView(review, records, vehicles, travel, crs, source, unused, districts, basemap, job)
 
 
 def review_of_study(spec: Spec, study: Study) -> ReviewView | None:

@@ -37,7 +37,7 @@ class _Lettering(NamedTuple):
 
 _LETTERINGS = {
     "change": _Lettering(8.5, INK, 10, 2.9, 235),
-    "station": _Lettering(7, INK, 7, 1.2),
+    "station": _Lettering(6.6, INK, 7, 1.2),
     "district": _Lettering(7, "#5b4f73", 5),
     "street": _Lettering(6.2, "#555555", 3),
 }
@@ -94,8 +94,8 @@ def vector_layer(given: MapLayer) -> QgsVectorLayer:
     if given.sizes:
         symbol.setDataDefinedSize(QgsProperty.fromExpression('1000 * "size" / @map_scale'))
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
-    if given.names:
-        layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(given.lettering)))
+    if given.names or given.symbol.shape == "arrow":  # which has no name, but keeps others off it
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(given.lettering if given.names else "change")))
         layer.setLabelsEnabled(True)
     return layer
 

@@ -21,19 +21,21 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QBuffer, QRectF, QSize, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QTransform
+from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QTextOption, QTransform
 
 from ....ant_siting.runtime import tr
 from ...host.compat import keep_text_as_text
 from ...present.document import Map, Symbol
 from ...present.habits import KM_IN_MILE, uses_miles
 from ...present.palette import GREY, INK
+from ...read.basemap import Basemap
 from .charts import round_step
 from .map_layers import qgis_symbol, vector_layer
 
 DPI = 96  # of the pixels that all sizes in a document are in
 SCALE_BAR = 14  # pixels beneath a map
 SWATCH = 18  # pixels
+_BASEMAP_DPI = 160
 _INSET = 0.2  # of a map's height
 _FEET_IN_MILE = 5280
 
@@ -43,9 +45,14 @@ class MapPainter:
 
     def __init__(self) -> None:
         self.layer = cache(vector_layer)
+        self._copy = cache(lambda layer: layer.clone())
+        self._beneath: dict[tuple[object, ...], QImage] = {}
 
-    def layers(self, shown: Map) -> list[QgsVectorLayer]:
-        """From the top down, as QGIS lists them."""
+    def layers(self, shown: Map) -> list[QgsMapLayer]:
+        """For a layout to own, from the top down."""
+        return [*self._own_layers(shown), *map(self._copy, shown.basemap.layers if shown.basemap else ())]
+
+    def _own_layers(self, shown: Map) -> list[QgsVectorLayer]:
         layers = [self.layer(one) for one in reversed(shown.layers)]
         for layer in layers:
             layer.setCrs(shown.crs)
@@ -55,11 +62,13 @@ class MapPainter:
         """From the painter's origin, with a scale bar."""
         dpi = painter.device().logicalDpiX()
         frame = QRectF(0, 0, width, height - SCALE_BAR)
-        settings = _settings(self.layers(shown), shown.crs, shown.extent, frame, dpi)
+        settings = _settings(self._own_layers(shown), shown.crs, shown.extent, frame, dpi)
         settings.setFlag(QgsMapSettings.Flag.ForceVectorOutput)
         keep_text_as_text(settings)
         painter.save()
         painter.setClipRect(frame, Qt.ClipOperation.IntersectClip)
+        if shown.basemap:
+            self._paint_basemap(shown.basemap, shown.extent, frame, painter)
         painter.scale(DPI / dpi, DPI / dpi)
         QgsMapRendererCustomPainterJob(settings, painter).renderSynchronously()
         painter.restore()
@@ -68,9 +77,40 @@ class MapPainter:
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(frame.adjusted(0.3, 0.3, -0.3, -0.3))
         _scale_bar(painter, settings.visibleExtent().width(), width, height)
+        if shown.basemap:
+            room = QRectF(0.3 * width, frame.height(), 0.7 * width, SCALE_BAR)
+            credit = painter.fontMetrics().elidedText(
+                shown.basemap.credit, Qt.TextElideMode.ElideRight, int(room.width())
+            )
+            painter.drawText(room, credit, QTextOption(Qt.AlignmentFlag.AlignRight))
         if shown.whole is not None and not shown.whole.isEmpty():
             _inset(painter, shown, settings.visibleExtent(), frame)
         painter.restore()
+
+    def _paint_basemap(self, basemap: Basemap, extent: QgsRectangle, frame: QRectF, painter: QPainter) -> None:
+        """As a picture, since its own shapes might weigh any amount. Maps of one extent share it."""
+        key = extent.toString(), frame.width(), frame.height()
+        if key not in self._beneath:
+            settings = _settings(basemap.layers, basemap.crs, extent, frame, _BASEMAP_DPI)
+            settings.setTransformContext(basemap.transforms)
+            settings.setBackgroundColor(QColor("white"))
+            self._beneath[key] = image = _blank(settings.outputSize(), _BASEMAP_DPI)
+            with QPainter(image) as own:
+                job = QgsMapRendererCustomPainterJob(settings, own)
+                job.renderSynchronously()
+            if job.errors():
+                basemap.job.warn(tr("BASEMAP could not be drawn in full. Check that its layers show in QGIS."))
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering, False)
+        painter.drawImage(frame, self._beneath[key])
+
+
+def _blank(size: QSize, dpi: float) -> QImage:
+    image = QImage(size, QImage.Format.Format_RGB32)
+    image.setDotsPerMeterX(round(dpi / 0.0254))
+    image.setDotsPerMeterY(image.dotsPerMeterX())
+    image.fill(QColor("white"))
+    return image
 
 
 def _settings(
@@ -133,10 +173,7 @@ def _inset(painter: QPainter, shown: Map, visible: QgsRectangle, frame: QRectF) 
 
 def png_address(draw: Callable[[QPainter], None], width: int, height: int, sharpness: float) -> str:
     """What `draw` paints on white, as a data: address. The image has `sharpness` dots to a pixel."""
-    image = QImage(QSize(width, height) * sharpness, QImage.Format.Format_RGB32)
-    image.setDotsPerMeterX(round(DPI * sharpness / 0.0254))
-    image.setDotsPerMeterY(image.dotsPerMeterX())
-    image.fill(QColor("white"))
+    image = _blank(QSize(width, height) * sharpness, DPI * sharpness)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.scale(sharpness, sharpness)
@@ -152,7 +189,14 @@ def _palette(image: QImage) -> list[int]:
     starts = np.flatnonzero(pixels[1:] != pixels[:-1])
     lengths = np.diff(starts, prepend=-1, append=len(pixels) - 1)
     colours, runs = np.unique(np.append(pixels[starts], pixels[-1]), return_inverse=True)
-    return colours[np.argsort(-np.bincount(runs, lengths**3.0), kind="stable")[:256]].tolist()
+    solid = colours[np.argsort(-np.bincount(runs, lengths**3.0), kind="stable")[:96]]
+    # A photograph beneath has no common colours, so the rest go by cells of the colour cube.
+    cells = colours >> 12 & 0xF00 | colours >> 8 & 0xF0 | colours >> 4 & 0xF
+    common = np.argsort(-np.bincount(cells, np.bincount(runs), 4096), kind="stable")[:160].astype(np.uint32)
+    return [
+        *solid.tolist(),
+        *(0xFF080808 | (common & 0xF00) << 12 | (common & 0xF0) << 8 | (common & 0xF) << 4).tolist(),
+    ]
 
 
 def swatch_address(symbol: Symbol) -> str:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from typing import Any
 
+from qgis.core import QgsMapLayer
+
 from ....ant_siting.model import Settings
 from ....ant_siting.parsing import as_list, as_number
 from ....ant_siting.runtime import SitingError, named, tr
 from ....ant_siting.simulation.rules import MOST_RUNS, Rules
 from ...host import File, Input, Layer, Text
 from ..tasks import EVERY, ONE_PLAN, PLANNING, SEARCHING, SIMULATING, SITING, Task
-from .declare import choice, either, field, file, flag, folder, integer, number, source, table, text
+from .declare import choice, either, field, file, flag, folder, integer, layers, number, source, table, text
 from .kinds import POLYGONS, Rows
 
 _MOST_TIMES = 60
@@ -290,6 +292,12 @@ class ReportSpec:
         "Print a page for each district",
         "In the paper, with its own maps and figures.",
         tasks=ONE_PLAN | SIMULATING,
+    )
+    basemap: Input[list[QgsMapLayer]] = layers(
+        "BASEMAP",
+        "Layers beneath the maps",
+        "Such as tiles or an aerial photo, in their own styles, the first on top. Never the calls or the demand.",
+        tasks=(PLANNING & ~Task.SITE_BY_TABLE) | Task.REVIEW,
     )
     layout_template: File = file(
         "LAYOUT_TEMPLATE",

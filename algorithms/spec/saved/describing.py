@@ -14,6 +14,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessingFeatureSourceDefinition,
+    QgsRasterLayer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -21,10 +22,11 @@ from qgis.core import (
 from ....ant_siting.runtime import SitingError, named, tr
 from ...gis import each_feature
 from ...host import File, Layer, file_of, is_temporary, name_of, plain_or_moment, text_of
+from ...host.addresses import LEFT_OUT, harmless
 from ...host.neris_layer import NERIS, neris_file
 from ..given_layers import is_saved
 from ..inputs import Inputs
-from .document import ALIAS, MOST_BYTES, MOST_COPIED
+from .document import ALIAS, IN_PROJECT, MOST_BYTES, MOST_COPIED
 from .entries import as_entries, entry, kept_keys, values_for
 
 COPIED_ID = "antsiting_fid"  # in a study's copy of the stations, what their numbers were
@@ -57,6 +59,8 @@ def _described(inputs: Inputs, key: str) -> Any:
         return found | {"skip_invalid": True} if given.skip_invalid else found
     if kind == "raster":
         return _source(inputs, key, inputs.raster(key))
+    if key == "BASEMAP":
+        return [_beneath(inputs, one) for one in inputs.map_layers(key)]
     if kind == "multilayer":
         return [
             _layer(inputs, Layer(key, one, name=name_of(one)), one)
@@ -74,6 +78,15 @@ def _described(inputs: Inputs, key: str) -> Any:
     if kind == "boolean":
         return inputs.flag(key)
     return inputs.number(key) if kind == "number" else inputs.text(key)
+
+
+def _beneath(inputs: Inputs, layer: QgsMapLayer) -> dict[str, Any]:
+    """No figure depends on a basemap, so it is never copied, and its address just loses what must not be passed on."""
+    found = _source(inputs, "BASEMAP", layer)
+    found["source"] = harmless(found["source"])
+    is_whole = isinstance(layer, QgsRasterLayer) or (isinstance(layer, QgsVectorLayer) and not layer.subsetString())
+    stands_alone = is_whole and is_saved(layer) and LEFT_OUT not in found["source"]
+    return found if stands_alone else found | {IN_PROJECT: True}
 
 
 def _with_stations_named(inputs: Inputs, values: dict[str, Any]) -> dict[str, Any]:

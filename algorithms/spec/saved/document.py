@@ -20,6 +20,7 @@ VERSION = 1
 MOST_BYTES = 100_000_000
 MOST_COPIED = 200_000  # features of a layer
 ALIAS = "alias of "  # with a field's name, a member of its layer
+IN_PROJECT = "in project"  # marks a layer of BASEMAP that cannot be opened from its address alone
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 # The members of each kind of value that is no number or text, by the one that tells the kind.
 _KINDS: dict[str, dict[str, type]] = {

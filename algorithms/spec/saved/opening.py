@@ -26,10 +26,11 @@ from ....ant_siting.runtime import Job, SitingError, named, tr
 from ...gis import each_feature
 from ...host import Layer, file_of, harmless, make_field, name_of, plain_or_moment, temporary_file
 from ...host.addresses import LEFT_OUT
+from ...host.layer import layer_naming
 from ...host.neris_layer import NERIS, neris_layer
 from ..inputs import LAYER_TYPES
 from ..keys.declare import Parameter
-from .document import ALIAS, damaged
+from .document import ALIAS, IN_PROJECT, damaged
 
 _PIXELS = 64  # along each side of a raster's sample
 
@@ -49,6 +50,8 @@ def check_shape(definition: Parameter, value: Any) -> None:
 def opened(definition: Parameter, value: Any, project: QgsProject | None, job: Job) -> Any:
     """The caller must keep the layers alive. Where a lone layer comes with a selection, only that counts."""
     check_shape(definition, value)
+    if definition.name() == "BASEMAP":
+        return [found for one in value if (found := _beneath(one, project, job)) is not None]
     read = partial(_opened, definition.name(), definition.type(), project=project, job=job)
     return [selection_copied(read(one)) for one in value] if isinstance(value, list) else read(value)
 
@@ -68,6 +71,23 @@ def _opened(key: str, kind: str, value: Any, project: QgsProject | None, job: Jo
     if members or kind in (*LAYER_TYPES, "file"):
         raise damaged(key)
     return value
+
+
+def _beneath(value: Any, project: QgsProject | None, job: Job) -> QgsMapLayer | str | None:
+    """The id of the project's own layer, which has its style and its login. The maps do without one that is gone."""
+    if not (isinstance(value, dict) and "source" in value):
+        raise damaged("BASEMAP")
+    alike = [
+        one for one in (project.mapLayers().values() if project else ()) if harmless(one.source()) == value["source"]
+    ]
+    namesakes = [one for one in alike if name_of(one) == value["name"]]
+    if found := namesakes or ([] if value.get(IN_PROJECT) else alike):
+        return str(found[0].id())
+    if not value.get(IN_PROJECT) and (layer := layer_at(value["source"], value)).isValid():
+        return layer
+    text = tr("STUDY has {layer}, which cannot be opened here, so the maps do without it. Give BASEMAP beside STUDY.")
+    job.warn(text.format(layer=layer_naming("BASEMAP", value["name"])))
+    return None
 
 
 def _missing(key: str, where: object, reason: str) -> SitingError:

@@ -130,3 +130,8 @@ def _changes(scorer: Scorer, plan: Plan) -> np.ndarray:
     """In each objective's shown value. NaN where a side has none."""
     after, before = np.array([(row.after, row.before) for row in scorer.score(plan).objectives], float).T
     return after - before
+
+
+def halves_of(demand: Demand, seed: int) -> list[Demand]:
+    """Of a sample, in pairs that make up the whole: for a choice that can be made on many weights at once."""
+    return [_half(demand, seed % 2**32 * _SPLITS + split, side) for split in range(_SPLITS) for side in (0, 1)]

@@ -61,6 +61,11 @@ class ChanceMeasure(Measure):
         self._merge = lru_cache(2)(partial(merge, demand.places, demand.weight))
         self._standing = self._adding(Ranked.nobody(len(self._steps), len(demand)), self._fixed)
 
+    @property
+    def worth(self) -> Worth:
+        """Of a vehicle, under the travel's own scatter."""
+        return self._worth
+
     def _adding(self, ranked: Ranked, sites: np.ndarray) -> Ranked:
         if len(self._steps) == 1 and len(sites):  # on roads that is one search for all of them
             return ranked._replace(minutes=np.minimum(ranked.minutes, self._trips.nearest(sites)))

@@ -9,6 +9,7 @@ from ..ant_siting.runtime.store import sweep
 from .tools.base import ICON
 from .tools.calibrateresponse import CalibrateResponse
 from .tools.checksetup import CheckSetup
+from .tools.options import RankOptions
 from .tools.reviewperformance import ReviewPerformance
 from .tools.siting import EvaluateSites, SiteCustom, SiteFacilities, SiteFromMatrix
 from .tools.studies import CompareMethods, PlanPhases, StationCount, Tradeoffs
@@ -19,6 +20,7 @@ _ALGORITHMS = (
     SiteFacilities,
     SiteCustom,
     EvaluateSites,
+    RankOptions,
     ReviewPerformance,
     CalibrateResponse,
     SiteFromMatrix,

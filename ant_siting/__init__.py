@@ -18,6 +18,7 @@ from .objectives.standards import objective_for
 from .runtime import Cancelled, Job, SitingError
 from .scoring import Problem, Scorer
 from .search.solver import solve
+from .studies.options.ranking import rank_options
 from .studies.phases import Phase, plan_phases
 from .travel.friction import Friction
 from .travel.roads.network import Network
@@ -28,4 +29,4 @@ from .travel.scenario import Timing
 from .travel.straight import StraightLine
 from .travel.tables.table import Table
 
-__all__ = [*(name for name in dir() if name[0].isupper()), "objective_for", "plan_phases", "solve"]
+__all__ = [*(name for name in dir() if name[0].isupper()), "objective_for", "plan_phases", "rank_options", "solve"]

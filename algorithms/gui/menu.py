@@ -24,7 +24,7 @@ from .widgets import button
 
 _SAMPLE = ICON.with_name("sample")
 _SAMPLE_COPY = "sample-2"  # a sample that differs takes a new folder, since a copy is never written over
-_STEPS = (*USUAL_WAY, "evaluatesites")
+_STEPS = (*USUAL_WAY, "rankoptions", "evaluatesites")
 
 
 class Menu:

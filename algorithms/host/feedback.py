@@ -35,6 +35,7 @@ class FeedbackJob(Job):
         self._started = self._attended = self._spoke = time.monotonic()
         self._doing = ""
         self._compiles = False
+        self._warns_only = False
 
     def cancelled(self) -> bool:
         if threading.get_ident() == self._thread and time.monotonic() >= self._attended + POLL_SECONDS:
@@ -89,7 +90,8 @@ class FeedbackJob(Job):
             self.feedback.setProgress(percent)
 
     def info(self, text: str) -> None:
-        self._say(self.feedback.pushInfo, text)
+        if not self._warns_only:
+            self._say(self.feedback.pushInfo, text)
 
     def warn(self, text: str, in_log: str = "") -> None:
         if text not in self.warnings:
@@ -116,6 +118,15 @@ class FeedbackJob(Job):
                 self.info(text)
             for push, text in held:
                 push(text)
+
+    @contextmanager
+    def warning_only(self) -> Iterator[None]:
+        """For work whose log would mostly repeat what has been said."""
+        self._warns_only = True
+        try:
+            yield
+        finally:
+            self._warns_only = False
 
     def improved(self, improvement: Improvement) -> None:
         figures = ", ".join(f"{name} {figure}" for name, figure in improvement.figures.items())

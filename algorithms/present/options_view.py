@@ -123,7 +123,13 @@ class OptionsView:
         judged = modelled = as_numbered(self.study, option.modelled)
         if option.simulated is not None and self.busy is not None:
             judged = replace(as_numbered(self.busy, option.simulated), given=option.plan)
-        return OptionView(name, option, [_part(self.study, one) for one in option.changes], modelled, judged)
+        standards = self.ranking.standards
+        parts = [_part(self.study, one, one.unjudged(self.study.problem, standards)) for one in option.changes]
+        return OptionView(name, option, parts, modelled, judged)
+
+    def option_of(self, plan: PlanView) -> OptionView | None:
+        """The one that this is the modelled view of."""
+        return next((one for one in self.every.values() if one.modelled is plan), None)
 
     @property
     def savings(self) -> list[OptionView]:
@@ -224,23 +230,26 @@ def _type_of(change: Change) -> str:
     return "" if change.vehicle is None else change.vehicle.kind or tr("vehicle")
 
 
-def _part(study: Study, change: Change) -> Part:
+def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
     own = (study.stations.names[at] for at in (*change.sources, change.station) if at >= 0)
     stations = [tr("station {name}").format(name=name) if name.lstrip("#").isdigit() else name for name in own]
     place = site_name(study, change.place) if change.place >= 0 else ""
     hours = shift_text(change.vehicle.on_duty) if change.vehicle else ""
     texts = {
-        kinds.BUILD: tr("Build a station: {place}"),
-        kinds.MOVE: tr("Move {first}: {place}"),
+        kinds.BUILD: tr("Build a station at {place}"),
+        kinds.MOVE: tr("Move {first} to {place}"),
         kinds.CLOSE: tr("Close {first}"),
-        kinds.MERGE: tr("Merge {first} and {last} in a new station: {place}"),
+        kinds.MERGE: tr("Merge {first} and {last} in a new station at {place}"),
         kinds.ADD_VEHICLE: tr("Add one {vehicle} at {last}"),
         kinds.MOVE_VEHICLE: tr("Move one {vehicle} from {first} to {last}"),
         kinds.PEAK_VEHICLE: tr("Add one {vehicle} at {last}, daily from {start} to {end}"),
     }
     if change.place < 0:
         texts[kinds.MERGE] = tr("Merge {first} into {last}, with its vehicles")
+    if unjudged:
+        texts[kinds.CLOSE] = tr("Close {first}, with its {unjudged}, whose loss no standard counts")
     start, _, end = (f"{hour}:00" for hour in hours.partition("-"))
     first, last = (stations[0], stations[-1]) if stations else ("", "")
     words = {"first": first, "last": last, "place": place, "vehicle": _type_of(change), "start": start, "end": end}
+    words["unjudged"] = listed([kind or tr("vehicle") for kind in unjudged])
     return Part(change.kind, stations, place, words["vehicle"], hours, texts[change.kind].format(**words))

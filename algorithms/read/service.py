@@ -53,6 +53,13 @@ class ServiceView:
         """What the records of a replay show."""
         return as_recorded(self.service, self.fleet, self.study.problem.today, self.groups, self.timed)
 
+    def with_candidates(self, places: np.ndarray) -> ServiceView:
+        """With these places as the sites that plans may open."""
+        study = replace(self.study, problem=replace(self.study.problem, candidates=places))
+        own = self.service
+        service = _service(study, cast("TravelSetup", study.travel), own.calls, own.rules, own.lead)
+        return replace(self, study=study, service=service)
+
     def service_on(self, travel: TravelSetup | None) -> Service:
         """With a plan's own roads, if it has any."""
         own = self.service

@@ -42,7 +42,9 @@ def publish(spec: Spec, run: Callable[[], Results]) -> dict[str, Any]:
     results = run()
     job.phase("writing")
     empty = (
-        results.empty if results.view is None else _add_outputs(spec, out, results.view, {**results.outputs, **COMMON})
+        results.empty
+        if results.view is None
+        else _add_outputs(spec, out, results.view, {**results.outputs, **COMMON, **results.outputs})
     )
     for key, content in results.ready.items():
         out.add(key, content, results.looks.get(key))

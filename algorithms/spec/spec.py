@@ -50,16 +50,17 @@ class Spec:
     report: ReportSpec
     search: SearchSpec
     set_up: SetUpSpec
+    is_simulation: bool = False  # for the part of a ranking of options that is simulated
 
     @property
     def simulates(self) -> bool:
         """Whether vehicles are busy with calls, and each keeps its own shift."""
-        return self.task in SIMULATING
+        return self.task in SIMULATING or self.is_simulation
 
     @property
     def scores_given_plans(self) -> bool:
         """Whether the new sites are the user's own, and none is searched for."""
-        return self.task in (Task.EVALUATE, Task.SIMULATE)
+        return self.task in (Task.EVALUATE, Task.SIMULATE) or self.is_simulation
 
     @property
     def skips_invalid(self) -> bool:

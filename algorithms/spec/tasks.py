@@ -11,6 +11,7 @@ class Task(Flag):
     REVIEW = auto()
     CALIBRATE = auto()
     EVALUATE = auto()
+    RANK = auto()
     SITE = auto()
     SITE_CUSTOM = auto()
     SITE_BY_TABLE = auto()
@@ -25,18 +26,20 @@ class Task(Flag):
 
 SITING = Task.SITE | Task.SITE_CUSTOM | Task.SITE_BY_TABLE
 SEARCHING = SITING | Task.COUNT | Task.TRADE_OFF | Task.PHASE | Task.COMPARE
-SCORING = SEARCHING | Task.EVALUATE  # by objectives, with every vehicle at its station
+SCORING = SEARCHING | Task.EVALUATE | Task.RANK  # by objectives, with every vehicle at its station
 SIMULATING = Task.SIMULATE | Task.PLACE
 PLANNING = SCORING | SIMULATING
 PRICING = PLANNING & ~Task.COMPARE
 RECORDED = Task.REVIEW | Task.CALIBRATE  # these work from INCIDENTS
 EVERY = PLANNING | RECORDED  # that takes a study
 ONE_PLAN = SITING | Task.EVALUATE  # these map a plan in full
+MAPPING = ONE_PLAN | Task.RANK
 
 TASKS = {
     "reviewperformance": Task.REVIEW,
     "calibrateresponse": Task.CALIBRATE,
     "evaluatesites": Task.EVALUATE,
+    "rankoptions": Task.RANK,
     "sitefacilities": Task.SITE,
     "sitecustom": Task.SITE_CUSTOM,
     "sitefrommatrix": Task.SITE_BY_TABLE,
@@ -62,6 +65,10 @@ FIRST_SCREEN = {
     "sitefacilities": ("COUNT", *_SITING, "DISTRICTS"),
     "sitecustom": ("COUNT", "AREA", "EXISTING", "LAYERS", "OBJECTIVES", "CANDIDATES", *_TRAVEL, "DISTRICTS"),
     "evaluatesites": ("PROPOSED", "PLAN_FIELD", *_GROUND, *_TARGET, "NETWORK", "CALIBRATION", "DISTRICTS", "TITLE"),
+    "rankoptions": (
+        *("COST_TABLE", "YEARLY_BUDGET", *_GROUND, *_TARGET, "STANDARDS_TABLE", "CANDIDATES"),
+        *("NETWORK", "CALIBRATION", "DISTRICTS"),
+    ),
     "stationcount": ("TARGET_SHARE", "CURVE_COUNT", *_SITING),
     "tradeoffs": ("COUNT", *_GROUND, "DEMAND_MINUTES", "AREA_MINUTES", "DISTRICTS", "FAIR_DISTRICTS", *_TRAVEL),
     "planphases": ("PHASE_COUNTS", "PHASES", *_SITING),

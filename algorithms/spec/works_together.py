@@ -15,7 +15,8 @@ from typing import Any, Callable, NamedTuple
 
 from ...ant_siting.objectives import goals_for
 from .catalogue import keys_in
-from .keys.goals import SIMULATED_GOALS
+from .keys.calls import CallsSpec
+from .keys.goals import SIMULATED_GOALS, WeighingSpec
 from .keys.roads import RoadsSpec
 from .keys.travel import MatrixSpec
 from .presets import standards
@@ -93,7 +94,8 @@ _GROUND = "AREA EXISTING AID EXCLUDE EXCLUDE_RASTER SITE_CELL DEMAND_CELL"
 _TRAVEL = "NETWORK FRICTION BARRIERS SLOW_ZONES TIME_BASIS MINUTES_PER_KM START_MINUTES"
 _MAPS = "OUTPUT_BANDS OUTPUT_TIME_BEFORE OUTPUT_TIME_AFTER OUTPUT_CHANCE OUTPUT_AREA_GAPS OUTPUT_FIRST_DUE"
 _THESIS = "INITIAL_PHEROMONE LOCAL_DEPOSIT GLOBAL_DEPOSIT EVAPORATION JUMPS JUMP_KM STEP_KM DIVERSION POPULATION"
-_NO_PLANS = SEARCHING | Task.PLACE
+_NO_PLANS = SEARCHING | Task.PLACE | Task.RANK
+_BUSY = " ".join(key.name for key in keys_in(CallsSpec))
 _NO_SHARE = "It has no share of the demand to reach. Clear it, or use 'Site new stations'."
 _DATED = "RECEIVED_FIELD DISPATCHED_FIELD"
 _LATER_STAMPS = "ENROUTE_FIELD ARRIVED_FIELD CLEARED_FIELD"
@@ -120,7 +122,11 @@ RULES = (
     _lacks(_NO_PLANS, "CLOSED", "This tool finds its own plan. Take them out of EXISTING, or use 'Evaluate stations'."),
     _lacks(Task.SITE | Task.SITE_CUSTOM, "MATRIX", "This tool works from layers. Use 'Site from a travel table'."),
     _lacks(Task.SITE, "OBJECTIVES", "The table has a tool of its own. Use 'Site new stations with custom objectives'."),
-    _lacks(Task.EVALUATE, "OBJECTIVES", "Plans are scored on DEMAND, ROUTES and AREA. Give those, or STANDARDS_TABLE."),
+    _lacks(
+        Task.EVALUATE | Task.RANK,
+        "OBJECTIVES",
+        "Plans are scored on DEMAND, ROUTES and AREA. Give those, or STANDARDS_TABLE.",
+    ),
     _lacks(Task.SITE_CUSTOM, _STANDARDS, _OWN_TARGETS),
     _lacks(Task.SITE_CUSTOM, CAPACITY, _ONE_TARGET),
     _lacks(SIMULATING, "MATRIX OBJECTIVES", "A simulation draws its calls from places on a map. Give DEMAND."),
@@ -136,6 +142,14 @@ RULES = (
     _lacks(Task.PLACE, "MOVABLE CLOSE", "Vehicles move between stations, and any may be left empty. Clear it."),
     _lacks(Task.PLACE, "AID", "Any vehicle may be moved, a neighbour's too. Clear it, or simulate your own plans."),
     _lacks(Task.EVALUATE, SITE_VALUE, "It is a value of the candidates, and a plan's sites are your own. Clear it."),
+    _lacks(Task.RANK, CAPACITY, "Busy vehicles are simulated here. Clear it, and give the calls and their busy time."),
+    _lacks(Task.RANK, "DEMAND_GOAL=worst", "One place sets the longest time. Choose a goal that counts all demand."),
+    _lacks(
+        Task.RANK,
+        f"FAIR_DISTRICTS SPACING {SITE_VALUE} {_others_of(WeighingSpec)}",
+        "Options are ranked by their gain for the money. Clear it. A site's price goes in SITE_COST_FIELD.",
+        stops_study=False,
+    ),
     _lacks(Task.COUNT, "CLOSE", "The count is of stations to add. Take those that close out of EXISTING."),
     _lacks(Task.COUNT, f"SPACING {SITE_VALUE}", _NO_SHARE),
     _lacks(Task.COUNT, _goals(lambda kind: not kind.is_share), _NO_SHARE),
@@ -264,11 +278,20 @@ RULES = (
     ),
     Rule("CANDIDATE_ID_FIELD", NEEDS, "CANDIDATES", say=Say.WARN),
     Rule("PROPOSED_ID_FIELD", NEEDS, "PROPOSED", say=Say.WARN),
+    Rule("YEARLY_BUDGET", REQUIRES, "COST_TABLE", "A budget needs the options' costs. Give them, or clear it."),
     Rule("YEARS DISCOUNT_RATE", NEEDS, "COST_TABLE", say=Say.WARN),
     Rule("SITE_COST_FIELD", NEEDS, "COST_TABLE", tasks=EVERY & ~Task.PHASE, say=Say.WARN),
     Rule("PHASE_COUNTS", REPLACED, "PHASES", _ONE_OF_TWO),
     Rule(_THESIS, NEEDS, "METHOD", say=Say.WARN),
     # Calls and vehicles
+    Rule(f"{_BUSY} RUNS", YIELDS, "MATRIX", "A simulation needs calls on a map. Clear it.", Task.RANK),
+    Rule(
+        f"{_BUSY} RUNS",
+        YIELDS,
+        _NOT_SIMULATED,
+        "A simulation counts calls in time. Clear it, or choose coverage, backup or force.",
+        Task.RANK,
+    ),
     Rule("ARRIVALS", REQUIRES, _DATED, "A replay takes the calls at their times. Give RECEIVED_FIELD."),
     Rule(
         "CALLS_PER_HOUR CALL_PROFILE DEMAND_FIELD DAYS",

@@ -155,14 +155,14 @@ def _simulated_view(given: ServiceView, plans: Mapping[str, SimulatedPlan]) -> O
     views = {name: as_numbered(given.study, plan) for name, plan in plans.items()}
     views |= {name: replace(views[name], given=one.plan) for name, one in given.study.plans.items()}
     view = OutcomeView(views, given.times.tolist())
-    _refuse_waiting_twice(view)
+    refuse_waiting_twice(view)
     for label, plan in view.labelled.items():
         for text in (*remarks(given.service, plan.simulated.after), *plan.plan.uncounted):
             given.study.job.warn(of_plan(label if len(view.labelled) > 1 else "", text))
     return view
 
 
-def _refuse_waiting_twice(view: OutcomeView) -> None:
+def refuse_waiting_twice(view: OutcomeView) -> None:
     """Records with neither stations nor dates hold waiting that cannot be told from slow trips."""
     travel = view.study.travel
     if travel is None or travel.calibration is None or travel.basis in travel.calibration.trips:

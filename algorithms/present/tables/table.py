@@ -113,8 +113,14 @@ def stacked(contents: Mapping[str, Table | Raster]) -> Table | Raster:
 
 def one_below_another(tables: Mapping[str, Table], heading: str, kind: type) -> Table:
     """Tables with the same columns, behind a new one that holds each table's name."""
-    parts = list(tables.values())
-    columns = [Column(heading, kind, [kind(name) for name, table in tables.items() for _ in range(len(table))])]
+    whole = joined(list(tables.values()))
+    names = Column(heading, kind, [kind(name) for name, table in tables.items() for _ in range(len(table))])
+    return replace(whole, columns=[names, *whole.columns])
+
+
+def joined(parts: Sequence[Table]) -> Table:
+    """The rows of tables with the same columns."""
+    columns = []
     for at, column in enumerate(parts[0].columns):
         columns.append(replace(column, values=[value for part in parts for value in part.columns[at].values]))
     geometries = None if parts[0].geometries is None else [one for part in parts for one in part.geometries or ()]

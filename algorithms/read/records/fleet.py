@@ -39,7 +39,8 @@ def recorded_fleet(spec: Spec, runs: Runs, aid: np.ndarray) -> FleetTable | None
     only = "" if spec.aims.routes or spec.aims.area_minutes else only_type(spec, runs)  # those take any vehicle
     counts = np.array([only in ("", kind) for kind in seen.kind], bool)
     # The other types move and close with their stations, and cost money.
-    keeps_all = not spec.simulates or (bool(spec.plans.proposed or spec.money.table) and spec.task is not Task.PLACE)
+    has_changes = bool(spec.plans.proposed or spec.money.table) or spec.task is Task.RANK
+    keeps_all = not spec.simulates or (has_changes and spec.task is not Task.PLACE)
     usable = runs_now & (seen.station >= NO_STATION)
     listed = np.flatnonzero(usable & (counts | (keeps_all & (seen.station >= 0)))).tolist()
     if not (seen.station[usable & counts] >= 0).any() and not ((usable & counts).any() and spec.simulates):

@@ -49,6 +49,8 @@ NO_CANDIDATES = Candidates(np.empty((0, 2)))
 
 def chooses_sites(spec: Spec) -> bool:
     """Whether the run looks for new sites. Vehicles may be placed at today's stations alone."""
+    if spec.task is Task.RANK and not (spec.sites.area or spec.sites.candidates or builds_along_roads(spec)):
+        return False
     if spec.task is not Task.PLACE:
         return not spec.scores_given_plans
     most = spec.question.most_sites

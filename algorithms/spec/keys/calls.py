@@ -155,7 +155,7 @@ class CallsSpec:
     """The calls of a simulation, and how long they keep vehicles busy."""
 
     HEADING = "Calls and busy vehicles"
-    TASKS = SIMULATING
+    TASKS = SIMULATING | Task.RANK
 
     arrivals: str = choice(
         "ARRIVALS",

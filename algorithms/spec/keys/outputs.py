@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingOutputBoolean as Boolean
 from qgis.core import QgsProcessingOutputNumber as Number
 from qgis.core import QgsProcessingOutputString as String
 
-from ..tasks import EVERY, ONE_PLAN, PLANNING, SCORING, SIMULATING, SITING, Task
+from ..tasks import EVERY, MAPPING, ONE_PLAN, PLANNING, SCORING, SIMULATING, SITING, Task
 from .declare import Returned, file_output, raster_output, sink
 from .kinds import ANY_GEOMETRY, LINES, POINTS, POLYGONS
 
@@ -88,6 +88,12 @@ DESTINATIONS = (
     sink("OUTPUT", "New sites", _SITES, POINTS, create=True, tasks=Task.EVALUATE),
     _main(
         "OUTPUT",
+        "Options",
+        "A scenario layer with each option's rows, for the what-if panel and as PROPOSED of other algorithms.",
+        tasks=Task.RANK,
+    ),
+    _main(
+        "OUTPUT",
         "Sites of all plans",
         "The new sites of every plan, told apart by the field plan. The compromise shows first.",
         tasks=Task.TRADE_OFF,
@@ -143,6 +149,12 @@ DESTINATIONS = (
     ),
     _usual_table(
         "OUTPUT_PLANS",
+        "Ranked options",
+        "A row per option: its kind and rank, its gain in all standards, its cost, and who gains and loses.",
+        tasks=Task.RANK,
+    ),
+    _usual_table(
+        "OUTPUT_PLANS",
         "Plans",
         "A row per plan: what it changes, its share in time, and how much demand gains and loses, and where.",
         tasks=Task.EVALUATE,
@@ -179,6 +191,7 @@ DESTINATIONS = (
     ),
     sink("OUTPUT_STATIONS", "All stations", _STATIONS, POINTS, create=True, tasks=ONE_PLAN & ~Task.SITE_BY_TABLE),
     sink("OUTPUT_STATIONS", "All stations", _STATIONS, tasks=Task.SITE_BY_TABLE),
+    sink("OUTPUT_STATIONS", "All stations", _STATIONS, POINTS, tasks=Task.RANK),
     sink(
         "OUTPUT_STATIONS",
         "All stations",
@@ -192,74 +205,74 @@ DESTINATIONS = (
         "Response time bands",
         "Smooth polygons of the land that the plan reaches within each of REPORT_MINUTES.",
         POLYGONS,
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     raster_output(
         "OUTPUT_TIME_BEFORE",
         "Response time before (minutes)",
         "Minutes from the nearest of today's stations, on the demand grid. No-data is unreachable.",
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     raster_output(
         "OUTPUT_TIME_AFTER",
         "Response time after (minutes)",
         "Minutes from the nearest station of the plan, on the demand grid. No-data is unreachable.",
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     raster_output(
         "OUTPUT_CHANCE",
         "Chance of arriving in time",
         "From 0 to 1, under the plan. Without a calibration or scatter it is either 0 or 1.",
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     sink(
         "OUTPUT_TIES",
         "Ties to the roads",
         "With NETWORK: a line from each station, new site and demand point to where it joins the roads.",
         LINES,
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     sink(
         "OUTPUT_ROADS",
         "Roads as understood",
         "With NETWORK: each road's speeds, direction, connected piece and arrival time.",
         LINES,
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     sink(
         "OUTPUT_AREA_GAPS",
         "Gaps in the land",
         "Land that stays outside its target, that is newly in time, and that no longer is.",
         POLYGONS,
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     sink(
         "OUTPUT_ROUTE_GAPS",
         "Gaps in the routes",
         "Routes that stay outside their target, that are newly in time, and that no longer are.",
         LINES,
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     sink(
         "OUTPUT_FIRST_DUE",
         "First-due areas",
         "The land that each station of the plan reaches before any other, with the station's load.",
         POLYGONS,
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     sink(
         "OUTPUT_DEMAND",
         "Demand with its response",
         "The demand features with their first and second station, minutes, and whether they are in time.",
         ANY_GEOMETRY,
-        tasks=ONE_PLAN,
+        tasks=MAPPING,
     ),
     sink(
         "OUTPUT_DISTRICTS",
         "Districts with their figures",
         "Each of DISTRICTS with its share in time and its response times, before and after, ranked worst first.",
         POLYGONS,
-        tasks=ONE_PLAN | SIMULATING,
+        tasks=MAPPING | SIMULATING,
     ),
     sink("OUTPUT_HOURS", "Figures by hour", "The summary's figures for each hour of the day.", tasks=SIMULATING),
     sink(
@@ -280,7 +293,7 @@ DESTINATIONS = (
         "OUTPUT_STANDARDS",
         "Shares at several times",
         "The share reached within each of REPORT_MINUTES, today and with the plan, in all and in each district.",
-        tasks=ONE_PLAN | SIMULATING,
+        tasks=MAPPING | SIMULATING,
     ),
     file_output(
         "OUTPUT_STUDY",
@@ -293,6 +306,7 @@ DESTINATIONS = (
 
 RETURNED = (
     Returned("LAMBDA", "λ: the plan's overall level, from 0 (no gain on today) to 1", Number, ONE_PLAN),
+    Returned("RECOMMENDED", "The plan that is recommended; empty if none is worth doing", String, Task.RANK),
     Returned("UPPER_BOUND", "A λ that no plan on these candidates can exceed", Number, SITING),
     Returned("PROVEN", "Whether it is proven that no plan on these candidates is better", Boolean, SITING),
     Returned("SEARCH_SECONDS", "Seconds of search", Number, SITING),

@@ -191,7 +191,7 @@ class StationsSpec:
         "Existing stations: must stay",
         "Stations with 1, true or yes in this field are neither moved nor closed.",
         "EXISTING",
-        tasks=SEARCHING,
+        tasks=SEARCHING | Task.RANK,
     )
     aid: Input[Layer] = source(
         "AID",
@@ -275,6 +275,14 @@ class MoneySpec:
         "A table with the columns item, capital and yearly. An item is station, move, or a type of vehicle with its "
         "crew; vehicle stands for any type that has no row. Each plan then has a price.",
         [TABLE],
+    )
+    budget: float | None = number(
+        "YEARLY_BUDGET",
+        "Budget a year",
+        "Asks for the best package of options whose cost a year, less its savings, is within this. "
+        "0 asks for what savings alone can pay for.",
+        None,
+        tasks=Task.RANK,
     )
     years: int = integer(
         "YEARS", "Costs: years", "Capital is spread over this many, as an annuity.", YEARS, least=1, most=200

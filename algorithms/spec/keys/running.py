@@ -12,7 +12,7 @@ from ....ant_siting.parsing import as_list, as_number
 from ....ant_siting.runtime import SitingError, named, tr
 from ....ant_siting.simulation.rules import MOST_RUNS, Rules
 from ...host import File, Input, Layer, Text
-from ..tasks import EVERY, ONE_PLAN, PLANNING, SEARCHING, SIMULATING, SITING, Task
+from ..tasks import EVERY, MAPPING, ONE_PLAN, PLANNING, SEARCHING, SIMULATING, SITING, Task
 from .declare import choice, either, field, file, flag, folder, integer, layers, number, source, table, text
 from .kinds import POLYGONS, Rows
 
@@ -142,7 +142,7 @@ class SearchSpec:
             Rules.runs,
             least=1,
             most=MOST_RUNS,
-            tasks=SIMULATING,
+            tasks=SIMULATING | Task.RANK,
         ),
     )
     site_cell: float = number(
@@ -179,7 +179,7 @@ class SearchSpec:
         "SEED",
         "Random seed",
         "The same inputs and seed give the same sites, unless the time limit cuts the search short.",
-        tasks=SEARCHING | SIMULATING,
+        tasks=SEARCHING | SIMULATING | Task.RANK,
     )
     iterations: int = _setting(
         "ITERATIONS", "Iterations (0 is automatic)", "0 stops when the search no longer improves."
@@ -285,13 +285,13 @@ class ReportSpec:
         "REPORT_MINUTES",
         "Times to report shares at (minutes, or a travel table's unit)",
         "A list such as 4,6,8, also for the bands. Left empty, the target and, for minutes, 4, 6, 8 and 10.",
-        tasks=ONE_PLAN | SIMULATING,
+        tasks=MAPPING | SIMULATING,
     )
     district_pages: bool = flag(
         "DISTRICT_PAGES",
         "Print a page for each district",
         "In the paper, with its own maps and figures.",
-        tasks=ONE_PLAN | SIMULATING,
+        tasks=MAPPING | SIMULATING,
     )
     basemap: Input[list[QgsMapLayer]] = layers(
         "BASEMAP",

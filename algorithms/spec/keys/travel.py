@@ -187,7 +187,10 @@ class MatrixSpec:
         "The site ids that are stations today, separated by commas.",
     )
     fixed_ids: Text = text(
-        "FIXED_IDS", "Table: ids of the stations that must stay", "These never move or close.", tasks=SEARCHING
+        "FIXED_IDS",
+        "Table: ids of the stations that must stay",
+        "These never move or close.",
+        tasks=SEARCHING | Task.RANK,
     )
     existing_units: Text = text(
         "EXISTING_UNITS",

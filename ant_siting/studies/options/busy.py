@@ -20,7 +20,7 @@ from ...simulation.service import Service
 from ...simulation.simulate import RecordedTally, Simulated, require_size, simulate
 from ...simulation.stream import covered_hours
 from ...simulation.tally import Groups
-from .changes import PEAK_VEHICLE, Change, doubling, plan_of
+from .changes import CLOSE, PEAK_VEHICLE, Change, doubling, plan_of
 
 BUSY = 0.25  # of the vehicles' time; from about here, good times no longer follow from good places
 _SHIFT = 12  # hours
@@ -62,7 +62,7 @@ class BusyJudge:
 
     def _simulated(self, service: Service, plans: Sequence[Plan]) -> list[Simulated]:
         fleets = [self.problem.fleet_of(plan) for plan in plans]
-        return simulate(service, fleets, self._job, self._simulation.groups)
+        return simulate(service, fleets, self._job, self._simulation.groups, lambda _: None)
 
     def _work(self, standard: DemandObjective) -> tuple[np.ndarray, np.ndarray]:
         """By station, the minutes for which the vehicles that count are busy, and on duty."""
@@ -91,6 +91,9 @@ class BusyJudge:
 
     def decides(self, change: Change) -> bool:
         """Whether its worth lies in vehicles being busy: as a part-time one, or as a station's second."""
+        if change.kind == CLOSE and not self.decides_all:
+            firsts = {one.vehicle for one in self._standards if one.k == 1 and not one.people}
+            return any(self._doubling[kind][change.sources[0]] > 1 for kind in firsts)
         if self.decides_all or change.vehicle is None:
             return self.decides_all
         held = self._doubling.get(change.vehicle.kind, self._doubling[""])

@@ -62,6 +62,13 @@ class Change(NamedTuple):
         held = (siting.existing.fleet.vehicles_at(station) for station in self.sources)
         return () if self.kind == CLOSE else sum(held, ())
 
+    def unjudged(self, siting: Siting, standards: Sequence[DemandObjective]) -> list[str]:
+        """The types of vehicle that it does away with, and that no standard counts: nothing shows what that loses."""
+        counted = {one.vehicle for one in standards}
+        if self.kind != CLOSE or "" in counted:
+            return []
+        return sorted({one.kind for one in siting.existing.fleet.vehicles_at(self.sources[0])} - counted)
+
     def excludes(self, other: Change) -> bool:
         """Whether both need the same place or vehicle, or one gives up a station that the other is about."""
         return (
@@ -141,7 +148,9 @@ def openings(
         changes = [Change(PEAK_VEHICLE if vehicle.hours else ADD_VEHICLE, vehicle=vehicle)]
         for station in np.flatnonzero(free).tolist() if not vehicle.hours else ():
             own = dict.fromkeys(stations.fleet.vehicles_at(station))
-            changes += [Change(MOVE_VEHICLE, (station,), one) for one in own if one.kind == vehicle.kind and not one.hours]
+            changes += [
+                Change(MOVE_VEHICLE, (station,), one) for one in own if one.kind == vehicle.kind and not one.hours
+            ]
         is_second = doubling(problem, standards, vehicle.kind) > 0
         for change in changes:
             allowed = ~stations.aid

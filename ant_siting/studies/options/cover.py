@@ -68,7 +68,9 @@ class Cover:
         pairs_a_row = max(1.0, len(sites) * min(1.0, depth / max(1, len(staffed))))
         rows, self._weights = _merged(objective, weights, _MOST_PAIRS / pairs_a_row)
         trips = trips.to(rows)
-        nearest = Ranked.nobody(min(depth, len(staffed) + 1), len(rows)).adding(trips, staffed, np.ones_like(self.units))
+        nearest = Ranked.nobody(min(depth, len(staffed) + 1), len(rows)).adding(
+            trips, staffed, np.ones_like(self.units)
+        )
         self._pattern = np.zeros(len(rows), np.int64)
         if busy is not None:
             self._pattern += (nearest.site[0] - len(problem.candidates)).clip(0)
@@ -90,7 +92,9 @@ class Cover:
         vehicles = -(-needed // crew)
         steps = np.zeros((len(busy), needed + crew * _STAND_INS))
         for away in range(_STAND_INS + 1):
-            steps[:, needed - 1 + crew * away] = math.comb(vehicles + away - 1, away) * (1 - busy) ** vehicles * busy**away
+            steps[:, needed - 1 + crew * away] = (
+                math.comb(vehicles + away - 1, away) * (1 - busy) ** vehicles * busy**away
+            )
         return steps
 
     def _rows_relying(self, row: np.ndarray) -> dict[int, np.ndarray]:

@@ -242,7 +242,8 @@ class _Ranker:
             problem = simulated.problem
             plan, gains = plan_of(problem, changes), dict(self._judge.gains(simulated))
         costs = self._screen.costs
-        return Option(changes[0].kind, changes, plan, modelled, simulated, costs and costs.price(problem, plan), gains)
+        price = costs.price(problem, plan) if costs else None
+        return Option(changes[0].kind, changes, plan, modelled, simulated, price, gains)
 
     def _own(self, halves: Halves | None) -> Halves | None:
         """Without the rows for a mean, which the halves count in calls and the problem in minutes."""
@@ -287,6 +288,7 @@ class _Ranker:
         """The best sets by the quick count: with a judge, as many as it can try, and with vehicles often away."""
         costs = self._screen.costs
         most = budget - sum(min(one.cost, 0.0) for one in offers)
+        offers = [one for one in offers if not one.change.unjudged(self._problem, self._screen.standards)]
         offers = [one for one in offers if one.cost <= 2 * most]  # a closure may also free its vehicle
         if not offers or costs is None:
             return []
@@ -301,7 +303,9 @@ class _Ranker:
         """What the best of its rivals owes to the sample. No budget limits free changes, so each must gain more."""
         halves = self._halves.get(pool_of(offer, self._is_simulated))
         return sum(
-            abs(halves.optimism(one, 0.0, only_adds=False)) * self._scales[one.name] * (one.is_share or one.demand.total)
+            abs(halves.optimism(one, 0.0, only_adds=False))
+            * self._scales[one.name]
+            * (one.is_share or one.demand.total)
             for one in self._screen.standards
             if halves
         )

@@ -74,7 +74,11 @@ class Screen:
 
     @staticmethod
     def of(
-        scorer: Scorer, standards: Sequence[DemandObjective], scales: Mapping[str, float], costs: Costs | None, seed: int
+        scorer: Scorer,
+        standards: Sequence[DemandObjective],
+        scales: Mapping[str, float],
+        costs: Costs | None,
+        seed: int,
     ) -> Screen:
         """Each standard's weights are multiplied by its scale. Where any is a sample, there are halves too."""
         halves = {one.demand: halves_of(one.demand, seed) for one in standards if one.demand.is_sample}
@@ -97,10 +101,9 @@ class Screen:
         self, places: np.ndarray, spare: int = 2, busy: Sequence[np.ndarray] | None = None, *, halves: bool = False
     ) -> list[Cover]:
         """One for each standard. `busy` has each one's shares by station."""
-        each = zip(self.standards, self._weights, busy or [None] * len(self.standards))
         return [
-            Cover(self.scorer, one, weights if halves else weights[:, :1], places, spare, shares)
-            for one, weights, shares in each
+            Cover(self.scorer, one, weights if halves else weights[:, :1], places, spare, busy[at] if busy else None)
+            for at, (one, weights) in enumerate(zip(self.standards, self._weights))
         ]
 
     @cached_property
@@ -109,12 +112,12 @@ class Screen:
         return _NOISE * sum(float(weights[:, 0].sum()) for weights in self._weights)
 
     def offers(self, covers: Sequence[Cover], vehicles: Sequence[Vehicle], *, builds: bool = True) -> list[Offer]:
-        """`vehicles` may be added. Unless it `builds`, only they are tried."""
+        """`vehicles` may be added. Unless it `builds`, only they and closures are tried."""
         job = self.scorer.job
         found = []
         for change, sites in openings(self.problem, self.standards, vehicles, job):
             job.check()
-            if not len(sites) or not (builds or change.vehicle):
+            if not len(sites) or not (builds or change.vehicle or change.kind == CLOSE):
                 continue
             costs = self._costs_at(change, sites)
             if costs is None:

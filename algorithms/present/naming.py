@@ -39,12 +39,12 @@ def site_name(study: Study, site: int) -> str:
     return place_name(study, xy)
 
 
-def place_name(study: Study, xy: np.ndarray, *, roughly: bool = False) -> str:
+def place_name(study: Study, xy: np.ndarray, *, roughly: bool = False, by_station: bool = True) -> str:
     """Of any point of the frame. Empty where there is no street, station or district to go by."""
     streets = study.travel and study.travel.streets
     address = streets.address(xy) if streets else Address()
     if not address.street:
-        place = _from_station(study, xy)
+        place = _from_station(study, xy) if by_station else ""
     elif not address.cross_street:
         place = tr("near {street}").format(street=address.street) if roughly else address.street
     elif roughly or address.metres > _AT:
@@ -77,8 +77,9 @@ def _from_station(study: Study, xy: np.ndarray) -> str:
 
 def with_label(study: Study, site: int, records: SiteAttributes | None) -> str:
     """A candidate of `records` for the analyst, such as "parcel P17, Mill Road at High St". It may locate a call."""
-    place = "" if study.frame is None else place_name(study, study.problem.sites[site])
-    return ", ".join(filter(None, (records.label(site) if records else "", place)))
+    label = records.label(site) if records else ""
+    place = "" if study.frame is None else place_name(study, study.problem.sites[site], by_station=not label)
+    return ", ".join(filter(None, (label, place)))
 
 
 def whereabouts(view: PlanView, sites: Sequence[int]) -> list[list[str]]:

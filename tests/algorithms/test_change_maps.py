@@ -118,7 +118,7 @@ def test_names_stay_text_on_every_map(tmp_path):
     streets = [[(0, 3000), (6000, 3000), (12_000, 3000)], [(6000, 0), (6000, 3000), (6000, 6000)]]
     given = town(
         EXISTING=points(STATIONS[[0, 3]], number=["A" + HOSTILE, "4"]),
-        NETWORK=lines(streets, name=["S" + HOSTILE, "MILL RD"]),
+        NETWORK=lines(streets, street=["S" + HOSTILE, "MILL RD"]),
         MAX_OFFROAD=5000,
         DISTRICTS=boxes([(0, 0, 5000, 6000), (5000, 0, 12_000, 6000)], ward=["Dq@x[%1%]<b>", "EAST END"]),
         DISTRICT_FIELD="ward",
@@ -144,8 +144,8 @@ def test_many_stations_are_named_only_where_there_is_room(tmp_path):
 
 
 def test_a_long_title_does_not_push_its_map_down(tmp_path):
-    names = ",".join(["The long first phase " * 6, "Next"])
-    _, maps = painted(tmp_path, "planphases", **town(PHASE_COUNTS="1,1", PHASE_NAMES=names, SITE_CELL=1000))
+    phases = ["The long first phase " * 6, 1, "", "", "", "", "Next", 1, "", "", "", ""]
+    _, maps = painted(tmp_path, "planphases", **town(PHASES=phases, SITE_CELL=1000))
     titles = [one.title for one in maps if one.title.startswith("Phase")]
     assert len(titles) == 2 and titles[0].endswith("…") and len(titles[0]) <= 45
 

@@ -57,11 +57,11 @@ OSM = {"highway": ["residential"] * 2, "other_tags": [None, '"lit"=>"yes","name"
     [
         ({"id": [4], "Parcel_No": [17]}, {"NAME": ["High St", "Mill Lane"]}, {}, "parcel 17, Mill Lane"),
         ({"NAME": ["Depot"]}, {"NAME": ["High St", None]}, {}, "Depot, High St"),
-        ({"a": [9], "parcel": ["x"]}, {}, {"PROPOSED_ID_FIELD": "a"}, "a 9, 7.0 km east of station 1"),
+        ({"a": [9], "parcel": ["x"]}, {}, {"PROPOSED_ID_FIELD": "a"}, "a 9"),
         ({}, {"NAME": ["x", "y"], "gate": ["a", "Kirkegata"]}, {"ROAD_NAME_FIELD": "gate"}, "Kirkegata"),
         ({}, {"NAME": ["x", "['Mill Lane', 'Weir Road']"]}, {}, "Mill Lane"),
         ({}, OSM, {"ROAD_PRESET": "osm"}, 'Mill "Old" Lane'),
-        ({"cost": [3]}, {}, {}, "7.0 km east of station 1"),
+        ({"cost": [3]}, {}, {}, "7.0 km east of West"),
     ],
 )
 def test_a_site_is_called_by_its_id_and_its_street(site, streets, keys, place):

@@ -169,7 +169,7 @@ def test_the_maps_do_not_change_when_every_call_moves_a_little(tmp_path):
     for xy in (CALLS, CALLS + np.random.default_rng(1).uniform(-15, 15, CALLS.shape)):
         given = {"AREA": None, "PROPOSED": numbered(xy[:2]), "DEMAND_MINUTES": 9, "DEMAND_CELL": 50}
         report, paper = documents(tmp_path, xy=xy, REPORT_MINUTES="2,3", **given)
-        shapes = re.findall(r"(?m)(?:^.* [lc]\n){4,}h$", "\n".join(drawings_in(paper)[:2]))
+        shapes = re.findall(r"(?m)(?:^.* [lc]\n){4,}h$", "\n".join(drawings_in(paper)[:4]))
         drawn.append((maps_in(report), [one for one in shapes if one.count("\n") > 5]))
     assert len(drawn[0][0]) >= 4  # the change, today, and a close-up of each site
     assert len(drawn[0][1]) > 20
@@ -227,7 +227,8 @@ def test_a_site_that_is_a_call_is_neither_named_nor_placed(tmp_path):
 def test_a_dot_stands_for_five_places_and_the_rest_is_owned_up_to(tmp_path):
     five, four = ([(x + 50 * at, 1010) for at in range(count)] for x, count in ((1010, 5), (5010, 4)))
     report, _ = documents(tmp_path, xy=np.array([*five, *four, four[0]]))
-    assert sum(colour in (0x999999, 0x0072B2, 0xD55E00) for colour, _, _ in patches_in(maps_in(report)[-1])) == 1
+    colours = [colour for png in maps_in(report) for colour, _, size in patches_in(png) if size > 20]
+    assert sum(colour in (0x999999, 0x0072B2, 0xD55E00) for colour in colours) == 1
     assert "50.0% is too scattered to show" in report
 
 

@@ -18,13 +18,14 @@ ROADS = {
 
 def names(places, **given):
     usual = {"EXISTING": points([(0, 1000)], n=["7"]), "EXISTING_ID_FIELD": "n", "AREA": boxes([(0, 0, 5000, 2000)])}
-    return [row["place"] for row in rows(run("evaluatesites", **usual | given, PROPOSED=points(places))["OUTPUT"])]
+    found = rows(run("evaluatesites", **usual | given, PROPOSED=points(places))["OUTPUT"])
+    return [row["place"] for row in sorted(found, key=lambda row: row["site"])]
 
 
 def test_by_road():
-    network = lines(ROADS.values(), name="roads", street=list(ROADS), kind=["street"] * 4 + ["freeway"])
+    network = lines(ROADS.values(), name="roads", street=list(ROADS), sort=["street"] * 4 + ["freeway"])
     districts = boxes([(0, 0, 2000, 2000)], ward=["SOUTH OF MARKET"])
-    given = {"NETWORK": network, "CLASS_FIELD": "kind", "LIMITED_CLASSES": "freeway", "MAX_OFFROAD": 2000}
+    given = {"NETWORK": network, "CLASS_FIELD": "sort", "LIMITED_CLASSES": "freeway", "MAX_OFFROAD": 2000}
     sites = [(1052, 1020), (1010, 1060), (1400, 1010), (3005, 1030), (4000, 1900)]
     assert names(sites, **given, DISTRICTS=districts, DISTRICT_FIELD="ward") == [
         "Market St at 7th St, South of Market",

@@ -17,6 +17,8 @@ _NUMBER = r"-?\d+(?:\.\d+)?"
 _INK = [0.133] * 3
 _FEW_CORNERS = 20
 _INK_RGB = 0x222222
+_YELLOW, _YELLOW_RGB = [0.941, 0.894, 0.259], 0xF0E442  # of a station that gains a vehicle
+_STROKE = 20  # pixels; an inky patch no larger is part of a letter
 
 
 def maps_in(html):
@@ -73,8 +75,8 @@ def _places_in_pictures(pngs, stations):
     """The middles of the patches, on every map where the black squares can be told for the stations."""
     found = []
     for png in pngs:
-        patches = list(patches_in(png))
-        squares = [middle for colour, middle, size in patches if colour == _INK_RGB and size > 20]
+        patches = [one for one in patches_in(png) if one[0] != _INK_RGB or one[2] > _STROKE]
+        squares = [middle for colour, middle, _ in patches if colour in (_INK_RGB, _YELLOW_RGB)]
         found += _on_the_ground([middle for _, middle, _ in patches], squares, stations)
     assert found, "no map could be placed"
     return np.vstack(found)
@@ -98,7 +100,7 @@ def _shapes(page):
         elif word == "cm":
             matrices[-1] = np.column_stack([np.reshape(operands, (3, 2)), (0, 0, 1)]) @ matrices[-1]
         elif word == "scn":
-            ink = [round(one, 3) for one in operands] == _INK
+            ink = [round(one, 3) for one in operands] in (_INK, _YELLOW)
         elif word in ("m", "l", "c"):
             path = [] if word == "m" else path
             path.append([*operands[-2:], 1])

@@ -11,7 +11,7 @@ from ....ant_siting.runtime import tr
 from ..document import MapLayer, Maps, Symbol
 from ..plan_view import PlanView
 from .backdrop import Backdrop, Setting
-from .layers import box_around, corners_of, one_line
+from .layers import box_around, corners_of, in_full, one_line
 from .marks import marks
 
 _IN_BLOCK = 4
@@ -29,7 +29,10 @@ def close_ups(
     for start in range(0, len(sites), _IN_BLOCK):
         own = sites[start : start + _IN_BLOCK]
         maps = []
-        for site in plan.study.job.each(own):
+        titles = [
+            ": ".join(filter(None, [tr("Site {number}").format(number=plan.numbers[one]), names[one]])) for one in own
+        ]
+        for site, title in zip(plan.study.job.each(own), titles):
             extent = _extent(setting, plan, site, areas.get(site), 2.2 if len(own) == 1 else 1.35)
             leeway = MapLayer(
                 tr("Where it could stand"),
@@ -37,10 +40,9 @@ def close_ups(
                 [areas[site]] if site in areas else [],
             )
             in_view = [one for one in marks(plan, extent) if one.symbol.shape != "arrow" and _shows(one, extent)]
-            title = ": ".join(filter(None, [tr("Site {number}").format(number=plan.numbers[site]), names[site]]))
             backdrop = Backdrop(setting, extent)
             maps.append(backdrop.map([leeway], in_view, one_line(title, len(own)), names=8 if len(own) == 1 else 5))
-        said = [tr("Where each site lies.") if len(own) > 1 else tr("Where the site lies.")]
+        said = in_full(titles) or [tr("Where each site lies.") if len(own) > 1 else tr("Where the site lies.")]
         if any(site in areas for site in own):
             said.append(tr("Within the shaded area it would keep at least four fifths of what it adds."))
         if own[-1] == sites[-1] != every[-1]:

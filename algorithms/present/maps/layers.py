@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
 
@@ -55,3 +57,8 @@ def one_line(title: str, maps: int) -> str:
     """For one of so many maps in a block. A second line would push its map below those beside it."""
     columns = maps if maps < 4 else int(np.ceil(np.sqrt(maps)))
     return shortened(title, _TITLE_LETTERS // columns)
+
+
+def in_full(titles: Sequence[str]) -> list[str]:
+    """For the caption of a block: a sentence for each title that does not fit its line."""
+    return [f"{title}." for title in titles if one_line(title, len(titles)).endswith("…")]

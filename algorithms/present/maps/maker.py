@@ -30,7 +30,7 @@ from ..surface import map_target
 from . import change, coverage
 from .backdrop import Backdrop, Setting
 from .close_ups import close_ups
-from .layers import box_around, corners_of, one_line, side_of, with_margin
+from .layers import box_around, corners_of, in_full, one_line, side_of, with_margin
 from .marks import changed_sites, marks
 from .pointing import DistrictTips
 
@@ -130,7 +130,7 @@ class MapMaker:
         for (title, plan), own in zip(plans.items(), fills):
             stations = marks(self._published(plan), self._whole.extent, named=len(plans) == 1)
             maps.append(self._whole.map(own, stations, one_line(title, len(plans)), names=12 // len(plans) ** 2))
-        return Maps(maps, said)
+        return Maps(maps, " ".join([said, *in_full(list(plans))]))
 
     def district(self, position: int) -> Maps:
         """Today beside the best plan's map, close up on one of DISTRICTS."""

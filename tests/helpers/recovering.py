@@ -44,7 +44,8 @@ def patches_in(png):
     gdal.Polygonize(band, band.GetMaskBand(), layer, 0, ["8CONNECTED=8"])
     for patch in layer:
         shape = patch.GetGeometryRef()
-        yield patch.GetField(0), shape.Centroid().GetPoint_2D(), shape.GetArea()
+        if shape.GetArea() < width * height / 3:  # else it is the ground that all the rest lies on
+            yield patch.GetField(0), shape.Centroid().GetPoint_2D(), shape.GetArea()
 
 
 def tips_in(html):
@@ -116,7 +117,10 @@ def _telling(ring):
     """The middle of a dot, a star or a buffer, and the corners of a hull."""
     corners = ring[:-1] if (ring[0] == ring[-1]).all() and len(ring) > 1 else ring
     is_hull = 10 < len(corners) <= _FEW_CORNERS and np.ptp(corners, axis=0).min() > 100
-    return [(ring.min(axis=0) + ring.max(axis=0)) / 2, corners.mean(axis=0), *(corners if is_hull else ())]
+    middles = [(ring.min(axis=0) + ring.max(axis=0)) / 2, corners.mean(axis=0)]
+    # A lopsided contour has no centre, and either measure of one would hit a call only by chance.
+    has_centre = np.ptp(middles, axis=0).max() <= max(0.05 * np.ptp(ring, axis=0).max(), 2)
+    return [*(middles if has_centre else ()), *(corners if is_hull else ())]
 
 
 def _on_the_ground(marks, squares, stations):

@@ -38,6 +38,11 @@ class Setting(NamedTuple):
     streets: Streets | None
     basemap: Basemap | None
 
+    @property
+    def has_streets(self) -> bool:
+        """Whether a close-up has anything to show of its own."""
+        return bool(self.streets or self.basemap)
+
 
 class Backdrop:
     """For the maps of one extent, or of a part of it. They all share its layers."""

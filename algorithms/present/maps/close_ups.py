@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
@@ -20,7 +20,11 @@ _LEAST_HEIGHT = 520  # metres
 
 
 def close_ups(
-    setting: Setting, plan: PlanView, names: Mapping[int, str], areas: Mapping[int, QgsGeometry]
+    setting: Setting,
+    plan: PlanView,
+    names: Mapping[int, str],
+    areas: Mapping[int, QgsGeometry],
+    fills: Sequence[MapLayer],
 ) -> list[Maps]:
     """Of a published plan, in blocks that fit a page. `areas` are those within which its sites could stand."""
     every = sorted(plan.plan.new, key=plan.numbers.__getitem__)
@@ -41,7 +45,14 @@ def close_ups(
             )
             in_view = [one for one in marks(plan, extent) if one.symbol.shape != "arrow" and _shows(one, extent)]
             backdrop = Backdrop(setting, extent)
-            maps.append(backdrop.map([leeway], in_view, one_line(title, len(own)), names=8 if len(own) == 1 else 5))
+            maps.append(
+                backdrop.map(
+                    [*(one for one in fills if _shows(one, extent)), leeway],
+                    in_view,
+                    one_line(title, len(own)),
+                    names=8 if len(own) == 1 else 5,
+                )
+            )
         said = in_full(titles) or [tr("Where each site lies.") if len(own) > 1 else tr("Where the site lies.")]
         if any(site in areas for site in own):
             said.append(tr("Within the shaded area it would keep at least four fifths of what it adds."))
@@ -56,7 +67,7 @@ def _extent(setting: Setting, plan: PlanView, site: int, area: QgsGeometry | Non
     problem = plan.study.problem
     xy = problem.sites[site]
     offsets = np.zeros((1, 2)) if area is None else corners_of(area.boundingBox()) - xy
-    if setting.streets is None and setting.basemap is None:
+    if not setting.has_streets:
         stations = problem.sites[problem.today] - xy
         offsets = np.vstack([offsets, stations[np.argsort(np.hypot(*stations.T))[:2]]])
     height = max(_LEAST_HEIGHT, 2.4 * float((np.abs(offsets) / (shape, 1)).max()))

@@ -111,7 +111,8 @@ class MapMaker:
         """Of each site that a plan builds or moves to."""
         plan = self._view.plans[name]
         names = {site: site_name(plan.study, site) for site in plan.plan.new}
-        return close_ups(self._setting, self._published(plan), names, {})
+        fills = self._changed(plan, None).fills if names and not self._setting.has_streets else []
+        return close_ups(self._setting, self._published(plan), names, {}, fills)
 
     def compared(self, plans: Mapping[str, PlanView]) -> Maps:
         """Small maps of modelled plans under their titles, on one scale and with the same classes."""

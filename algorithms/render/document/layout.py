@@ -17,6 +17,7 @@ from qgis.core import (
     QgsLayoutPoint,
     QgsLegendRenderer,
     QgsPrintLayout,
+    QgsRectangle,
 )
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QFont, QFontMetricsF
@@ -129,7 +130,7 @@ class LayoutPrinter:
                 pixels = printing.tables[item].heights[printing.part] if item in printing.tables else 0.0
                 self._close_up(layout, printing.page, item, pixels / PIXELS_PER_MM)
             elif item in maps:
-                self._fill_map(item, maps[item])
+                self._fill_map(item, maps[item], max((one.extent for one in maps.values()), key=QgsRectangle.area))
             elif item.id() in MAPS:
                 item.setVisibility(False)  # such as today's, in a simulation
         for item in items:
@@ -152,7 +153,8 @@ class LayoutPrinter:
         label.setText("[% @text %]")
         return height + 2 * label.marginY()
 
-    def _fill_map(self, item: QgsLayoutItemMap, shown: Map) -> None:
+    def _fill_map(self, item: QgsLayoutItemMap, shown: Map, extent: QgsRectangle) -> None:
+        """The maps of a page have one `extent`, since they may share a scale bar."""
         layers = self._maps.layers(shown)
         item.layout().project().addMapLayers(layers, False)
         item.setVisibility(True)
@@ -161,7 +163,7 @@ class LayoutPrinter:
         item.setKeepLayerSet(True)
         item.setLayers(layers)
         item.setCrs(shown.crs)
-        item.zoomToExtent(shown.extent)
+        item.zoomToExtent(extent)
 
     def _fill_legend(self, legend: QgsLayoutItemLegend, maps: Sequence[Map]) -> float:
         """Returns the millimetres that it needs."""

@@ -21,8 +21,7 @@ from ..gis import Frame
 from ..host.layer import layer_naming, name_of, rights_of
 from ..host.main_thread import on_main_thread
 from ..spec import Spec
-
-DOCUMENTS = ("REPORT", "OUTPUT_PDF", "OUTPUT_DOCUMENT")
+from ..spec.tasks import DOCUMENTS
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,7 @@ def _warn_of_unused(spec: Spec) -> None:
     for key, is_set, users in (
         ("DISTRICTS", report.districts and not spec.aims.fair_districts, by_district),
         ("REPORT_MINUTES", report.minutes, (*DOCUMENTS, "OUTPUT_STANDARDS", "OUTPUT_BANDS")),
-        ("BASEMAP", report.basemap, documents),
+        ("BASEMAP", report.basemap, DOCUMENTS),
         ("LAYOUT_TEMPLATE", report.layout_template, ("OUTPUT_PDF",)),
         ("DISTRICT_PAGES", report.district_pages, PAPERS),
     ):

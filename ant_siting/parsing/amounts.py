@@ -9,12 +9,14 @@ import numpy as np
 
 from ..runtime import SitingError, some_of, tr
 from .counts import as_amounts
+from .money import as_money, currency_in
 from .values import Field
 
 
 def amounts(field: Field) -> np.ndarray:
-    """A column of capacities or loads; NaN where it is empty."""
-    values = as_amounts(*field)
+    """A column of capacities, loads or prices; NaN where it is empty."""
+    is_money = currency_in(next((one for one in field.values if isinstance(one, str) and one.strip()), ""))
+    values = as_money(*field)[0] if is_money else as_amounts(*field)
     field.refuse(values[values < 0], tr("Give a number of 0 or more."))
     return values
 

@@ -40,7 +40,7 @@ def test_given_plans_have_one_price_whether_modelled_or_simulated(tmp_path):
 
 
 def test_a_searched_site_keeps_its_own_price():
-    parcels = {"CANDIDATES": points([MIDDLE, (9000, 0)], land=[200, 5]), "SITE_COST_FIELD": "land"}
+    parcels = {"CANDIDATES": points([MIDDLE, (9000, 0)], land=["£200", "£5"]), "SITE_COST_FIELD": "land"}
     found = run("sitefacilities", **town(), **parcels, COUNT=1)
     assert prices(found["SUMMARY"]) == {None: (1290, 347)}
     for plan in ({"PROPOSED": points([MIDDLE]), **parcels}, {"PROPOSED": found["OUTPUT"], "SITE_COST_FIELD": "land"}):

@@ -23,6 +23,8 @@ from ...ant_siting.studies.vehicles import MOST_PLACED, FleetRequest
 from ...ant_siting.travel.base import Trips
 from ...ant_siting.travel.scatter import Scatter
 from ...ant_siting.travel.scenario import Scenario, Timing
+from ...ant_siting.travel.underway.ground import Ground
+from ...ant_siting.travel.underway.split import Split
 from ..spec import Spec
 from .reader import read_study
 from .records.calls import check_calls, read_calls
@@ -95,21 +97,35 @@ def _service(study: Study, travel: TravelSetup, calls: Calls, rules: Rules, lead
     objectives = [one for one in problem.objectives if isinstance(one, DemandObjective)]
     scenario = Scenario(problem, travel.timed, study.job, stores_routes=len(objectives) > 1)
     scenario = scenario.counting(np.ones(len(problem.sites), np.int64))
+    demand = objectives[0].demand
+
+    def split(timing: Timing | None, clock: str) -> Split:
+        own, calibration = travel.timed.clock, travel.calibration
+        handling = calibration.handling if travel.from_call and calibration else own.handling or 0.0
+        turnout = travel.ready_minutes if own.turnout is None else own.turnout
+        return scenario.timed(timing).split(handling * (clock == "call"), None if clock == "travel" else turnout)
 
     @cache
     def times(timing: Timing | None) -> tuple[Trips, Scatter | None, np.ndarray]:
         timed = scenario.timed(timing)
         pace = np.ones(24) if timed.travel.hourly is None else timed.travel.hourly
-        return timed.trips(objectives[0].demand), timed.travel.scatter, pace
+        return timed.trips(demand), timed.travel.scatter, pace
 
     standards = []
     for one in objectives:
         standard = one.standard or Standard(one.name, 0)
         if standard.needed == 1 and not one.is_required:  # VEHICLE_TYPE is then only what calls ask for
             standard = replace(standard, vehicle_type="")
-        standards.append(TimedStandard(standard, np.where(one.demand.held, one.targets, np.nan), *times(one.timing)))
+        targets = np.where(one.demand.held, one.targets, np.nan)
+        clock = (one.timing and standard.clock) or travel.clock
+        standards.append(TimedStandard(standard, targets, *times(one.timing), split(one.timing, clock)))
     trips, scatter, pace = times(None)
-    return Service(calls, rules, trips, objectives[0].targets, scatter, pace, lead, tuple(standards))
+    whole = demand.whole or demand
+    ground = Ground(
+        travel.timed.to_roads if whole.on_road else travel.timed, problem.sites, whole.places, job=study.job
+    )
+    onward = split(None, travel.clock), ground
+    return Service(calls, rules, trips, objectives[0].targets, scatter, pace, lead, tuple(standards), *onward)
 
 
 def _rules(spec: Spec) -> Rules:

@@ -17,10 +17,13 @@ import numpy as np
 from .jit import Lazy
 
 Bytes = Annotated[np.ndarray, np.uint8, 1]
+ByteRows = Annotated[np.ndarray, np.uint8, 2]
 Ints = Annotated[np.ndarray, np.int32, 1]
 IntRows = Annotated[np.ndarray, np.int32, 2]
 Longs = Annotated[np.ndarray, np.int64, 1]
 LongRows = Annotated[np.ndarray, np.int64, 2]
+Singles = Annotated[np.ndarray, np.float32, 1]
+SingleRows = Annotated[np.ndarray, np.float32, 2]
 Floats = Annotated[np.ndarray, np.float64, 1]
 FloatRows = Annotated[np.ndarray, np.float64, 2]
 

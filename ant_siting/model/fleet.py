@@ -14,6 +14,7 @@ from ..runtime import folded
 
 WEEK = 168  # hours, from Monday 0:00
 CREW = 4
+NO_HOME = -1  # in a simulation, the site of a vehicle that works from posts
 
 
 def as_kind(text: str) -> str:
@@ -47,14 +48,26 @@ class Fleet(NamedTuple):
     kind: np.ndarray  # its type, from `as_kind`; "" if it has none
     crew: np.ndarray  # int64
     on_duty: np.ndarray  # vehicles by the hours of the week
+    turnout: np.ndarray  # in a simulation, its crew's own minutes; -1 for its station's
+    available: np.ndarray  # like `on_duty`: the chance that an on-call crew can be raised. 1 for others
 
     @staticmethod
-    def of(site: ArrayLike, kind: ArrayLike = "", crew: ArrayLike = CREW, on_duty: ArrayLike = True) -> Fleet:
-        """Each of the last three is one for all vehicles, or one for each."""
+    def of(
+        site: ArrayLike,
+        kind: ArrayLike = "",
+        crew: ArrayLike = CREW,
+        on_duty: ArrayLike = True,
+        *,
+        turnout: ArrayLike = -1.0,
+        available: ArrayLike = 1.0,
+    ) -> Fleet:
+        """Each but the first is one for all vehicles, or one for each. A `turnout` of NaN is the station's too."""
         site = np.asarray(site, np.int64)
         kinds = np.array([as_kind(str(each)) for each in np.broadcast_to(kind, len(site))], object)
         crews = np.broadcast_to(np.asarray(crew, np.int64), len(site))
-        return Fleet(site, kinds, crews, np.broadcast_to(np.asarray(on_duty, bool), (len(site), WEEK)))
+        shifts = np.broadcast_to(np.asarray(on_duty, bool), (len(site), WEEK))
+        turnouts = np.broadcast_to(np.nan_to_num(np.asarray(turnout, np.float64), nan=-1.0), len(site))
+        return Fleet(site, kinds, crews, shifts, turnouts, np.broadcast_to(np.asarray(available, float), shifts.shape))
 
     @staticmethod
     def listed(vehicles: Sequence[Vehicle]) -> Fleet:
@@ -70,6 +83,15 @@ class Fleet(NamedTuple):
     def take(self, rows: np.ndarray) -> Fleet:
         """Some rows, by their numbers or by a mask."""
         return Fleet(*(column[rows] for column in self))
+
+    @property
+    def is_on_call(self) -> np.ndarray:
+        """By vehicle: whether it has its own chance of being available."""
+        return (self.available < 1).any(axis=1)
+
+    def chances(self, out_of_service: float) -> np.ndarray:
+        """Like `on_duty`: of taking calls. An on-call crew's own chance stands in place of the share for the others."""
+        return np.where(self.is_on_call[:, None], self.available, 1 - out_of_service)
 
 
 def with_shifts_joined(fleet: Fleet) -> Fleet:

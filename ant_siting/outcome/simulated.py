@@ -26,11 +26,11 @@ _SHARES = {"share": "in_time", "full_share": "all_in_time"}  # the others are co
 
 
 class TalliedFigures(Figures):
-    """Of one group's calls. It also estimates the "wait", "away", "all_busy", "unserved" and "full_share"."""
+    """Of one group's calls. It also has "wait", "away", "all_busy", "unserved", "full_share" and "from_station"."""
 
     def __init__(self, counted: Tally, group: Group) -> None:
         self._tally = counted
-        self._group = _FIRST_OF[group.by] + group.at
+        self._group = Groups.of_class(group.at) if group.by == "class" else _FIRST_OF[group.by] + group.at
         calls, covered, unserved = (float(counted.of(count, self._group).mean()) for count in _TOTALS)
         mean, p90 = (one.value if math.isfinite(one.value) else None for one in map(self.estimate, ("mean", "p90")))
         super().__init__(total=calls, covered=covered, unreachable=unserved, mean=mean, percentile_90=p90)
@@ -42,7 +42,7 @@ class TalliedFigures(Figures):
     def estimate(self, figure: str) -> Estimate:
         if figure == "p90":
             return self._tally.p90(self._group)
-        if figure in ("mean", "wait"):
+        if figure in ("mean", "wait", "from_station"):
             return self._tally.mean("minutes" if figure == "mean" else figure, self._group)
         return self._tally.share(_SHARES.get(figure, figure), self._group)
 

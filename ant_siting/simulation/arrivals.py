@@ -9,9 +9,13 @@ import numpy as np
 
 from ..compiled import kernel
 from ..model.fleet import Fleet
-from .dispatch import NOT_NEEDED, Dispatched, scatter_table, scattered
-from .service import Service, TimedStandard
+from .prepared import Prepared
+from .run import Dispatched
+from .service import Service, TimedStandard, at_speed
+from .state import NOT_NEEDED
 from .stream import Stream
+from .times import scatter_table, scattered
+from .work import CARRIES, ON_SCENE
 
 
 def most_sent(one: TimedStandard, fleet: Fleet) -> int:
@@ -45,8 +49,36 @@ def topped_up(service: Service, stream: Stream, fleet: Fleet) -> Stream:
     own = np.flatnonzero(~replaced)
     needs = np.vstack([np.column_stack([own, own, stream.kind[own], np.zeros_like(own)]), *added]).astype(np.int64)
     like, after, kind, quota = needs[np.argsort(needs[:, 1], kind="stable")].T.copy()
-    copied = {name: getattr(stream, name)[like] for name in ("call", "work", "drives", "score")}
+    copied = {name: getattr(stream, name)[like] for name in ("call", "work", "form", "handover", "score")}
+    leads = np.zeros(len(like), bool)
+    leads[np.unique(like, return_index=True)[1]] = True
+    copied["form"][~leads & (copied["form"] == CARRIES)] = ON_SCENE  # there is still only one patient
     return stream._replace(asked=stream.asked[after], kind=kind, quota=quota, **copied)
+
+
+def typical_on_clock(
+    service: Service, one: TimedStandard, prepared: Prepared, stream: Stream, came: Dispatched, fleet: Fleet
+) -> np.ndarray:
+    """By need, the typical minutes of the trip that was made, on the standard's clock."""
+    split = one.split or service.split
+    source = stream.source[stream.call]
+    place, post = prepared.place[source], came.origin.clip(0)
+    typical = prepared.minutes[one.trips][place, post].astype(np.float64)
+    if not (prepared.onward or service.slowness.max() > 1 or fleet.turnout.max() >= 0):
+        return typical
+    slowness = service.slowness[service.class_of(source)]
+    standing = split.standing(prepared.sites)[post]
+    typical = at_speed(typical, standing, slowness)
+    if split.turnout is not None and fleet.turnout.max() >= 0:
+        own = fleet.turnout[came.vehicle.clip(0)]
+        typical += np.where(own >= 0, own - (standing - split.handling), 0.0)
+    moving = np.flatnonzero(came.origin < 0)
+    if len(moving):
+        way = came.way[moving] * prepared.factors[one.trips][place[moving]]
+        typical[moving] = split.handling + slowness[moving] * np.interp(
+            way, *split.curve(service.require_ground().travel)
+        ).clip(0)
+    return typical
 
 
 def awaited_minutes(

@@ -10,6 +10,7 @@ import numpy as np
 from ..model.fleet import WEEK, as_kind
 from ..parsing import Field, as_list, as_number, as_numbers, as_texts
 from ..records.account import Account
+from ..records.labels import Labels
 from ..runtime import SitingError, tr
 
 MOST_PER_CALL = 50  # vehicles
@@ -28,6 +29,20 @@ class Needs(NamedTuple):
         return Needs(*(column[rows] for column in self))
 
 
+class Care(NamedTuple):
+    """What a vehicle did once it was there. What is not known is NaN."""
+
+    scene: np.ndarray  # minutes
+    carried: np.ndarray  # 1 if it took a patient to hospital, else 0
+    handover: np.ndarray  # minutes at the hospital
+
+    def take(self, rows: np.ndarray) -> Care:
+        """Those of these rows. Where a row comes several times running, only the first has the patient."""
+        scene, carried, handover = (np.asarray(column, np.float64)[rows] for column in self)
+        again = np.diff(rows, prepend=-1) == 0
+        return Care(scene, np.where(again & ~np.isnan(carried), 0.0, carried), np.where(again, np.nan, handover))
+
+
 class Recorded(NamedTuple):
     """What really happened."""
 
@@ -37,6 +52,7 @@ class Recorded(NamedTuple):
     station: np.ndarray | None  # of each need: the station that went, or -1
     account: Account | None = None  # of the export's rows
     unplaced: np.ndarray | None = None  # the calls at a borrowed place: they keep vehicles busy, and are not judged
+    days: np.ndarray | None = None  # that the records cover, counted like `minute`. By default all up to the last call
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +67,9 @@ class Calls:
     rate: np.ndarray  # calls an hour, by hour of the week
     recorded: Recorded | None = None
     no_hours: str = ""  # why the hours of `rate` and `recorded` are not the local ones
+    call_class: Labels | None = None  # by call
+    care: Care | None = None  # by need
+    hour: np.ndarray | None = None  # of the week, by call. With it, a random call is drawn from those of its hour
 
     def __len__(self) -> int:
         return len(self.row)
@@ -78,8 +97,23 @@ class Calls:
             return self
         kept, weight = even_sample(self.weight, most)
         first = np.r_[0, np.cumsum(self.sizes[kept])].astype(np.int64)
-        needs = self.needs.take(self.needs_of(kept)[0])
-        return replace(self, row=self.row[kept], weight=weight, first=first, needs=needs, recorded=None)
+        needs = self.needs_of(kept)[0]
+        return replace(
+            self,
+            row=self.row[kept],
+            weight=weight,
+            first=first,
+            needs=self.needs.take(needs),
+            recorded=None,
+            call_class=classes_of(self.call_class, kept),
+            care=self.care and self.care.take(needs),
+            hour=None if self.hour is None else self.hour[kept],
+        )
+
+
+def classes_of(call_class: Labels | None, rows: np.ndarray) -> Labels | None:
+    """Those of these rows; None if there are no classes."""
+    return Labels(call_class.names, call_class.code[rows]) if call_class and call_class.names else None
 
 
 def even_sample(weight: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -92,9 +126,18 @@ def even_sample(weight: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]
 
 
 def calls_at(
-    weight: np.ndarray, rate: np.ndarray | float, kind: np.ndarray | str = "", vehicles: np.ndarray | int = 1
+    weight: np.ndarray,
+    rate: np.ndarray | float,
+    kind: np.ndarray | str = "",
+    vehicles: np.ndarray | int = 1,
+    *,
+    call_class: Labels | None = None,
+    care: Care | None = None,
 ) -> Calls:
-    """Calls from each row of a demand, which need so many `vehicles` of a type. The type "" is any."""
+    """Calls from each row of a demand, which need so many `vehicles` of a type. The type "" is any.
+
+    `call_class` and `care` are by row too.
+    """
     row = np.flatnonzero(weight > 0).astype(np.int64)
     sizes = np.broadcast_to(np.asarray(vehicles, np.int64), len(weight))[row]
     kinds, number = numbered(np.atleast_1d(kind))
@@ -102,7 +145,9 @@ def calls_at(
     unknown = np.full(len(number), np.nan)
     needs = Needs(number, np.zeros(len(number)), unknown, unknown)
     first = np.r_[0, np.cumsum(sizes)].astype(np.int64)
-    return Calls(row, weight[row], first, needs, kinds, np.broadcast_to(np.asarray(rate, np.float64), WEEK))
+    rates = np.broadcast_to(np.asarray(rate, np.float64), WEEK)
+    care = care and care.take(np.repeat(row, sizes))
+    return Calls(row, weight[row], first, needs, kinds, rates, call_class=classes_of(call_class, row), care=care)
 
 
 def numbered(kind: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:

@@ -1,274 +1,134 @@
-"""The discrete-event simulation of one fleet on one stream of calls.
+"""Who goes: the free vehicle of the right type that would be there soonest, by its typical time.
 
-Waiting calls are served first come, first served. No later call can then change what an earlier one gets, so calls
-are settled in turn, each with the nearest free vehicle or else the first to come free. That needs no list of events
-and no queue, and an overloaded service takes no longer to simulate than a quiet one.
+With diverting, so may one that is on its way to a less urgent call. A tie goes to a vehicle that stands, and then to
+the first post and the first vehicle. Minutes count from the alarm, unless they are said to be on the run's clock.
 """
 
 from __future__ import annotations
 
-import math
-from typing import Any, NamedTuple
-
 import numpy as np
 
-from ..compiled import inner, kernel, uint64
-from ..model.fleet import Fleet
-from ..runtime import Job, slices
-from ..travel.scatter import Scatter
-from .service import Service
-from .stream import Stream, ready_hours
-
-REACHABLE, AT_ONCE, BY_NEAREST = 1, 2, 4  # what befell a call, as bits
-NONE_CAME, NOT_NEEDED = -1, -2  # in place of a need's vehicle
-_NEAR = 24  # stations
-_AHEAD = 32  # calls
-_STEPS = 20_000_000  # of a vehicle and a call, between two looks at the cancel button
-
-
-class Times(NamedTuple):
-    """Typical minutes as float32. Most calls go to one of the few nearest stations, so those are kept apart."""
-
-    minutes: np.ndarray  # places by stations
-    near: np.ndarray  # places by ranks: the nearest stations, as int32
-    soon: np.ndarray  # and their minutes
-
-    @staticmethod
-    def of(minutes: np.ndarray, uses: float) -> Times:
-        """`uses` is the calls to be simulated at a place: ranking pays only with many. It never changes a result."""
-        shape = len(minutes), min(_NEAR, minutes.shape[1], 1 + int(uses / 2))
-        times = Times(minutes, np.zeros(shape, np.int32), np.full(shape, np.inf, np.float32))
-        _rank(*times)
-        return times
-
-
-@kernel
-def _rank(minutes: np.ndarray, near: np.ndarray, soon: np.ndarray) -> None:
-    """Fill the last two arrays of a `Times`."""
-    last = near.shape[1] - 1
-    for place in range(len(minutes)):
-        for station in range(minutes.shape[1]):
-            time, rank = minutes[place, station], last
-            if time < soon[place, last]:
-                while rank > 0 and soon[place, rank - 1] > time:
-                    near[place, rank], soon[place, rank] = near[place, rank - 1], soon[place, rank - 1]
-                    rank -= 1
-                near[place, rank], soon[place, rank] = station, time
-
-
-class Dispatched(NamedTuple):
-    """What became of a run's calls. Minutes run from the call, and are inf where no vehicle came."""
-
-    first: np.ndarray  # by call: until its first vehicle arrives
-    last: np.ndarray  # until all that it needs have, each counted from when it was asked for
-    wait: np.ndarray  # until one is sent
-    fate: np.ndarray  # its bits
-    sent: np.ndarray  # by vehicle: its runs
-    busy: np.ndarray  # its minutes
-    asked: np.ndarray  # minutes of work asked of each type, and last of any type
-    vehicle: np.ndarray  # by need: the one that went. Empty unless a standard needs more than `first`
-    leaves: np.ndarray  # and the minute of the run at which it did
-
-
-def dispatch(
-    service: Service,
-    stream: Stream,
-    fleet: Fleet,
-    run: int,
-    times: Times,
-    place: np.ndarray,
-    station: np.ndarray,
-    job: Job,
-    *,
-    by_need: bool = False,
-) -> Dispatched:
-    """Each call has its `place` in `times`, and each vehicle its `station`. `by_need` also lists who went when."""
-    calls = len(stream.minute)
-    vehicles = len(station)
-    rules = service.rules
-    came = Dispatched(
-        first=np.full(calls, np.inf),
-        last=np.zeros(calls),
-        wait=np.full(calls, np.inf),
-        fate=np.zeros(calls, np.uint8),
-        sent=np.zeros(vehicles),
-        busy=np.zeros(vehicles),
-        asked=np.zeros(len(service.kinds) + 1),
-        vehicle=np.full(len(stream.call) * by_need, NOT_NEEDED, np.int64),
-        leaves=np.zeros(len(stream.call) * by_need),
-    )
-    duty = np.ascontiguousarray(fleet.on_duty.T, dtype=bool), ready_hours(service, fleet, run)
-    gone = np.zeros((calls * service.tops_up, len(service.kinds) + 2, 2), np.int32)
-    state = np.zeros(vehicles), np.full(vehicles, -1, np.int64), np.zeros(times.minutes.shape[1]), gone
-    housed = np.argsort(station, kind="stable").astype(np.int64)
-    starts = np.searchsorted(station[housed], np.arange(times.minutes.shape[1] + 1)).astype(np.int64)
-    crews = station.astype(np.int64), service.kinds_of(fleet), fleet.crew.astype(np.int64), housed, starts, *duty
-    roads = *times, np.array(service.pace, np.float64), float(service.lead), *scatter_table(service.scatter)
-    # A replay has no calls from before its start that run into it, so those that run past its end count whole.
-    window = stream.start, stream.end, np.inf if rules.replays else stream.end
-    needs = stream.call, stream.asked, stream.kind, stream.work, stream.drives, stream.score, stream.quota
-    place = place.astype(np.int64, copy=False)
-    for part in slices(len(stream.call), _STEPS // max(vehicles, 10)):
-        job.check()
-        some = tuple(column[part] for column in needs)
-        filled = *came[:-2], came.vehicle[part], came.leaves[part]
-        _settle_all(some, stream.minute, place, crews, state, roads, window, rules.queues, filled)
-    return came
-
-
-def scatter_table(scatter: Scatter | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """As `scattered` takes it."""
-    return (np.empty(0), np.empty(0), np.empty((0, 0))) if scatter is None else scatter.table
-
-
-@kernel
-def _settle_all(*arguments: Any) -> float:
-    """As `_settle`, whose loop runs much faster without reference counts."""
-    return _settle(*arguments)
+from ..compiled import Address, inner, uint64
+from ..travel.underway.between import least_way, way_between
+from ..travel.underway.state import unpack_ways
+from .driving import Driving, locate, minutes_of, share_driven, unpack_driving, way_within
+from .posting import is_ready, suits
+from .state import DUTY_HOUR, MOVING, NOW, ON_JOB, STANDERS, STANDING, Run, unpack
+from .waiting import urgency_of
 
 
 @inner
-def _settle(
-    needs: tuple,
-    minute: np.ndarray,
-    place: np.ndarray,
-    crews: tuple,
-    state: tuple,
-    roads: tuple,
-    window: tuple,
-    queues: bool,
-    came: tuple,
-) -> float:
-    """Send a vehicle for each need in turn. The answer means nothing, but keeps the reading ahead in the compiled code.
+def from_post(run: Address[Run], post: int, minutes: float, call: int) -> float:
+    """A post's `minutes` to a call, at the speed of the call's class. Both are on the run's clock."""
+    r = unpack(run)
+    return minutes + (r.slowness[uint64(r.call_class[uint64(call)])] - 1) * max(0.0, minutes - r.standing[uint64(post)])
 
-    Args:
-        needs: Columns of a `Stream`, from `call` to `quota`.
-        minute: When each call comes.
-        place: Each call's row in `Times`.
-        crews: By vehicle its station, type and people; the vehicles in the order of their stations, and where each
-            station's start; hours by vehicles of being on duty, and of being in service too.
-        state: By vehicle the minute at which it is free, and its last call; by station the first of those minutes;
-            and, with quotas, calls by types by the vehicles and the people that have gone. The last type is any.
-        roads: The arrays of `Times`, the factor by hour of the day, `Service.lead` and a `scatter_table`.
-        window: Runs count from its first minute to its second, and their busy time up to its third.
-        queues: Whether a need waits when no vehicle is free.
-        came: The arrays of a `Dispatched`, to fill.
+
+@inner
+def lateness(run: Address[Run], vehicle: int) -> float:
+    """By how many minutes its crew turns out later than its post's times say."""
+    r = unpack(run)
+    own = r.turnout[uint64(vehicle)]
+    return own - (r.standing[r.post[vehicle]] + r.lead) if own >= 0 else 0.0
+
+
+@inner
+def quickest_standing(run: Address[Run], need: int) -> tuple[int, float, float, bool]:
+    """Among those that stand at a post: the vehicle or -1, and its minutes on the run's clock.
+
+    Then come the minutes if none were busy or out of service, and whether any vehicle could ever go.
     """
-    calls, asked_at, kinds, works, drives, scores, quotas = needs
-    station, kind, crew, housed, starts, duty, ready = crews
-    free, last_call, opens, gone = state
-    minutes, near, soon, pace, lead, knots, logs, ratios = roads
-    start, end, until = window
-    first, last, wait, fate, sent, busy, asked, went, left = came
-    clock, on_duty, in_service, fetched = -1, 0, 0, 0.0
-    for need in range(len(calls)):
-        call, now, wanted = calls[need], asked_at[need], kinds[need]
-        if need % _AHEAD == 0:  # asking for many rows at once waits for memory once, not for each of them
-            for later in range(need, min(need + _AHEAD, len(calls))):
-                row = place[calls[later]]
-                fetched += near[row, 0] + near[row, -1] + soon[row, 0] + soon[row, -1]
-        if len(gone) and quotas[need] and gone[call, wanted, int(quotas[need] < 0)] >= abs(quotas[need]):
-            continue
-        here, hour = place[call], int(now / 60)
-        if hour != clock:
-            clock, on_duty, in_service = hour, hour % len(duty), hour % len(ready)
-        chosen, shortest, nearest = -1, np.inf, np.inf
-        for rank in range(near.shape[1]):
-            if nearest < np.inf and opens[uint64(near[here, rank])] > now:
-                continue
-            if soon[here, rank] == np.inf:
-                break
-            for at in range(starts[near[here, rank]], starts[near[here, rank] + 1]):
-                vehicle = housed[at]
-                if duty[on_duty, vehicle] and (wanted < 0 or kind[vehicle] == wanted) and last_call[vehicle] != call:
-                    nearest = min(nearest, soon[here, rank])
-                    if ready[in_service, vehicle] and free[vehicle] <= now:
-                        chosen, shortest = vehicle, soon[here, rank]
-                        break
-            if chosen >= 0:
-                break
-        reachable = rostered = nearest < np.inf
-        for at in range(0 if chosen >= 0 else len(station)):
-            vehicle = housed[at]
-            if rostered and free[vehicle] > now:
-                continue
-            time = minutes[here, station[vehicle]]
-            if time < shortest and (wanted < 0 or kind[vehicle] == wanted) and last_call[vehicle] != call:
-                reachable = True
-                if duty[on_duty, vehicle]:
-                    nearest = min(nearest, time)
-                    if ready[in_service, vehicle] and free[vehicle] <= now:
+    r = unpack(run)
+    call = r.call[need]
+    place = uint64(r.place[call])
+    slower = r.slowness[r.call_class[call]] - 1
+    duty = r.duty[r.counts[DUTY_HOUR]]
+    ranked = r.near.shape[1]
+    chosen, shortest, nearest, reachable = -1, np.inf, np.inf, False
+    # The few nearest posts in turn, and only if those do not settle it, all of them.
+    for step in range(ranked + len(r.standers)):
+        post = r.near[place, step] if step < ranked else step - ranked
+        minutes = r.soon[place, step] if step < ranked else r.minutes[place, uint64(post)]
+        least = minutes + slower * max(0.0, minutes - r.most_standing) + r.least_late  # also for all farther posts
+        if least < nearest or (r.standers[uint64(post)] and least < shortest):
+            typical = from_post(run, post, minutes, call)
+            vehicle = r.first_at[uint64(post)]
+            while vehicle >= 0:
+                if suits(run, vehicle, need):
+                    reachable = True
+                    time = typical + lateness(run, vehicle)
+                    nearest = min(nearest, time) if duty[uint64(vehicle)] else nearest
+                    if time < shortest and r.stage[uint64(vehicle)] == STANDING and is_ready(run, vehicle):
                         chosen, shortest = vehicle, time
-        if reachable:
-            fate[call] |= REACHABLE
-        leaves = now
-        if chosen >= 0 and now == minute[call]:
-            fate[call] |= AT_ONCE | (BY_NEAREST if shortest == nearest and wait[call] == np.inf else 0)
-        if chosen < 0 and reachable and queues:
-            leaves = np.inf
-            for vehicle in range(len(station)):
-                time = minutes[here, station[vehicle]]
-                if free[vehicle] <= leaves and time < np.inf and last_call[vehicle] != call:
-                    if wanted < 0 or kind[vehicle] == wanted:
-                        then = _next_ready(ready, vehicle, max(now, free[vehicle]), leaves)
-                        if then < leaves or (then == leaves < np.inf and time < shortest):
-                            chosen, shortest, leaves = vehicle, time, then
-        work, counts = works[need], start <= now < end
-        if len(went):
-            went[need] = chosen if chosen >= 0 else NONE_CAME
-            left[need] = leaves
-        if len(gone) and chosen >= 0:
-            for pool in (kind[chosen], -1):
-                gone[call, pool, 0] += 1
-                gone[call, pool, 1] += crew[chosen]
-        elif len(gone) and quotas[need]:  # there is none for the rest of the quota either
-            gone[call, wanted, int(quotas[need] < 0)] = abs(quotas[need])
-        if chosen < 0:
-            last[call] = np.inf
-            asked[wanted] += work if counts and reachable else 0.0
-            continue
-        trip = scattered(shortest, scores[need], knots, logs, ratios) * pace[int(leaves / 60) % 24]
-        work += max(0.0, trip + lead) if drives[need] else 0.0
-        free[chosen], last_call[chosen] = leaves + work, call
-        opens[station[chosen]] = np.inf
-        for at in range(starts[station[chosen]], starts[station[chosen] + 1]):
-            opens[station[chosen]] = min(opens[station[chosen]], free[housed[at]])
-        first[call] = min(first[call], leaves - minute[call] + trip)
-        last[call] = max(last[call], leaves - now + trip)
-        wait[call] = min(wait[call], leaves - minute[call])
-        if counts:
-            sent[chosen] += 1
-            asked[wanted] += work
-        if leaves < end:
-            busy[chosen] += max(0.0, min(leaves + work, until) - max(leaves, start))
-    return fetched
-
-
-@inner
-def _next_ready(ready: np.ndarray, vehicle: int, minute: float, latest: float) -> float:
-    """The first minute from this one at which the vehicle takes calls; inf if that is after `latest`, or never."""
-    hour = int(minute / 60)
-    for later in range(hour, hour + len(ready)):
-        if 60.0 * later > latest:
+                vehicle = r.next_at[uint64(vehicle)]
+        if step < ranked and least >= (shortest if r.counts[STANDERS] else nearest):
             break
-        if ready[later % len(ready), vehicle]:
-            return max(minute, 60.0 * later)
-    return np.inf
+    return chosen, shortest, nearest, reachable
 
 
 @inner
-def scattered(typical: float, score: float, knots: np.ndarray, logs: np.ndarray, ratios: np.ndarray) -> float:
-    """The time of a trip at this normal score. The arrays are a `scatter_table`."""
-    if len(knots) == 0 or typical <= 0:
-        return max(typical, 0.0)
-    log, below, knot = math.log(typical) if len(logs) > 1 else 0.0, 0, 0
-    while below + 1 < len(logs) and logs[below + 1] <= log:
-        below += 1
-    while knot + 2 < len(knots) and knots[knot + 1] <= score:
-        knot += 1
-    above = min(below + 1, len(logs) - 1)
-    part = max(0.0, log - logs[below]) / (logs[above] - logs[below]) if above > below else 0.0
-    along = min(1.0, max(0.0, (score - knots[knot]) / (knots[knot + 1] - knots[knot])))
-    low = ratios[below, knot] + along * (ratios[below, knot + 1] - ratios[below, knot])
-    high = ratios[above, knot] + along * (ratios[above, knot + 1] - ratios[above, knot])
-    return typical * math.exp(low + part * (high - low))
+def from_road(run: Address[Run], driving: Address[Driving], call: int, way: float) -> float:
+    """The typical minutes of driving this way to a call."""
+    r = unpack(run)
+    return r.slowness[r.call_class[call]] * minutes_of(driving, way * unpack_driving(driving).local[r.place[call]])
+
+
+@inner
+def way_in(run: Address[Run], driving: Address[Driving], call: int, minutes: float) -> float:
+    """The inverse."""
+    r = unpack(run)
+    return way_within(driving, minutes / r.slowness[r.call_class[call]]) / unpack_driving(driving).local[r.place[call]]
+
+
+@inner
+def sooner_by_road(
+    run: Address[Run], driving: Address[Driving], vehicle: int, call: int, within: float
+) -> tuple[float, float]:
+    """The minutes and the way of a vehicle that does not stand; inf unless it is there in less than `within`."""
+    r, d = unpack(run), unpack_driving(driving)
+    locate(driving, vehicle, r.clock[NOW])
+    turning_out = max(0.0, d.sets_off[vehicle] - r.clock[NOW])
+    limit = way_in(run, driving, call, within - turning_out)
+    way = way_between(d.ways, d.here[vehicle], unpack_ways(d.ways).arriving[d.first_place + r.place[call]], limit)
+    minutes = turning_out + from_road(run, driving, call, way)
+    return (minutes if way < limit and minutes < within else np.inf), way
+
+
+@inner
+def quickest_on_road(
+    run: Address[Run], driving: Address[Driving], need: int, within: float
+) -> tuple[int, float, float]:
+    """The vehicle on the road that is there soonest, if in less than `within` minutes, or -1; its minutes and way."""
+    r, d = unpack(run), unpack_driving(driving)
+    call, now = r.call[need], r.clock[NOW]
+    goal = unpack_ways(d.ways).arriving[d.first_place + r.place[call]]
+    limit = way_in(run, driving, call, within)
+    rank = urgency_of(run, need)
+    rivals = 0
+    for vehicle in range(len(r.stage)):
+        d.rivals[uint64(rivals)] = vehicle
+        driving_there = (r.stage[vehicle] >= ON_JOB) & (now < d.arrives[vehicle]) & (d.diverts != 0)
+        rivals += (r.stage[vehicle] == MOVING) | driving_there
+    for at in range(rivals):
+        vehicle = d.rivals[at]
+        d.least[at] = np.inf
+        may_go = r.stage[vehicle] == MOVING or urgency_of(run, r.need[vehicle]) > rank
+        if may_go and is_ready(run, vehicle) and suits(run, vehicle, need):
+            # Most are too far off, even if they have driven straight this way since they were last located.
+            since = (share_driven(driving, vehicle, now) - d.covered[vehicle]) * d.way[vehicle]
+            if least_way(d.ways, d.here[vehicle], goal) - since < limit:
+                locate(driving, vehicle, now)
+                d.least[at] = least_way(d.ways, d.here[vehicle], goal)
+    chosen, chosen_way = -1, 0.0
+    while rivals:
+        best = 0
+        for at in range(rivals):
+            best = at if d.least[at] < d.least[best] else best
+        if not d.least[best] < limit:
+            break
+        d.least[best] = np.inf
+        minutes, way = sooner_by_road(run, driving, d.rivals[best], call, within)
+        if minutes < within:
+            chosen, within, chosen_way = d.rivals[best], minutes, way
+            limit = way_in(run, driving, call, within)
+    return chosen, within, chosen_way

@@ -7,6 +7,7 @@ with the same groups on duty and a like rate of calls. Each type in each period 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,16 +15,14 @@ from numpy.typing import ArrayLike
 
 from ..model.fleet import Fleet
 from ..runtime import Job, SitingError, slices, tr
-from ..travel.base import in_time, mean_time
 from .queueing import LEVELS, DispatchOrder, Steady, Traffic, approximate, promise, with_stations
-from .service import ROUNDING, Service, TimedStandard, typical_minutes
+from .service import MEAN_RAMP, ROUNDING, Service, TimedStandard, typical_minutes
 
 MOST_CANDIDATES = 200_000
 _MOST_ROWS = 4000  # that the search sees; the simulation sees all
 _SHORTLIST = 800  # candidates
 _ALL_RANKED = 100  # sites, up to which closed ones stay in the ranking
 _RATES = 3  # classes of the rate of calls, within one set of shifts
-_MEAN_RAMP = 4  # times a mean's target, over which a trip's worth falls from 1 to 0
 _ALIKE = 1.15  # the ratio of rates that need no class each
 
 
@@ -92,7 +91,7 @@ class Posts:
         calls = np.bincount(self._place, self._calls.weight) / self._calls.weight.sum()
         standards = [one.standard for one in self._service.judged]
         targets = np.array([one.targets[self._rows] for one in self._service.judged])
-        slope = emphasis * [_MEAN_RAMP if one.is_mean else 1 / (one.share or 1) for one in standards]
+        slope = emphasis * [MEAN_RAMP if one.is_mean else 1 / (one.share or 1) for one in standards]
         stakes = ~np.isnan(targets) * (slope / (~np.isnan(targets) @ calls).clip(1e-12))[:, None]
         self._stake = stakes.sum(axis=0) / (stakes.sum(axis=0) @ calls or 1)
         self._parts = stakes / stakes.sum(axis=0).clip(1e-300)
@@ -103,13 +102,7 @@ class Posts:
         minutes = {trips: typical_minutes(trips, self._rows, sites) for trips in self._service.clocks}
         chance = np.zeros((len(self._rows), len(sites)), np.float32)
         for one, part in zip(self._service.judged, self._parts):
-            typical = minutes[one.trips]
-            targets = np.nan_to_num(one.targets[self._rows, None], nan=1.0) * (ROUNDING / self._mean_pace(one.pace))
-            if one.standard.is_mean:
-                worth = (1 - mean_time(one.scatter, typical) / (_MEAN_RAMP * targets)).clip(0)
-            else:
-                worth = in_time(one.scatter, targets, typical)
-            chance += part[:, None] * worth
+            chance += part[:, None] * one.worth(self._rows, minutes[one.trips], self._mean_pace(one.pace))
         return minutes[self._service.trips] * np.float32(self._pace), chance
 
     def _roughly(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -159,7 +152,7 @@ class Posts:
                 "in every row, or give `vehicle_type` for the empty ones."
             )
             raise SitingError(text)
-        sample = Service(calls, rules.drawn(), service.trips, service.targets)
+        sample = replace(service, calls=calls, rules=rules.drawn())
         call = np.repeat(np.arange(len(calls)), calls.sizes)
         share = (calls.weight / calls.weight.sum())[call]
         place = self._place[call]
@@ -168,12 +161,12 @@ class Posts:
             own, pool = share * (calls.needs.kind == wanted), (kind == wanted) | (wanted < 0)
             work, driving, weight = (
                 np.bincount(place, own * each, len(self._rows))
-                for each in (sample.mean_work, sample.work[1], 1 / calls.sizes[call])
+                for each in (sample.mean_work, sample.work.drives, 1 / calls.sizes[call])
             )
             # A few thousand recorded times are too few for the load, on which a queue hangs so much.
             scale = float(service.work_per_call[service.calls.needs.kind == wanted].sum()) / (work.sum() or 1)
             for on_duty, hours in self._periods(groups.on_duty & pool[:, None]):
-                rate = float(np.average(calls.rate[hours], weights=self._hourly[hours])) / 60
+                rate = float(np.average(service.rate[hours], weights=self._hourly[hours])) / 60
                 counted = weight * self._stake * self._hourly[hours].sum() / self._hourly.sum()
                 numbers = rate * float(own.sum()), service.lead, rules.out_of_service, rules.queues
                 yield System(on_duty, Traffic(rate * scale * work, rate * driving, counted, self._targets, *numbers))

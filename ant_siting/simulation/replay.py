@@ -13,7 +13,7 @@ from ..records.labels import Labels
 from ..records.roster import NO_STATION
 from ..records.runs import Runs
 from ..runtime import Job, SitingError, tr
-from .calls import Calls, Needs, Recorded
+from .calls import Calls, Care, Needs, Recorded, classes_of
 
 _DAY = 1440.0  # minutes
 _PRIOR_CALLS = 30  # that an hour of the week is taken to have seen at the usual rate of that hour of the day
@@ -35,10 +35,11 @@ def recorded_calls(
     clock: str,
     job: Job,
     asked: Asked | None = None,
+    care: Care | None = None,
 ) -> Calls:
     """Each run lies at one of the demand's `rows` with its `weight`, and asks for so many `vehicles`.
 
-    A run with the row -1 lies outside the study. A recorded response is the time on this `clock`.
+    A run with the row -1 lies outside the study. A recorded response is the time on this `clock`. `care` is by run.
     """
     export, opening = runs.export, next(iter(runs.stamps))
     asked = asked or Asked(runs.kind, runs.sent)
@@ -76,7 +77,7 @@ def recorded_calls(
     each = np.repeat(np.arange(len(kept)), vehicles[kept])
     needs = Needs(kind.code[kept], delay, busy[kept], on_scene[kept]).take(each)
     first = np.r_[0, np.cumsum(np.bincount(call[each]))].astype(np.int64)
-    minute, hours = _on_one_clock(began[runs.leader][runs.incident[leader]], runs.days)
+    minute, hours, days = _on_one_clock(began[runs.leader][runs.incident[leader]], runs.days)
     station = runs.station[kept][each].clip(NO_STATION) if export.station or (runs.station >= 0).any() else None
     response = _responses(runs, clock, asked.vehicle_type, job)[runs.incident[leader]]
     unplaced = ~runs.placed.kept[leader]
@@ -86,7 +87,7 @@ def recorded_calls(
             "vehicle's call before, but count in no time or share."
         )
         job.info(text.format(layer=export.layer, count=np.count_nonzero(unplaced)))
-    recorded = Recorded(minute, hours, response, station, account, unplaced)
+    recorded = Recorded(minute, hours, response, station, account, unplaced, days)
     text = tr("{layer}: {calls:,} calls for {vehicles:,} vehicles in {days:,.0f} day(s).")
     job.info(text.format(layer=export.layer, calls=len(leader), vehicles=len(each), days=hours.sum() / 24))
     rate = _rates(minute, hours)
@@ -102,6 +103,9 @@ def recorded_calls(
         rate,
         recorded,
         runs.opening.no_hours,
+        classes_of(runs.call_class, leader),
+        care and care.take(kept[each]),
+        (minute // 60 % WEEK).astype(np.int64) if has_times and not runs.opening.no_hours else None,
     )
 
 
@@ -149,14 +153,15 @@ def with_busy_times(calls: Calls, field: str, drawn: bool, job: Job) -> Calls:
     return calls
 
 
-def _on_one_clock(moment: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Minutes since 1970 as minutes since a Monday, and how often the recorded `days` cover each hour of the week.
+def _on_one_clock(moment: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Minutes since 1970 as minutes since a Monday, how often the recorded `days` cover each hour, and those days.
 
-    Gaps between those days are cut out in whole weeks.
+    Gaps between the days are cut out in whole weeks.
     """
-    cut = np.r_[0, np.cumsum((np.diff(days) - 2).clip(0) // 7 * 7)][np.searchsorted(days, moment // _DAY)]
+    cut = np.r_[0, np.cumsum((np.diff(days) - 2).clip(0) // 7 * 7)]
     monday = days[0] - (days[0] + 3) % 7
-    return moment - _DAY * (monday + cut), np.repeat(np.bincount((days + 3) % 7, minlength=7), 24).astype(float)
+    hours = np.repeat(np.bincount((days + 3) % 7, minlength=7), 24).astype(float)
+    return moment - _DAY * (monday + cut[np.searchsorted(days, moment // _DAY)]), hours, days - monday - cut
 
 
 def _rates(minute: np.ndarray, hours: np.ndarray) -> np.ndarray:

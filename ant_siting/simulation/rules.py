@@ -7,10 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.fleet import WEEK
-from ..runtime import SitingError, tr
+from ..runtime import SitingError, require_choice, tr
 
 MOST_DAYS, MOST_RUNS, MOST_VEHICLES = 36_500, 1000, 2000
 MOST_OUT_OF_SERVICE = 0.9
+MOST_FACTOR = 10.0
+DISPATCH_FROM = ("station", "anywhere")
+MOVE_UP = ("none", "cover")
+_DAY = 1440.0  # minutes
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,17 @@ class Rules:
     runs: int = 10
     seed: int = 1
     hours: tuple[int, ...] = tuple(range(WEEK))  # of the week, whose calls count. The others still take vehicles
+    growth: float = 1.0  # the factor on the number of calls, on a replay too
+    priority_order: str = ""  # a comma list of classes, the most urgent first. The others come last, and are alike
+    routine_classes: str = ""  # a comma list of those that are driven to without sirens
+    routine_factor: float = 1.0  # on the time of such driving, and of that to a hospital or a post
+    scene_minutes: float | None = None  # these three are for the calls that have no value of their own
+    transport_share: float | None = None
+    handover_minutes: float | None = None
+    handover_added: float = 0.0  # minutes more for each patient, on recorded times too. None takes less than 0
+    dispatch_from: str = "station"  # or "anywhere"
+    divert: bool = False
+    move_up: str = "none"  # or "cover"
 
     def __post_init__(self) -> None:
         if self.service_minutes is not None and not 0 < self.service_minutes <= 10_080:
@@ -38,6 +53,23 @@ class Rules:
             raise SitingError(tr("`runs` must be from 1 to {most:,}.").format(most=MOST_RUNS))
         if self.seed < 0:
             raise SitingError(tr("`seed` cannot be negative. Use 0 or more."))
+        self._check_ambulances()
+
+    def _check_ambulances(self) -> None:
+        require_choice("`dispatch_from`", self.dispatch_from, DISPATCH_FROM)
+        require_choice("`move_up`", self.move_up, MOVE_UP)
+        if not 0 < self.growth <= MOST_FACTOR:
+            raise SitingError(tr("`growth` is a factor above 0 and at most 10. Write a fifth more calls as 1.2."))
+        if not 1 <= self.routine_factor <= MOST_FACTOR:
+            raise SitingError(tr("`routine_factor` must be from 1 to 10. Write a third longer as 1.33."))
+        if self.transport_share is not None and not 0 <= self.transport_share <= 1:
+            raise SitingError(tr("`transport_share` is a share from 0 to 1. Write 70% as 0.7."))
+        if not all(0 <= (minutes or 0) <= _DAY for minutes in (self.scene_minutes, self.handover_minutes)):
+            raise SitingError(tr("`scene_minutes` and `handover_minutes` must be from 0 to a day. Give minutes."))
+        if not abs(self.handover_added) <= _DAY:
+            raise SitingError(tr("`handover_added` is more than a day. Give minutes, such as 10."))
+        if self.divert and not self.priority_order:
+            raise SitingError(tr("`divert` needs to know which calls are more urgent. Give `priority_order`."))
 
     def drawn(self) -> Rules:
         """The same with random calls."""
@@ -50,6 +82,10 @@ class Rules:
     @property
     def queues(self) -> bool:
         return self.when_busy == "queue"
+
+    @property
+    def from_anywhere(self) -> bool:
+        return self.dispatch_from == "anywhere"
 
     @property
     def counted(self) -> np.ndarray:

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..model.fleet import Fleet
+from ..model.fleet import NO_HOME, Fleet
 from ..records.stamps import require_hours
 from ..runtime import Job, SitingError, percent, slices, tr
-from .arrivals import awaited_minutes, most_sent, topped_up
-from .dispatch import Times, dispatch
+from ..travel.base import Trips
+from .arrivals import awaited_minutes, most_sent, topped_up, typical_on_clock
+from .cover import Posting, PostOrder, posting
+from .hospitals import carriage
+from .prepared import Prepared, prepare
 from .rules import MOST_VEHICLES
-from .service import Service, TimedStandard, typical_minutes
+from .run import Dispatched, dispatch
+from .service import Service, TimedStandard
 from .stream import MOST_NEEDS, Stream, covered_hours, draw, expected_needs
 from .tally import Estimate, Groups, Tally, ninetieth, ratio
+from .times import Times
 
 MOST_STEPS = 3e11  # of a vehicle and a call, in all runs and plans
-_MOST_PLACES = 200_000  # that calls are drawn from; an even sample of more changes nothing that shows
 _SATURATED = 0.97  # of a station's time
 
 
@@ -36,6 +40,10 @@ class Simulated:
     asked: np.ndarray  # as `Dispatched.asked`, in a mean run
     longest_wait: float
     counted: np.ndarray  # by vehicle: whether it is part of its station's workload
+    from_station: Estimate  # the share of all responses, of every class, that began at a post and not on the road
+    moves: float  # in a mean run: of free vehicles from one post to another
+    diversions: float
+    post_orders: tuple[PostOrder, ...]  # the tables that its vehicles moved up by; none if all go home
 
     @property
     def tally(self) -> Tally:
@@ -64,6 +72,78 @@ class _Run(NamedTuple):
     busy: np.ndarray
     asked: np.ndarray
     longest_wait: float
+    drives: np.ndarray  # the responses, those from a post, the moves and the diversions
+
+
+class Trial(NamedTuple):
+    """One fleet, ready to meet any of the service's streams."""
+
+    service: Service
+    prepared: Prepared
+    times: Times
+    fleet: Fleet
+    posting: Posting | None
+
+    @staticmethod
+    def of(service: Service, prepared: Prepared, fleet: Fleet, posts: np.ndarray | None, needs: float) -> Trial:
+        """`needs` is about how many it will meet in all. `posts` stand in for the service's."""
+        times = Times.of(prepared.minutes[service.trips], needs / len(prepared.rows))
+        return Trial(service, prepared, times, fleet, None).with_fleet(fleet, posts)
+
+    def with_fleet(self, fleet: Fleet, posts: np.ndarray | None) -> Trial:
+        """Another one, at the same sites."""
+        if self.prepared.onward is None:
+            return self._replace(fleet=fleet)
+        usable = _posts_of(self.service, fleet, posts)
+        return self._replace(fleet=fleet, posting=posting(self.service, self.prepared, fleet, usable))
+
+    def run(self, drawn: Stream, number: int, job: Job) -> tuple[Stream, Dispatched]:
+        """The stream with all that the standards ask for on top, and what became of it."""
+        stream = topped_up(self.service, drawn, self.fleet)
+        return stream, dispatch(self.service, stream, self.fleet, number, self.prepared, self.times, self.posting, job)
+
+    def counted(self, drawn: Stream, number: int, groups: Groups, job: Job) -> tuple[_Run, np.ndarray]:
+        """The run's figures, and standards by groups by the calls in each class of EDGES."""
+        service, fleet = self.service, self.fleet
+        stream, came = self.run(drawn, number, job)
+        typical: dict[Trips, np.ndarray] = {}
+        counted = []
+        for one in service.judged:
+            arrived = came.first, came.last
+            if len(fleet.site) and not _is_plain(service, one):
+                if one.trips not in typical:
+                    typical[one.trips] = typical_on_clock(service, one, self.prepared, stream, came, fleet)
+                arrived = awaited_minutes(one, stream, came, fleet, typical[one.trips])
+            by_call = *arrived, came.wait, came.fate
+            counted.append(groups.count(service, one.targets, stream.source, stream.minute, by_call, stream.start))
+        counts, classes = map(np.array, zip(*counted))
+        longest = float(came.wait.max(initial=0.0, where=came.wait < np.inf))
+        origins = came.origin[(came.vehicle >= 0) & (stream.asked >= stream.start)]
+        drives = np.array([len(origins), np.count_nonzero(origins >= 0), came.moves, came.diversions])
+        return _Run(counts, ninetieth(classes), came.sent, came.busy, came.asked, longest, drives), classes
+
+
+def _posts_of(service: Service, fleet: Fleet, posts: np.ndarray | None) -> np.ndarray:
+    """The sites at which a fleet's vehicles may wait."""
+    sites = np.union1d(fleet.site[fleet.site != NO_HOME], service.posts if posts is None else posts).astype(np.int64)
+    if len(fleet.site) and not len(sites):
+        raise SitingError(tr("The vehicles have no home station, and no post to work from. Give `existing`."))
+    return sites
+
+
+def prepared_for(
+    service: Service,
+    fleets: Sequence[Fleet],
+    posts: Sequence[np.ndarray | None] | None = None,
+    wider: Prepared | None = None,
+) -> Prepared:
+    """The travel of just the sites that these fleets use. It is taken from the `wider` one, if that is given."""
+    each = zip(fleets, posts or [None] * len(fleets))
+    sites = np.unique(np.concatenate([_posts_of(service, fleet, own) for fleet, own in each]))
+    roving = any(NO_HOME in fleet.site for fleet in fleets)
+    if wider is None or (roving and wider.onward is None):
+        wider = prepare(service, sites, roving=roving)
+    return wider.among(sites)
 
 
 def simulate(
@@ -73,56 +153,42 @@ def simulate(
     groups: Groups | None = None,
     progress: Callable[[float], None] | None = None,
     first_run: int = 0,
+    *,
+    posts: Sequence[np.ndarray | None] | None = None,
+    prepared: Prepared | None = None,
 ) -> list[Simulated]:
-    """Each run has a random stream of its own, numbered from `first_run`, which all the fleets meet."""
+    """Each run has a random stream of its own, numbered from `first_run`, which all the fleets meet.
+
+    `posts` has for each fleet the sites that stand in for `Service.posts`. `prepared` spares working out the travel.
+    """
     require_vehicles(fleets)
-    sites = np.unique(np.concatenate([fleet.site for fleet in fleets])).astype(np.int64)
-    if not service.rules.replays:
-        most = _MOST_PLACES if len(sites) <= 500 else _MOST_PLACES // 4
-        service = replace(service, calls=service.calls.thinned(most))
     needs = require_size(service, fleets)
-    rows, place = np.unique(service.calls.row, return_inverse=True)
-    minutes = {trips: typical_minutes(trips, rows.astype(np.int64), sites) for trips in service.clocks}
-    times = Times.of(minutes[service.trips], service.runs * needs * len(fleets) / len(rows))
-    among = groups or Groups(len(service.targets))
-    by_need = not all(_is_plain(service, one) for one in service.judged)
-
-    if not all(fleet.on_duty.all() for fleet in fleets):
+    if not all(fleet.on_duty.all() and not np.ptp(fleet.available, axis=1).any() for fleet in fleets):
         require_hours(service.calls.no_hours, tr("the vehicles' shifts"))
-
-    def one_fleet(drawn: Stream, fleet: Fleet, run: int) -> tuple[_Run, np.ndarray]:
-        stream = topped_up(service, drawn, fleet)
-        places = place[stream.source]
-        station = np.searchsorted(sites, fleet.site)
-        came = dispatch(service, stream, fleet, run, times, places, station, job, by_need=by_need)
-        counted = []
-        for one in service.judged:
-            arrived = came.first, came.last
-            if len(station) and not _is_plain(service, one):
-                typical = minutes[one.trips][places[stream.call], station[came.vehicle.clip(0)]]
-                arrived = awaited_minutes(one, stream, came, fleet, typical)
-            by_call = *arrived, came.wait, came.fate
-            counted.append(among.count(service, one.targets, stream.source, stream.minute, by_call, stream.start))
-        counts, classes = map(np.array, zip(*counted))
-        longest = float(came.wait.max(initial=0.0, where=came.wait < np.inf))
-        return _Run(counts, ninetieth(classes), came.sent, came.busy, came.asked, longest), classes
+    posts = posts or [None] * len(fleets)
+    prepared = prepared_for(service, fleets, posts, prepared)
+    service = prepared.serving(service)
+    runs = service.rules.runs if any(fleet.is_on_call.any() for fleet in fleets) else service.runs
+    trials = [Trial.of(service, prepared, fleets[0], posts[0], runs * needs * len(fleets))]
+    trials += [trials[0].with_fleet(*each) for each in zip(fleets[1:], posts[1:])]
+    among = groups or Groups(len(service.targets))
 
     def one_run(run: int) -> list[tuple[_Run, np.ndarray]]:
         stream = draw(service, run)
-        return [one_fleet(stream, fleet, run) for fleet in fleets]
+        return [trial.counted(stream, run, among, job) for trial in trials]
 
     done: list[list[_Run]] = [[] for _ in fleets]
     pooled: list[np.ndarray] = [np.zeros(1, np.int64) for _ in fleets]
-    for part in slices(service.runs, min(job.threads, int(MOST_NEEDS / max(needs, 1.0)))):  # as many as memory allows
+    for part in slices(runs, min(job.threads, int(MOST_NEEDS / max(needs, 1.0)))):  # as many as memory allows
         for found in job.map(one_run, range(first_run + part.start, first_run + part.stop)):
             for at, (run, classes) in enumerate(found):
                 done[at].append(run)
                 pooled[at] = pooled[at] + classes
-        (progress or job.progress)(part.stop / service.runs)
+        (progress or job.progress)(part.stop / runs)
     if not pooled[0].any():
         text = tr("No call came in the hours that count. Raise `days` or `calls_per_hour`, or check `hours`.")
         raise SitingError(text)
-    return [_gathered(service, *each) for each in zip(fleets, done, pooled)]
+    return [_gathered(*each) for each in zip(trials, done, pooled)]
 
 
 def _is_plain(service: Service, one: TimedStandard) -> bool:
@@ -157,25 +223,29 @@ def require_size(service: Service, fleets: Sequence[Fleet]) -> float:
     return needs
 
 
-def _gathered(service: Service, fleet: Fleet, runs: list[_Run], classes: np.ndarray) -> Simulated:
-    counts, p90s, sent, busy, asked, longest = map(np.array, zip(*runs))
+def _gathered(trial: Trial, runs: list[_Run], classes: np.ndarray) -> Simulated:
+    service, fleet = trial.service, trial.fleet
+    counts, p90s, sent, busy, asked, longest, drives = map(np.array, zip(*runs))
     duty = 60.0 * fleet.on_duty @ covered_hours(service)
     tallies = tuple(Tally(counts[:, at], classes[at], p90s[:, at]) for at in range(len(classes)))
     levels = np.array([tally.level(one.standard) for tally, one in zip(tallies, service.judged)])
     asked = asked.mean(axis=0)
-    if not (service.rules.replays or service.tops_up or service.work[1].any() or tallies[0].of("unreached").any()):
+    if not (service.rules.replays or service.tops_up or service.work.drives.any() or tallies[0].of("unreached").any()):
         # It is known exactly, so that no luck hides an overload.
         by_type = np.bincount(service.calls.needs.kind % len(asked), service.work_per_call, len(asked))
-        asked = by_type * (service.calls.rate @ covered_hours(service))
+        asked = by_type * (service.rate @ covered_hours(service))
     # What a standard has sent on top may be of any type.
     counted = service.calls.counts(fleet.kind) | sent.any(axis=0)
-    return Simulated(fleet, tallies, levels, sent, busy, duty, asked, float(longest.max()), counted)
+    responses, from_post, moves, diversions = drives.T
+    orders = trial.posting.orders if trial.posting else ()
+    on_road = ratio(from_post, responses), float(moves.mean()), float(diversions.mean()), orders
+    return Simulated(fleet, tallies, levels, sent, busy, duty, asked, float(longest.max()), counted, *on_road)
 
 
 def overload(service: Service, one: Simulated) -> str:
     """A warning if the calls ask for more than the vehicles can do; else ""."""
     kind = service.kinds_of(one.fleet)
-    time = one.duty * (1 - service.rules.out_of_service)
+    time = 60.0 * (one.fleet.on_duty * one.fleet.chances(service.rules.out_of_service)) @ covered_hours(service)
     pools = [(name, one.asked[at], time[kind == at].sum()) for at, name in enumerate(service.kinds)]
     pools.append(("", one.asked.sum(), time.sum()))
     load, name = max(((asked / held, name) for name, asked, held in pools if held), default=(0.0, ""))
@@ -205,6 +275,11 @@ def remarks(service: Service, one: Simulated) -> list[str]:
     if unreached and len(one.fleet.site):
         text = tr("No vehicle of the right type can reach {share} of the calls. They count as late.")
         said.append(text.format(share=percent(unreached)))
+    if service.ground is not None and service.has_hospitals:
+        calls = service.calls
+        if stranded := np.average(carriage(service.ground).hospital[calls.row] < 0, weights=calls.weight):
+            text = tr("No hospital can be reached from {share} of the calls. Their patients are handed over on scene.")
+            said.append(text.format(share=percent(stranded)))
     return said
 
 

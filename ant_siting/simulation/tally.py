@@ -12,13 +12,25 @@ from ..compiled import kernel
 from ..model import Standard
 from ..model.fleet import WEEK
 from ..runtime import SitingError, tr
-from .dispatch import AT_ONCE, BY_NEAREST, REACHABLE
 from .service import ROUNDING, Service
+from .state import AT_ONCE, BY_NEAREST, FROM_STATION, REACHABLE
 
 MOST_DISTRICTS = 1000
 # Times are counted to the second for an hour, and to 1% beyond it. The last class holds the calls that nobody reached.
 EDGES = np.r_[np.arange(3601) / 60, 60 * 1.01 ** np.arange(1, 1400), np.inf]
-COUNTS = ("calls", "in_time", "all_busy", "away", "unserved", "unreached", "answered", "minutes", "wait", "all_in_time")
+COUNTS = (
+    "calls",
+    "in_time",
+    "all_busy",
+    "away",
+    "unserved",
+    "unreached",
+    "answered",
+    "minutes",
+    "wait",
+    "all_in_time",
+    "from_station",
+)
 _STUDENT = (12.706, 4.303, 3.182, 2.776, 2.571)  # the 97.5th percentile, from 1 degree of freedom
 
 
@@ -50,15 +62,19 @@ def ratio(part: np.ndarray, whole: np.ndarray, least: float = 0.0, most: float =
 
 
 class Groups:
-    """Calls are counted in all, then by hour of the day, then by district. Districts may overlap."""
+    """Calls are counted in all, then by hour of the day, then by district. Districts may overlap.
+
+    The classes come last and backwards, so that `of_class` needs no count of the districts.
+    """
 
     WHOLE, FIRST_HOUR, FIRST_DISTRICT = 0, 1, 25
 
-    def __init__(self, rows: int, districts: Sequence[np.ndarray] = ()) -> None:
-        """Each district is its rows of the demand."""
+    def __init__(self, rows: int, districts: Sequence[np.ndarray] = (), classes: Sequence[np.ndarray] = ()) -> None:
+        """Each district and each class is its rows of the demand."""
         if len(districts) > MOST_DISTRICTS:
             text = tr("`districts` has {count:,} features, and the limit is {most:,}. Dissolve them into fewer.")
             raise SitingError(text.format(count=len(districts), most=MOST_DISTRICTS))
+        districts = [*districts, *reversed(classes)]
         # A zone is the rows that lie in just the same districts.
         zone = np.zeros(rows, np.int64)
         zones = 1
@@ -68,6 +84,11 @@ class Groups:
         used, self._zone = np.unique(zone, return_inverse=True)
         self._zones = len(used)
         self._of_district = [np.unique(self._zone[members]) for members in districts]
+
+    @staticmethod
+    def of_class(at: int) -> int:
+        """The group of the class at this position."""
+        return -1 - at
 
     def _summed(self, by_hour: np.ndarray, by_zone: np.ndarray) -> np.ndarray:
         return np.vstack([by_hour.sum(axis=0), by_hour, *(by_zone[zones].sum(axis=0) for zones in self._of_district)])
@@ -127,6 +148,7 @@ def _count(
             counts[group, 7] += time if answered else 0.0
             counts[group, 8] += wait[call] if answered else 0.0
             counts[group, 9] += last[call] <= limit
+            counts[group, 10] += answered and fate[call] & FROM_STATION > 0
 
 
 def ninetieth(classes: np.ndarray) -> np.ndarray:
@@ -163,10 +185,11 @@ class Tally(NamedTuple):
 
     def gain(self, other: Tally, group: int = Groups.WHOLE) -> Estimate:
         """In the share in time. Both met the same calls, so the interval is that of each run's difference."""
-        return ratio(self.of("in_time", group) - other.of("in_time", group), self.of("calls", group), least=-1.0)
+        gained = self.of("in_time", group) - other.of("in_time", group)
+        return ratio(gained, np.broadcast_to(self.of("calls", group), len(gained)), least=-1.0)
 
     def p90(self, group: int = Groups.WHOLE) -> Estimate:
-        value = float(ninetieth(self.classes[group : group + 1])[0])
+        value = float(ninetieth(self.classes[group]))
         each = self.p90s[:, group]
         each = each[~np.isnan(each)]
         if len(each) < 2 or not np.isfinite(each).all():

@@ -102,5 +102,9 @@ class Scattered(Travel):
             return trips
         return Mapped(trips, self.bend.minutes, self.bend.way, self._factors(places) if self._factors else None)
 
+    def factors_at(self, places: np.ndarray) -> np.ndarray:
+        """What the way to each place is multiplied by."""
+        return np.array(self._factors(places), np.float64) if self.bend and self._factors else np.ones(len(places))
+
     def neighbours(self, sites: np.ndarray, count: int, job: Job) -> np.ndarray:
         return self.travel.neighbours(sites, count, job)

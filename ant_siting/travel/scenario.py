@@ -15,6 +15,7 @@ from ..runtime import Job
 from .base import Travel, Trips
 from .derived import Delayed, stored
 from .scattered import Scattered
+from .underway.split import Split
 
 
 class Timing(NamedTuple):
@@ -89,6 +90,10 @@ class Scenario:
         if clock.turnout is None:
             return self
         return self.timed(Timing(clock.responses) if clock.responses else Timing(added=clock.turnout))
+
+    def split(self, handling: float, turnout: float | None) -> Split:
+        """Of its times, which hold this much call handling and a usual station's turnout. None is no turnout at all."""
+        return Split(handling, turnout, self.travel, self.lead, self._delays - self.lead)
 
     def counting(self, units: np.ndarray) -> Scenario:
         """The same, with each site counting for this many."""

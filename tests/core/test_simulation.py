@@ -8,8 +8,8 @@ import pytest
 
 from ant_siting import Cancelled, Job, Scatter, SitingError
 from ant_siting.simulation.calls import Calls, Needs, Recorded, calls_at
-from ant_siting.simulation.dispatch import Times, dispatch
-from ant_siting.simulation.simulate import overload, remarks, simulate
+from ant_siting.simulation.prepared import prepare
+from ant_siting.simulation.simulate import Trial, overload, remarks, simulate
 from ant_siting.simulation.stream import draw, ready_hours
 from ant_siting.simulation.tally import Groups, student
 from helpers.queues import erlang_b, erlang_c, exact, fleet, minutes_between, service, town
@@ -71,9 +71,9 @@ def replayed(minute, row, busy, kind=None, sizes=None, kinds=()):
 
 
 def settled(given, vehicles, minutes, uses=99):
-    stream = draw(given, 0)
-    times = Times.of(minutes.astype(np.float32), uses)
-    return dispatch(given, stream, vehicles, 0, times, given.calls.row[stream.source], vehicles.site, Job())
+    prepared = prepare(given, np.unique(vehicles.site))
+    prepared.minutes[given.trips] = minutes[prepared.rows].astype(np.float32)
+    return Trial.of(given, prepared, vehicles, None, uses * len(prepared.rows)).run(draw(given, 0), 0, Job())[1]
 
 
 def test_each_call_waits_just_as_long_as_in_ciw():

@@ -145,6 +145,12 @@ class Network(Routed):
         graph = self.graph
         return 0.06 / float(np.average(np.minimum(graph.forward, graph.backward), weights=graph.length))
 
+    def edge_tables(self) -> tuple[np.ndarray, np.ndarray]:
+        """To follow a vehicle: `Routing.driven`, and by edge its metres, its two paces and the nodes to leave it by."""
+        edges = np.arange(len(self.graph.length))
+        exits = [self._routing.node(edges, end, np.zeros(len(edges), bool), True) for end in (0, 1)]
+        return self._routing.driven(), np.column_stack([self.graph.length, *self.paces, *exits])
+
     def joins(self, places: np.ndarray, leaving: bool, job: Job) -> Joins:
         """The road that each place joins, for trips that are `leaving` it or else arriving."""
         if self._pinned is None or leaving:

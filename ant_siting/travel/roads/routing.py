@@ -23,11 +23,18 @@ class Routing:
         source, target, minutes = graph.arcs()
         self._graph, self.nodes = graph, graph.nodes
         self._links = source, target, np.where(np.tile(closed, 2), np.inf, minutes)
+        self._driven = np.arange(len(source), dtype=np.int32)
+
+    def _by_node(self, node: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return grouped(np.where(self._links[2] < np.inf, node, -1), self.nodes)
 
     def _over(self, source: np.ndarray, target: np.ndarray) -> tuple[Spread, tuple]:
-        minutes = self._links[2]
-        first, order = grouped(np.where(minutes < np.inf, source, -1), self.nodes)
-        return over_arcs, (first, target[order].astype(np.int32), minutes[order])
+        first, order = self._by_node(source)
+        return over_arcs, (first, target[order].astype(np.int32), self._links[2][order])
+
+    def driven(self) -> np.ndarray:
+        """For each arc of `forwards`, the arc of the road graph that it drives along, or -1."""
+        return self._driven[self._by_node(self._links[0])[1]]
 
     @cached_property
     def forwards(self) -> tuple[Spread, tuple]:
@@ -78,11 +85,13 @@ class TurnRouting(Routing):
         ]
         source, target, minutes = map(np.concatenate, zip(*links))
         self._links = source.astype(np.int32), target.astype(np.int32), minutes
+        none = np.full(len(came) + len(drivable), -1, np.int32)
+        self._driven = np.r_[came, none, drivable, np.full(len(drivable) + junctions, -1), more[:, 3]].astype(np.int32)
 
     def _obey(
         self, bans: Iterable[tuple[Route, bool]], came: np.ndarray, goes: np.ndarray, delay: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The node that each turn leads to, or -1; and the further links, as rows of source, target and minutes."""
+        """The node that each turn leads to, or -1; and further links, as rows of source, target, minutes and arc."""
         _, head, minutes = self._links
         first = np.searchsorted(came, np.arange(len(head) + 1))
 
@@ -115,11 +124,11 @@ class TurnRouting(Routing):
             if self._arriving[arc] == self._driving[arc]:  # a place on it is reached whatever one has come by
                 self._arriving[arc] = self.nodes
                 self.nodes += 1
-                more.append((self._driving[arc], self._arriving[arc], 0.0))
-            more += [(node, self._arriving[arc], 0.0), (node, self._at_junction + head[arc], minutes[arc])]
+                more.append((self._driving[arc], self._arriving[arc], 0.0, -1))
+            more += [(node, self._arriving[arc], 0.0, -1), (node, self._at_junction + head[arc], minutes[arc], arc)]
             leads = ((after((*route, int(goes[turn]))), delay[turn]) for turn in turns_from(arc))
-            more += [(node, to, minutes[arc] + lost) for to, lost in leads if to >= 0]
-        return onto, np.array(more, np.float64).reshape(-1, 3)
+            more += [(node, to, minutes[arc] + lost, arc) for to, lost in leads if to >= 0]
+        return onto, np.array(more, np.float64).reshape(-1, 4)
 
     def node(self, edge: np.ndarray, end: int, at_end: np.ndarray, leaving: bool) -> np.ndarray:
         junction = super().node(edge, end, at_end, leaving) + (self._from_junction if leaving else self._at_junction)

@@ -1,0 +1,92 @@
+"""The share of hours out of service, fitted to how often the records show that the nearest vehicle went."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.fleet import WEEK, Fleet
+from ..runtime import Job
+from .prepared import Prepared
+from .rules import MOST_RUNS
+from .service import Service
+from .simulate import Trial, prepared_for
+from .stream import draw
+
+_LEAST_CALLS = 100
+_CALLS = 20_000  # that each share is tried on, in as many runs as it takes
+_MOST_ABSENT = 0.64  # beyond it the records are of something else, such as vehicles that rove
+_STEP = 0.005
+
+
+class Absence(NamedTuple):
+    """The other three are shares of the calls to which the nearest station with a vehicle on duty sent one."""
+
+    share: float  # of the hours, as `Rules.out_of_service`
+    recorded: float
+    unfitted: float  # in a replay with no vehicle out of service
+    fitted: float
+
+
+def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Job) -> Absence | None:
+    """None unless this is a replay whose records name the stations that vehicles came from, and a share explains them.
+
+    `stations` are the sites that the records' numbers stand for. A gap that luck could leave gives the share 0.
+    """
+    rules, recorded = service.rules, service.calls.recorded
+    if not rules.replays or recorded is None or recorded.station is None or not len(today.site):
+        return None
+    if rules.from_anywhere or rules.move_up != "none" or today.site.min() < 0:
+        return None  # a vehicle's station then says little of where it came from
+    service = replace(service, rules=replace(rules, growth=1.0, handover_added=0.0))
+    calls = service.calls
+    prepared = prepared_for(service, [today])
+    nearest = _nearest(service, prepared, today)
+    call = np.repeat(np.arange(len(calls)), calls.sizes)
+    counts = (np.bincount(call, recorded.station < 0) == 0) & (nearest >= 0) & (calls.weight > 0)
+    if np.count_nonzero(counts) < _LEAST_CALLS:
+        return None
+    runs = min(10, math.ceil(_CALLS / np.count_nonzero(counts)))
+
+    def by_nearest(call: np.ndarray, site: np.ndarray) -> float:
+        return float(np.mean(np.bincount(call, site == nearest[call], len(calls))[counts] > 0))
+
+    def replayed(share: float) -> float:
+        absent = replace(service, rules=replace(service.rules, out_of_service=share))
+
+        def one(run: int) -> float:
+            stream, came = trial._replace(service=absent).run(draw(absent, run), run, job)
+            return by_nearest(stream.call, np.where(came.vehicle < 0, -1, today.site[came.vehicle.clip(0)]))
+
+        return float(np.mean(job.map(one, range(2 * MOST_RUNS, 2 * MOST_RUNS + runs))))
+
+    trial = Trial.of(replace(service, standards=()), prepared, today, None, 10 * runs * len(call))
+    service = trial.service
+    seen, unfitted = by_nearest(call, stations[recorded.station]), replayed(0.0)
+    if unfitted - seen <= 2 * math.sqrt(seen * (1 - seen) / np.count_nonzero(counts)):
+        return Absence(0.0, seen, unfitted, unfitted)
+    low, high = (0.0, unfitted), (_MOST_ABSENT, replayed(_MOST_ABSENT))
+    if high[1] > seen:
+        return None
+    while high[0] - low[0] > 1.5 * _STEP:
+        middle = (low[0] + high[0]) / 2
+        tried = middle, replayed(middle)
+        low, high = (tried, high) if tried[1] > seen else (low, tried)
+    share, fitted = min(low, high, key=lambda tried: abs(tried[1] - seen))
+    return Absence(round(share, 3), seen, unfitted, fitted)
+
+
+def _nearest(service: Service, prepared: Prepared, fleet: Fleet) -> np.ndarray:
+    """By call, the site of the quickest vehicle on duty of the type that it first asks for, or -1."""
+    calls = service.calls
+    wanted = calls.needs.kind[calls.first[:-1]]
+    hour = (draw(service, 0).minute // 60).astype(np.int64) % WEEK
+    nearest, least = np.full(len(calls), -1, np.int64), np.full(len(calls), np.inf)
+    for site, kind, on_duty in zip(fleet.site, service.kinds_of(fleet), fleet.on_duty):
+        minutes = prepared.minutes[service.trips][:, np.searchsorted(prepared.sites, site)][prepared.place]
+        better = (minutes < least) & on_duty[hour] & ((wanted < 0) | (wanted == kind))
+        nearest[better], least[better] = site, minutes[better]
+    return nearest

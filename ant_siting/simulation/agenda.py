@@ -1,0 +1,31 @@
+"""The list of events. Each vehicle has at most one ahead of it, so the list is a knockout tree over the vehicles.
+
+The vehicles are its leaves, and each node above holds the sooner of its two, in `Run.due` and `Run.whose`. The next
+event is at node 1. It moves or cancels an event as quickly as it adds one, with no branch to mispredict.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..compiled import Address, inner, uint64
+from .state import Run, unpack
+
+
+def empty_agenda(vehicles: int) -> dict[str, np.ndarray]:
+    """The two arrays of a `Run`."""
+    leaves = 1 << max(1, vehicles - 1).bit_length()
+    return {"due": np.full(2 * leaves, np.inf), "whose": np.arange(-leaves, leaves, dtype=np.int64)}
+
+
+@inner
+def schedule(run: Address[Run], vehicle: int, minute: float) -> None:
+    """Set the vehicle's next event; inf for none. Of events at one moment, the first vehicle's comes first."""
+    r = unpack(run)
+    node = len(r.due) // 2 + vehicle
+    r.due[node] = minute
+    while node > 1:
+        left = uint64(node & ~1)
+        sooner = left + uint64(r.due[left + uint64(1)] < r.due[left])
+        node >>= 1
+        r.due[uint64(node)], r.whose[uint64(node)] = r.due[sooner], r.whose[sooner]

@@ -56,11 +56,13 @@ def _read_table(layer: Layer, job: Job) -> tuple[dict[str, Cost], str]:
     if len(rows) > _MOST_ITEMS:
         text = tr("{layer} has over {most:,} rows. Give a table with a row for each item.")
         raise SitingError(text.format(layer=layer, most=_MOST_ITEMS))
+    below = rows[0] if rows and is_empty(as_text(rows[0][0])) else [""] * 3  # a row of units, such as £000
+    units = [f"{heading} {as_text(cell)}" for heading, cell in zip(headings, below)]
     rows = [row for row in rows if not (is_empty(as_text(row[0])) or _is_no_item(row[0], headings[0]))]
-    currencies = set(map(currency_in, headings[1:])) - {""}
+    currencies = set(map(currency_in, units[1:])) - {""}
     columns = []
     for at, heading in enumerate(headings[1:], 1):
-        amounts, shown = as_money([row[at] for row in rows], layer.naming(heading, layer.key), scale_in(heading))
+        amounts, shown = as_money([row[at] for row in rows], layer.naming(heading, layer.key), scale_in(units[at]))
         columns.append(amounts)
         currencies |= shown
     signs = {one for one in currencies if not one.rstrip(".").isalpha()}

@@ -17,7 +17,7 @@ _CODES = (
     r"|jpy|cny|rmb|sgd|hkd|zar|brl|mxn|aed|dollars?|pounds?"
 )
 _SCALES = {
-    1e3: r"k|t|tsd|thousands?|'?000s?|тыс",
+    1e3: r"k|t|tsd|thousands?|(?<![\d.,])'?000s?|тыс",
     1e6: r"m|mm|mn|mio|mill?|mln|millions?|millionen|млн",
     1e9: r"bn|billions?|mrd",
 }
@@ -48,7 +48,7 @@ def as_money(values: Sequence[Any], where: str, scale: float = 1.0) -> tuple[np.
         text = as_text(value)[:LONGEST]
         currencies.add(sign := currency_in(text))
         rest = re.sub(rf"{_A_YEAR}|[.,][-–]+ *$", "", text.replace(sign, "").lower()).strip()
-        if is_empty(rest):  # an accountant's dash is a nil
+        if is_empty(text) or is_empty(rest):  # an accountant's dash is a nil
             amounts[at] = 0.0 if rest in ("-", "–", "—") else np.nan
             continue
         number, unit = re.split(r"(?<=\d)(?=\D*$)", rest + " ", maxsplit=1) if re.search(r"\d", rest) else (rest, "?")

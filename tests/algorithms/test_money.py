@@ -81,8 +81,9 @@ def test_an_item_that_the_table_lacks_is_named_and_leaves_no_price():
         "Costs 2027\n\nitem;capital;yearly\nstation;1.000 €;50,00 €\nmove;700 €;- €\n"
         "engine;90 €;168 €\ntruck;30 €;84 €\n",
         "item,capital ($000),yearly\nstation,1,50\nengine,0.09,168\nvehicle,0.03,84\n",
+        "item,capital,yearly\n,£000,£\nstation,1,50\nengine,0.09,168\nvehicle,0.03,84\n",
     ],
-    ids=["british", "german", "thousands"],
+    ids=["british", "german", "thousands", "row of units"],
 )
 def test_a_table_as_it_is_saved_gives_the_clean_prices(text, tmp_path):
     (tmp_path / "costs.csv").write_text(text, encoding="utf-8")

@@ -103,6 +103,7 @@ def test_a_plan_of_vehicles_that_do_not_count_says_so(types, keys, words):
     assert "nothing changes that this run counts" in found.log
     assert words in found.warnings
     assert "stays at" not in found.log
+    assert "The change in" not in found.log
 
 
 def test_a_simulation_says_so_too():

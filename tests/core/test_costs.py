@@ -88,6 +88,10 @@ def test_what_is_no_amount_is_refused(text):
         as_money([text], "capital")
 
 
+def test_marks_for_no_value_are_empty():
+    assert np.isnan(as_money(["n/a", "", None, "£"], "")[0]).all()
+
+
 def test_a_heading_may_scale_its_amounts():
     headings = ("capital", "Capital (£000)", "Yearly $M", "yearly_k", "Capital (TEUR)", "Annual cost ('000s)")
     assert list(map(scale_in, headings)) == [1, 1e3, 1e6, 1e3, 1e3, 1e3]

@@ -40,7 +40,7 @@ def expected(view: PlanView) -> str:
 
 def _gains(view: PlanView) -> list[tuple[DemandObjective, ObjectiveScore, Gain]]:
     appraisal = view.appraisal
-    if view.is_baseline:
+    if view.is_baseline or appraisal.changes_nothing_counted:
         return []
     rows = zip(view.study.problem.objectives, appraisal.score.objectives, appraisal.gains)
     return [(one, row, gain) for one, row, gain in rows if gain and isinstance(one, DemandObjective)]

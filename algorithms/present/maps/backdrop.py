@@ -128,7 +128,7 @@ class Backdrop:
         parts.sort(key=lambda part: -part[1].area())
         if first is not None:
             covered = [shape.intersection(first).area() for _, shape in parts]
-            touched = [at for at in np.argsort(covered)[::-1][: most // 2].tolist() if covered[at] > 0]
+            touched = [at for at in np.argsort(covered)[::-1][: most // 3].tolist() if covered[at] > 0]
             parts = [parts[at] for at in dict.fromkeys([*touched, *range(len(parts))])]
         names = [tr("District {number}").format(number=name) if name.isdigit() else tamed(name) for name, _ in parts]
         return MapLayer(

@@ -99,7 +99,9 @@ def _classes(
         for span, colour, shapes in zip(spans, palette.SOONER, sooner)
     ]
     losses = [
-        MapLayer(tr("{span} later").format(span=span), Symbol("area", colour, hatching=palette.HATCHING), shapes)
-        for span, colour, shapes in zip(spans, palette.LATER, later)
+        MapLayer(tr("{span} later").format(span=span), Symbol("area", colour, hatching=hatching), shapes)
+        for span, colour, hatching, shapes in zip(
+            spans, palette.LATER, (palette.HATCHING, palette.HATCHING, "white"), later
+        )
     ]
     return [*reversed(losses), *gains]

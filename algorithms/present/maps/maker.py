@@ -36,7 +36,7 @@ from .pointing import DistrictTips
 
 _MOST_TIMES = 7  # more could not be told apart, or fit a legend
 _DOTS_ACROSS = 70
-_CLOSEST = 0.38  # of the whole map's height; a change is not zoomed in on any further
+_CLOSEST = 0.27  # of the whole map's height; a change is not zoomed in on any further
 _FEWEST_CALLS = 20  # in a simulated run, for a district's mean to be mapped
 _NEXT_VEHICLES = 3  # that are tried where a plan leaves the awaited one as it is
 
@@ -56,7 +56,7 @@ class MapMaker:
     `notes` are the sentences, each once, on what the maps made so far hide for privacy.
     """
 
-    def __init__(self, view: OutcomeView, cells_across: int = 180) -> None:
+    def __init__(self, view: OutcomeView, cells_across: int = 220) -> None:
         """The land's times are worked out at so many places across. A district's map needs more, and takes longer."""
         self._view = view
         self._cells_across = cells_across
@@ -173,7 +173,7 @@ class MapMaker:
         if not len(xy):
             return whole
         width, height = np.ptp(xy, axis=0)
-        height = max(1.25 * height, 1.25 * width / 1.5, _CLOSEST * whole.height())
+        height = max(1.4 * height, 1.4 * width / 1.5, _CLOSEST * whole.height())
         if height > 0.75 * whole.height():
             return whole
         low, high = corners_of(whole)
@@ -236,7 +236,10 @@ class MapMaker:
         changes = self._difference(plan, objective)
         limits = change.class_limits(changes[ashore])
         said = _on_change(objective, limits)
-        if objective.row and objective is first and len(standards) > 1:
+        if not (np.abs(changes[ashore]) >= limits[0]).any():
+            said = tr("With all vehicles at their stations, {awaited} arrives as soon as today everywhere.")
+            said = said.format(awaited=change.awaited_words(objective))
+        elif objective.row and objective is first and len(standards) > 1:
             said += " " + tr("Of the standards, the plan changes '{name}' most.").format(name=objective.row.name)
         elif objective in behind:
             said += " " + tr("No earlier vehicle's time changes.")

@@ -15,6 +15,7 @@ from ....ant_siting.travel.roads.segments import FERRY, STREET
 from .roads import RoadNames
 
 _FARTHEST = 500  # metres; a street or a junction any farther does not say where a site is
+_ONE_JUNCTION = 25  # metres
 _NEAREST_SEGMENTS = 512
 _MOST_RANKED = 40_000  # segments; of a larger network only the fastest are looked up
 _NO_NAME = re.compile(r"(?i)(unnamed|unknown|no ?name|private|driveway|alley)( (road|rd|street|st))?[ \d]*")
@@ -68,8 +69,15 @@ class Streets:
         is_own = names == names[0]
         meets = ~is_own & np.isin(vertices, vertices[is_own])
         apart = np.where(meets, np.hypot(*(ends - xy).T), np.inf)
-        at = apart.argmin()
-        return Address(names[0], names[at], float(apart[at])) if apart[at] <= _FARTHEST else Address(names[0])
+        nearest = float(apart.min())
+        if nearest > _FARTHEST:
+            return Address(names[0])
+        # Of the streets at one junction, the longest is the best known.
+        metres = np.repeat(lengths(graph.starts[segments], graph.ends[segments]), 2)
+        crossing = max(
+            sorted(set(names[apart <= nearest + _ONE_JUNCTION])), key=lambda name: metres[names == name].sum()
+        )
+        return Address(names[0], crossing, nearest)
 
     @cached_property
     def _index(self) -> tuple[SpatialIndex, np.ndarray]:

@@ -35,7 +35,8 @@ class Raster:
     """Pixel coordinates are column and row, with whole numbers on the pixels' corners."""
 
     def __init__(self, key: str, layer: QgsRasterLayer, frame: Frame, job: Job, band: int, band_key: str) -> None:
-        self._name = layer_naming(key, name_of(layer))
+        self.title = name_of(layer)
+        self._name = layer_naming(key, self.title)
         self._frame = frame
         self._job = job
         self._crs = layer.crs()

@@ -94,7 +94,7 @@ def within_as_logged(figures: Figures, minutes: np.ndarray, rounding: str) -> np
 
 
 def _checked(row: Judged, study: Study, objective: DemandObjective) -> Judged:
-    recorded = _recorded(study, objective, row.standard)
+    recorded = recorded_under(study, objective, row.standard)
     if recorded.total < FEWEST_RECORDED:
         return row._replace(met=None, is_unchecked=True)
     today = row.before if row.before.is_known else row.after
@@ -105,7 +105,7 @@ def _checked(row: Judged, study: Study, objective: DemandObjective) -> Judged:
     return row._replace(met=met, recorded=recorded)
 
 
-def _recorded(study: Study, objective: DemandObjective, standard: Standard) -> Figures:
+def recorded_under(study: Study, objective: DemandObjective, standard: Standard) -> Figures:
     """Of the standard's calls at which the export shows its arrival."""
     source = study.sources[objective.name]
     runs = source.runs

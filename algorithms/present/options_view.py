@@ -21,6 +21,8 @@ from ..read.study import Proposal, Study
 from .naming import site_name
 from .outcome_view import OutcomeView
 from .plan_view import PlanView, as_numbered
+from .sections.steps import at_place
+from .sections.words import as_station
 
 
 class Part(NamedTuple):
@@ -157,7 +159,7 @@ class OptionsView:
         unit = tr("{unit} a year").format(unit=self.unit) if self.is_yearly else self.unit
         text = tr("A gain is the {unit} newly in time, less those no longer in time.")
         if not first.is_share:
-            text = tr("A gain is the {unit} saved, summed over all the demand.")
+            text = tr("A gain is the {unit} saved, summed over all the calls or residents.")
         elif first.goal == "survival":
             text = tr("A gain is the added {unit} that can be expected.")
         elif others:
@@ -232,14 +234,14 @@ def _type_of(change: Change) -> str:
 
 def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
     own = (study.stations.names[at] for at in (*change.sources, change.station) if at >= 0)
-    stations = [tr("station {name}").format(name=name) if name.lstrip("#").isdigit() else name for name in own]
+    stations = list(map(as_station, own))
     place = site_name(study, change.place) if change.place >= 0 else ""
     hours = shift_text(change.vehicle.on_duty) if change.vehicle else ""
     texts = {
-        kinds.BUILD: tr("Build a station at {place}"),
-        kinds.MOVE: tr("Move {first} to {place}"),
+        kinds.BUILD: tr("Build a station {at}"),
+        kinds.MOVE: tr("Move {first} to a site {at}"),
         kinds.CLOSE: tr("Close {first}"),
-        kinds.MERGE: tr("Merge {first} and {last} in a new station at {place}"),
+        kinds.MERGE: tr("Merge {first} and {last} in a new station {at}"),
         kinds.ADD_VEHICLE: tr("Add one {vehicle} at {last}"),
         kinds.MOVE_VEHICLE: tr("Move one {vehicle} from {first} to {last}"),
         kinds.PEAK_VEHICLE: tr("Add one {vehicle} at {last}, daily from {start} to {end}"),
@@ -250,6 +252,13 @@ def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
         texts[kinds.CLOSE] = tr("Close {first}, with its {unjudged}, whose loss no standard counts")
     start, _, end = (f"{hour}:00" for hour in hours.partition("-"))
     first, last = (stations[0], stations[-1]) if stations else ("", "")
-    words = {"first": first, "last": last, "place": place, "vehicle": _type_of(change), "start": start, "end": end}
+    words = {
+        "first": first,
+        "last": last,
+        "at": at_place(place),
+        "vehicle": _type_of(change),
+        "start": start,
+        "end": end,
+    }
     words["unjudged"] = listed([kind or tr("vehicle") for kind in unjudged])
     return Part(change.kind, stations, place, words["vehicle"], hours, texts[change.kind].format(**words))

@@ -8,6 +8,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from ...ant_siting.model import Demand
+from ...ant_siting.objectives import DemandObjective
 from ...ant_siting.objectives.fairness.slivers import on_slivers
 from ...ant_siting.outcome.groups import Group
 from ...ant_siting.outcome.outcome import Cell, Outcome
@@ -51,6 +52,12 @@ class OutcomeView:
         """A plan's cells for the main standard, in the order of the layer."""
         name = next(name for name, one in self.plans.items() if one is view)
         return [] if view.main_objective is None else self.outcome.cells(name, view.main_objective.name, "district")
+
+    def named_districts(self, name: str, objective: DemandObjective) -> list[Cell]:
+        """A plan's cells for any objective, under names that may be published."""
+        return published_districts(
+            self.study, self.study.districts, self.outcome.cells(name, objective.name, "district")
+        )
 
     def whole(self, name: str) -> Cell | None:
         """A plan's cell for all the demand of the main standard. None without demand."""

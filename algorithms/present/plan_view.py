@@ -14,6 +14,7 @@ from ...ant_siting.geometry import Grid, on_map
 from ...ant_siting.model import Plan, Price
 from ...ant_siting.objectives import DemandObjective, Objective
 from ...ant_siting.outcome.appraisal import Appraisal
+from ...ant_siting.outcome.figures import Figures
 from ...ant_siting.outcome.groups import WHOLE, Group
 from ...ant_siting.outcome.outcome import Cell, PlanOutcome
 from ...ant_siting.outcome.simulated import SimulatedPlan
@@ -28,8 +29,9 @@ from ..gis.repair import unwrapped
 from ..read.plans.searched import fitted_sites
 from ..read.sites.attributes import SiteAttributes
 from ..read.study import DAYS_IN_YEAR, Proposal, Study, main_of
-from .judging import Judged, judged
+from .judging import FEWEST_RECORDED, Judged, judged, recorded_under
 
+_FELT = 0.25  # of the greatest change in a share
 _FIELD_ENDINGS = {"routes": "route", "area": "area", "demand": "dem"}
 
 
@@ -104,6 +106,15 @@ class PlanView:
     def scorecard(self) -> list[Judged]:
         return judged(self.study, self.plan)
 
+    @cached_property
+    def recorded(self) -> dict[str, Figures]:
+        """By standard, what the export shows of today, where it has enough calls with that arrival."""
+        timed = ((one, one.standard) for one in self.plan.with_demand if one.demand.minutes is None)
+        found = {
+            own.name: recorded_under(self.study, one, own) for one, own in timed if own and not one.wording().credit
+        }
+        return {name: figures for name, figures in found.items() if figures.total >= FEWEST_RECORDED}
+
     @property
     def site_records(self) -> SiteAttributes | None:
         """The attributes of the new sites."""
@@ -122,6 +133,17 @@ class PlanView:
     def main_objective(self) -> DemandObjective | None:
         """The one that maps and districts go by."""
         return main_of(self.plan.with_demand, self.study.sources)
+
+    @cached_property
+    def told_objective(self) -> DemandObjective | None:
+        """The one that a document tells of: the main one, unless another standard feels the plan far more."""
+        main = self.main_objective
+        if not (main and main.is_required and self.compares):
+            return main
+        cells = {one: self.plan.cell(one.name) for one in self.plan.with_demand if one.is_required}
+        felt = {one: (abs(np.nan_to_num(cell.gain.value)), cell.sooner + cell.slower) for one, cell in cells.items()}
+        most = max(felt, key=felt.__getitem__)
+        return main if any(felt[main]) and felt[main][0] >= _FELT * felt[most][0] else most
 
     def kind(self, objective: DemandObjective) -> str:
         """What it is to reach: "demand", "area" or "routes"."""

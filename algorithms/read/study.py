@@ -49,6 +49,7 @@ class DemandSource:
     ids: Sequence[str] = ()  # of the rows, if they are a travel table's
     runs: Runs | None = None  # if the features are a dispatch export. Each call is then one row
     account: Account | None = None  # of that export's rows
+    counts: str = ""  # the name of the field or the raster that gives the weights, if one does
 
     def by_row(self, by_feature: np.ndarray, for_raster: Any) -> np.ndarray:
         """A column of counted features as one of the demand's rows."""

@@ -18,6 +18,7 @@ from ..present.sections.options import options_document
 from ..present.tables import options as tables
 from ..read.reader import read_study
 from ..read.records.calls import check_calls
+from ..read.records.review import review_of_study
 from ..read.service import ServiceView, read_service
 from ..read.study import Study
 from ..render import styles
@@ -60,7 +61,9 @@ class RankOptions(SitingAlgorithm):
             "SUMMARY": Output(partial(tables.summary_table, view)),
         }
         numbers = {"RECOMMENDED": view.recommended.name if view.recommended else ""}
-        return Results(view.outcome, outputs, view.said, partial(options_document, view), numbers)
+        return Results(
+            view.outcome, outputs, view.said, lambda: options_document(view, review_of_study(spec, study)), numbers
+        )
 
 
 def _ranked(spec: Spec, study: Study) -> OptionsView:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from ...ant_siting.model import Plan
@@ -16,11 +15,13 @@ from ...ant_siting.search.halves import Halves, search_halves
 from ...ant_siting.search.result import Result
 from ...ant_siting.search.solver import solve
 from ..present import OutcomeView, PlanView
+from ..present.document import Document
 from ..present.plan_view import as_numbered, of_plan, view_of
 from ..present.sections import certainty, findings, harm, optimality
 from ..present.sections.plan import plan_document
 from ..present.sections.standard import against_standard
 from ..read.reader import read_study
+from ..read.records.review import review_of_study
 from ..read.study import Study
 from ..render.outputs import Results
 from ..render.registry import modelled
@@ -169,7 +170,12 @@ def _in_full(spec: Spec, view: OutcomeView, result: Result | None = None) -> Res
         numbers["PROVEN"] = result.optimal
         numbers["SEARCH_SECONDS"] = float(result.seconds)
         numbers["CLOSED_STATIONS"] = view.leader.closed_names
-    return Results(view, modelled(spec), said, partial(plan_document, view, result), numbers)
+    is_reviewed = result is None and not all(plan.is_baseline for plan in view.plans.values())
+
+    def document() -> Document:
+        return plan_document(view, result, review_of_study(spec, view.study) if is_reviewed else None)
+
+    return Results(view, modelled(spec), said, document, numbers)
 
 
 def _closing_summary(view: PlanView) -> list[str]:

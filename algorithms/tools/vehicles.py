@@ -97,7 +97,8 @@ class PlaceVehicles(SitingAlgorithm):
         }
         said = vehicles.conclusions(view, placement, request)
         numbers = _simulated_numbers(view) | {"VEHICLES": plan.vehicles(), "REACHED": placement.reached}
-        return Results(view, outputs, said, lambda: vehicles.vehicles_document(view, given, placement, said), numbers)
+        document = partial(vehicles.vehicles_document, view, given, placement, request, said)
+        return Results(view, outputs, said, document, numbers)
 
 
 def _simulated_plans(given: ServiceView) -> dict[str, SimulatedPlan]:

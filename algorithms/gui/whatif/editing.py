@@ -9,10 +9,10 @@ from ....ant_siting.inventory.vehicle_lists import changes_between, listing
 from ....ant_siting.model import Vehicle
 from ....ant_siting.parsing.plan_actions import ADD, BARRIER, CLOSE, MOVE, STAFF
 from ....ant_siting.runtime import SitingError, listed, tr
+from ...present.sections.words import capital
 from ...present.tables.scenarios import Change, Place, unused
 from ...read.plans.changes import stations_called
 from ...read.plans.vehicles import as_listed, in_turn, staffed, unrationed
-from .figures import capitalised
 from .scenario_rows import Draft
 from .town import Town
 
@@ -181,7 +181,7 @@ class Layout:
             _phrase(self._districts(blocks), tr("barrier in {names}"), tr("a barrier"), tr("{count} barriers")),
         ]
         said = ", ".join(filter(None, parts))
-        return unused(capitalised(said) or tr("Scenario"), taken)
+        return unused(capital(said) or tr("Scenario"), taken)
 
     def _districts(self, markers: Sequence[Marker]) -> list[str]:
         return [self.town.district_at(one.place) for one in markers]

@@ -81,10 +81,10 @@ def _line(label: str, cell: Cell) -> Line:
 def _lines(view: PlanView, objective: Objective, row: ObjectiveScore) -> list[Line]:
     """A time with a target also has a share, which is what the districts show."""
     if objective.basis is not None:
-        return [Line(capitalised(objective.wording().figure), row.before, row.after, is_share=True)]
+        return [Line(words.capital(objective.wording().figure), row.before, row.after, is_share=True)]
     if not isinstance(objective, DemandObjective):
         return []
-    label = capitalised(words.figure_of(view, objective))
+    label = words.capital(words.figure_of(view, objective))
     if objective.is_share:
         return [_line(label, view.plan.cell(objective.name))]
     lines = [Line(label, row.before, row.after, is_share=False)]
@@ -92,11 +92,6 @@ def _lines(view: PlanView, objective: Objective, row: ObjectiveScore) -> list[Li
         label = tr("The share reached {within}").format(within=words.within(view, objective))
         lines.append(_line(label, view.plan.cell(objective.name)))
     return lines
-
-
-def capitalised(text: str) -> str:
-    """Without lowering the rest, which may hold a user's names."""
-    return text[:1].upper() + text[1:]
 
 
 def _remarks(view: PlanView, main: DemandObjective) -> list[str]:
@@ -109,10 +104,10 @@ def _remarks(view: PlanView, main: DemandObjective) -> list[str]:
         text = tr("The service's log has whole minutes, and would show {shares}.")
         said.append(text.format(shares=" → ".join(map(percent, logged))))
     if delay.mean is not None:
-        text = tr("{share} of {what} is reached later than today, by {minutes} min on average.")
+        text = tr("Help comes later than today to {share} of {what}, by {minutes} min on average.")
         share = percent((delay.total - delay.unreachable) / main.demand.total)
         said.append(text.format(share=share, what=what, minutes=number(delay.mean, 2)))
     if delay.unreachable:
-        text = tr("{share} of {what} is no longer served at all.")
+        text = tr("Help no longer reaches {share} of {what} at all.")
         said.append(text.format(share=percent(delay.unreachable / main.demand.total), what=what))
     return said

@@ -10,7 +10,7 @@ import numpy as np
 from ....ant_siting.objectives import DemandObjective
 from ....ant_siting.outcome.figures import Figures
 from ....ant_siting.outcome.outcome import Cell
-from ....ant_siting.runtime import number, percent, tr
+from ....ant_siting.runtime import percent, tr
 from ..document import Tip
 from ..gathering import FEWEST, SQUARE, counted_places
 from ..habits import clock_time
@@ -69,13 +69,12 @@ class DistrictTips:
 
 def _rows(plan: PlanView, objective: DemandObjective, sides: Sequence[Figures]) -> list[list[str]]:
     """The share in time, and the mean time where that is the main standard's or the only figure."""
-    title = words.title(objective)
+    title = words.title(plan, objective)
     is_main = objective is plan.main_objective
     rows = []
     if is_main:
-        rows.append(
-            [words.with_unit(tr("Total"), words.unit_of(plan, objective)), *(number(one.total) for one in sides)]
-        )
+        count = words.counted(plan, objective)
+        rows.append([words.capital(count.noun), *(count.figure(one.total) for one in sides)])
     if sides[0].share is not None:
         label = tr("{standard}: in time").format(standard=title) if objective.row else words.share_heading(objective)
         rows.append([label, *(percent(one.share) for one in sides)])

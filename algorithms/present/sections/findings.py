@@ -6,53 +6,69 @@ from collections.abc import Sequence
 
 from ....ant_siting.objectives import DemandObjective, Objective
 from ....ant_siting.objectives.capacity.objective import Capacitated
-from ....ant_siting.runtime import listed, percent, some_of, tr
+from ....ant_siting.runtime import percent, some_of, tr
 from ....ant_siting.scoring import ObjectiveScore
 from .. import PlanView
+from ..habits import distance
 from .certainty import expected
+from .steps import in_brief
 from .words import (
     as_station,
+    capital,
     duration,
     figure_of,
+    is_simulated,
     share_reached,
     subject,
     value_of,
     weakest,
 )
 
+_MOST_IN_BRIEF = 3  # clauses
+
 
 def headline(view: PlanView) -> str:
     """What a modelled plan changes and what it achieves, after what is `expected`. The scorecard tells the rest."""
     if view.plan.changes_nothing_counted:
-        text = tr("With {change}, nothing changes that this run counts.").format(change=_change(view))
-        return " ".join([text, *view.plan.uncounted])
-    rows = zip(view.study.problem.objectives, view.appraisal.score.objectives)
-    ordered = sorted(rows, key=lambda pair: pair[0] is not view.main_objective)
-    told = [pair for pair in ordered if pair[0] is view.main_objective or not pair[0].is_required]
-    clauses = [clause for objective, row in told for clause in _clauses(view, objective, row)]
+        return " ".join([_uncounted(view), *view.plan.uncounted])
+    clauses = _results(view, view.main_objective)
     if len(required := view.study.problem.required) > 1:
         text = tr("the service meets {met} of its {count} standards")
+        if view.plan.is_searched:
+            text = tr("the service is expected to meet {met} of its {count} standards")
         clauses.insert(0, text.format(met=sum(bool(row.met) for row in view.scorecard), count=len(required)))
     if not clauses:
         clauses = [tr("the overall level is {level:.3f}").format(level=view.appraisal.score.value)]
-    exact = tr("With {change}, {results}.").format(change=_change(view), results="; ".join(clauses))
+    exact = tr("With {change}, {results}.").format(change=in_brief(view), results="; ".join(clauses))
     return f"{expected(view)} {exact}".lstrip()
 
 
-def _change(view: PlanView) -> str:
-    appraisal = view.appraisal
-    moved = len(appraisal.moved_from)
-    parts = [
-        (len(appraisal.plan.new) - moved, tr("1 new station"), tr("{count} new stations")),
-        (moved, tr("1 station moved"), tr("{count} stations moved")),
-        (len(appraisal.closed), tr("1 station closed"), tr("{count} stations closed")),
-        (len(appraisal.restaffed), tr("other vehicles at 1 station"), tr("other vehicles at {count} stations")),
-        (int(appraisal.has_own_travel), tr("the plan's barriers"), ""),
-    ]
-    if view.is_baseline:
-        parts = [(len(appraisal.layout), tr("today's station"), tr("today's {count} stations"))]
-    words = [one if count == 1 else many.format(count=count) for count, one, many in parts if count]
-    return listed(words) or tr("no station")
+def _uncounted(view: PlanView) -> str:
+    return tr("With {change}, nothing changes that this run counts.").format(change=in_brief(view))
+
+
+def results(view: PlanView, *, brief: bool = False) -> str:
+    """What any plan achieves, in one sentence. A `brief` one leaves the standards of a table to their scorecard."""
+    if view.plan.changes_nothing_counted:
+        return " ".join([_uncounted(view), *view.plan.uncounted[:1]])
+    main = view.told_objective
+    if is_simulated(view) and main is not None:
+        cell = view.plan.cell(main.name)
+        shares = cell.before.share, cell.after.share
+        clauses = [_trend(view, share_reached(view, main), shares, [percent(share) for share in shares])]
+        clauses = [] if brief and main.is_required else clauses
+    else:
+        clauses = _results(view, None if brief and main and main.is_required else main)
+    return capital("; ".join(clauses[: _MOST_IN_BRIEF if brief else None])) + "." if clauses else ""
+
+
+def _results(view: PlanView, main: Objective | None) -> list[str]:
+    """Those of the `main` objective come first. No other of a table's standards is told."""
+    rows = sorted(
+        zip(view.study.problem.objectives, view.appraisal.score.objectives), key=lambda one: one[0] is not main
+    )
+    told = [(one, row) for one, row in rows if one is main or not one.is_required]
+    return [clause for objective, row in told for clause in _clauses(view, objective, row)]
 
 
 def _clauses(view: PlanView, objective: Objective, row: ObjectiveScore) -> list[str]:
@@ -69,7 +85,7 @@ def _clauses(view: PlanView, objective: Objective, row: ObjectiveScore) -> list[
     if not objective.is_share:
         if row.after is None:
             return [tr("no station reaches {what}").format(what=what)]
-        shown = [duration(view, value, 2) for value in (row.before, row.after)]
+        shown = [duration(view, value) for value in (row.before, row.after)]
         clauses.append(_trend(view, figure_of(view, objective), (row.before, row.after), shown))
         if objective.minutes is not None:
             service = view.appraisal.service(objective)
@@ -111,14 +127,14 @@ def rearrangements(view: PlanView) -> list[str]:
     lines = []
     for site, origin in view.appraisal.moved_from.items():
         km = view.moved_km(site)
-        text = tr("{name} moves to site {site}.") if km is None else tr("{name} moves {km:.1f} km to site {site}.")
-        lines.append(text.format(name=as_station(view.name(origin)), site=view.numbers[site], km=km))
+        text = tr("{name} moves to site {site}.") if km is None else tr("{name} moves {way} to site {site}.")
+        lines.append(text.format(name=as_station(view.name(origin)), site=view.numbers[site], way=distance(km or 0.0)))
     return lines + [tr("{name} closes.").format(name=as_station(view.name(site))) for site in view.appraisal.closed]
 
 
 def redundancy(view: PlanView) -> str:
     """Empty if every new site adds something."""
     numbers = sorted(view.numbers[site] for site in view.appraisal.redundant)
-    one = tr("Site {sites} adds nothing: every objective's demand does as well without it.")
-    many = tr("Sites {sites} add nothing: every objective's demand does as well without them.")
+    one = tr("Site {sites} adds nothing: all are served as well without it.")
+    many = tr("Sites {sites} add nothing: all are served as well without them.")
     return (one if len(numbers) == 1 else many).format(sites=some_of(map(str, numbers))) if numbers else ""

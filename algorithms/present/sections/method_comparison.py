@@ -51,7 +51,7 @@ def methods_document(view: OutcomeView, comparison: Comparison, settings: Settin
         notes(tr("λ of every run"), TextTable([(tr("Seed"), list(map(str, comparison.methods[0].seeds))), *every])),
         option(view, maps, view.best, tr("The best plan")),
     ]
-    return document_of(view, maps, tr("Search methods compared"), said, own)
+    return document_of(view, maps, tr("Search methods compared"), [], said, own)
 
 
 def _methods_table(comparison: Comparison, settings: Settings) -> Content:

@@ -28,12 +28,15 @@ def conclusions(view: PhasesView) -> list[str]:
     text = tr("The plan builds 1 new station.") if count == 1 else tr("The plan builds {count} new stations.")
     said = [text.format(count=count)]
     for at in _told(view):
-        numbers = [str(one) for one in view.numbers(at)]
-        text = tr("{phase} builds sites {sites}.") if len(numbers) > 1 else tr("{phase} builds site {sites}.")
-        sites = listed(numbers) if len(numbers) < 4 else f"{numbers[0]}\N{EN DASH}{numbers[-1]}"
-        built = (text if numbers else tr("{phase} builds nothing.")).format(phase=view.title(at), sites=sites)
-        said.append(" ".join([built, *_rearrangements(view, at), findings.headline(view.views[at])]))
+        said.append(" ".join([_built(view, at), *_rearrangements(view, at), findings.headline(view.views[at])]))
     return said + (_foresight(view) if len(view.phases) > 1 else [])
+
+
+def _built(view: PhasesView, at: int) -> str:
+    numbers = [str(one) for one in view.numbers(at)]
+    text = tr("{phase} builds sites {sites}.") if len(numbers) > 1 else tr("{phase} builds site {sites}.")
+    sites = listed(numbers) if len(numbers) < 4 else f"{numbers[0]}\N{EN DASH}{numbers[-1]}"
+    return (text if numbers else tr("{phase} builds nothing.")).format(phase=view.title(at), sites=sites)
 
 
 def phases_document(outcome: OutcomeView, view: PhasesView, said: Sequence[str]) -> Document:
@@ -42,7 +45,7 @@ def phases_document(outcome: OutcomeView, view: PhasesView, said: Sequence[str])
     maps = maps_of(outcome)
     told = {view.title(at): view.views[at] for at in _told(view)}
     text = tr(
-        "The maps and the figures from here on go by the demand of the last phase. The plan is the best that the "
+        "The maps and the figures from here on go by the forecast for the last phase. The plan is the best that the "
         "search found: for phases there is no bound on how much better one could be."
     )
     own = [
@@ -50,7 +53,8 @@ def phases_document(outcome: OutcomeView, view: PhasesView, said: Sequence[str])
         notes(tr("What planning ahead gains"), [_chart(view), _comparison(view)] if len(view.phases) > 1 else None),
         option(outcome, maps, outcome.best, tr("The finished plan"), text),
     ]
-    return document_of(outcome, maps, tr("What is built when"), said, own)
+    why = [*(_built(view, at) for at in _told(view)), tr("The figures are those of the finished plan.")]
+    return document_of(outcome, maps, tr("What is built when"), why, said[1:], own)
 
 
 def _rearrangements(view: PhasesView, at: int) -> list[str]:
@@ -70,17 +74,16 @@ def _foresight(view: PhasesView) -> list[str]:
     if best.score.key[0] > stepwise.score.key[0]:
         return [tr("Choosing one phase at a time would fall further short of a standard, a floor or a budget.")]
     changes = [
-        f"{own.objective} {_instead(own, other)}"
+        f"{words.title_of(view.finished, own.objective)} {_instead(own, other)}"
         for own, other in zip(best.score.objectives, stepwise.score.objectives)
         if abs(own.unclamped - other.unclamped) > _SAME
     ]
     if not changes:
         return [tr("Planning ahead gains nothing here: the search found no better plan than one phase at a time.")]
     text = tr(
-        "Planning all phases together gives λ = {best:.4f}, against {stepwise:.4f} for choosing one at a time. "
-        "On average over the phases: {changes}."
+        "Planning all phases together does better than choosing one at a time. On average over the phases: {changes}."
     )
-    said = text.format(best=best.score.value, stepwise=stepwise.score.value, changes="; ".join(changes))
+    said = text.format(changes="; ".join(changes))
     pairs_by_phase = enumerate(zip(best.scores, stepwise.scores))
     if behind := [view.title(at) for at, (own, other) in pairs_by_phase if own.unclamped < other.unclamped - _SAME]:
         said += " " + tr("To get there it does less well in: {phases}.").format(phases=some_of(behind))
@@ -100,7 +103,7 @@ def _instead(own: ObjectiveScore, other: ObjectiveScore) -> str:
 
 
 def _headings(view: PhasesView) -> list[str]:
-    return [words.title(one) for one in view.finished.study.problem.objectives]
+    return [words.title(view.finished, one) for one in view.finished.study.problem.objectives]
 
 
 def _table(view: PhasesView) -> Content:
@@ -120,13 +123,13 @@ def _table(view: PhasesView) -> Content:
     for heading, rows in zip(_headings(view), zip(*(score.objectives for score in view.phasing.best.scores))):
         shown = [f"{value_of(row, row.before)} → " * today + value_of(row, row.after) for row in rows]
         columns.append((heading, shown))
-    text = tr("Each row goes by that phase's own demand.")
+    text = tr("Each row goes by that phase's own forecast.")
     if (main := view.finished.main_objective) and any(one.appraisal.luck for one in view.views):
         at = view.finished.study.problem.objectives.index(main)
         columns.insert(text_columns, (tr("On calls to come"), [_to_come(one, at) for one in view.views]))
         text += " " + tr(
             "'On calls to come' is what to expect of '{name}'. The other columns are for the past calls."
-        ).format(name=words.title(main))
+        ).format(name=words.title(view.finished, main))
     if today:
         text += " " + tr("An arrow leads from today's stations alone to all that stands by then.")
     if any(phase.budget is not None for phase in view.phases):
@@ -172,10 +175,9 @@ def _comparison(view: PhasesView) -> Content:
         columns.append(
             (heading, [f"{value_of(own, own.after)} ({value_of(other, other.after)})" for own, other in rows])
         )
-    columns.append(("λ", [f"{own.value:.4f} ({other.value:.4f})" for own, other in pairs]))
     text = tr(
         "In brackets is what choosing one phase at a time gives: the best for the first phase, then the best beside "
         "that for the second, and so on. The last row is the mean over the phases, each by its years; a cost or a "
-        "spacing is that of the finished plan. Its λ is what the search raises."
+        "spacing is that of the finished plan."
     )
     return [TextTable(columns, marked=[len(view.phases)]), Note(text)]

@@ -2,109 +2,147 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
-import numpy as np
-
-from ....ant_siting.runtime import number, tr
+from ....ant_siting.runtime import tr
 from ....ant_siting.search.result import Result
-from ...read.travel.chances import on_scatter
+from ...read.records.review import ReviewView
 from .. import OutcomeView, PlanView
-from ..document import Axis, Bar, Bullets, Chart, Document, Note, Paragraph, Section, Series, TextTable, section
+from ..document import Bullets, Document, Note, Paragraph, Section, section
 from ..maps import MapMaker, maps_of
-from . import certainty, comparison, findings, harm, optimality, shared, words
-from .districts import districts
-from .sites import build_order, station_loads
-from .standard import against_standard
+from . import certainty, findings, harm, notes, scorecard, shared, sites, standard
+from .aid import aid_section
+from .districts import districts, other_districts
+from .first_page import Case, advice, case_of, change_map, first_page, key_figures
+from .review.document import as_part
 
 
-def plan_document(view: OutcomeView, result: Result | None = None) -> Document:
-    """Of a search's plan, or of the user's own."""
+def plan_document(view: OutcomeView, result: Result | None = None, review: ReviewView | None = None) -> Document:
+    """Of a search's plan, or of the user's own. With a `review` it runs from today's performance to the plan."""
     plans = view.plans
-    plan = view.leader
-    title = tr("Today's stations") if plan.is_baseline else tr("Station plan")
-    headline = findings.headline(plan)
-    if len(plans) > 1:
-        title = tr("Station plans compared")
-        text = tr("Of {count} plans, '{name}' does best, and the details below are its own.")
-        headline = f"{text.format(count=len(plans), name=view.best)} {headline}"
-    said = [headline, *findings.rearrangements(plan)[:8], *certainty.look_alikes(plans, view.best)]
+    title = tr("Today's stations") if view.leader.is_baseline else tr("Station plan")
     maps = maps_of(view)
-    options = [option(view, maps, name) for name in plans]
-    return document_of(
-        view, maps, title, said, [comparison.side_by_side(view), *options], list(plans), _quality(plan, result)
-    )
+    cases = {name: case_of(view, name) for name in plans}
+    own = [option(view, maps, name, case=cases[name]) for name in dict.fromkeys([view.best, *plans])]
+    if view.best:
+        table = scorecard.scorecard(view, scorecard.by_money(list(cases.values())), plans)
+        who = scorecard.winners_and_losers(view)
+        own.insert(0, section(tr("The plans side by side"), table, who, slot="plans"))
+    said = advice(view, cases[view.best], is_found=result is not None) + certainty.look_alikes(plans, view.best)
+    title = tr("Station plans compared") if len(plans) > 1 else title
+    quality = notes.quality(view.leader, result)
+    return paper(view, maps, title, cases[view.best], said, own, compared=list(plans), method=quality, review=review)
 
 
 def document_of(
     view: OutcomeView,
     maps: MapMaker | None,
     title: str,
+    why: Sequence[str],
     said: Sequence[str],
     own: Sequence[Section],
-    compared: Sequence[str] = (),
-    quality: Section | None = None,
 ) -> Document:
-    """A tool's `own` sections among those that all have. The plans named in `compared` get curves beside the best."""
+    """Of a study that searches many times. `why` follows the recommendation, and what else is `said` its page."""
+    case = case_of(view, view.best)
+    told = *why, findings.headline(view.leader), *findings.rearrangements(view.leader)
+    found = shared.notes(tr("What the study found"), (Paragraph(line) for line in said if line not in told))
+    return paper(view, maps, title, case, [*advice(view, case, is_found=True), *why], [found, *own])
+
+
+def paper(
+    view: OutcomeView,
+    maps: MapMaker | None,
+    title: str,
+    case: Case,
+    said: Sequence[str],
+    own: Sequence[Section],
+    *,
+    compared: Sequence[str] = (),
+    method: Section | None = None,
+    review: ReviewView | None = None,
+) -> Document:
+    """A tool's `own` sections and its note on `method`, among those that all have.
+
+    The plans named in `compared` get curves beside the best.
+    """
     plan = view.leader
-    whose = f"{view.label(view.best)}: " if len(view.plans) > 1 else ""
-    worse = harm.who_gets_worse(plan)
-    intervals = [Paragraph(line, "findings") for line in certainty.intervals(plan)]
-    sections = [
-        shared.summary(
-            [*said, *(whose + line for line in against_standard(plan)), *harm.drawback(plan)],
-            intervals[:1],
-            Note(_caveat(plan), "findings"),
-            shared.at_a_glance(view, maps),
-            intervals[1:],  # these would push the maps off the first page
-        ),
-        shared.warnings(view.study.job),
+    curves = compared or [view.best]
+    past, on_past = as_part(review) if review else ([], [])
+    body = [
+        *past,
+        section(tr("What could be done"), is_part=True) if past else section(""),
         *own,
-        section(tr("Response times today"), maps.today() if maps else None),
-        shared.notes(tr("Who gets worse"), Bullets(worse)),
-        shared.reached(view, compared or [view.best], Note(_on_the_times(plan))),
+        standard.in_full(case.judged),
+        shared.notes(tr("Who loses"), Bullets(harm.who_gets_worse(plan) if harm.most_harmed(plan) else [])),
+        aid_section(plan),
+        shared.reached(view, curves, Note(notes.on_the_times(plan)), maps.today() if maps else None),
         districts(view),
-        station_loads(plan),
-        quality or section(""),
-        shared.notes(tr("How the times are modelled"), Bullets(_on_the_model(plan))),
+    ]
+    first = first_page(view, maps, case, said, _caveat(plan))
+    closing = [
+        section(tr("Notes"), is_part=True),
+        shared.warnings(view.study.job),
+        shared.notes(
+            tr("How sure the gain is"), map(Paragraph, [certainty.expected(plan), *certainty.intervals(plan)])
+        ),
+        notes.on_costs(plan),
+        sites.in_figures(view),
+        shared.others_reached(view, curves),
+        other_districts(view),
+        sites.station_loads(plan),
+        method or section(""),
+        notes.on_the_model(plan),
+        *on_past,
         shared.export_rows(next((one.account for one in view.study.sources.values() if one.account), None)),
         shared.on_maps(maps),
     ]
-    return Document(title, sections)
+    return Document(title, [first, *body, *closing])
 
 
-def option(view: OutcomeView, maps: MapMaker | None, name: str, heading: str = "", note: str = "") -> Section:
-    """What one plan changes: its map, who gains and loses, and its sites. The best has a map of each objective."""
+def option(
+    view: OutcomeView, maps: MapMaker | None, name: str, heading: str = "", note: str = "", case: Case | None = None
+) -> Section:
+    """What one plan changes. A lone plan's figures and its map of the change are on page one already."""
     plan = view.plans[name]
-    others = [one for one in plan.plan.with_demand if one is not plan.main_objective and one.minutes is not None]
-    drawn = [maps.change(name, "plan_map")] if maps and len(view.plans) > 1 else []
-    if maps and name == view.best:
-        drawn += [] if plan.is_baseline else [maps.in_time(name, slot="" if drawn else "plan_map")]
-        drawn += [maps.in_time(name, one) for one in others]
+    main = plan.main_objective
+    others = [one for one in plan.plan.with_demand if one is not main and one.minutes is not None]
+    # Standards share their calls, and their maps would look alike.
+    more = [maps.in_time(name, one) for one in others if maps and name == view.best and not one.is_required]
     if plan.is_baseline and not name:
-        return section(tr("Where help arrives in time"), drawn)
+        return section(tr("Where help arrives in time"), more)
+    case = case or case_of(view, name)
+    has_rivals = len(view.plans) > 1
+    shown = maps.in_time(name, slot="plan_map") if maps and not has_rivals else change_map(view, maps, name, "plan_map")
+    figures, losers = key_figures(view, case, "plan_findings") if has_rivals else (None, "")
     return section(
         heading or (tr("Plan '{name}'").format(name=name) if name else tr("What the plan changes")),
-        Paragraph(findings.headline(plan), "plan_headline"),
-        Paragraph(" ".join(findings.rearrangements(plan)), "plan_findings"),
-        (Note(line, "plan_findings") for line in [*comparison.on_gains(view, name), note]),
-        drawn[:1],
-        build_order(plan),
+        Paragraph(" ".join(f"{step}." for step in case.steps), "plan_headline"),
+        figures,
+        Paragraph(
+            " ".join(filter(None, [findings.results(case.judged), _gainers(view, name), losers])), "plan_findings"
+        ),
+        Note(note, "plan_findings"),
+        shown,
+        sites.build_order(plan),
         maps.close_ups(name) if maps else None,
-        drawn[1:],
+        more,
         slot="plan",
         option=name,
     )
 
 
+def _gainers(view: OutcomeView, name: str) -> str:
+    return next((said for said in scorecard.who_gains(view, name)[:1] if said != tr("Nobody.")), "")
+
+
 def _caveat(plan: PlanView) -> str:
+    """In brief. The notes on the model say more."""
     travel = plan.study.travel
-    parts = [tr("All costs are those of the table that was given.")]
+    parts = [tr("All costs of travel are those of the table that was given.")]
     if travel is not None:
         counted = tr("They count travel only.")
         if plan.study.problem.required:
-            counted = tr("Each standard has its own clock. Maps of time and districts go by the first standard.")
+            counted = ""
         elif travel.basis == "response" and travel.from_call:
             counted = tr("They count call handling, turnout and travel.")
         elif travel.basis == "response":
@@ -112,116 +150,9 @@ def _caveat(plan: PlanView) -> str:
         parts = [tr("The times are modelled, not measured."), counted]
         if travel.uncalibrated:
             parts.append(tr("The travel settings are still the uncalibrated defaults."))
-    parts.append(on_scatter(plan.study.problem.travel, travel.calibration if travel else None))
-    if plan.study.job.warnings:
-        parts.append(tr("Read the warnings below before relying on this."))
-    return re.sub(r"(?<=') \([A-Z_]{3,}\)", "", " ".join(parts))  # the key after a label means nothing to a councillor
-
-
-def _on_the_times(plan: PlanView) -> str:
-    text = tr(
-        "The times and the curve are those of the nearest vehicle, weighted by demand. Nine tenths of all demand is "
-        "reached within the 90th percentile. The other times leave out what is unreachable."
-    )
-    if plan.appraisal.assigned:
-        text = tr(
-            "The times and the curve are those of the assigned station, weighted by demand. Nine tenths of all demand "
-            "is reached within the 90th percentile. The other times leave out what is unserved."
-        )
-    if plan.study.problem.travel.scatter:
-        text += " " + tr("They allow for the scatter of the times, under which any time may be exceeded.")
-    return text
-
-
-def _quality(plan: PlanView, result: Result | None) -> Section | None:
-    if plan.is_baseline:
-        return None
-    score = plan.appraisal.score
-    objectives = plan.study.problem.objectives
-    rows = score.objectives
-    goals = [words.worded(plan, one).name or one.goal for one in objectives]
-    missed = [tr("(not met)") if one.is_required else tr("(floor or budget missed)") for one in objectives]
-    columns: list[tuple[str, Sequence[str | Bar]]] = [
-        (tr("Objective"), [words.with_unit(words.title(one), row.unit) for one, row in zip(objectives, rows)]),
-        (tr("Goal"), [goal if row.met else f"{goal} {note}" for goal, note, row in zip(goals, missed, rows)]),
-        (tr("Total"), [number(row.total) for row in rows]),
-        (tr("Today"), [number(row.before) for row in rows]),
-        (tr("With the plan"), [number(row.after) for row in rows]),
-        (tr("Level"), [f"{row.level:.3f}" for row in rows]),
-        ("", [Bar(row.level) for row in rows]),
-    ]
-    text = tr(
-        "A level runs from 0 at an objective's worst value to 1 at its best. By default it is the share of today's gap "
-        "that the plan closes, and 0 for a plan that is no better than today. λ combines the levels."
-    )
-    if plan.study.problem.required:
-        text += " " + tr("A standard's level is how near it comes to its mark, and 1 once it is met.")
-    return shared.notes(
-        tr("How good the plan is"),
-        Paragraph(optimality.limit(plan) + ("" if result is None else " " + optimality.quality(result))),
-        TextTable(columns, 2, [score.limiting] if len(rows) > 1 and score.value < 1 else []),
-        Note(text),
-        _convergence(result) if result else None,
-    )
-
-
-def _convergence(result: Result) -> Chart | Note:
-    reasons = {
-        "convergence": tr("It stopped when it no longer improved."),
-        "bound": tr("It stopped on reaching the bound."),
-        "iterations": tr("It stopped at ITERATIONS."),
-        "time": tr("It stopped at TIME_LIMIT, so another run may give other sites."),
-    }
-    caption = tr("The search took {iterations:,} iterations and {seconds:.1f} s. {reason}").format(
-        iterations=result.iterations, seconds=result.seconds, reason=reasons[result.stopped_by]
-    )
-    if not result.history:
-        return Note(caption)
-    iterations = [*(step.iteration for step in result.history), result.iterations]
-    values = [*(step.value for step in result.history), result.score.value]
-    rules = [] if result.upper_bound is None else [(result.upper_bound, tr("bound"))]
-    y_axis = Axis(tr("Best λ so far"), 0 if np.ptp(values) < 0.005 else None, rules=rules)
-    return Chart([Series("", iterations, values, "steps")], Axis(tr("Iteration"), 0, whole=True), y_axis, caption)
-
-
-def _on_the_model(plan: PlanView) -> list[str]:
-    study = plan.study
-    travel = plan.study.travel
-    if travel is None:
-        return []
-    lines = [travel.description]
-    for objective in plan.appraisal.with_demand:
-        if objective.minutes is not None:
-            counted = travel.explain(objective.minutes, objective.row)
-            lines.append(f"{words.title(objective)}: {objective.minutes:g} min = {counted}.")
-    lines += dict.fromkeys(filter(None, (one.worded(travel.timed).clock for one in plan.appraisal.with_demand)))
-    if travel.calibration:
-        text = tr("The times hold the calls on which the nearest vehicle was away, as often as in the records.")
-    else:
-        text = tr(
-            "The times leave out call handling and setting to work, unless those were added to the readiness time. "
-            "They assume that the nearest station is free to respond."
-        )
-    lines.append(text)
-    if plan.appraisal.assigned:
-        lines.append(
-            tr(
-                "Stations have a capacity, so all figures are for the station that each piece of demand is assigned "
-                "to, today too. Only the colours of the land show the nearest station."
-            )
-        )
-    if study.problem.existing.delay.any():
-        lines.append(tr("Some of today's stations have their own turnout time. A new station takes the usual one."))
-    if travel.uncalibrated:
-        lines.append(
-            tr(
-                "The travel settings are the uncalibrated defaults, so real times may differ a good deal. "
-                "Fit them to recorded incidents with 'Calibrate response times'."
-            )
-        )
-    if any(np.any(source.on_grid) for source in study.sources.values()):
-        lines.append(tr("Demand is counted on cells of {size:g} m.").format(size=plan.demand_grid.cell))
-    if plan.numbers and plan.site_records is None and study.site_grid is not None:
-        text = tr("Sites are the centres of {size:g} m cells: each marks a place to look for land, not a plot.")
-        lines.append(text.format(size=study.site_grid.cell))
-    return lines
+    if travel is not None and travel.calibration is not None:
+        text = tr("The model was fitted to {count:,} recorded calls, and its own check says: {verdict}")
+        parts.append(text.format(count=travel.calibration.records, verdict=travel.calibration.verdict))
+    elif plan.study.problem.travel.scatter is None:
+        parts.append(tr("Real trips vary and vehicles are often away, so real shares and gains are usually smaller."))
+    return " ".join(filter(None, parts))

@@ -13,13 +13,32 @@ from ....ant_siting.simulation.simulate import overload
 from ....ant_siting.simulation.tally import Estimate
 from ...read.service import ServiceView
 from .. import OutcomeView, PlanView
-from ..document import Axis, Bar, Bullets, Chart, Content, Document, Heading, Note, Section, Series, TextTable, section
+from ..document import (
+    Axis,
+    Bar,
+    Bullets,
+    Chart,
+    Content,
+    Document,
+    Heading,
+    Note,
+    Paragraph,
+    Section,
+    Series,
+    TextTable,
+    section,
+)
+from ..habits import clock_time
 from ..judging import share_as_logged
 from ..maps import maps_of
 from ..palette import ORANGE
 from ..workload import vehicles_at
-from . import shared
-from .districts import districts
+from . import shared, standard
+from .aid import aid_section
+from .districts import districts, other_districts
+from .first_page import advice, case_of, first_page
+from .notes import on_costs
+from .scorecard import by_money, scorecard
 from .standard import against_standard
 from .words import interval, points
 
@@ -179,30 +198,54 @@ def _travel(given: ServiceView) -> list[str]:
 
 def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str]) -> Document:
     """Of today's fleet, or of the user's plans."""
-    workloads = shared.notes(tr("Workload of the stations"), _stations(view.leader))
-    return simulated_document(view, tr("Response with busy vehicles"), said, [workloads], assumptions(view, given))
+    cases = [case_of(view, name) for name in view.plans]
+    table = scorecard(view, by_money(cases), ()) if view.best else None
+    own = [
+        section(tr("The plans side by side"), table, slot="plans"),
+        shared.notes(tr("Workload of the stations"), _stations(view.leader)),
+    ]
+    lead = advice(view, case_of(view, view.best), is_found=False)
+    return simulated_document(view, tr("Response with busy vehicles"), lead, said, own, assumptions(view, given))
 
 
 def simulated_document(
-    view: OutcomeView, title: str, said: Sequence[str], own: Sequence[Section], rules: Sequence[str]
+    view: OutcomeView,
+    title: str,
+    lead: Sequence[str],
+    said: Sequence[str],
+    own: Sequence[Section],
+    rules: Sequence[str],
 ) -> Document:
-    """A tool's `own` sections on the stations, among those that every simulation has."""
+    """A tool's `own` sections on the stations, among those that every simulation has. `lead` opens page one."""
     maps = maps_of(view)
-    has_hours = not view.leader.simulated.service.calls.no_hours
-    by_hour: list[Content] = [Heading(tr("By the hour of the day")), _hours(view)] if has_hours else []
-    sections = [
-        shared.summary(said, shared.at_a_glance(view, maps)),
-        shared.warnings(view.study.job),
-        section(tr("The figures"), _figures(view), slot="plans"),
-        shared.reached(view, list(view.plans), *by_hour),
+    plan = view.leader
+    service = plan.simulated.service
+    case = case_of(view, view.best)
+    by_hour: list[Content] = [] if service.calls.no_hours else [Heading(tr("By the hour of the day")), _hours(view)]
+    body = [
+        shared.notes(tr("What the plan changes"), Bullets(case.steps if len(case.steps) > 1 else [])),
         *own,
-        shared.notes(tr("Recorded beside simulated"), _records(view.leader)),
+        shared.notes(tr("What the simulation found"), map(Paragraph, said), _figures(view)),
+        shared.notes(tr("Against the standards"), standard.if_cut(plan)),
+        aid_section(plan),
+        shared.reached(view, list(view.plans), *by_hour),
         districts(view),
+    ]
+    opening = lead or [_headline(tr("Today"), plan)]
+    caveat = tr("The figures come from a simulation, in which vehicles are busy with other calls.")
+    first = first_page(view, maps, case, [*opening, overload(service, plan.simulated.after)], caveat)
+    closing = [
+        section(tr("Notes"), is_part=True),
+        shared.warnings(view.study.job),
+        on_costs(plan),
+        shared.others_reached(view, list(view.plans)),
+        other_districts(view),
+        shared.notes(tr("Recorded beside simulated"), _records(plan)),
         shared.notes(tr("How it is simulated"), Bullets(rules)),
-        shared.export_rows(recorded.account if (recorded := view.leader.simulated.service.calls.recorded) else None),
+        shared.export_rows(service.calls.recorded.account if service.calls.recorded else None),
         shared.on_maps(maps),
     ]
-    return Document(title, sections)
+    return Document(title, [first, *body, *closing])
 
 
 def _figures(view: OutcomeView) -> Content:
@@ -219,8 +262,8 @@ def _figures(view: OutcomeView) -> Content:
         shares.append((tr("95% interval"), [interval(one.gain, is_gain=True) for one in cells]))
     times = [
         ("", list(plans)),
-        (tr("Mean (min)"), [number(one.after.mean, 1) for one in cells]),
-        (tr("90th percentile (min)"), [number(one.after.percentile_90, 1) for one in cells]),
+        (tr("Mean (min:s)"), [clock_time(one.after.mean) for one in cells]),
+        (tr("9 in 10 within (min:s)"), [clock_time(one.after.percentile_90) for one in cells]),
     ]
     for figure, heading in (
         ("away", tr("Nearest away")),
@@ -232,9 +275,9 @@ def _figures(view: OutcomeView) -> Content:
     full = text.format(share=percent(view.leader.cell().after.estimate("full_share").value))
     several = view.leader.simulated.service.calls.sizes.max() > 1
     return [
-        TextTable(shares, slot="plans_table"),
-        TextTable(times, slot="gains_table"),
-        Note(full, "plans_note") if several else None,
+        TextTable(shares),
+        TextTable(times),
+        Note(full) if several else None,
     ]
 
 

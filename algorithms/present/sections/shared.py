@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Callable
 
 import numpy as np
 
@@ -31,6 +33,7 @@ from ..document import (
     by_column,
     section,
 )
+from ..habits import points_between, time_between
 from ..judging import shares_as_logged
 from ..maps import MapMaker
 from ..palette import GREY, INK, SERIES
@@ -43,14 +46,6 @@ def summary(said: Sequence[str], *contents: Content) -> Section:
     """The first section. It opens with the finding, whose first sentence is the headline."""
     finding = [Lead(said[0], "headline"), *(Paragraph(one, "findings") for one in said[1:])]
     return section("", Group("finding", finding), contents)
-
-
-def at_a_glance(view: OutcomeView, maps: MapMaker | None) -> Content:
-    """What the first page shows of the best plan."""
-    plan = view.leader
-    main = plan.main_objective
-    figures = None if main is None else figures_table(plan, main, plan.cell(), "figures_table")
-    return [scorecard(plan), maps.change(view.best, "map_after") if maps else None, figures]
 
 
 def notes(heading: str, *contents: Content) -> Section:
@@ -88,31 +83,43 @@ def _sides(plan: PlanView, cell: Cell) -> dict[str, Figures]:
 def figures_table(plan: PlanView, objective: DemandObjective, cell: Cell, slot: str = "") -> TextTable:
     """The share in time and the times, of all of an objective's demand or of a part."""
     sides = _sides(plan, cell)
-    unit = words.unit_of(plan, objective)
-    misses = any(one.unreachable for one in sides.values())
-    rows = {}
+    count = words.counted(plan, objective)
+    rows: dict[str, list[str]] = {}
+
+    def add(label: str, figure: str, show: Callable[..., str], between: Callable[..., str] | None = None) -> None:
+        values = [getattr(one, figure) for one in sides.values()]
+        rows[label] = [
+            *map(show, values),
+            between(*values[:2]) if between and plan.compares and None not in values[:2] else "",
+        ]
+
+    def points(before: float, after: float) -> str:
+        return tr("{change} points").format(change=points_between(before, after))
+
     if cell.after.covered is not None:
-        rows[words.share_heading(objective)] = [percent(one.share) for one in sides.values()]
+        add(words.share_heading(objective), "share", percent, points)
         modelled = [one for one in sides.values() if one is not cell.recorded]
         if logged := shares_as_logged(plan.study, objective, modelled):
-            rows[tr("In whole minutes")] = list(map(percent, [*logged, cell.recorded.share]))[: len(sides)]
-        rows[with_unit(words.credited(objective), unit)] = [number(one.covered) for one in sides.values()]
-    if cell.recorded.is_known:
-        rows[with_unit(tr("Total"), unit)] = [number(one.total) for one in sides.values()]
-    times = {"mean": tr("Mean"), "percentile_90": tr("90th percentile")}
+            rows[tr("In whole minutes")] = [*map(percent, [*logged, cell.recorded.share][: len(sides)]), ""]
+    times = {"mean": tr("Mean time"), "percentile_90": tr("9 in 10 within")}
+    misses = any(one.unreachable for one in sides.values())
     if cell.after.maximum is not None:
-        times["maximum"] = tr("Maximum of what is reached") if misses else tr("Maximum")
+        times["maximum"] = tr("Longest of those reached") if misses else tr("Longest")
     for name, figure in times.items():
         label = tr("{figure}, first vehicle").format(figure=figure) if words.asks_more(plan, objective) else figure
-        values = [number(getattr(one, name), 2) for one in sides.values()]
-        rows[with_unit(label, plan.study.problem.travel.unit)] = values
+        between = time_between if words.is_timed(plan) else None
+        add(with_unit(label, words.time_unit(plan)), name, partial(words.time_figure, plan), between)
     if misses:
         label = tr("Unserved") if words.is_simulated(plan) or plan.appraisal.assigned else tr("Unreachable")
-        rows[with_unit(label, unit)] = [number(one.unreachable) for one in sides.values()]
-    heading = tr("Calls") if words.is_simulated(plan) and objective.name == "demand" else words.title(objective)
+        add(with_unit(label, count.noun), "unreachable", count.figure)
+    heading = f"{words.title(plan, objective)}: {count.amount(cell.after.total)}"
+    if objective.name in ("demand", "area", "routes"):
+        heading = words.capital(count.amount(cell.after.total))
     if objective.minutes is not None and not objective.wording().credit:
         heading += tr(", to be reached {within}").format(within=words.within(plan, objective))
-    return TextTable([(heading, list(rows)), *zip(sides, zip(*rows.values()))], slot=slot)
+    columns = list(zip([*sides, tr("Change")], zip(*rows.values())))
+    columns.insert(2, columns.pop())
+    return TextTable([(heading, list(rows)), *columns], slot=slot)
 
 
 def lines(
@@ -142,23 +149,32 @@ def _curves(view: OutcomeView, objective: DemandObjective, names: Sequence[str])
 
 
 def reached(view: OutcomeView, names: Sequence[str], *contents: Content) -> Section:
-    """Each objective's curves for the named plans, and the best plan's figures that the first page lacks."""
+    """The told objective's curves for the named plans, and the best plan's figures that page one lacks."""
     plan = view.leader
-    main = view.leader.main_objective
+    main = plan.told_objective
     if main is None:
-        return section("")
-    parts: list[Content] = [_curves(view, main, names)]
+        return section("", contents)
+    parts: list[Content] = [figures_table(plan, main, plan.plan.cell(main.name)) if scorecard(plan) else None]
+    parts.append(_curves(view, main, names))
     if len(view.times) > 1:
-        sides = _sides(plan, plan.cell())
+        sides = _sides(plan, plan.plan.cell(main.name))
         shares = zip(*(map(percent, one.within(view.times)) for one in sides.values()))
         times = (words.duration(plan, time) for time in view.times.tolist())
         how = main.say(main.wording().within, within=tr("within each time"))
         said = tr("The share of {what} reached {within}.").format(what=words.subject(plan, main), within=how)
         parts += [Paragraph(said), TextTable([("", list(sides)), *zip(times, shares)])]
-    for other in view.study.job.each([one for one in plan.plan.with_demand if one is not main]):
-        table = figures_table(plan, other, plan.plan.cell(other.name))
-        parts.append(Group("pair", [table, _curves(view, other, names)]))
-    return section(tr("What is reached, and how soon"), parts, contents)
+    return section(tr("How soon help arrives"), parts, contents)
+
+
+def others_reached(view: OutcomeView, names: Sequence[str]) -> Section:
+    """The figures of each objective but the one that the body tells of. Standards' curves would look alike."""
+    plan = view.leader
+    others = view.study.job.each([one for one in plan.plan.with_demand if one is not plan.told_objective])
+    pairs = (
+        [figures_table(plan, one, plan.plan.cell(one.name)), None if one.is_required else _curves(view, one, names)]
+        for one in others
+    )
+    return notes(tr("The other targets"), pairs)
 
 
 def sources_section(sources: Sequence[tuple[str, str]]) -> Section:

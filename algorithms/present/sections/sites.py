@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Callable
 
+from ....ant_siting.objectives import DemandObjective, Objective
 from ....ant_siting.runtime import MISSING, number, percent, tr
 from ...gis import crs_name
-from .. import PlanView
-from ..document import Bar, Content, Note, Paragraph, Section, TextTable, section
-from ..naming import whereabouts
-from .words import credited, subject, title, with_unit, worded
+from .. import OutcomeView, PlanView
+from ..document import Bar, Content, Note, Paragraph, Section, TextTable, by_column, section
+from ..habits import clock_time, distance_figure, distance_unit
+from ..naming import site_name, whereabouts
+from .shared import notes
+from .words import as_station, capital, counted, credited, is_timed, subject, time_unit, title, with_unit, worded
 
 
 def build_order(plan: PlanView) -> Content:
@@ -18,46 +22,70 @@ def build_order(plan: PlanView) -> Content:
     sites = plan.plan.new
     if not sites:
         return None
-    remarks = whereabouts(plan, sites)
+    remarks = [[site_name(plan.study, site)] for site in sites]
     for rank, (site, own) in enumerate(zip(sites, remarks), 1):
         if site in appraisal.moved_from:
-            own.append(tr("replaces {name}").format(name=plan.name(appraisal.moved_from[site])))
+            own.append(tr("replaces {name}").format(name=as_station(plan.name(appraisal.moved_from[site]))))
         if site in appraisal.redundant:
             own.append(tr("adds nothing"))
         if _overflows(plan, rank):
-            own.append(tr("not all demand fits yet"))
-    crs = "" if plan.places(sites) is None else crs_name(plan.study.crs)
+            own.append(tr("there is not room for all yet"))
     columns = [
         (tr("Site"), [str(plan.numbers[site]) for site in sites]),
-        (with_unit(tr("Where"), crs), ["; ".join(own) for own in remarks]),
+        (tr("Where"), ["; ".join(filter(None, own)) for own in remarks]),
     ]
     for at, objective in enumerate(plan.study.problem.objectives):
         if objective.per_site:
-            heading = with_unit(title(objective), appraisal.score.objectives[at].unit)
-            columns.append((heading, [_gain(plan, stage, at) for stage in range(len(sites))]))
+            heading, show = _reckoning(plan, objective, appraisal.score.objectives[at].unit)
+            columns.append((heading, [_gain(plan, stage, at, show) for stage in range(len(sites))]))
     if appraisal.nearest_km:
-        columns.append((tr("Nearest station (km)"), [number(appraisal.nearest_km.get(site), 1) for site in sites]))
+        heading = with_unit(tr("Nearest station"), distance_unit())
+        columns.append((heading, [distance_figure(appraisal.nearest_km.get(site)) for site in sites]))
     text = tr("Each row shows what the site changes once those above it are built.")
     if appraisal.closed:
         text = tr("Each row shows what the site changes once the closures are made and those above it are built.")
-    if appraisal.firmness:
-        firm = [appraisal.firmness.get(site) for site in sites]
-        columns.append((tr("Chosen again"), [MISSING if one is None else f"{one:.0%}" for one in firm]))
-        columns.append((tr("Leeway (km)"), [number(appraisal.leeway_km(site), 1) for site in sites]))
-        text += " " + tr(
-            "That is on these calls. 'Chosen again' is how often a search on half of them put a site in the same gap. "
-            "The leeway is how far off the site could stand, in some direction, and keep four fifths of what it adds."
-        )
+    if appraisal.is_searched:
+        text += " " + tr("That is for the past calls, so the rows add up to more than the gain to expect.")
     idle = [at for at, site in enumerate(sites) if site in appraisal.redundant]
     return [TextTable(columns, 2, idle, slot="plan_sites_table"), Note(text, "plan_sites_note")]
 
 
-def _gain(plan: PlanView, stage: int, at: int) -> str:
+def _reckoning(plan: PlanView, objective: Objective, unit: str) -> tuple[str, Callable[..., str]]:
+    """The heading over an objective's changes, and what prints them."""
+    if not isinstance(objective, DemandObjective) or not (objective.is_share or is_timed(plan)):
+        return with_unit(title(plan, objective), unit), number
+    if not objective.is_share:
+        return with_unit(title(plan, objective), time_unit(plan)), clock_time
+    count = counted(plan, objective)
+    is_usual = objective.name in ("demand", "area", "routes")
+    return capital(count.noun) if is_usual else with_unit(title(plan, objective), count.noun), count.figure
+
+
+def in_figures(view: OutcomeView) -> Section:
+    """For the analyst: the coordinates of every plan's new sites, and how firm a search's choice was."""
+    rows = []
+    for name, plan in view.plans.items():
+        appraisal = plan.appraisal
+        for site, place in zip(plan.plan.new, whereabouts(plan, plan.plan.new) if plan.plan.new else ()):
+            firm = appraisal.firmness.get(site)
+            firmness = ["", ""] if firm is None else [f"{firm:.0%}", distance_figure(appraisal.leeway_km(site))]
+            rows.append([f"{name}: " * bool(name) + str(plan.numbers[site]), "; ".join(place), *firmness])
+    crs = "" if view.study.places([]) is None else crs_name(view.study.crs)
+    headings = tr("Site"), with_unit(tr("Where"), crs), tr("Chosen again"), with_unit(tr("Leeway"), distance_unit())
+    text = tr(
+        "'Chosen again' is how often a search on half of the calls put a site in the same gap. "
+        "The leeway is how far off the site could stand, in some direction, and keep four fifths of what it adds."
+    )
+    table = TextTable(by_column(headings, rows), text_columns=2) if rows else None
+    return notes(tr("The sites in figures"), table, Note(text) if any(row[2] for row in rows) else None)
+
+
+def _gain(plan: PlanView, stage: int, at: int, show: Callable[..., str]) -> str:
     """What the objective at this position gains from this stage of the building to the next."""
     before, after = (one.objectives[at].after for one in plan.appraisal.steps[stage : stage + 2])
     if _overflows(plan, stage):  # means of different demand cannot be compared
         return MISSING
-    return number(after) if after is None or before is None else number(after - before, signed=True)
+    return show(after) if after is None or before is None else show(after - before, signed=True)
 
 
 def _overflows(plan: PlanView, stage: int) -> bool:
@@ -93,15 +121,14 @@ def station_loads(plan: PlanView) -> Section:
             (tr("Full"), [percent(full[site]) for site in sites]),
         ]
         said = tr(
-            "Each piece of {what} goes whole to one station that has room for it. The stations take a load of {used} "
+            "Each place goes whole to one station that has room for it. The stations take a load of {used} "
             "of {load}, and have a capacity of {capacity} in all."
         ).format(
-            what=subject(plan, objective),
             used=number(used.sum()),
             load=number(measure.load.sum()),
             capacity=number(measure.capacity[sites].sum()),
         )
-        note = tr("For a closure all demand is assigned anew, by a search that can miss the best fit by a little.")
+        note = tr("For a closure every place is assigned anew, by a search that can miss the best fit by a little.")
         if not objective.is_share:
             note += " " + tr("A dash means that the other stations could not take it all.")
     load = with_unit(tr("Reached first") if measure is None else tr("Assigned"), service.demand.unit)
@@ -114,4 +141,4 @@ def station_loads(plan: PlanView) -> Section:
         (credited(objective), [number(None if service.met is None else service.met[site]) for site in sites]),
         (loss, [number(appraisal.losses[site][at]) for site in sites]),
     ]
-    return section(tr("Station loads"), Paragraph(said), TextTable(columns), Note(note))
+    return notes(tr("Station loads"), Paragraph(said), TextTable(columns, first_rows=12), Note(note))

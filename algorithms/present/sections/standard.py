@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+import math
+
+from ....ant_siting.model import Standard
 from ....ant_siting.objectives.standards import in_words
-from ....ant_siting.outcome.figures import Figures
+from ....ant_siting.outcome.figures import UNKNOWN, Figures
 from ....ant_siting.runtime import percent, some_of, tr
 from .. import PlanView
-from ..document import TextTable
-from ..judging import Judged, log_rounding
-from .words import duration
+from ..document import Bad, Good, Paragraph, Section, TextTable, section
+from ..habits import clock_time
+from ..judging import Judged, log_rounding, share_as_logged
+from .review.words import asks
+from .words import capital, clipped, duration, rounded
+from .worth import Worth
+
+_MOST_IN_WORDS = 5  # standards on page one; more are given in figures alone
+_FAR_FROM_RECORDS = 0.05  # in the share
+_MOST_ROWS = 9
+_LONGEST_NAME = 45
 
 
 def _judged(plan: PlanView) -> list[Judged]:
@@ -18,7 +29,7 @@ def _judged(plan: PlanView) -> list[Judged]:
 
 
 def _shown(plan: PlanView, row: Judged, figures: Figures) -> str:
-    return duration(plan, figures.mean, 2) if row.standard.is_mean else percent(figures.share)
+    return duration(plan, figures.mean) if row.standard.is_mean else percent(figures.share)
 
 
 def _decisive(plan: PlanView, row: Judged) -> str:
@@ -29,7 +40,7 @@ def _decisive(plan: PlanView, row: Judged) -> str:
 
 
 def _expected(plan: PlanView, row: Judged) -> str:
-    return duration(plan, row.expected, 2) if row.standard.is_mean else percent(row.expected)
+    return duration(plan, row.expected) if row.standard.is_mean else percent(row.expected)
 
 
 def against_standard(plan: PlanView) -> list[str]:
@@ -83,14 +94,74 @@ def _verdict(plan: PlanView) -> list[str]:
     return [" ".join(said)] if named else []
 
 
-def scorecard(plan: PlanView) -> TextTable | None:
-    """Each standard's pass or fail. The failures stand out."""
-    rows = _judged(plan)
-    verdicts = {True: tr("Met"), False: tr("NOT met"), None: tr("No calls")}
+def verdict_in_brief(plan: PlanView) -> str:
+    """For page one, whose table has the figures."""
+    rows = [row for row in _judged(plan) if row.met is not None]
+    if not rows:
+        return ""
+    met = sum(bool(row.met) for row in rows)
+    today = sum(bool(row.standard.is_met(row.before.share, row.before.mean)) for row in rows)
+    text = tr("Standards met: {met} of {count}.")
+    if len(rows) == 1:
+        text = tr("The standard is met.") if met else tr("The standard is not met.")
+    elif plan.compares and met == today:
+        text = tr("Standards met: {met} of {count}, as today.")
+    elif plan.compares:
+        text = tr("Standards met: {met} of {count}, against {today} today.")
+    return text.format(met=met, count=len(rows), today=today)
+
+
+def beside_records(plan: PlanView) -> str:
+    """A caution where the model is far from what the export shows of today. Empty where it is not, or has no times."""
+    rows = [(row, recorded) for row in plan.scorecard if (recorded := _recorded(plan, row)).is_known]
+    row, recorded = max(rows, key=lambda pair: abs(_flattery(plan, *pair)), default=(None, UNKNOWN))
+    if row is None or abs(_flattery(plan, row, recorded)) <= _FAR_FROM_RECORDS:
+        return ""
+    text = tr("But the records show {recorded} in time today for '{name}', where the model has {today}.")
+    text += " " + tr("So use the model's shares to compare plans, and not as a forecast.")
+    return text.format(recorded=percent(recorded.share), name=_name(row, brief=True), today=percent(_today(row).share))
+
+
+def _recorded(plan: PlanView, row: Judged) -> Figures:
+    return plan.recorded.get(row.standard.name, UNKNOWN)
+
+
+def _today(row: Judged) -> Figures:
+    return row.before if row.before.is_known else row.after
+
+
+def _flattery(plan: PlanView, row: Judged, recorded: Figures) -> float:
+    """By how much the model's share for today is above the recorded one."""
+    objective = next(one for one in plan.plan.with_demand if one.standard == row.standard)
+    return (share_as_logged(plan.study, objective, _today(row)) or _today(row).share or 0.0) - (recorded.share or 0.0)
+
+
+def in_full(plan: PlanView) -> Section:
+    """What page one has no room for."""
+    said = against_standard(plan)
+    is_told = len(said) == 1 and len(_judged(plan)) > 1
+    return section(tr("Against the standards"), None if is_told else map(Paragraph, said), if_cut(plan), slot="notes")
+
+
+def if_cut(plan: PlanView) -> TextTable | None:
+    """The whole scorecard, if that of page one is not."""
+    return scorecard(plan) if len(_judged(plan)) > _MOST_IN_WORDS else None
+
+
+def scorecard(plan: PlanView, worth: Worth | None = None, *, brief: bool = False) -> TextTable | None:
+    """Each standard's pass or fail, and its part of the `worth`. A `brief` one fits page one, failures first if cut."""
+    every = _judged(plan)
+    is_crowded = brief and len(every) > _MOST_IN_WORDS
+    rows = (
+        sorted(every, key=lambda row: row.met is not False)[:_MOST_ROWS] if brief and len(every) > _MOST_ROWS else every
+    )
+    heading = tr("Standard") if rows is every else tr("{count} of {all} standards")
     columns = [
-        (tr("Standard"), [row.standard.name for row in rows]),
-        (tr("Asks for"), [in_words(row.standard) for row in rows]),
+        (heading.format(count=len(rows), all=len(every)), [_name(row, brief=brief) for row in rows]),
+        (tr("Asks for"), [_mark(row.standard) if is_crowded else capital(asks(row.standard)) for row in rows]),
     ]
+    if plan.recorded:
+        columns.append((tr("In the records"), [_shown(plan, row, _recorded(plan, row)) for row in rows]))
     if plan.compares:
         columns.append((tr("Today"), [_shown(plan, row, row.before) for row in rows]))
     side = tr("Today") if plan.is_baseline else tr("With the plan")
@@ -101,6 +172,32 @@ def scorecard(plan: PlanView) -> TextTable | None:
     if any(row.logged is not None for row in rows):
         logged = [_shown(plan, row, row.after) if row.standard.is_mean else percent(row.logged) for row in rows]
         columns.append((tr("In whole minutes"), logged))
-    columns.append((tr("Result"), [tr("Not checked") if row.is_unchecked else verdicts[row.met] for row in rows]))
-    failed = [at for at, row in enumerate(rows) if row.met is False]
-    return TextTable(columns, text_columns=2, marked=failed, slot="notes_table") if rows else None
+    if worth and len(worth.parts) > 1:
+        parts = (worth.parts.get(row.standard.name, math.nan) for row in rows)
+        columns.append((capital(worth.noun), [rounded(part, worth.decimals, signed=True) for part in parts]))
+    columns.append((tr("Result"), [_result(plan, row) for row in rows]))
+    return TextTable(columns, text_columns=2, slot="figures_table" if brief else "") if rows else None
+
+
+def _name(row: Judged, *, brief: bool) -> str:
+    name = tr("Own target") if row.standard.name == "demand" else row.standard.name
+    return clipped(name, _LONGEST_NAME) if brief else name
+
+
+def _mark(standard: Standard) -> str:
+    text = tr("{time} on average") if standard.is_mean else tr("{time} for {share:.4g}%")
+    return text.format(time=clock_time(standard.minutes), share=100 * (standard.share or 0))
+
+
+def _result(plan: PlanView, row: Judged) -> str:
+    if row.is_unchecked:
+        return tr("Not checked")
+    if row.met is False and row.recorded.is_known:
+        return Bad(tr("NOT met, by the records"))
+    recorded = _recorded(plan, row)
+    if row.met and recorded.is_known:
+        haste = (recorded.mean or 0.0) - (_today(row).mean or 0.0)
+        share, mean = (row.expected or figure or 0.0 for figure in (row.after.share, row.after.mean))
+        if not row.standard.is_met(share - _flattery(plan, row, recorded), mean + haste):
+            return tr("Met in the model only")
+    return {True: Good(tr("Met")), False: Bad(tr("NOT met")), None: tr("No calls")}[row.met]

@@ -63,13 +63,15 @@ def conclusions(view: PlanView, curve: Curve, share: float) -> list[str]:
         said += " " + tr("No plan on these candidates does it with fewer.")
     elif count:
         said += " " + tr("The search found no plan with fewer, but could not rule one out.")
-        if view.appraisal.assigned is None:
-            said += " " + tr("More PROOF_SECONDS may settle it, where QGIS has the Python package SciPy.")
     lead = [said.format(count=count, aim=aim)]
     if curve.expected and curve.count_to_come != count:
         lead = [*_falls_short(view, curve, count, aim), tr("For the past calls alone: {said}").format(said=lead[0])]
     elif view.appraisal.luck:
         lead.append(tr("That is expected to be enough for calls to come too."))
+    if count and not curve.proven and view.appraisal.assigned is None:
+        lead.append(
+            tr("More PROOF_SECONDS may settle whether fewer would do, where QGIS has the Python package SciPy.")
+        )
     return [*lead, findings.headline(view), *findings.rearrangements(view)]
 
 
@@ -89,20 +91,27 @@ def count_document(view: OutcomeView, curve: Curve, share: float, said: Sequence
     """The view's plan is the answer, or without one today's stations."""
     maps = maps_of(view)
     marks = Note(tr("The chart, the gain and the last column go by each pass mark: at 100% a standard is met."))
-    gained: Content = [_chart(curve, share, tr("Share (%)")), _table(curve)]
+    gained: Content = [_chart(view.leader, curve, share, tr("Share (%)")), _table(view.leader, curve)]
     if view.study.problem.required:
-        gained = [_chart(curve, 1.0, tr("Share of the pass mark (%)")), _table(curve), marks]
+        gained = [_chart(view.leader, curve, 1.0, tr("Share of the pass mark (%)")), _table(view.leader, curve), marks]
     own = [
         notes(tr("What each further station gains"), gained),
         option(view, maps, view.best, tr("Where they go")),
     ]
-    return document_of(view, maps, tr("How many stations it takes"), said, own)
+    is_hedged = (
+        curve.answer
+        and curve.expected
+        and (view.leader.appraisal.luck or curve.count_to_come != curve.answer.new_sites)
+    )
+    return document_of(view, maps, tr("How many stations it takes"), said[: 2 if is_hedged else 1], said, own)
 
 
-def _chart(curve: Curve, share: float, label: str) -> Chart:
+def _chart(plan: PlanView, curve: Curve, share: float, label: str) -> Chart:
     counts = [step.new_sites for step in curve.steps]
     series = [
-        Series(rows[0].objective, counts, [100 * row.level for row in rows], "line+points", colour)
+        Series(
+            words.title_of(plan, rows[0].objective), counts, [100 * row.level for row in rows], "line+points", colour
+        )
         for rows, colour in zip(zip(*(step.score.objectives for step in curve.steps)), cycle(SERIES))
     ]
     if curve.expected:
@@ -116,12 +125,15 @@ def _chart(curve: Curve, share: float, label: str) -> Chart:
     return Chart(series, Axis(tr("New stations"), 0, max(counts[-1], 1), whole=True), y_axis)
 
 
-def _table(curve: Curve) -> Content:
+def _table(plan: PlanView, curve: Curve) -> Content:
     steps = curve.steps
     objectives = zip(*(step.score.objectives for step in steps))
     columns: list[tuple[str, Sequence[str | Bar]]] = [
         (tr("New stations"), [str(step.new_sites) for step in steps]),
-        *((rows[0].objective, [words.value_of(row, row.after) for row in rows]) for rows in objectives),
+        *(
+            (words.title_of(plan, rows[0].objective), [words.value_of(row, row.after) for row in rows])
+            for rows in objectives
+        ),
         ("", [Bar(step.score.value) for step in steps]),
         (
             tr("Gain per station (points)"),

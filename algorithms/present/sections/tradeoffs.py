@@ -32,10 +32,12 @@ def conclusions(plans: Plans, best: str, complete: bool) -> list[str]:
     costs = tr("Plan {name} is the best for '{objective}': {gain}. It gives up: {losses}.")
     for at, name in _leaders(plans, best).items():
         pairs = list(zip(plans[best].appraisal.score.objectives, plans[name].appraisal.score.objectives))
-        losses = [f"{one.objective} {_instead(one, other)}" for one, other in pairs if other.unclamped < one.unclamped]
+        titles = [words.title_of(plans[best], one.objective) for one, _ in pairs]
+        rows = zip(titles, pairs)
+        losses = [f"{title} {_instead(one, other)}" for title, (one, other) in rows if other.unclamped < one.unclamped]
         if losses:
             gain = _instead(*pairs[at])
-            said.append(costs.format(name=name, objective=pairs[at][0].objective, gain=gain, losses="; ".join(losses)))
+            said.append(costs.format(name=name, objective=titles[at], gain=gain, losses="; ".join(losses)))
     return said + certainty.look_alikes(plans, best)
 
 
@@ -47,7 +49,9 @@ def tradeoffs_document(view: OutcomeView, said: Sequence[str]) -> Document:
     objectives = view.study.problem.objectives
     title = tr("Plan {name}, for '{objective}'")
     leaders = _leaders(plans, best).items()
-    shown = {title.format(name=name, objective=objectives[at].name): plans[name] for at, name in leaders}
+    shown = {
+        title.format(name=name, objective=words.title(view.leader, objectives[at])): plans[name] for at, name in leaders
+    }
     own = [
         notes(tr("What more of one costs in another"), _charts(plans, best) if len(plans) > 1 else None),
         notes(tr("The plans"), _table(plans, best)),
@@ -55,7 +59,7 @@ def tradeoffs_document(view: OutcomeView, said: Sequence[str]) -> Document:
     ]
     if maps and shown:
         own.append(notes(tr("The best plan for each objective"), maps.compared(shown)))
-    return document_of(view, maps, tr("Trade-offs between objectives"), said, own)
+    return document_of(view, maps, tr("Trade-offs between objectives"), said[:1] if len(plans) > 1 else [], said, own)
 
 
 def _traded(view: PlanView) -> list[int]:
@@ -127,7 +131,10 @@ def _charts(plans: Plans, best: str) -> Content:
     scale = [100 / row.total if row.total else 1.0 for row in first]
     values = np.array([[row.after for row in rows] for rows in scores], float) * scale
     shares = (f"% {words.credited(one).lower()}" for one in plans[best].study.problem.objectives)
-    axes = [Axis(with_unit(row.objective, share if row.total else row.unit)) for row, share in zip(first, shares)]
+    axes = [
+        Axis(with_unit(words.title_of(plans[best], row.objective), share if row.total else row.unit))
+        for row, share in zip(first, shares)
+    ]
     groups = ((tr("Plans"), names != best, BLUE, 3.5), (tr("The compromise"), names == best, VERMILION, 6))
     charts = []
     for x, y in combinations(_traded(plans[best]), 2):
@@ -145,11 +152,10 @@ def _table(plans: Plans, best: str) -> Content:
     scores = [one.appraisal.score for one in plans.values()]
     columns = [(tr("Plan"), [tr("Today"), *plans])]
     for rows in zip(*(score.objectives for score in scores)):
-        values = (f"{value_of(row, row.after)} ({row.level:.3f})" for row in rows)
-        columns.append((rows[0].objective, [value_of(rows[0], rows[0].before), *values]))
-    columns.append(("λ", ["", *(f"{score.value:.3f}" for score in scores)]))
+        values = (value_of(row, row.after) for row in rows)
+        columns.append((words.title_of(plans[best], rows[0].objective), [value_of(rows[0], rows[0].before), *values]))
     text = tr(
-        "Percentages are shares of the demand. In brackets is the level, from 0 at the objective's worst value to 1 "
-        "at its best. The compromise has the highest λ: the lowest of a plan's levels, after their importances."
+        "Percentages are shares reached in time. The compromise is the plan that closes the most of today's gap in the "
+        "objective where it does least, after their importances."
     )
     return [TextTable(columns, marked=[1 + list(plans).index(best)]), Note(text)]

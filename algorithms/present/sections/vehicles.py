@@ -13,13 +13,15 @@ from .. import OutcomeView, PlanView
 from ..document import Content, Document, Note, TextTable
 from ..workload import units_at, vehicles_at
 from . import response
+from .first_page import advice, case_of
 from .shared import notes
 from .words import points
 
 _FAR = 0.03  # between the approximation's share and the simulation's
 
 
-def conclusions(view: OutcomeView, placement: Placement, request: FleetRequest) -> list[str]:
+def _fleet_needed(placement: Placement, request: FleetRequest) -> list[str]:
+    """A paragraph, if a share was to be reached."""
     said = []
     share = placement.plan.tally.share()
     if request.target_share is not None and placement.reached:
@@ -35,7 +37,12 @@ def conclusions(view: OutcomeView, placement: Placement, request: FleetRequest) 
         said.append(text)
     elif request.target_share is not None:
         said.append(tr("No fleet was found that reaches {target}.").format(target=percent(request.target_share)))
-    said += response.conclusions(view)
+    return said
+
+
+def conclusions(view: OutcomeView, placement: Placement, request: FleetRequest) -> list[str]:
+    share = placement.plan.tally.share()
+    said = [*_fleet_needed(placement, request), *response.conclusions(view)]
     counts = Counter(placement.vehicles.change)
     moved = min(counts["added"], counts["removed"])
     text = tr(
@@ -58,7 +65,9 @@ def conclusions(view: OutcomeView, placement: Placement, request: FleetRequest) 
     return said
 
 
-def vehicles_document(view: OutcomeView, given: ServiceView, placement: Placement, said: Sequence[str]) -> Document:
+def vehicles_document(
+    view: OutcomeView, given: ServiceView, placement: Placement, request: FleetRequest, said: Sequence[str]
+) -> Document:
     """Of a placing, beside today's fleet."""
     own = [
         notes(tr("Where the vehicles stand"), _stations(view.leader, given, placement)),
@@ -70,7 +79,10 @@ def vehicles_document(view: OutcomeView, given: ServiceView, placement: Placemen
         "from the best possible."
     )
     rules = [*response.assumptions(view, given), text.format(share=percent(placement.approximate))]
-    return response.simulated_document(view, tr("Placing the vehicles"), said, own, rules)
+    lead = advice(view, case_of(view, view.best), is_found=True) or [tr("Recommendation: Keep things as they are.")]
+    return response.simulated_document(
+        view, tr("Placing the vehicles"), [*lead, *_fleet_needed(placement, request)], said, own, rules
+    )
 
 
 def _stations(plan: PlanView, given: ServiceView, placement: Placement) -> Content:

@@ -152,7 +152,7 @@ class Counts(DemandLayers):
         self.has_raster = raster is not None
         self._raster, self._raster_unit = raster, raster_unit
         self._weights, self._unit = np.empty(0), "count"
-        self._weighed = bool(weight)
+        self._weighed = str(weight)  # the name of the field
         if features is None:
             return
         if by_size:
@@ -225,7 +225,10 @@ class Counts(DemandLayers):
             outside = np.bincount(feature + 1, minlength=len(account.kept) + 1)[1:] == 0
             counted = account.without(outside, tr("they lie outside the study area"), is_fault=False)
             account = account if counted is account else counted.summed(tr("Calls in the study area"))
-        return DemandSource(demand, "demand", self.features, feature, on_grid, runs=self.runs, account=account)
+        counts = self._weighed or ("" if self._raster is None else self._raster.title)
+        return DemandSource(
+            demand, "demand", self.features, feature, on_grid, runs=self.runs, account=account, counts=counts
+        )
 
     def _log_outside(self, features: Features, kept: float, job: Job) -> None:
         total = self._weights.sum()

@@ -53,6 +53,7 @@ def read_matrix(spec: Spec) -> Study:
     stations, offered = np.flatnonzero(existing), np.flatnonzero(usable & ~existing)
     demand = Demand(np.arange(len(pairs.weight)), pairs.weight, unit=str(matrix.weight_field) or tr("places"))
     source = DemandSource(replace(demand, classes=extras.classes(pairs)), "demand", on_grid=False, ids=pairs.demand_ids)
+    source = replace(source, counts=str(matrix.weight_field))
     sources = with_parts(spec, goals, {goal.objective.name: source for goal in goals if not goal.values})
     objectives, candidates = objectives_of(goals, sources, Candidates(offered, sites.take(offered)), job)
     text = tr("Existing stations: {stations:,}. Candidate sites: {sites:,}. Demand: {total} at {rows:,} ids.")

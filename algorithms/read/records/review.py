@@ -115,7 +115,7 @@ def _review(
     rows, source = _standards(spec, calls, vehicle_type, planned)
     usual = [row for row in standards()[USUAL].rows if row.clock in RECORDED_CLOCKS]
     ground = Ground(records.names, trips, travel.model.fixed_minutes)
-    is_chosen = spec.question.standard_minutes or spec.standards.published or spec.standards.table
+    is_chosen = (spec.question.standard_minutes and not planned) or spec.standards.published or spec.standards.table
     return Review(calls, vehicle_type, rows, usual, ground, groupings, job, assumed=not is_chosen), source
 
 
@@ -142,7 +142,7 @@ def _as_recorded(runs: Runs, vehicle_type: str) -> str:
 def _standards(spec: Spec, calls: Calls, vehicle_type: str, planned: Standard | None) -> tuple[list[Standard], str]:
     own_clock = "travel" if spec.travel.time_basis == "travel" else calls.total_clock
     own_clock = planned.clock if planned else own_clock
-    if minutes := spec.question.standard_minutes:
+    if not planned and (minutes := spec.question.standard_minutes):
         own = Standard(tr("Own target"), minutes, _OWN_SHARE, clock=own_clock, vehicle_type=vehicle_type)
         return [own], tr("The target is the service's own.")
     preset = spec.standards.published

@@ -35,14 +35,14 @@ def on_scatter(travel: Travel, calibration: Calibration | None = None) -> str:
     """What being in time means."""
     if calibration is not None:
         text = tr(
-            "Demand counts by its chance of being reached in time, as learnt from {count:,} recorded incidents"
+            "A place counts by its chance of being reached in time, as learnt from {count:,} recorded incidents"
             "{subject}. The calibration's own check says: {verdict}"
         )
         subject = f" ({calibration.subject})" if calibration.subject else ""
         return text.format(count=calibration.records, subject=subject, verdict=calibration.verdict)
     if travel.scatter is not None:
         return tr(
-            "Demand counts by its chance of being reached in time. SCATTER is a rule of thumb, not a measurement."
+            "A place counts by its chance of being reached in time. SCATTER is a rule of thumb, not a measurement."
         )
     return tr(
         "Every trip is taken to need just its modelled time. Such sharp thresholds flatter: real times scatter and "

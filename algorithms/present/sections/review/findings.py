@@ -12,7 +12,8 @@ from .....ant_siting.runtime import listed, number, percent, some_of, tr
 from ....read.records.review import ReviewView
 from ...habits import clock_time
 from ...palette import cause_looks
-from .words import capital, month_names, which_calls, who, within
+from ..words import capital
+from .words import month_names, which_calls, who, within
 
 _DAYS_IN_YEAR = 365.25
 _MOST_WITHOUT_STATION = 0.1  # of the calls that were late by distance

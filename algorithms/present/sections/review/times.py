@@ -16,9 +16,9 @@ from .....ant_siting.runtime import MISSING, listed, number, percent, tr
 from ...document import Axis, Chart, Content, Heading, Note, Paragraph, Section, Series, TextTable, by_column, section
 from ...habits import clock_time
 from ...palette import SERIES
+from ..words import capital
 from .words import (
     asks,
-    capital,
     month_names,
     ninetieth,
     share_in_time,

@@ -8,6 +8,7 @@ from .....ant_siting.review.review import FEWEST_CALLS, Review
 from .....ant_siting.review.targets import Awaited
 from .....ant_siting.runtime import MISSING, number, percent, tr
 from ...habits import clock_time
+from ..words import capital
 
 
 def unless_few(figures: Figures, text: str) -> str:
@@ -54,7 +55,7 @@ def within(minutes: float | None, clock: str) -> str:
         "alarm": tr("{time} of the alarm"),
         "call": tr("{time} of the call"),
     }
-    return texts[clock].format(time=clock_time(minutes))
+    return texts.get(clock, "{time}").format(time=clock_time(minutes))
 
 
 def asks(standard: Standard) -> str:
@@ -79,7 +80,3 @@ def title_of(review: Review, call_class: str, vehicle_type: str) -> str:
 
 def total_label(review: Review) -> str:
     return tr("Total from the call") if review.calls.total_clock == "call" else tr("Total from the alarm")
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

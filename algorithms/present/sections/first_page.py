@@ -1,0 +1,166 @@
+"""Page one of every tool that has a plan: what is proposed, what it gains and costs, who loses, and one map."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ....ant_siting.runtime import Job, number, tr
+from .. import OutcomeView, PlanView
+from ..document import Bullets, Group, KeyFigures, Maps, Note, Section
+from ..maps import MapMaker
+from . import aid, findings, harm, shared, standard, steps, words
+from .worth import Worth, cost_figure, gain_figure, on_the_sum, worth_of
+
+_LONGEST_LEAD = 150  # characters; these limits keep the page to one, on Letter too
+_LONGEST_STEPS = 330
+_LONGEST_PARAGRAPH = 800
+_LONGEST_WARNING = 160
+_MOST_WARNINGS = 3
+
+
+class Case(NamedTuple):
+    """A plan as it is put to a council."""
+
+    name: str  # in the OutcomeView, whose plan gives the maps and those who lose
+    judged: PlanView  # whose figures count. It is simulated where busy vehicles decide the matter
+    steps: Sequence[str]
+    worth: Worth | None
+
+
+def case_of(view: OutcomeView, name: str, judged: PlanView | None = None) -> Case:
+    plan = view.plans[name]
+    return Case(name, judged or plan, steps.steps(plan), worth_of(judged or plan))
+
+
+def proposing(view: OutcomeView, case: Case, text: str) -> list[str]:
+    """The `text` around the plan's one {step}; or around their sum, and then as many of them as there is room for."""
+    if len(case.steps) == 1 and len(case.steps[0]) <= _LONGEST_LEAD:
+        return [text.replace("{step}", case.steps[0])]
+    told = [words.clipped(step, _LONGEST_LEAD) + "." for step in case.steps]
+    while len(" ".join(told)) > _LONGEST_STEPS:
+        told.pop()
+    if left := len(case.steps) - len(told):
+        told.append(tr("The next pages have the other {count}.").format(count=left))
+    return [text.replace("{step}", words.capital(steps.in_brief(view.plans[case.name]))), " ".join(told)]
+
+
+def advice(view: OutcomeView, case: Case, *, is_found: bool) -> list[str]:
+    """What a search has found is recommended. Of the user's own plans, only one that gains and has rivals is."""
+    if case.judged.is_baseline and len(view.plans) == 1:
+        return [] if is_found or words.is_simulated(case.judged) else [findings.headline(case.judged)]
+    worth = case.worth
+    if is_found:
+        return proposing(view, case, tr("Recommendation: {step}."))
+    if len(view.plans) == 1:
+        return proposing(view, case, tr("Proposal: {step}."))
+    names = {"name": words.clipped(case.name, 60), "count": len(view.plans)}
+    if worth is None or worth.is_gain or _gains_otherwise(case.judged):
+        said = proposing(view, case, tr("Recommendation: {step}."))
+        return [*said, tr("That is plan '{name}', which does best of the {count}.").format(**names)]
+    text = tr("None of the {count} plans clearly does better than today. This page shows the best of them, '{name}'.")
+    return [tr("Recommendation: Keep things as they are."), text.format(**names), *_as_proposal(view, case)]
+
+
+def _as_proposal(view: OutcomeView, case: Case) -> list[str]:
+    return [" ".join(proposing(view, case, tr("Its proposal: {step}.")))] if case.steps else []
+
+
+def _gains_otherwise(plan: PlanView) -> bool:
+    """Whether it gains only by what its `Worth` leaves out, such as the land or a mean."""
+    worth = worth_of(plan)
+    return bool(worth and not worth.value and not words.is_simulated(plan) and plan.appraisal.score.value > 0)
+
+
+def key_figures(view: OutcomeView, case: Case, slot: str) -> tuple[KeyFigures | None, str]:
+    """The gain, the cost and those who lose; and a sentence on the last."""
+    plan = case.judged
+    if plan.is_baseline:
+        return None, ""
+    losers, said = harm.losers(view, case.name) if plan.compares else (None, "")
+    figures = [
+        one for one in (gain_figure(plan, case.worth), cost_figure(view.plans[case.name], case.worth), losers) if one
+    ]
+    return KeyFigures(figures, slot), said
+
+
+def change_map(view: OutcomeView, maps: MapMaker | None, name: str, slot: str) -> Maps | None:
+    """For the standard that the words beside it are about."""
+    told = view.plans[name].told_objective
+    return maps.change(name, slot, told if told and told.is_required else None) if maps else None
+
+
+def first_page(view: OutcomeView, maps: MapMaker | None, case: Case, said: Sequence[str], caveat: str) -> Section:
+    """`said` leads it. Make it last, since it tells of the run's warnings."""
+    plan = case.judged
+    figures, losers = key_figures(view, case, "findings")
+    table = standard.scorecard(plan, case.worth, brief=True)
+    lead, *rest = [*filter(None, said), _results(plan, said)]
+    verdict = " ".join(
+        filter(None, [_doubt(case), standard.verdict_in_brief(plan), standard.beside_records(plan), aid.in_brief(plan)])
+    )
+    if table is None and plan.main_objective is not None:
+        table = shared.figures_table(plan, plan.main_objective, plan.cell(), "figures_table")
+    paragraphs = lead, " ".join(filter(None, rest)), verdict, losers
+    small_print = [caveat, _basis(plan), on_the_sum(case.worth)]
+    return shared.summary(
+        [words.clipped(_without_keys(one), _LONGEST_PARAGRAPH) for one in paragraphs if one],
+        figures,
+        table,
+        change_map(view, maps, case.name, "map_after"),
+        _warnings(view.study.job),
+        Note(_without_keys(" ".join(filter(None, small_print))), "findings"),
+    )
+
+
+def _results(plan: PlanView, said: Sequence[str]) -> str:
+    """Unless the lead tells them already, as it does of today's stations."""
+    return "" if plan.is_baseline and any(said) else findings.results(plan, brief=any(said))
+
+
+def _doubt(case: Case) -> str:
+    worth = case.worth
+    is_unclear = worth is not None and 0 < abs(worth.value) <= worth.margin
+    return tr("The change is too small to be sure of.") if is_unclear else ""
+
+
+def _basis(plan: PlanView) -> str:
+    """The calls that the figures rest on."""
+    main = plan.main_objective
+    said = []
+    if main is not None and (days := plan.study.recorded_days(main)):
+        text = tr("The figures rest on {calls} calls in {days:,} days, and a year is reckoned at that rate.")
+        said.append(text.format(calls=number(main.demand.total), days=days))
+    elif main is not None and main.demand.is_sample and not words.is_simulated(plan):
+        text = tr("The figures count the {calls} calls that were given, over whatever period those cover.")
+        said.append(text.format(calls=number(main.demand.total)))
+    if plan.plan.is_searched:
+        said.append(tr("The plan was chosen to suit past calls: its gain allows for that, but the shares do not."))
+    return " ".join(said)
+
+
+def _warnings(job: Job) -> Group | None:
+    """The opening of each that bears on trust. The notes have all of them, whole."""
+    weighty = [text for text in job.warnings if text not in job.routine]
+    openings = list(dict.fromkeys(map(_in_brief, weighty)))
+    told = openings[:_MOST_WARNINGS]
+    if not told:
+        return None
+    text = tr("Read all {count} warnings in the notes.") if len(openings) > len(told) else tr("See the notes.")
+    told[-1] += " " + text.format(count=len(job.warnings))
+    return Group("warnings", [Bullets(told)])
+
+
+def _in_brief(warning: str) -> str:
+    """Without its long lists, and up to the remedy, which is for the analyst and names a key."""
+    first, *rest = re.split(r"(?<=\.) (?=[A-Z'])", re.sub(r": [^:.]* and [\d,]+ more\.", ".", warning))
+    text = _without_keys(first)
+    if rest and _without_keys(rest[0]) == rest[0] and len(text) + len(rest[0]) < _LONGEST_WARNING:
+        text += " " + rest[0]
+    return words.clipped(words.capital(text), _LONGEST_WARNING)
+
+
+def _without_keys(text: str) -> str:
+    """The name of a layer, and the key after a label, mean nothing to a councillor."""
+    return re.sub(r"(?:'[^']*' in )?('[^']*') \([A-Z_]{3,}\)", r"\1", text)

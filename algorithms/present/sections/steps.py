@@ -1,0 +1,112 @@
+"""What a plan does, as the steps that a council would decide on."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+from ....ant_siting.inventory.vehicle_lists import shift_text
+from ....ant_siting.model import Vehicle
+from ....ant_siting.runtime import listed, tr
+from .. import PlanView
+from ..habits import distance
+from ..naming import site_name
+from .words import as_station, is_simulated
+
+_RELATIVE = re.compile(r"[\d.,]+ \S+ \S+ of |near |beside ")  # such as "1.2 km north of Old Town"
+
+
+def in_brief(view: PlanView) -> str:
+    """Such as "2 new stations and 1 station closed"."""
+    plan = view.plan
+    moved = len(plan.moved_from)
+    restaffed = [site for site in plan.vehicle_changes if view.status(site) == "existing"]
+    parts = [
+        (len(plan.new) - moved, tr("1 new station"), tr("{count} new stations")),
+        (moved, tr("1 station moved"), tr("{count} stations moved")),
+        (len(plan.closed), tr("1 station closed"), tr("{count} stations closed")),
+        (len(restaffed), tr("other vehicles at 1 station"), tr("other vehicles at {count} stations")),
+        (int(_has_barriers(view)), tr("the plan's barriers"), ""),
+    ]
+    if view.is_baseline:
+        parts = [
+            (len(plan.sites) - len(view.study.problem.aid_sites), tr("today's station"), tr("today's {count} stations"))
+        ]
+    words = [one if count == 1 else many.format(count=count) for count, one, many in parts if count]
+    return listed(words) or tr("no station")
+
+
+def steps(view: PlanView) -> list[str]:
+    """Sentences without their full stops: the buildings first, and then the vehicles."""
+    plan = view.plan
+    said = []
+    for site in plan.new:
+        text = tr("Build a station {at}")
+        words = {"at": at_place(_place(view, site))}
+        if site in plan.moved_from:
+            km = view.moved_km(site)
+            text = tr("Move {station} to a site {at}") if km is None else tr("Move {station} by {way}, to a site {at}")
+            words |= {"station": _station(view, plan.moved_from[site]), "way": distance(km or 0.0)}
+        said.append(text.format(**words))
+    for site in plan.closed:
+        place = site_name(view.study, site) if view.study.frame else ""
+        text = tr("Close {station} ({place})") if place and not _RELATIVE.match(place) else tr("Close {station}")
+        said.append(text.format(station=_station(view, site), place=place))
+    return said + _of_vehicles(view) + [tr("Allow for the plan's own barriers")] * _has_barriers(view)
+
+
+def at_place(place: str) -> str:
+    """Such as "at Mill Road", or "1.2 km north of Old Town"."""
+    return place if _RELATIVE.match(place) else tr("at {place}").format(place=place)
+
+
+def _place(view: PlanView, site: int) -> str:
+    """A new site by its streets and district. Among several it also has its number on the map."""
+    place = site_name(view.study, site)
+    if place and len(view.plan.new) == 1:
+        return place
+    text = tr("{place} (site {number})") if place else tr("site {number}")
+    return text.format(place=place, number=view.numbers[site])
+
+
+def _has_barriers(view: PlanView) -> bool:
+    return not is_simulated(view) and view.appraisal.has_own_travel
+
+
+def _station(view: PlanView, site: int) -> str:
+    if view.station(site) is None:
+        return tr("site {number}").format(number=view.numbers[site])
+    return as_station(view.name(site))
+
+
+def _of_vehicles(view: PlanView) -> list[str]:
+    """One that goes here and comes there has moved. That a closed station loses its own needs no saying."""
+    changes = view.plan.vehicle_changes
+    going = [(site, vehicle) for site, (_, removed) in changes.items() for vehicle in removed]
+    found: Counter[tuple[int | None, int | None, Vehicle]] = Counter()
+    for site, (added, _) in changes.items():
+        is_plain_station = view.status(site) == "new" and len(added) == 1 and not added[0].hours
+        for vehicle in added:
+            origin = next((origin for origin, other in going if other == vehicle), None)
+            if origin is not None:
+                going.remove((origin, vehicle))
+            if not (is_plain_station and (origin is None or origin in view.plan.closed)):
+                found[origin, site, vehicle] += 1
+    found.update((site, None, vehicle) for site, vehicle in going if site not in view.plan.closed)
+    said = []
+    for (origin, target, vehicle), count in found.items():
+        text = tr("Move {what} from {origin} to {target}")
+        if origin is None or target is None:
+            text = tr("Add {what} at {target}") if origin is None else tr("Take {what} away from {origin}")
+        ends = ["" if site is None else _station(view, site) for site in (origin, target)]
+        said.append(text.format(what=_vehicles(vehicle, count), origin=ends[0], target=ends[1]))
+    return said
+
+
+def _vehicles(vehicle: Vehicle, count: int) -> str:
+    text = tr("one {kind}")
+    if count > 1:
+        text = tr("{count} vehicles ({kind})") if vehicle.kind else tr("{count} vehicles")
+    if vehicle.hours:
+        text += " " + tr("for the hours {hours}")
+    return text.format(count=count, kind=vehicle.kind or tr("vehicle"), hours=shift_text(vehicle.on_duty))

@@ -234,7 +234,8 @@ class Appraisal(PlanOutcome):
     @cached_property
     def firmness(self) -> dict[int, float]:
         """By new site, the share of the searches on `halves` that put one in the same gap."""
-        return firmness.chosen_again(self.scorer, self.plan, self.halves.plans) if self.halves and self.new else {}
+        rivals = self.halves.plans if self.halves and self.new else ()
+        return firmness.chosen_again(self.scorer, self.plan, rivals) if rivals else {}
 
     @cached_property
     def leeway(self) -> dict[int, np.ndarray]:

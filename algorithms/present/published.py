@@ -25,6 +25,7 @@ _ON_CALL = 1.0  # metres
 _BY_CALL = 20.0  # metres; as far as the point that stands for a small buffer may be from its centre
 _SAMPLE = 500
 _indexes: WeakKeyDictionary[DemandSource, SpatialIndex | None] = WeakKeyDictionary()
+_names: WeakKeyDictionary[Districts, list[str]] = WeakKeyDictionary()
 _shown: WeakKeyDictionary[Districts, list[District]] = WeakKeyDictionary()
 
 
@@ -124,6 +125,12 @@ def on_moved_sites(study: Study, sites: Sequence[int]) -> str:
 
 
 def _district_names(study: HasCalls, districts: Districts) -> list[str]:
+    if districts not in _names:
+        _names[districts] = _without_telling_names(study, districts)
+    return _names[districts]
+
+
+def _without_telling_names(study: HasCalls, districts: Districts) -> list[str]:
     """A small district with very few calls goes unnamed, since its name would say where they were."""
     rings = districts.features.rings
     names = list(districts.names)

@@ -199,7 +199,9 @@ class DemandObjective(Objective):
         scenario, rank = self.awaited(scenario)
         trips = scenario.trips(self.demand)
         minutes = np.full(trips.rows, np.inf)
-        if rank <= scenario.units[layout].sum():
+        if rank == 1 <= scenario.units[layout].sum():
+            minutes[:] = trips.nearest(layout)  # one search from all the sites at once
+        elif rank <= scenario.units[layout].sum():
             for part in slices(trips.rows, _MOST_RANKED // rank):
                 rows = np.arange(part.start, part.stop)
                 ranked = Ranked.nobody(rank, len(rows)).adding(trips.to(rows), layout, scenario.units)

@@ -114,6 +114,11 @@ def test_a_simulated_plan_is_mapped_by_district(tmp_path):
     assert shown.class_at(11_000, 5000).endswith("sooner") and not shown.class_at(1000, 1000)
 
 
+def test_a_neighbours_stations_are_marked_apart(tmp_path):
+    shown = change_map(tmp_path, **town(AID=points([(11_000, 5000)]), PROPOSED=points([(10_500, 4000)])))
+    assert shown.places("Aid station") == [(11_000, 5000)] and (11_000, 5000) not in shown.places("Station")
+
+
 def test_names_stay_text_on_every_map(tmp_path):
     streets = [[(0, 3000), (6000, 3000), (12_000, 3000)], [(6000, 0), (6000, 3000), (6000, 6000)]]
     given = town(

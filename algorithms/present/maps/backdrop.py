@@ -25,7 +25,7 @@ _PIXELS = 900  # across a map; finer bends would not show
 _MANY_ROADS = 8000  # segments; more would be a blur, and weigh on every page
 _MAIN_STREETS = 45
 _STREET_LEVEL = 3000  # metres across, up to which a map is a street plan
-_WIDEST = 2.3  # a picture's width to its height, beyond which nothing is prepared
+_WIDEST = 3.4  # a picture's width to its height, beyond which nothing is prepared
 _SEE_THROUGH = 0.6  # the opacity of a fill over BASEMAP
 
 
@@ -51,7 +51,9 @@ class Backdrop:
         self.extent = extent
         self._setting = setting
         self._side = side_of(extent)
-        self._reach = box_around(extent.center(), _WIDEST * self._side, 1.3 * self._side)
+        width = max(1.1 * extent.width(), _WIDEST * extent.height())
+        height = max(1.1 * extent.height(), 0.7 * extent.width())
+        self._reach = box_around(extent.center(), width, height)
         self._is_close = extent.height() <= _STREET_LEVEL
 
     def map(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +18,12 @@ _FARTHEST = 500  # metres; a street or a junction any farther does not say where
 _ONE_JUNCTION = 25  # metres
 _NEAREST_SEGMENTS = 512
 _MOST_RANKED = 40_000  # segments; of a larger network only the fastest are looked up
+_REMEMBERED = 10_000  # names
 _NO_NAME = re.compile(r"(?i)(unnamed|unknown|no ?name|private|driveway|alley)( (road|rd|street|st))?[ \d]*")
 # Many layers tell these only by name.
 _NO_ADDRESS = re.compile(
     r"(?i)\b((on|off)?-?ramp|slip ?(road|rd)|freeway|fwy|motorway|interstate|(north|south|east|west)bound)\b|^I[- ]\d"
 )
-_CARRIAGEWAY = re.compile(r"(?i) (north|south|east|west)bound$")
-_MAIN_CLASS = re.compile(r"(?i)motorway|freeway|trunk|primary|secondary|major|arterial|highway|\b[ab] road")
 
 
 class Street(NamedTuple):
@@ -88,32 +87,50 @@ class Streets:
     def in_box(self, low: np.ndarray, high: np.ndarray) -> tuple[list[Street], np.ndarray, np.ndarray]:
         """The named streets, the long, fast and high-class ones first; and all segments there, with their speeds."""
         graph = self._graph
-        touches = (np.maximum(graph.starts, graph.ends) >= low) & (np.minimum(graph.starts, graph.ends) <= high)
-        rows = np.flatnonzero(touches.all(axis=1) & (graph.kind != FERRY))
+        touches = graph.kind != FERRY
+        for start, end, least, most in zip(graph.starts.T, graph.ends.T, low, high):
+            touches &= ((start >= least) | (end >= least)) & ((start <= most) | (end <= most))
+        rows = np.flatnonzero(touches)
         segments = np.hstack([graph.starts[rows], graph.ends[rows]])
-        speed = 1 / np.minimum(graph.forward, graph.backward)[graph.edge[rows]]
+        speed = 1 / np.minimum(graph.forward[graph.edge[rows]], graph.backward[graph.edge[rows]])
         ranked = np.sort(np.argsort(-speed, kind="stable")[:_MOST_RANKED])
-        is_main = np.zeros(len(rows), bool)
-        by_name: dict[str, list[int]] = {}
-        for at, line in zip(ranked.tolist(), graph.line[rows[ranked]].tolist()):
-            by_name.setdefault(_CARRIAGEWAY.sub("", self._name(line)), []).append(at)
-            is_main[at] = bool(_MAIN_CLASS.search(self._class(line)))
-        by_name.pop("", None)
+        return self._by_importance(segments[ranked], graph.line[rows[ranked]], speed[ranked]), segments, speed
+
+    def _by_importance(self, segments: np.ndarray, line: np.ndarray, speed: np.ndarray) -> list[Street]:
+        if not len(line):
+            return []
+        lines, of_segment = np.unique(line, return_inverse=True)
+        numbers: dict[str, int] = {}
+        street = np.array([numbers.setdefault(_both_ways(self._name(one)), len(numbers)) for one in lines.tolist()])
+        is_main = np.array([_is_main(self._class(one)) for one in lines.tolist()])
+        street = street[of_segment]
         metres = lengths(segments[:, :2], segments[:, 2:])
-        weight = metres * speed**2 * np.where(is_main, 5, 1)
+        weight = np.bincount(street, metres * speed**2 * np.where(is_main[of_segment], 5, 1))
+        ordered = segments[np.argsort(street, kind="stable")]
+        stops = np.cumsum(np.bincount(street))
+        starts = np.r_[0, stops[:-1]]
+        ends = ordered.reshape(-1, 2)
+        spread = np.hypot(*(np.maximum.reduceat(ends, 2 * starts) - np.minimum.reduceat(ends, 2 * starts)).T)
+        # Every village has its High Street, and a street that winds or has two carriageways leads no farther.
+        ratio = (np.bincount(street, metres) + 1) / (spread + 1)
+        names = list(numbers)
+        order = np.argsort(-weight * np.minimum(ratio, 1 / ratio), kind="stable").tolist()
+        return [Street(names[at], ordered[starts[at] : stops[at]]) for at in order if names[at]]
 
-        def importance(name: str) -> float:
-            own = by_name[name]
-            spread = np.hypot(*np.ptp(segments[own].reshape(-1, 2), axis=0))
-            length = metres[own].sum()
-            # Every village has its High Street, and a street that winds or has two carriageways leads no farther.
-            return weight[own].sum() * min(length / spread, spread / length) if spread else 0.0
 
-        names = sorted(self._job.each(list(by_name)), key=importance, reverse=True)
-        return [Street(name, segments[by_name[name]]) for name in names], segments, speed
+@lru_cache(_REMEMBERED)
+def _both_ways(name: str) -> str:
+    return re.sub(r"(?i) (north|south|east|west)bound$", "", name)
 
 
-@cache
+@lru_cache(_REMEMBERED)
+def _is_main(road_class: str) -> bool:
+    return bool(
+        re.search(r"(?i)motorway|freeway|trunk|primary|secondary|major|arterial|highway|\b[ab] road", road_class)
+    )
+
+
+@lru_cache(_REMEMBERED)
 def tamed(name: str) -> str:
     """A name as a sign has it: "07TH ST" is "7th St". A stand-in such as "UNNAMED 041" is empty."""
     name = " ".join(name.split())

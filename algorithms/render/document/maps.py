@@ -13,6 +13,7 @@ from qgis.core import (
     QgsExpressionContext,
     QgsExpressionContextUtils,
     QgsGeometry,
+    QgsLabelBlockingRegion,
     QgsLabelingEngineSettings,
     QgsMapLayer,
     QgsMapRendererCustomPainterJob,
@@ -65,6 +66,9 @@ class MapPainter:
         settings = _settings(self._own_layers(shown), shown.crs, shown.extent, frame, dpi)
         settings.setFlag(QgsMapSettings.Flag.ForceVectorOutput)
         keep_text_as_text(settings)
+        room = _inset_room(shown, frame)
+        if room is not None:
+            settings.setLabelBlockingRegions([QgsLabelBlockingRegion(_on_ground(room, settings))])
         painter.save()
         painter.setClipRect(frame, Qt.ClipOperation.IntersectClip)
         if shown.basemap:
@@ -78,13 +82,13 @@ class MapPainter:
         painter.drawRect(frame.adjusted(0.3, 0.3, -0.3, -0.3))
         _scale_bar(painter, settings.visibleExtent().width(), width, height)
         if shown.basemap:
-            room = QRectF(0.3 * width, frame.height(), 0.7 * width, SCALE_BAR)
+            foot = QRectF(0.3 * width, frame.height(), 0.7 * width, SCALE_BAR)
             credit = painter.fontMetrics().elidedText(
-                shown.basemap.credit, Qt.TextElideMode.ElideRight, int(room.width())
+                shown.basemap.credit, Qt.TextElideMode.ElideRight, int(foot.width())
             )
-            painter.drawText(room, credit, QTextOption(Qt.AlignmentFlag.AlignRight))
-        if shown.whole is not None and not shown.whole.isEmpty():
-            _inset(painter, shown, settings.visibleExtent(), frame)
+            painter.drawText(foot, credit, QTextOption(Qt.AlignmentFlag.AlignRight))
+        if room is not None:
+            _inset(painter, cast("QgsGeometry", shown.whole), settings.visibleExtent(), room)
         painter.restore()
 
     def _paint_basemap(self, basemap: Basemap, extent: QgsRectangle, frame: QRectF, painter: QPainter) -> None:
@@ -147,16 +151,33 @@ def _scale_bar(painter: QPainter, metres_across: float, width: int, height: int)
     painter.drawText(round(length) + 9, height - 3, text.format(count=f"{count:,g}"))
 
 
-def _inset(painter: QPainter, shown: Map, visible: QgsRectangle, frame: QRectF) -> None:
-    """The whole land with a box around the map's part, in the corner that is farthest from what changes."""
-    whole = cast("QgsGeometry", shown.whole)
-    box = whole.boundingBox()
+def _inset_room(shown: Map, frame: QRectF) -> QRectF | None:
+    """In the corner that is farthest from what changes. None for a map that shows the whole land."""
+    if shown.whole is None or shown.whole.isEmpty():
+        return None
+    box = shown.whole.boundingBox()
     scale = _INSET * frame.height() / max(box.height(), box.width() / 1.5)
     room = QRectF(0, 0, scale * box.width() + 8, scale * box.height() + 8)
+    centre = shown.extent.center()
     marked = [shape for layer in shown.layers if layer.lettering == "change" for shape in layer.geometries]
-    middle = QgsGeometry.collectGeometry(marked).boundingBox().center() if marked else visible.center()
-    room.moveLeft(4 if middle.x() > visible.center().x() + 1 else frame.width() - room.width() - 4)
-    room.moveTop(4 if middle.y() < visible.center().y() + 1 else frame.height() - room.height() - 4)
+    middle = QgsGeometry.collectGeometry(marked).boundingBox().center() if marked else centre
+    room.moveLeft(4 if middle.x() > centre.x() + 1 else frame.width() - room.width() - 4)
+    room.moveTop(4 if middle.y() < centre.y() + 1 else frame.height() - room.height() - 4)
+    return room
+
+
+def _on_ground(room: QRectF, settings: QgsMapSettings) -> QgsGeometry:
+    dots = settings.outputDpi() / DPI
+    corners = (
+        settings.mapToPixel().toMapCoordinates((dots * one).toPoint()) for one in (room.topLeft(), room.bottomRight())
+    )
+    return QgsGeometry.fromRect(QgsRectangle(*corners))
+
+
+def _inset(painter: QPainter, whole: QgsGeometry, visible: QgsRectangle, room: QRectF) -> None:
+    """The whole land, with a box around the map's part."""
+    box = whole.boundingBox()
+    scale = (room.width() - 8) / box.width()
     painter.setPen(QPen(QColor(GREY), 0.5))
     painter.setBrush(QColor("white"))
     painter.drawRect(room)

@@ -189,6 +189,9 @@ class OptionsView:
                 "one were simulated, against a simulation of today. The others were scored by the model of times."
             )
             notes.append(text.format(load=percent(judge.load)))
+        if judge is not None and judge.shortened:
+            text = tr("With so many calls, each simulated run is {days} days long. Give those days to repeat it.")
+            notes.append(text.format(days=judge.shortened))
         if judge is not None and not judge.shift:
             notes.append(tr("No hours are known to be busier than others, so no part-time vehicle was tried."))
         if not len(self.ranking.problem.candidates):

@@ -95,14 +95,14 @@ def _per_year(study: Study) -> dict[str, float]:
     return {name: factor for name, factor in factors.items() if factor and all(factors.values())}
 
 
-def _simulation(given: ServiceView, places: np.ndarray) -> Simulation:
+def _simulation(spec: Spec, given: ServiceView, places: np.ndarray) -> Simulation:
     own = given.with_candidates(places)
-    return Simulation(own.study.problem, own.service, own.groups, own.records)
+    return Simulation(own.study.problem, own.service, own.groups, own.records, may_shorten="DAYS" not in spec.changed)
 
 
 def _rank(spec: Spec, study: Study, per_year: dict[str, float], given: ServiceView | None = None) -> Ranking:
     budget, seed = spec.money.budget, spec.search.seed
-    judge = partial(_simulation, given) if given else None
+    judge = partial(_simulation, spec, given) if given else None
     return rank_options(study.problem, study.costs, budget, spec.job, seed=seed, per_year=per_year, simulation=judge)
 
 

@@ -26,7 +26,8 @@ BUSY = 0.25  # of the vehicles' time; from about here, good times no longer foll
 _SHIFT = 12  # hours
 _HOURS_IN_YEAR = 24 * 365.25
 _PROBE_CALLS = 30_000
-_WORK = 2e9  # steps of a vehicle and a call, for comparing rivals
+_WORK = 1e9  # steps of a vehicle and a call, for comparing rivals
+_TOO_LONG, _SHORT = 4e8, 1.2e8  # the same for one fleet: runs beyond the first are cut to the second
 _MOST_FLEETS = 60
 
 
@@ -37,6 +38,7 @@ class Simulation(NamedTuple):
     service: Service
     groups: Groups | None = None
     records: RecordedTally = RecordedTally(None, None, None)
+    may_shorten: bool = False  # whether random runs may have fewer days, if they would take long
 
 
 class BusyJudge:
@@ -51,6 +53,11 @@ class BusyJudge:
         self._fleet = self.problem.fleet_of(Plan())
         service.require_types([self._fleet])
         steps = service.runs * require_size(service, [self._fleet]) * (len(self._fleet.site) + 100)
+        self.shortened = 0  # the days of a run, where they are not those of the rules
+        if simulation.may_shorten and not service.rules.replays and steps > _TOO_LONG:
+            self.shortened = 7 * max(1, int(service.rules.days / 7 * _SHORT / steps))
+            steps *= self.shortened / service.rules.days
+            self._service = replace(service, rules=replace(service.rules, days=float(self.shortened)))
         self.affordable = int(min(_MOST_FLEETS, _WORK / steps))  # fleets
         # Without the vehicles that standards would have sent on top, so that this is the calls' own work.
         days = float(np.clip(7 * round(_PROBE_CALLS / service.calls.rate.sum()), 7, 3640))

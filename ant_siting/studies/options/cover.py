@@ -26,7 +26,7 @@ from ...travel.ranked import Ranked
 from .changes import BUILD, Change
 
 _MOST_PAIRS = 4_000_000  # of a site and a row
-_FEWEST_ROWS, _MOST_ROWS = 2000, 20_000
+_FEWEST_ROWS, MOST_ROWS = 2000, 20_000
 _STAND_INS = 5  # the vehicles beyond the awaited one that may go when nearer ones are busy
 _JUST_OVER = 1e-6  # minutes
 
@@ -41,6 +41,7 @@ class Cover:
         places: The candidates that may open.
         spare: How many of the stations around a row may be given up.
         busy: By station, the share of the time that a vehicle is away. Without it every vehicle is at home.
+        most_rows: Beyond so many, neighbouring rows are merged.
     """
 
     def __init__(
@@ -51,6 +52,7 @@ class Cover:
         places: np.ndarray,
         spare: int,
         busy: np.ndarray | None = None,
+        most_rows: int = MOST_ROWS,
     ) -> None:
         self._problem = problem = scorer.problem
         self._objective = objective
@@ -66,7 +68,7 @@ class Cover:
         depth = -(-ranks // int(self.units[staffed].min(initial=ranks))) + spare
         sites = np.r_[places, problem.today].astype(np.int64)
         pairs_a_row = max(1.0, len(sites) * min(1.0, depth / max(1, len(staffed))))
-        rows, self._weights = _merged(objective, weights, _MOST_PAIRS / pairs_a_row)
+        rows, self._weights = _merged(objective, weights, min(most_rows, _MOST_PAIRS / pairs_a_row))
         trips = trips.to(rows)
         nearest = Ranked.nobody(min(depth, len(staffed) + 1), len(rows)).adding(
             trips, staffed, np.ones_like(self.units)
@@ -107,8 +109,8 @@ class Cover:
 
     @property
     def work(self) -> int:
-        """About what one `gain` takes, in pairs."""
-        return len(self._pairs[1]) // 2
+        """About what one `gain` takes, in nanoseconds."""
+        return len(self._pairs[1]) + len(self._every) * (30 + 4 * self._steps.shape[1])
 
     def _strength(self, vehicle: Vehicle) -> int:
         counts = self._objective.vehicle in ("", vehicle.kind)
@@ -184,7 +186,7 @@ def _merged(objective: DemandObjective, weights: np.ndarray, most: float) -> tup
     """Rows that stand for all that have a weight, and their weights."""
     demand = objective.demand
     rows = np.flatnonzero(demand.weight)
-    leaders, group = merge(demand.places[rows], demand.weight[rows], int(np.clip(most, _FEWEST_ROWS, _MOST_ROWS)))
+    leaders, group = merge(demand.places[rows], demand.weight[rows], int(max(most, _FEWEST_ROWS)))
     return rows[leaders], np.column_stack([np.bincount(group, column[rows], len(leaders)) for column in weights.T])
 
 

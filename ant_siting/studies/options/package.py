@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -12,24 +12,28 @@ from ...model import Costs
 from ...model.costs import VEHICLE
 from ...runtime import Job
 from ...scoring import Problem
+from ...search.options import NONE
 from .changes import PEAK_VEHICLE, Change
 from .cover import Cover
-from .screening import Offer
+from .screening import Offer, standing
 
 Members = frozenset[int]
 
-_MOST_STEPS, _FEWEST_STEPS = 24_000, 3000
+_MOST_STEPS, _FEWEST_STEPS = 24_000, 2000
 _STEPS_AN_OFFER = 150
-_WORK = 2e9  # in pairs of a site and a row
-_ROUNDS = 6  # each cools anew
+_WORK = 2e9  # about nanoseconds
+_ROUND = 3000  # steps, after which the search starts again
 _HOT, _COLD = 0.2, 0.005  # of the greatest gain of one change
 _HARM = 3.0  # what a unit lost in a standard counts for, while the search passes through such sets
 _TIE = 1e-7  # of that gain: among equals the fewer changes win, and then the lesser cost
-_CENT = 0.005
+CENT = 0.005
+_FEWER_STATIONS, _FEWER_SHARE = 3, 0.05  # beyond the greater, the others' workload changes too much to be left aside
 
 
 class Packing:
     """No set is chosen under which any standard ends lower than today, whatever it saves.
+
+    Nor is one that leaves more than a few stations fewer.
 
     Args:
         problem: Has the changes' sites.
@@ -54,21 +58,26 @@ class Packing:
         self._changes = changes = [one.change for one in offers]
         self._offers = offers
         self._covers = covers
-        self._budget = budget + _CENT
+        self._budget = budget + CENT
         self._peak = peak
         self._cost = [one.cost for one in offers]
         self._scale = max(abs(one.gain) for one in offers) or 1.0
         dearest = max(map(abs, self._cost)) or 1.0
         self._hurdles = [own + _TIE * self._scale * (1 + cost / dearest / 10) for own, cost in zip(hurdles, self._cost)]
-        self._moved = np.array([[cover.moved(one) for cover in covers] for one in changes])
-        self._units = np.array([cover.units for cover in covers])
+        self._moved = [np.array([cover.moved(one) for one in changes]) for cover in covers]
+        self._counted = [frozenset(np.flatnonzero(moved.any(axis=1)).tolist()) for moved in self._moved]
+        self._known: list[dict[Members, float]] = [{} for _ in covers]
         self._excluded = [frozenset(at for at, other in enumerate(changes) if one.excludes(other)) for one in changes]
         self._bought, self._freed = zip(*(_vehicles(problem, one) for one in changes))
         self._costs = costs
-        self._tried: dict[Members, tuple[float, bool]] = {}
+        self._fewer = [len(one.closed) - (one.place != NONE) for one in changes]
+        self._most_fewer = max(_FEWER_STATIONS, _FEWER_SHARE * len(problem.existing))
+        self._tried: dict[Members, tuple[float, bool]] = {frozenset(): (0.0, True)}
 
     def _price(self, members: Members) -> float:
-        """A vehicle that a closure frees need not be bought."""
+        """A vehicle that a closure frees need not be bought. No money pays for too few stations."""
+        if sum(self._fewer[at] for at in members) > self._most_fewer:
+            return math.inf
         price = sum(self._cost[at] for at in members)
         if price > self._budget and (freed := [self._freed[at] for at in members if self._freed[at]]):
             items = self._costs.items
@@ -76,14 +85,20 @@ class Packing:
                 price -= count * self._costs.annuity * (items.get(kind) or items[VEHICLE]).capital
         return price
 
-    def _gains(self, members: Sequence[int]) -> list[float]:
-        units = self._units + self._moved[list(members)].sum(axis=0)
-        return [cover.gain(own) for cover, own in zip(self._covers, units)]
+    def _gains(self, members: Iterable[int]) -> list[float]:
+        """By standard. Each goes only by the members that it counts."""
+        gains = []
+        for cover, moved, counted, known in zip(self._covers, self._moved, self._counted, self._known):
+            own = counted.intersection(members)
+            if own not in known:
+                known[own] = cover.gain(cover.units + moved[list(own)].sum(axis=0))
+            gains.append(known[own])
+        return gains
 
     def _score(self, members: Members) -> tuple[float, bool]:
         """What the search raises, and whether no standard loses."""
         if members not in self._tried:
-            gains = self._gains(list(members))
+            gains = self._gains(members)
             always = [at for at in members if self._changes[at].kind != PEAK_VEHICLE]
             if len(always) < len(members):
                 gains = [rest + self._peak * (full - rest) for full, rest in zip(gains, self._gains(always))]
@@ -109,11 +124,20 @@ class Packing:
             if next(luck) < chance:
                 added.append(int(next(luck) ** 2 * len(self._changes)))
                 members = self._with(members, added[-1])
-        while self._price(members) > self._budget:
+        while (price := self._price(members)) > self._budget:
             dear = [at for at in sorted(members) if self._cost[at] > 0 and at not in added]
-            if not dear:
+            if not dear or math.isinf(price):
                 return None
             members -= {any_of(dear)}
+        return members
+
+    def _greedy(self) -> Members:
+        """By the gain for the money, all that still fits and adds anything."""
+        members: Members = frozenset()
+        for at in sorted(range(len(self._offers)), key=lambda at: standing(self._offers[at].gain, self._cost[at])):
+            other = self._with(members, at)
+            if self._price(other) <= self._budget and self._score(other)[0] > self._score(members)[0]:
+                members = other
         return members
 
     def _best(self) -> list[Members]:
@@ -126,10 +150,11 @@ class Packing:
         steps = int(min(_MOST_STEPS, _STEPS_AN_OFFER * len(self._changes), max(_FEWEST_STEPS, _WORK / work)))
         rng = np.random.default_rng(seed % 2**32)
         luck = (one for _ in iter(int, 1) for one in rng.random(4096).tolist())
-        for _ in range(_ROUNDS):
-            members: Members = frozenset()
+        rounds = max(1, steps // _ROUND)
+        for turn in range(rounds):
+            members = frozenset() if turn % 2 else self._greedy()
             now = self._score(members)[0]
-            for heat in job.each(self._scale * np.geomspace(_HOT, _COLD, steps // _ROUNDS)):
+            for heat in job.each(self._scale * np.geomspace(_HOT, _COLD, steps // rounds)):
                 if (other := self._near(members, luck)) is not None:
                     then = self._score(other)[0]
                     if then >= now or next(luck) < math.exp((then - now) / heat):

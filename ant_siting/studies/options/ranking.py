@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Callable
 
 import numpy as np
@@ -22,13 +23,12 @@ from ...scoring import Problem, Scorer
 from ...search.halves import Halves
 from .busy import BusyJudge, Simulation
 from .changes import KINDS, PACKAGE, Change, plan_of, vehicles_to_add
-from .cover import Cover
-from .package import Packing
+from .package import CENT, Packing
 from .screening import Offer, Screen, by_pool, distinct, is_of_use, narrowed, pool_of, promising, standing
 
 _ROUNDING = 1e-9  # of a standard's demand
-_SPARE = 4  # of the stations around a place, those that a package may give up
-_MOST_PACKAGES = 12  # that the simulation chooses among
+_MOST_PACKAGES = 12  # that the quick count proposes
+_BESIDE = 2  # of each pool, that may join or replace the modelled package's changes in a simulated one
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +177,7 @@ class _Ranker:
         self._judge = judge
         vehicles = vehicles_to_add(problem, screen.standards, screen.costs)
         places = np.arange(len(problem.candidates))
-        self._covers = screen.covers(places, halves=True)
+        self._covers = screen.covers(places)
         self._pools = by_pool(screen.offers(self._covers, vehicles), self._is_simulated)
         self._halves = {key: screen.on_halves(pool)[1] for key, pool in self._pools.items()}
         self._busy_pools: dict[tuple, list[Offer]] = {}
@@ -269,23 +269,28 @@ class _Ranker:
 
     def package(self, singles: Sequence[Option], budget: float, seed: int) -> Option | None:
         """It is never worse than a single option that the budget pays for."""
+
+        def is_allowed(option: Option) -> bool:
+            return option.cost <= budget + CENT and option.gain.value > 0 and not option.harmed
+
         found = list(singles)
         judge = self._judge
-        modelled = promising(self._modelled_pools)
-        found += [self._option(offers) for offers in self._packed(modelled, budget, seed, None)]
+        sets = self._packed(promising(self._modelled_pools), budget, seed, None)
+        found += islice(filter(is_allowed, map(self._option, sets)), 1)
         if judge is not None:
             # Where the simulation scored a change by itself, only what it found useful is worth a place.
             useless = {one.changes[0][:3] for one in singles if one.simulated and one.gain.value <= 0 <= one.cost}
             busy = [pool for pool in self._busy_pools.values() if pool[0].change[:3] not in useless]
-            sets = self._packed(promising([*self._modelled_pools, *busy]), budget, seed, judge)
+            offers = promising(busy) if judge.decides_all else promising([*self._modelled_pools, *busy], _BESIDE)
+            offers = list({one.change: one for one in (*(sets[0] if sets else ()), *offers)}.values())
+            sets = self._packed(offers, budget, seed, judge)[: max(1, judge.affordable // 2)]
             sets = [offers for offers in sets if any(judge.decides(one.change) for one in offers)]
             found += [self._best_simulated(sets, is_package=True)] if sets else []
-        allowed = [one for one in found if one.cost <= budget + 0.005 and one.gain.value > 0 and not one.harmed]
-        best = max(allowed, key=lambda one: (one.gain.claim, -one.cost), default=None)
+        best = max(filter(is_allowed, found), key=lambda one: (one.gain.claim, -one.cost), default=None)
         return best and replace(best, kind=PACKAGE, rank=None)
 
     def _packed(self, offers: list[Offer], budget: float, seed: int, judge: BusyJudge | None) -> list[list[Offer]]:
-        """The best sets by the quick count: with a judge, as many as it can try, and with vehicles often away."""
+        """The best sets by the quick count: with a judge, with vehicles often away."""
         costs = self._screen.costs
         most = budget - sum(min(one.cost, 0.0) for one in offers)
         offers = [one for one in offers if not one.change.unjudged(self._problem, self._screen.standards)]
@@ -293,11 +298,10 @@ class _Ranker:
         if not offers or costs is None:
             return []
         places = np.array(sorted({one.change.place for one in offers if one.change.place >= 0}), np.int64)
-        covers: list[Cover] = self._screen.covers(places, _SPARE, judge.shares if judge else None)
+        covers = self._screen.package_covers(places, judge.shares if judge else None)
         hurdles = [0.0 if one.cost else self._luck(one) for one in offers]
         packing = Packing(self._problem, offers, covers, costs, budget, hurdles, judge.peak if judge else 0.0)
-        count = int(np.clip(judge.affordable, 1, _MOST_PACKAGES)) if judge else 1
-        return packing.best(count, seed, self._job)
+        return packing.best(_MOST_PACKAGES, seed, self._job)
 
     def _luck(self, offer: Offer) -> float:
         """What the best of its rivals owes to the sample. No budget limits free changes, so each must gain more."""

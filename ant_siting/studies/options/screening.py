@@ -17,7 +17,7 @@ from ...scoring import Scorer
 from ...search.halves import Halves, halves_of
 from ...search.options import NONE
 from .changes import BUILD, CLOSE, MERGE, MOVE, Change, openings, plan_of
-from .cover import Cover
+from .cover import MOST_ROWS, Cover
 
 _FEW_SITES = 30  # all of these are kept for each change
 _REGIONS = 60  # or the best site in each of the best few of these
@@ -29,6 +29,8 @@ _LISTED = {BUILD: 3, MOVE: 2, CLOSE: 2, MERGE: 2}  # of a pool of rivals; 1 of a
 _LOOKED_AT = 100  # to find those
 _FEW_OFFERS = 400  # a package is chosen from all of these
 _PACKED = 12  # or from this many for each that is listed
+_SPARE = 4  # of the stations around a place, those that a package may give up
+_ROWS_A_STATION = 50
 _NOISE = 1e-9  # of all the demand
 
 
@@ -97,12 +99,18 @@ class Screen:
         scorer = self.scorer.varied(candidates=self.problem.candidates[places])
         return Screen(scorer, self.standards, self._weights, costs)
 
-    def covers(
-        self, places: np.ndarray, spare: int = 2, busy: Sequence[np.ndarray] | None = None, *, halves: bool = False
-    ) -> list[Cover]:
-        """One for each standard. `busy` has each one's shares by station."""
+    def covers(self, places: np.ndarray, busy: Sequence[np.ndarray] | None = None) -> list[Cover]:
+        """For single changes: one for each standard. `busy` has each one's shares by station, and rules out halves."""
+        each = enumerate(zip(self.standards, self._weights))
+        if busy:
+            return [Cover(self.scorer, one, weights[:, :1], places, 2, busy[at]) for at, (one, weights) in each]
+        return [Cover(self.scorer, one, weights, places, 2) for _, (one, weights) in each]
+
+    def package_covers(self, places: np.ndarray, busy: Sequence[np.ndarray] | None) -> list[Cover]:
+        """They allow for more closures, and have fewer rows, since they are asked thousands of times."""
+        rows = min(MOST_ROWS, _ROWS_A_STATION * len(self.problem.existing))
         return [
-            Cover(self.scorer, one, weights if halves else weights[:, :1], places, spare, busy[at] if busy else None)
+            Cover(self.scorer, one, weights[:, :1], places, _SPARE, busy[at] if busy else None, rows)
             for at, (one, weights) in enumerate(zip(self.standards, self._weights))
         ]
 
@@ -228,7 +236,7 @@ def distinct(covers: Sequence[Cover], pool: Sequence[Offer]) -> list[Offer]:
     return listed + [greatest] * (greatest.gain > max(one.gain for one in listed))
 
 
-def promising(pools: Iterable[Sequence[Offer]]) -> list[Offer]:
+def promising(pools: Iterable[Sequence[Offer]], most: int = _PACKED) -> list[Offer]:
     """Those that a package is made from, each pool's best first. Where there are few, that is all of them."""
     pools = list(pools)
     is_all = sum(map(len, pools)) <= _FEW_OFFERS
@@ -239,7 +247,7 @@ def promising(pools: Iterable[Sequence[Offer]]) -> list[Offer]:
         turns = list(dict.fromkeys(at for pair in enumerate(by_gain) for at in pair))
         if not is_all:
             turns = [at for at in turns if is_of_use(kind, pool[at].gain, pool[at].cost)]
-            turns = turns[: _PACKED * _LISTED.get(kind, 1)]
+            turns = turns[: most * _LISTED.get(kind, 1)]
         ranked += [(turn / _LISTED.get(kind, 1), pool[at]) for turn, at in enumerate(turns)]
     return [offer for _, offer in sorted(ranked, key=lambda pair: pair[0])]
 
@@ -251,7 +259,7 @@ def narrowed(screen: Screen) -> np.ndarray:
         return np.arange(len(candidates))
     spread = np.sort(merge(candidates, np.ones(len(candidates)), _SPREAD)[0])
     rough = screen.among(spread)
-    pools = by_pool(rough.offers(rough.covers(np.arange(len(spread)), halves=True), ()), lambda _: False).values()
+    pools = by_pool(rough.offers(rough.covers(np.arange(len(spread))), ()), lambda _: False).values()
     best = [one for pool in pools for one in (*pool[:4], *rough.on_halves(pool)[0])]
 
     def places(offers: Iterable[Offer]) -> np.ndarray:

@@ -154,7 +154,6 @@ class MapLayer:
     names: Sequence[str] = ()  # written beside the geometries
     lettering: str = "station"  # or "district", "street", or "change", which is written even where it collides
     sizes: Sequence[float] = ()  # each marker's own width, in metres on the ground
-    opacity: float = 1.0
 
 
 class Tip(NamedTuple):

@@ -11,6 +11,7 @@ from ant_siting_plugin.algorithms.present.maps.marks import short_names
 from helpers.layers import boxes, lines, points, table
 from helpers.maps import painted
 from helpers.pdf import texts_in
+from helpers.running import TEMPORARY
 
 STATIONS = np.array([(2000.0, 3000), (2700, 3000), (2300, 3600), (9000, 3000)])
 CALLS = np.random.default_rng(3).uniform((100, 100), (11_900, 5900), (400, 2))
@@ -137,6 +138,16 @@ def test_names_stay_text_on_every_map(tmp_path):
     assert tuple(close_up.map.extent.center()) == pytest.approx((6030, 3040))
     first = texts_in(given["OUTPUT_PDF"].read_bytes())[0].replace(" ", "")
     assert all(name.replace(" ", "") in first for name in ("A" + HOSTILE, "S" + HOSTILE, "Dq@x[%1%]<b>", "EastEnd"))
+
+
+def test_a_close_up_holds_the_area_in_which_its_site_could_stand(tmp_path):
+    found, maps = painted(
+        tmp_path, "sitefacilities", **town(COUNT=1, SITE_CELL=250, DEMAND_MINUTES=3), OUTPUT_LEEWAY=TEMPORARY
+    )
+    close_up = next(one for one in maps if one.title.startswith("Site 1"))
+    (drawn,) = close_up.layers["Where it could stand"].geometries
+    assert drawn.area() == pytest.approx(next(found["OUTPUT_LEEWAY"].getFeatures()).geometry().area(), rel=0.01)
+    assert close_up.map.extent.contains(drawn.boundingBox())
 
 
 def test_many_stations_are_named_only_where_there_is_room(tmp_path):

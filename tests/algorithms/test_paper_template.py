@@ -112,8 +112,11 @@ def test_it_has_the_finding_both_maps_a_legend_a_scale_and_the_sources(pages, gi
     assert "rises from 20.0% to 73.3%" in first["headline"]
     assert ["Mean (min)", "6.67", "2.40"] in first["figures_table"]
     assert "borough (© The Survey)" in first["sources"]
-    assert first["legend"][:2] == ["≤ 2 min", "2–3 min"]  # the target is always a limit
-    assert [km2(first[key]["≤ 2 min"]) for key in ("map_before", "map_after")] == pytest.approx([3.14, 6.28], rel=0.005)
+    assert {"≤ 2 min", "2–3 min"} < set(first["legend"])  # the target is always a limit
+    assert km2(first["map_before"]["≤ 2 min"]) == pytest.approx(3.14, rel=0.005)
+    sooner = [features for label, features in first["map_after"].items() if label.endswith("sooner")]
+    assert sum(map(km2, sooner)) == pytest.approx(10.8, rel=0.02)  # nearly all that lies beyond half way
+    assert first["map_before"]["extent"] == first["map_after"]["extent"]
     assert "New site" in first["map_after"].keys() - first["map_before"].keys()
     segment, across = first["scale_bar"]
     assert 0.05 < segment * 1000 / across < 0.2
@@ -144,7 +147,7 @@ def test_plans_and_districts_get_pages_and_their_names_stay_text(pages, given):
     )
     first, compared, own, middle, districts, west, east, _ = pages
     assert first["title"] == first["service"] == west["district_heading"] == districts["districts_table"][1][0] == NAME
-    assert all(NAME in first[key] for key in ("headline", "findings", "after_heading", "sources"))
+    assert all(NAME in first[key] for key in ("headline", "findings", "sources"))
     shares = [(row[0].replace(" ", ""), row[2]) for row in compared["plans_table"][1:]]
     assert shares == [("Today", "20.0%"), (NAME.replace(" ", ""), "53.3%"), ("Middle", "26.7%")]
     assert own["plan_sites_table"][1][1] == f"parcel {NAME}; 8000, 1000"

@@ -120,8 +120,9 @@ def test_names_stay_text_and_nothing_is_fetched(report):
 
 def test_each_map_is_a_picture_that_says_what_it_shows(report):
     maps = [given["alt"] for name, given in report().elements if name == "img" and given.get("class") == "map"]
-    assert maps[0].startswith("Today. Minutes from the nearest station")
-    assert all("within 3 minutes" in one for one in maps[:3])
+    assert maps[0].startswith("Change in the time for the first vehicle. How much sooner")
+    assert "Today. Minutes until the first vehicle arrives. Blue is within 3 minutes." in maps
+    assert any(one.startswith("Site 1: ") for one in maps)
 
 
 def test_a_chart_puts_points_where_its_axes_say():

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -19,14 +18,13 @@ from ...read.travel.streets import Street, Streets, tamed
 from ..document import Map, MapLayer, Symbol
 from ..palette import GREY, LAND
 from ..published import District
-from .layers import area, box_around, corners_of, shortened, side_of
+from .layers import area, box_around, corners_of, see_through, shortened, side_of
 
 _PIXELS = 900  # across a map; finer bends would not show
 _MANY_ROADS = 8000  # segments; more would be a blur, and weigh on every page
 _MAIN_STREETS = 45
 _STREET_LEVEL = 3000  # metres across, up to which a map is a street plan
 _WIDEST = 3.4  # a picture's width to its height, beyond which nothing is prepared
-_SEE_THROUGH = 0.6  # the opacity of a fill over BASEMAP
 
 
 class Setting(NamedTuple):
@@ -73,7 +71,7 @@ class Backdrop:
         """
         setting = self._setting
         shown = extent or self.extent
-        below = [replace(one, opacity=_SEE_THROUGH) for one in fills] if setting.basemap else [self._ground, *fills]
+        below = list(map(see_through, fills)) if setting.basemap else [self._ground, *fills]
         written = [self._street_names(shown, names), self._district_names(shown, names, first)]
         layers = [*below, *self._roads, *self._borders, *written, *marks]
         drawn = [one for one in layers if any(not shape.isEmpty() for shape in one.geometries)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -18,9 +17,8 @@ from ..gathering import Dots
 from ..plan_view import PlanView
 from ..reach import Land
 from ..workload import WORKLOADS, units_at
-from .layers import area, markers
+from .layers import area, markers, see_through
 
-_BENEATH_NAMES = 0.6  # the opacity of colours that cover all the land
 _CUT_OFF = max(KEPT, GAINED, GAP, LOST) + 1
 
 
@@ -32,7 +30,7 @@ def time_bands(land: Land, minutes: np.ndarray, limits: Sequence[float], target:
         area(tr("> {minutes:g} min, or unreachable").format(minutes=limits[-1]), beyond, "#e2674f"),
         *reversed([area(f"{label} min", shape, colour) for shape, (_, colour, label) in bands]),
     ]
-    return [replace(one, opacity=_BENEATH_NAMES) for one in layers]
+    return list(map(see_through, layers))  # they cover all the land, and names must be read over them
 
 
 def against_target(land: Land, before: np.ndarray, after: np.ndarray, minutes: float, time: str) -> list[MapLayer]:

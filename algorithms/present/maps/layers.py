@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
@@ -14,6 +16,12 @@ _TITLE_LETTERS = 86  # that fit one line across a page
 
 def area(label: str, shape: QgsGeometry, colour: str) -> MapLayer:
     return MapLayer(label, Symbol("area", colour), [shape])
+
+
+def see_through(layer: MapLayer) -> MapLayer:
+    """Its colour gets an opacity of 60%, in the legend too. One that has an opacity keeps it."""
+    colour = re.sub(r"^#(?=\w{6}$)", "#99", layer.symbol.colour)
+    return replace(layer, symbol=layer.symbol._replace(colour=colour))
 
 
 def points_at(xy: np.ndarray) -> list[QgsGeometry]:

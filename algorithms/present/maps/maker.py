@@ -19,6 +19,7 @@ from ....ant_siting.runtime import tr
 from ..document import Map, MapLayer, Maps, Symbol
 from ..gathering import SQUARE, Dots, gathered
 from ..habits import clock_time
+from ..leeway import published_leeway
 from ..naming import site_name
 from ..outcome_view import OutcomeView
 from ..palette import INK
@@ -112,7 +113,7 @@ class MapMaker:
         plan = self._view.plans[name]
         names = {site: site_name(plan.study, site) for site in plan.plan.new}
         fills = self._changed(plan, None).fills if names and not self._setting.has_streets else []
-        return close_ups(self._setting, self._published(plan), names, {}, fills)
+        return close_ups(self._setting, self._published(plan), names, published_leeway(plan) if names else {}, fills)
 
     def compared(self, plans: Mapping[str, PlanView]) -> Maps:
         """Small maps of modelled plans under their titles, on one scale and with the same classes."""

@@ -73,10 +73,12 @@ class Streets:
             return Address(names[0])
         # Of the streets at one junction, the longest is the best known.
         metres = np.repeat(lengths(graph.starts[segments], graph.ends[segments]), 2)
-        crossing = max(
-            sorted(set(names[apart <= nearest + _ONE_JUNCTION])), key=lambda name: metres[names == name].sum()
-        )
-        return Address(names[0], crossing, nearest)
+        known = {name: metres[names == name].sum() for name in (names[0], *names[apart <= nearest + _ONE_JUNCTION])}
+        street, *others = known
+        pair = [street, max(others, key=known.__getitem__)]
+        if nearest <= 2 * _ONE_JUNCTION:  # a corner plot faces both
+            pair.sort(key=known.__getitem__, reverse=True)
+        return Address(pair[0], pair[1], nearest)
 
     @cached_property
     def _index(self) -> tuple[SpatialIndex, np.ndarray]:

@@ -90,7 +90,6 @@ def vector_layer(given: MapLayer) -> QgsVectorLayer:
         features.append(feature)
     layer.dataProvider().addFeatures(features)
     symbol = qgis_symbol(given.symbol)
-    symbol.setOpacity(given.opacity)
     if given.sizes:
         symbol.setDataDefinedSize(QgsProperty.fromExpression('1000 * "size" / @map_scale'))
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))

@@ -159,7 +159,7 @@ def test_every_output_takes_plans_that_add_nothing(kind, tmp_path):
 def test_a_site_is_called_by_the_parcel_under_it(parcels):
     ideas = points([MIDDLE, (4000, -800)], title=["Plan A", "Plan A"])
     found = run("evaluatesites", **street(CANDIDATES=parcels(parcel=["P1", "P2"])), PROPOSED=ideas, PLAN_FIELD="title")
-    assert {one["site"]: one["place"] for one in rows(found["OUTPUT"])} == {1: "parcel P2", 2: ""}
+    assert {one["site"]: one["place"] for one in rows(found["OUTPUT"])} == {1: "parcel P2", 2: "2.2 km west of East"}
 
 
 def test_staffing_by_type():

@@ -106,7 +106,7 @@ _CASES = {
 def test_no_call_can_be_measured_from_the_stations(case, tmp_path):
     report, paper = documents(tmp_path, **_CASES[case](tmp_path))
     assert (located(places_in_report(report, STATIONS)), located(places_in_paper(paper, STATIONS))) == (0, 0)
-    assert "aggregated" in report
+    assert "aggregated" in report or case == "trade-offs"  # whose maps have no demand
 
 
 @pytest.mark.parametrize("case", ["a hull as the area", "buffers as districts", "calls as candidates"])
@@ -184,8 +184,10 @@ def _streets():
 
 
 def _marked(maps):
-    """What a reader finds who can place each picture exactly, as the named streets of a close-up let them."""
-    return np.vstack([one.on_ground([middle for _, middle, size in patches_in(one.png) if size > 30]) for one in maps])
+    """The marks, neither letters nor areas, for a reader who can place each picture exactly, as the named streets of a close-up let them."""
+    return np.vstack(
+        [one.on_ground([middle for _, middle, size in patches_in(one.png) if 30 < size < 3000]) for one in maps]
+    )
 
 
 @pytest.mark.parametrize("are_calls", [True, False])

@@ -184,7 +184,7 @@ def _streets():
 
 
 def _marked(maps):
-    """The marks, neither letters nor areas, for a reader who can place each picture exactly, as the named streets of a close-up let them."""
+    """The marks, neither letters nor areas, for a reader who can place each picture exactly by its streets."""
     return np.vstack(
         [one.on_ground([middle for _, middle, size in patches_in(one.png) if 30 < size < 3000]) for one in maps]
     )

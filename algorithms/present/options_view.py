@@ -200,15 +200,19 @@ class OptionsView:
             notes.append(tr("Nothing within the budget gains without harming a standard."))
         return notes
 
+    def gain_in_words(self, option: OptionView) -> str:
+        """Such as "+120 ± 40 calls a year"."""
+        gain = option.gain
+        margin = "" if math.isnan(gain.margin) else f" ± {number(round(gain.margin, 1))}"
+        unit = tr("{unit} a year").format(unit=self.unit) if self.is_yearly else self.unit
+        return f"{number(round(gain.value, 1), signed=True)}{margin} {unit}"
+
     @property
     def said(self) -> list[str]:
         """For the log."""
         lines = [*self.notes, self.gain_means]
         for one in [*self.options, *filter(None, [self.package])]:
-            gain = one.gain
-            figures = [amount(round(gain.value, 1), self.unit, signed=True)]
-            if not math.isnan(gain.margin):
-                figures[0] += f" ± {number(round(gain.margin, 1))}"
+            figures = [self.gain_in_words(one)]
             if one.price:
                 figures.append(tr("{cost} a year").format(cost=number(one.price.cost_year, 0)))
             if one.harmed:

@@ -190,6 +190,7 @@ def _words() -> dict[str, str]:
         "site_id": tr("Site id in the table"),
         "slower": tr("Demand reached later"),
         "sooner": tr("Demand reached sooner"),
+        "simulated": tr("Gain by simulation"),
         "site_cost": tr("Price of the site"),
         "spent": tr("Spent"),
         "standing": tr("New sites standing"),

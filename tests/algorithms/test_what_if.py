@@ -55,7 +55,7 @@ def test_gestures_and_undo_give_the_hand_worked_figures(session):
     figures = do(session, "moved", "East", (4500, 0))
     assert (after(session), session.name) == (15, "Move East")
     assert [one[:3] for one in figures.districts] == [("Left", 3 / 7, 1), ("Right", 1, 8 / 24)]
-    assert figures.remarks == ["51.6% of the demand (people) is reached later than today, by 1.50 min on average."]
+    assert figures.remarks == ["Help comes later than today to 51.6% of the residents, by 1 min 30 s on average."]
     do(session, "added", None, (7500, 0))
     do(session, "toggled", "West")
     assert (after(session), session.name) == (28, "Add in Right, move East, close West")
@@ -170,11 +170,12 @@ def test_other_studies_equal_evaluatesites_too(session, more, tmp_path):
     assert (figures.summary[0].before, figures.summary[0].after) == pytest.approx((summary["before"], summary["after"]))
 
 
-@pytest.mark.parametrize("name", ["1", "Unlisted 1"])
-def test_a_study_with_an_unlisted_station_equals_evaluatesites(session, name, tmp_path):
+def test_a_study_with_an_unlisted_station_equals_evaluatesites(session, tmp_path):
     keys = calibrated(tmp_path, LISTED, MINUTES)[1]
     opening(session, **keys | {"CALIBRATION": str(keys["CALIBRATION"])}, DEMAND_MINUTES=4)
-    figures = do(session, "moved", name, (3350, 3350))
+    for gesture in (("moved", "Unlisted 1", (3350, 3350)), ("toggled", "Unlisted 1")):
+        assert do(session, *gesture).is_today and "only inferred from the records" in session.error
+    figures = do(session, "moved", "1", (3350, 3350))
     session.save()
     summary = evaluated().summary["demand"]
     assert summary["before"] != summary["after"]
@@ -332,10 +333,10 @@ def test_slow_work_can_be_overtaken_or_cancelled(session, monkeypatch):
     engine, go, threads = part("gui.whatif.engine").Engine, threading.Event(), set()
     answer, shown = engine.answer, []
 
-    def deaf(self, draft, stop):
+    def deaf(self, draft, standard, stop):
         threads.add(threading.current_thread())
         go.wait(60)
-        return answer(self, draft, threading.Event())
+        return answer(self, draft, standard, threading.Event())
 
     monkeypatch.setattr(engine, "answer", deaf)
     session.changed.connect(lambda: shown.append(session.answer and session.answer.figures.summary[0].after))
@@ -399,6 +400,11 @@ def test_a_suggestion_on_a_sample_of_calls_shows_its_gain_on_calls_to_come(sessi
     session.save()
     assert 100 * evaluated().summary["demand"]["gain"] / 150 == pytest.approx(line.gain, abs=0.1)
     assert session.store.load(session.name, session.layout.town.crs) == session.draft
+    x, y = session.draft[0].place
+    [near] = do(session, "moved", "new 1", (x + 30, y)).objectives
+    assert near.optimism == pytest.approx(line.optimism, rel=0.2) and not session.notice
+    [far] = do(session, "moved", "new 1", (x - 1500, y)).objectives
+    assert not far.optimism and "not corrected" in session.notice
 
 
 @pytest.mark.parametrize(("key", "change"), [("OUTPUT", {"MOVABLE": 1}), ("OUTPUT_STATIONS", {"COUNT": 0, "CLOSE": 6})])

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from ....ant_siting.inventory.vehicle_lists import changes_between, listing
+from ....ant_siting.inventory.vehicle_lists import Changes, changes_between, listing
 from ....ant_siting.model import Vehicle
 from ....ant_siting.parsing.plan_actions import ADD, BARRIER, CLOSE, MOVE, STAFF
 from ....ant_siting.runtime import SitingError, listed, tr
-from ...present.sections.words import capital
+from ...present.sections.words import as_station, capital
 from ...present.tables.scenarios import Change, Place, unused
 from ...read.plans.changes import stations_called
 from ...read.plans.vehicles import as_listed, in_turn, staffed, unrationed
 from .scenario_rows import Draft
-from .town import Town
+from .town import AID, Town
 
 OPEN, CLOSED, NEW, BLOCK, STRAY = "open", "closed", "new", "block", "stray"
+_SAME_GAP_METRES = 1000  # a searched site that is dragged less far still suits the calls that it was chosen on
 
 
 class Marker(NamedTuple):
@@ -31,17 +32,35 @@ class Marker(NamedTuple):
     restaffed: bool = False
     origin: Place | None = None  # of a station that has moved here
     radius: float = 0.0
+    role: str = ""  # as its `Station` has it
 
     @property
     def key(self) -> tuple[int | None, int | None]:
         return self.station, self.row
 
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it may be neither moved nor closed."""
+        return bool(self.role) and self.kind == OPEN
+
+
+def why_fixed(marker: Marker) -> str:
+    text = tr("'{name}' is a neighbour's station that gives aid, so no scenario can change it.")
+    if marker.role != AID:
+        text = tr(
+            "'{name}' is only inferred from the records, so it cannot be moved or closed. "
+            "If it is yours, add it to the layer of today's stations."
+        )
+    return text.format(name=marker.name)
+
 
 class Layout:
-    """A draft set in a town. Each gesture answers with a new draft."""
+    """A draft set in a town. Each gesture answers with a new draft. `streets` has the names of its new places."""
 
-    def __init__(self, town: Town, draft: Draft) -> None:
-        self.town, self.draft = town, draft
+    def __init__(self, town: Town, draft: Draft, streets: Mapping[Place, str]) -> None:
+        self.town = town
+        self.draft = draft
+        self.streets = streets
         self._station = [town.station_at(one.place) if one.action in (CLOSE, STAFF) else None for one in draft]
         self._origin = [self._origin_of(one) for one in draft]
         self.markers = [self._of_station(at) for at in range(len(town.stations))]
@@ -65,7 +84,7 @@ class Layout:
         if CLOSE in rows or at in self._origin or station.always_closed:
             return Marker(CLOSED, station.place, station.name, at)
         vehicles = self._restaffed(station.vehicles, rows[STAFF]) if STAFF in rows else station.vehicles
-        return Marker(OPEN, station.place, station.name, at, vehicles=vehicles, restaffed=STAFF in rows)
+        return Marker(OPEN, station.place, station.name, at, vehicles=vehicles, restaffed=STAFF in rows, role=station.role)
 
     def _restaffed(self, own: tuple[Vehicle, ...], change: Change) -> tuple[Vehicle, ...]:
         """Only for drawing. The reader is the one to refuse a faulty list."""
@@ -95,6 +114,13 @@ class Layout:
     def find(self, key: tuple[int | None, int | None] | None) -> Marker | None:
         return next((one for one in self.markers if one.key == key), None)
 
+    def title(self, marker: Marker) -> str:
+        """Its name, and for a new site its place in words."""
+        name = as_station(marker.name) if marker.name.isdigit() else marker.name
+        place = self.streets.get(marker.place, "") if marker.kind == NEW else ""
+        text = tr("{name}, moved: {place}") if marker.origin else tr("New: {place}")
+        return text.format(name=name, place=place) if place else name
+
     def _without(self, rows: Collection[int | None]) -> Draft:
         return tuple(one for row, one in enumerate(self.draft) if row not in rows)
 
@@ -112,7 +138,9 @@ class Layout:
     def moved(self, marker: Marker, place: Place) -> Draft:
         """One of today's stations takes its vehicles along."""
         if marker.row is not None:
-            return self._replacing(marker.row, self.draft[marker.row]._replace(place=place, searched=""))
+            change = self.draft[marker.row]
+            is_near = self.town.metres_between(change.place, place) <= _SAME_GAP_METRES
+            return self._replacing(marker.row, change._replace(place=place, searched=change.searched * is_near))
         if marker.kind == CLOSED:
             return self.draft
         closed = self.toggled(marker)  # that row finds the station by its place, even after it is renamed
@@ -123,6 +151,8 @@ class Layout:
         """Remove a row, close a station, or open it again, which also brings it back from a move."""
         if marker.row is not None:
             return self._without([marker.row])
+        if marker.is_fixed:
+            raise SitingError(why_fixed(marker))
         rows = self._rows_of(marker.station)
         if marker.kind == OPEN:
             rest = self._without(rows)
@@ -135,16 +165,33 @@ class Layout:
 
     def staffed(self, marker: Marker, vehicles: int | str) -> Draft:
         """With this many of its own vehicles in turn, or with those listed. An empty list is the usual ones."""
-        station = marker.station if marker.row is None else self._origin[marker.row]
-        own = None if station is None else self.town.stations[station].vehicles
+        station = marker.station
+        own = self._today(marker)
         units, types = self._counted(marker, own, vehicles) if isinstance(vehicles, int) else (None, vehicles.strip())
         if marker.row is None:
             rest = self._without(self._rows_of(station))
             as_today = units is None and not types
-            return rest if as_today else (*rest, Change(marker.place, STAFF, marker.name, units, types))
+            searched = next((self.draft[row].searched for row in self._rows_of(station)), "")
+            change = Change(marker.place, STAFF, marker.name, units, types, searched=searched)
+            return rest if as_today else (*rest, change)
         if marker.kind != NEW:
             return self.draft
         return self._replacing(marker.row, self.draft[marker.row]._replace(units=units, vehicles=types))
+
+    def _today(self, marker: Marker) -> tuple[Vehicle, ...] | None:
+        """The vehicles that its station has today. None at a new site."""
+        station = marker.station if marker.row is None else self._origin[marker.row]
+        return None if station is None else self.town.stations[station].vehicles
+
+    def with_vehicle(self, marker: Marker, vehicle: Vehicle) -> Draft:
+        return self._having(marker, (*marker.vehicles, vehicle))
+
+    def without_vehicle(self, marker: Marker, vehicle: Vehicle) -> Draft:
+        return self._having(marker, Changes((), (vehicle,)).made_to(marker.vehicles) or ())
+
+    def _having(self, marker: Marker, vehicles: tuple[Vehicle, ...]) -> Draft:
+        own = self._today(marker)
+        return self.staffed(marker, (listing(vehicles) or "0") if own is None else changes_between(own, vehicles))
 
     def _counted(self, marker: Marker, own: tuple[Vehicle, ...] | None, count: int) -> tuple[int | None, str]:
         """A row's `units` and `vehicles` for so many. `own` are today's, and None at a new site."""

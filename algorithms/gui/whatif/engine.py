@@ -13,14 +13,15 @@ import numpy as np
 
 from ....ant_siting.model import Plan, Settings
 from ....ant_siting.outcome.appraisal import Appraisal
-from ....ant_siting.parsing.plan_actions import ADD
+from ....ant_siting.parsing.plan_actions import ADD, MOVE
 from ....ant_siting.runtime import Quiet, SitingError, renaming, tr
 from ....ant_siting.scoring import Scorer
 from ....ant_siting.search.halves import search_halves
 from ....ant_siting.search.next_site import next_site
 from ...host.numba_setup.required import require_numba
-from ...present.plan_view import view_of
-from ...present.tables.scenarios import Change
+from ...present.naming import place_name
+from ...present.plan_view import PlanView, view_of
+from ...present.tables.scenarios import Change, Place
 from ...read.from_layers import read_layers
 from ...read.plans.barriers import Barriers
 from ...read.plans.on_map import proposing
@@ -29,7 +30,7 @@ from ...read.sites.candidates import offered_sites
 from ...read.study import Proposal, Study
 from ...read.travel import TravelSetup
 from ...spec import Spec
-from .figures import Headlines, headlines_of
+from .figures import Headlines, headlines_of, on_second_vehicles
 from .land import Land, Times
 from .project_spec import PanelJob
 from .scenario_rows import Draft, as_plan_rows
@@ -45,6 +46,7 @@ class Answer:
     times: Times | None
     warnings: list[str]  # about the scenario
     study_warnings: list[str]
+    streets: dict[Place, str]  # each new site's place in words
 
 
 class Engine:
@@ -71,6 +73,7 @@ class Engine:
             self._barriers = Barriers(self._travel)
             self._land = Land(study)
             self._districts = cache(study.district_groups)
+            self._street = cache(self._place_name)
             self._town = Town(study, self._spec)
             self._study_warnings = list(self._job.warnings)
             return self._town
@@ -79,20 +82,35 @@ class Engine:
         rows = as_plan_rows(draft, self._town.crs, self._town.frame) if draft else None
         return proposing(self._spec, self._study, rows, self._barriers)
 
-    def answer(self, draft: Draft, stop: threading.Event) -> Answer:
+    def _place_name(self, place: Place) -> str:
+        return place_name(self._study, self._town.frame.points_in(np.array([place]), self._town.crs)[0])
+
+    @cached_property
+    def _today(self) -> PlanView | None:
+        """For its verdicts, which take the records into account as a scenario's do."""
+        study = self._proposing(())
+        if not len(study.problem.existing):
+            return None
+        return view_of(Proposal(Plan()), "", study, Scorer(study.problem, self._job), ordered=False)
+
+    def answer(self, draft: Draft, standard: str, stop: threading.Event) -> Answer:
+        """The map and the districts go by the `standard` of this name, or else by the one that a paper would."""
         with self._running(stop):
             self._job.warnings = []
             study = self._proposing(draft)
             if not study.plans:
-                return Answer(draft, None, None, [], self._study_warnings)
+                return Answer(draft, None, None, [], self._study_warnings, {})
             if study.plans[""].plan.new:
                 self._check_new(study)
             scorer = Scorer(study.problem, self._job)
             view = view_of(study.plans[""], "", study, scorer, ordered=False)
-            headlines = headlines_of(view, self._districts)
-            times = self._land.times(view)
             warnings = [text for text in self._job.warnings if text not in self._study_warnings]
-            return Answer(draft, headlines, times, warnings, self._study_warnings)
+            warnings += on_second_vehicles(view)
+            watched = next((one for one in view.plan.with_demand if one.name == standard), None) or view.told_objective
+            headlines = headlines_of(view, watched, self._today, self._districts)
+            times = self._land.times(view, watched)
+            streets = {one.place: self._street(one.place) for one in draft if one.action in (ADD, MOVE)}
+            return Answer(draft, headlines, times, warnings, self._study_warnings, streets)
 
     def _check_new(self, study: Study) -> None:
         """A click lands in a lake more easily than a surveyed parcel does."""

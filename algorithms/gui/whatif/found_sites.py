@@ -1,4 +1,4 @@
-"""A search's result layer as a scenario."""
+"""The result layers of a search or of a ranking, as scenarios."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from ....ant_siting.parsing import as_text
 from ....ant_siting.parsing.plan_actions import ADD, CLOSE, MOVE
 from ....ant_siting.runtime import SitingError, tr
 from ...host import plain
-from ...present.tables.scenarios import Change, unused
+from ...present.tables.scenarios import FIELDS, SIMULATED, Change, unused
 from ...read.plans.rows import are_listings
 from ...read.plans.searched import FIELD as SEARCHED
 from .scenario_rows import Draft, in_crs
@@ -18,14 +18,32 @@ _SITES, _STATIONS = {"site", "rank", "redundant"}, {"station", "status", "moved_
 _MOST_ROWS = 2000
 
 
-def result_layers(project: QgsProject) -> list[QgsVectorLayer]:
-    """Those that hold one plan: each OUTPUT from the top of the legend down, then each OUTPUT_STATIONS."""
+def _point_layers(project: QgsProject) -> list[tuple[QgsVectorLayer, set[str]]]:
+    """From the top of the legend down, with their fields."""
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
-    points = [
+    return [
         (layer, set(layer.fields().names()))
         for layer in layers
         if isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
     ]
+
+
+def option_layers(project: QgsProject) -> list[QgsVectorLayer]:
+    """Those that hold scenarios by name, as the OUTPUT of a ranking does."""
+    return [layer for layer, names in _point_layers(project) if names >= {*FIELDS} and layer.featureCount() <= _MOST_ROWS]
+
+
+def on_simulated(layer: QgsVectorLayer, name: str) -> str:
+    """What a ranking found for this option, if it took a simulation, whose figures the panel cannot repeat."""
+    own = layer.getFeatures() if layer.fields().lookupField(SIMULATED) >= 0 else ()
+    gain = next((as_text(plain(one[SIMULATED])) for one in own if as_text(plain(one["plan"])) == name), "")
+    text = tr("Go by the ranking, which simulated busy vehicles for this option: {gain}. Here all are taken as free.")
+    return gain and text.format(gain=gain)
+
+
+def result_layers(project: QgsProject) -> list[QgsVectorLayer]:
+    """Those that hold one plan: each OUTPUT, then each OUTPUT_STATIONS."""
+    points = _point_layers(project)
     found = (layer for kind in (_SITES, _STATIONS) for layer, names in points if kind <= names and "plan" not in names)
     return [layer for layer in found if layer.featureCount()]
 

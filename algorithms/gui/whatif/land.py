@@ -10,9 +10,12 @@ import numpy as np
 
 from ....ant_siting.geometry import Grid
 from ....ant_siting.model import Demand
+from ....ant_siting.objectives import DemandObjective
+from ....ant_siting.objectives.goals.coverage import Coverage
 from ....ant_siting.runtime import tr
 from ...gis import Frame
 from ...present import PlanView
+from ...present.maps.change import arrival_of
 from ...present.palette import BLUE, GREY, ORANGE, SKY, VERMILION, time_classes
 from ...present.surface import map_target, on_raster
 from ...read.study import Study
@@ -67,14 +70,19 @@ class Land:
         steps = grid.cell * np.linspace(0, 1, 5)
         mesh = np.stack(np.meshgrid(grid.west + steps * grid.columns, grid.north - steps * grid.rows), axis=-1)
         self._mesh = frame.points_out(mesh.reshape(-1, 2), study.crs).reshape(mesh.shape)
-        self._today: np.ndarray | None = None
+        self._today: dict[tuple, np.ndarray] = {}
 
-    def times(self, view: PlanView) -> Times:
-        scenario = view.appraisal.scorer.scenario_of(view.main_objective)
-        if self._today is None:
-            self._today = (scenario.today or scenario).trips(self._demand).nearest(view.study.problem.today)
-        after = scenario.trips(self._demand).nearest(view.appraisal.layout)
-        reached = self._today[np.isfinite(self._today)]
-        target = map_target(view) or (math.ceil(np.median(reached)) if len(reached) else 0) or 6.0
+    def times(self, view: PlanView, watched: DemandObjective | None) -> Times:
+        """Until the arrival that the `watched` objective awaits."""
+        objective = watched.changed(demand=self._demand) if watched else Coverage(self._demand, 0.0)
+        scenario = view.appraisal.scorer.scenario_of(objective)
+        key = arrival_of(objective)
+        if key not in self._today:
+            self._today[key] = objective.arrivals(scenario.today or scenario, view.study.problem.today)
+        before = self._today[key]
+        after = objective.arrivals(scenario, view.appraisal.layout)
+        reached = before[np.isfinite(before)]
+        target = objective.minutes if objective.is_required else map_target(view)
+        target = target or (math.ceil(np.median(reached)) if len(reached) else 0) or 6.0
         classes = time_classes(view.study.problem.travel.fixed_minutes, target)
-        return Times(self._grid, self._cells, self._mesh, self._today, after, classes)
+        return Times(self._grid, self._cells, self._mesh, before, after, classes)

@@ -36,12 +36,13 @@ class ScenarioTool(QgsMapTool):
         pixel = event.pixelPoint()
         if self._pressed is None:
             over = self._overlay.marker_at(QPointF(pixel))
-            self.canvas().setCursor(Qt.CursorShape.OpenHandCursor if over else Qt.CursorShape.CrossCursor)
+            hand = Qt.CursorShape.PointingHandCursor if over and over.is_fixed else Qt.CursorShape.OpenHandCursor
+            self.canvas().setCursor(hand if over else Qt.CursorShape.CrossCursor)
             return
         self._drags = self._drags or (pixel - self._pressed).manhattanLength() >= QApplication.startDragDistance()
         if self._drags and self._held is None:
             self.canvas().panAction(event)
-        elif self._drags and self._held and self._held.kind != CLOSED:
+        elif self._drags and self._held and self._held.kind != CLOSED and not self._held.is_fixed:
             self._overlay.dragged = self._held, QPointF(pixel)
             self._overlay.update()
 

@@ -12,14 +12,18 @@ from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
+from ....ant_siting.model.fleet import vehicle_changes
+from ....ant_siting.runtime import tr
 from ...gis import transformed
 from ...present.palette import BLUE, GREY, INK, VERMILION
 from ...present.tables.scenarios import Place
 from .editing import BLOCK, CLOSED, NEW, OPEN, Layout, Marker
+from .town import AID, UNLISTED
 
-_RADIUS = 10  # pixels
+_RADIUS = 11  # pixels
 _MIDDLE = _RADIUS + 6  # of a symbol's image
 _BARRIER = "#00838f"
+_LONGEST_SIGN = 3  # letters that fit in a disc
 
 
 class Overlay(QgsMapCanvasItem):
@@ -97,7 +101,7 @@ class Overlay(QgsMapCanvasItem):
                 painter.drawPolygon(QPolygonF(self.on_screen(self.layout.town.circle(marker.place, marker.radius))))
             selected = self.selected is not None and self.selected.key == marker.key
             ratio = self._canvas.devicePixelRatioF()
-            symbol = _symbol(marker.kind, marker.restaffed, len(marker.vehicles), marker.name, selected, ratio)
+            symbol = _symbol(marker.kind, marker.role, marker.restaffed, *_written(self.layout, marker), selected, ratio)
             painter.drawImage((at - QPointF(_MIDDLE, _MIDDLE)).toPoint(), symbol)
 
     def _stretched(self, image: QImage, mesh: np.ndarray) -> QImage:
@@ -130,15 +134,33 @@ def _link(painter: QPainter, start: QPointF, end: QPointF) -> None:
     painter.drawLine(start, end)
 
 
+def _written(layout: Layout, marker: Marker) -> tuple[str, str]:
+    """In its disc, and beside it. A number goes inside."""
+    name = layout.town.short_names.get(marker.name, marker.name)
+    is_short = len(name) <= _LONGEST_SIGN and marker.kind in (OPEN, NEW) and not marker.role
+    sign = name if is_short else {OPEN: "", NEW: "+", CLOSED: "×", BLOCK: "–"}.get(marker.kind, "?")
+    sign = "?" if marker.role == UNLISTED else sign
+    beside = ["" if is_short else name]
+    if marker.kind == NEW:
+        street = layout.streets.get(marker.place, "").partition(", ")[0]
+        beside = [*beside, street] if marker.origin else [street]
+    elif marker.role == AID:
+        beside.append(tr("aid"))
+    elif marker.restaffed and marker.station is not None:
+        changes = vehicle_changes(layout.town.stations[marker.station].vehicles, marker.vehicles)
+        signed = (f"{mark}{one.kind or tr('vehicle')}" for mark, own in zip("+−", changes) for one in own)
+        beside.append(" ".join(signed))
+    return sign, ": ".join(filter(None, beside))
+
+
 @lru_cache(1000)
-def _symbol(kind: str, restaffed: bool, units: int, name: str, selected: bool, ratio: float) -> QImage:
-    """A disc with the number of vehicles, and the name beside it. Outlined text is too slow to draw at each drag."""
+def _symbol(kind: str, role: str, restaffed: bool, sign: str, name: str, selected: bool, ratio: float) -> QImage:
+    """A disc with its sign, and the name beside it. Outlined text is too slow to draw at each drag."""
     colour = {OPEN: BLUE if restaffed else INK, NEW: VERMILION, BLOCK: _BARRIER}.get(kind, GREY)
-    sign = {OPEN: str(units), NEW: str(units), CLOSED: "×", BLOCK: "–"}.get(kind, "?")
     font = QFont()
     font.setBold(True)
     font.setPixelSize(12)
-    name = QFontMetrics(font).elidedText(name, Qt.TextElideMode.ElideRight, 180)
+    name = QFontMetrics(font).elidedText(name, Qt.TextElideMode.ElideRight, 240)
     width = 2 * _MIDDLE + 4 + QFontMetrics(font).horizontalAdvance(name)
     image = QImage(round(width * ratio), round(2 * _MIDDLE * ratio), QImage.Format.Format_ARGB32_Premultiplied)
     image.setDevicePixelRatio(ratio)
@@ -150,13 +172,19 @@ def _symbol(kind: str, restaffed: bool, units: int, name: str, selected: bool, r
         painter.setPen(QPen(QColor(INK), 1))
         painter.setBrush(QColor("yellow"))
         painter.drawEllipse(at, _RADIUS + 4.0, _RADIUS + 4.0)
-    painter.setPen(QPen(QColor("white"), 1.5))
-    painter.setBrush(QColor(colour))
-    painter.drawEllipse(at, float(_RADIUS), float(_RADIUS))
-    painter.setFont(font)
+    painter.setPen(QPen(QColor(colour if role else "white"), 1.5))
+    painter.setBrush(QColor("white" if role else colour))
+    if role == AID:  # as on the paper's maps
+        painter.drawPolygon(QPolygonF([at + QPointF(x, y) for x, y in ((0, -10), (9, 7), (-9, 7))]))
+    else:
+        radius = float(_RADIUS if sign else _RADIUS - 3)
+        painter.drawEllipse(at, radius, radius)
+    inside = QFont(font)
+    inside.setPixelSize(12 if len(sign) < _LONGEST_SIGN else 9)
+    painter.setFont(inside)
     painter.drawText(QRectF(0, 0, 2 * _MIDDLE, 2 * _MIDDLE), Qt.AlignmentFlag.AlignCenter, sign)
     letters = QPainterPath()
-    letters.addText(at + QPointF(_MIDDLE, 4), font, name)
+    letters.addText(at + QPointF(_MIDDLE - 2, 4), font, name)
     painter.strokePath(letters, QPen(QColor("white"), 3, join=Qt.PenJoinStyle.RoundJoin))
     painter.fillPath(letters, QColor(GREY if kind == CLOSED else INK))
     painter.end()

@@ -10,13 +10,15 @@ from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QFrame, QLineEdit, QProg
 
 from ....ant_siting.runtime import tr
 from ..widgets import as_tip, button, label, say, side_by_side, stack, tool
-from .found_sites import is_of_sites, result_layers, title_of
+from .found_sites import is_of_sites, option_layers, result_layers, title_of
 from .land import Times
 from .map_tool import ScenarioTool
 from .overlay import Overlay
+from .project_spec import Edits
 from .readout import Readout, legend_text
 from .selection import Selection
 from .session import Session
+from .store import plans_in
 
 _LOOK_MILLISECONDS = 300
 
@@ -37,7 +39,9 @@ class WhatIfPanel(QDockWidget):
         self._wants_tool = False
         self._is_shut = False
         self._drawn: tuple[Times | None, int] = (None, -1)
-        self._offers: list[tuple[str, str]] | None = None
+        self._offers: list[tuple[str, str]] = []  # for each entry of `open`, a layer's id and a scenario's name
+        self._offered: object = None
+        self._option_edits = Edits()
         self._build()
         self.tool = ScenarioTool(self._canvas, self.session, self.overlay, self.barrier)
         self._connect()
@@ -54,6 +58,7 @@ class WhatIfPanel(QDockWidget):
         tip = tr("Start another scenario from today")
         self.anew = tool("whatifNew", "/mActionFileNew.svg", tip, session.start_anew, tr("New"))
         self.open = QComboBox(objectName="whatifOpen", minimumContentsLength=10)
+        self.open.setMaxVisibleItems(30)
         self.open.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.take = button("whatifTake", tr("Take the search's sites"), self._take)
         tip = tr("The colony finds the best site to add to this scenario.")
@@ -96,6 +101,7 @@ class WhatIfPanel(QDockWidget):
     def _connect(self) -> None:
         session = self.session
         self.open.activated.connect(self._open)
+        self.readout.scorecard.chosen.connect(session.watch)
         self.map.currentIndexChanged.connect(self._refresh)
         self.name.textEdited.connect(session.rename)
         self.name.editingFinished.connect(self._refresh)
@@ -113,6 +119,7 @@ class WhatIfPanel(QDockWidget):
         self._is_shut = True
         self._canvas.mapToolSet.disconnect(self._on_tool)
         self.session.shut_down()
+        self._option_edits.follow([])
         for dialog in (one for one in self.dialogs if not sip.isdeleted(one)):
             dialog.close()
         self._canvas.scene().removeItem(self.overlay)
@@ -153,17 +160,28 @@ class WhatIfPanel(QDockWidget):
             self._use_tool(True)
 
     def _offer(self) -> None:
-        """The saved scenarios and the searches' results. Those have a layer's id."""
+        """The saved scenarios, the rankings' options and the searches' results."""
         project = self.session.project
         layers = result_layers(project)
-        offers = [(name, "") for name in self.session.saved_names]
-        offers += [(tr("Layer: {name}").format(name=title_of(layer, project)), layer.id()) for layer in layers]
-        if offers == self._offers:
+        rankings = [layer for layer in option_layers(project) if layer is not self.session.store.layer()]
+        self._option_edits.follow(rankings)
+        titles = {layer.id(): title_of(layer, project) for layer in (*rankings, *layers)}
+        offered = self.session.saved_names, titles, self._option_edits.count
+        if offered == self._offered:
             return
-        self._offers = offers
+        self._offered = offered
+        entries = [(tr("Open…"), "", ""), *((name, "", name) for name in self.session.saved_names)]
+        for layer in rankings:
+            entries.append((titles[layer.id()], "", ""))
+            entries += [(f"    {name}", layer.id(), name) for name in plans_in(layer)]
+        entries += [(tr("Layer: {name}").format(name=titles[layer.id()]), layer.id(), "") for layer in layers]
+        self._offers = [entry[1:] for entry in entries]
         self.open.clear()
-        self.open.addItems([tr("Open…"), *(text for text, _ in offers)])
-        self.open.setEnabled(bool(offers))
+        self.open.addItems([entry[0] for entry in entries])
+        for at, offer in enumerate(self._offers[1:], 1):
+            self.open.model().item(at).setEnabled(any(offer))  # the others are headings
+        self.open.view().setMinimumWidth(min(self.open.view().sizeHintForColumn(0) + 24, 500))
+        self.open.setEnabled(len(entries) > 1)
         newest = next(filter(is_of_sites, layers), None)
         self.take.setEnabled(newest is not None)
         tip = tr("Run 'Site new stations' first.")
@@ -173,12 +191,14 @@ class WhatIfPanel(QDockWidget):
 
     def _open(self, index: int) -> None:
         self.open.setCurrentIndex(0)
-        if index and self._offers:
-            name, layer_id = self._offers[index - 1]
-            if not layer_id:
-                self.session.load(name)
-            elif (layer := self.session.project.mapLayer(layer_id)) is not None:
-                self.session.take(layer)
+        layer_id, name = self._offers[index]
+        layer = self.session.project.mapLayer(layer_id)
+        if layer is not None and name:
+            self.session.take_option(layer, name)
+        elif layer is not None:
+            self.session.take(layer)
+        elif name and not layer_id:
+            self.session.load(name)
 
     def _take(self) -> None:
         if (layer := next(filter(is_of_sites, result_layers(self.session.project)), None)) is not None:
@@ -208,7 +228,7 @@ class WhatIfPanel(QDockWidget):
         self.anew.setEnabled(bool(session.draft))
         self.suggest.setEnabled(session.current and not session.busy)
         self.selection.refresh()
-        self.readout.fill(session.answer, session.current)
+        self.readout.fill(session.answer, session.current, session.history.now.note)
         self._refresh_status()
         self._refresh_saving()
         self._refresh_map()

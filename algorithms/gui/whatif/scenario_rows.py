@@ -62,6 +62,7 @@ class Step(NamedTuple):
     draft: Draft = ()
     name: str = ""  # as the user typed it, or as it was loaded
     ready_made: bool = False  # then it names this draft alone, and a further change makes another scenario
+    note: str = ""  # on this draft alone
 
     def followed_by(self, draft: Draft) -> Step:
         return Step(draft, "" if self.ready_made else self.name)
@@ -98,11 +99,11 @@ class History:
         self._at += self.can_redo
 
     def rename(self, name: str) -> None:
-        self._steps[self._at] = Step(self.now.draft, name)
+        self._steps[self._at] = self.now._replace(name=name, ready_made=False)
 
     def saved_as(self, name: str) -> None:
         if not self.now.name.strip():
-            self._steps[self._at] = Step(self.now.draft, name, True)
+            self._steps[self._at] = self.now._replace(name=name, ready_made=True)
 
     def convert(self, convert: Callable[[Draft], Draft]) -> None:
         self._steps = [step._replace(draft=convert(step.draft)) for step in self._steps]

@@ -18,10 +18,10 @@ from ...present.tables.scenarios import Change
 from ..worker import Work, Worker
 from .editing import Layout, Marker
 from .engine import Answer, Engine
-from .found_sites import as_draft, is_of_sites
+from .found_sites import as_draft, is_of_sites, on_simulated
 from .project_spec import Edits, StudyWatch, evaluating, project_spec
 from .scenario_rows import Draft, History, Step, in_crs
-from .store import ScenarioStore
+from .store import ScenarioStore, plan_of
 from .town import Town
 
 
@@ -52,6 +52,7 @@ class Session(QObject):
         self.history = History()
         self.saved_names = list[str]()
         self.has_study = False
+        self._standard = ""  # the one that the user has chosen to watch
         self.busy = self.error = self.notice = ""
         self.layout: Layout | None = None
         self.answer: Answer | None = None
@@ -171,13 +172,14 @@ class Session(QObject):
 
     def _lay_out(self) -> None:
         if self._engine and self._town:
-            self.layout = Layout(self._town, self.draft)
+            self.layout = Layout(self._town, self.draft, self.answer.streets if self.answer else {})
 
     def _score(self, doing: str = "") -> None:
         if self.layout:  # none until the first answer, or each gesture would cancel the compiling for it
             self._lay_out()
         if self._engine:
-            self._start(doing or tr("Scoring…"), partial(self._engine.answer, self.draft), self._on_answer)
+            work = partial(self._engine.answer, self.draft, self._standard)
+            self._start(doing or tr("Scoring…"), work, self._on_answer)
 
     def _on_answer(self, answer: Answer) -> None:
         self.answer = answer
@@ -199,12 +201,20 @@ class Session(QObject):
                 self._selected = None, len(draft) - 1
             elif len(draft) != len(self.draft) and self._selected and self._selected[0] is None:
                 self._selected = None  # the rows are numbered anew
+            if any(old.searched and new == old._replace(place=new.place, searched="") for old, new in zip(self.draft, draft)):
+                self.notice = tr("Far from where the search put it, the site is your own: its gain is not corrected.")
             self.history.push(self.history.now.followed_by(draft))
             self._score()
 
     def select(self, marker: Marker | None) -> None:
         self._selected = marker.key if marker else None
         self.changed.emit()
+
+    def watch(self, standard: str) -> None:
+        """Have the headline, the districts and the map go by this standard, until another scenario is opened."""
+        self._standard = standard
+        with self._telling():
+            self._score()
 
     def rename(self, name: str) -> None:
         self.history.rename(name)
@@ -223,17 +233,25 @@ class Session(QObject):
     def redo(self) -> None:
         self._go(self.history.redo)
 
+    def _open(self, step: Callable[[Town], Step]) -> None:
+        if layout := self.layout:
+            self._standard = ""
+            self._go(lambda: self.history.push(step(layout.town)))
+
     def start_anew(self) -> None:
-        self._go(lambda: self.history.push(Step()))
+        self._open(lambda town: Step())
 
     def load(self, name: str) -> None:
-        if layout := self.layout:
-            self._go(lambda: self.history.push(Step(self.store.load(name, layout.town.crs), name)))
+        self._open(lambda town: Step(self.store.load(name, town.crs), name))
+
+    def take_option(self, layer: QgsVectorLayer, name: str) -> None:
+        """Start from a scenario of another layer."""
+        self._open(lambda town: Step(plan_of(layer, name, town.crs, self.project), name, True, on_simulated(layer, name)))
 
     def take(self, layer: QgsVectorLayer) -> None:
         """Start from a search's result."""
-        if layout := self.layout:
-            self._go(lambda: self.history.push(Step(as_draft(layer, layout.town, self.project))))
+        if self.layout:
+            self._open(lambda town: Step(as_draft(layer, town, self.project)))
             if not self.error and is_of_sites(layer) and kept_values(self.project).get("CLOSE"):
                 self.notice = tr("The search also closes stations. To have those too, open its layer of all stations.")
                 self.changed.emit()

@@ -71,17 +71,13 @@ class ScenarioStore:
 
     def names(self) -> list[str]:
         layer = self.layer()
-        names = dict[str, str]()
-        if layer is not None and layer.isValid() and layer.fields().lookupField("plan") >= 0:
-            for name in filter(None, (as_text(plain(feature["plan"])) for feature in layer.getFeatures())):
-                names.setdefault(folded(name), name)
-        return list(names.values())
+        return [] if layer is None else plans_in(layer)
 
     def load(self, name: str, crs: QgsCoordinateReferenceSystem) -> Draft:
         layer = self._usable()
         if layer is None:
             return ()
-        return in_crs(_rows(layer, name).values(), layer.crs(), crs, self._project.transformContext())
+        return plan_of(layer, name, crs, self._project)
 
     def save(self, name: str, draft: Draft, crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
         """In place of any scenario of this name. Its rows that stay keep whatever the user has added to them."""
@@ -141,6 +137,20 @@ class ScenarioStore:
         node.setItemVisibilityChecked(False)
         node.setExpanded(False)
         return layer
+
+
+def plans_in(layer: QgsVectorLayer) -> list[str]:
+    """The names of a layer's scenarios."""
+    names = dict[str, str]()
+    if layer.isValid() and layer.fields().lookupField("plan") >= 0:
+        for name in filter(None, (as_text(plain(feature["plan"])) for feature in layer.getFeatures())):
+            names.setdefault(folded(name), name)
+    return list(names.values())
+
+
+def plan_of(layer: QgsVectorLayer, name: str, crs: QgsCoordinateReferenceSystem, project: QgsProject) -> Draft:
+    """The scenario of this name, in this CRS."""
+    return in_crs(_rows(layer, name).values(), layer.crs(), crs, project.transformContext())
 
 
 def _rows(layer: QgsVectorLayer, name: str) -> dict[int, Change]:

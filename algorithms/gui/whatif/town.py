@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import NamedTuple, cast
 
 import numpy as np
 from qgis.core import QgsPointXY
 
-from ....ant_siting.model import Fleet, Vehicle
+from ....ant_siting.model import Vehicle
 from ...gis import Frame
+from ...present.maps.marks import short_names
 from ...present.tables.scenarios import Place
 from ...read.plans.on_map import AT_STATION_METRES
+from ...read.sites.stations import unlisted_names
 from ...read.study import Study
 from ...spec import Spec
+
+AID, UNLISTED = "aid", "unlisted"
 
 
 class Station(NamedTuple):
@@ -23,7 +28,7 @@ class Station(NamedTuple):
     vehicles: tuple[Vehicle, ...]  # all of them, whether the study counts them or not
     own_turnout: bool = False
     always_closed: bool = False  # by CLOSED, in every scenario
-    gives_aid: bool = False  # a neighbour's, which no scenario may change
+    role: str = ""  # AID for a neighbour's, and UNLISTED for one that only the calibration knows
 
 
 class Town:
@@ -32,6 +37,8 @@ class Town:
     def __init__(self, study: Study, spec: Spec) -> None:
         problem = study.problem
         places = cast("np.ndarray", study.stations.places).tolist()
+        names = study.stations.names
+        unlisted = set(unlisted_names(len(names)))
         self.stations = [
             Station(
                 name,
@@ -39,14 +46,19 @@ class Town:
                 problem.staffing.held(site),
                 bool(problem.delays[site]),
                 at in study.closed,
-                site in problem.aid_sites,
+                AID if site in problem.aid_sites else UNLISTED if problem.existing.fixed[at] and name in unlisted else "",
             )
-            for at, (name, (x, y), site) in enumerate(zip(study.stations.names, places, problem.today.tolist()))
+            for at, (name, (x, y), site) in enumerate(zip(names, places, problem.today.tolist()))
         ]
+        own = [one.name for one in self.stations if not one.role]
+        self.short_names = dict(zip(own, short_names(own) if own else []))
         self.crs = study.crs
         self.frame = cast("Frame", study.frame)
         self.new_vehicles = problem.new_vehicles
-        self.counts_vehicles = _counts_vehicles(study)  # whether any goal asks for more than the first to arrive
+        every = Counter(one[:2] for each in (self.new_vehicles, *(at.vehicles for at in self.stations)) for one in each)
+        self.crews: dict[str, int] = {}  # the commonest of each type
+        for (kind, crew), _ in every.most_common():
+            self.crews.setdefault(kind, crew)
         self.crew = spec.stations.crew  # of a listed vehicle that names none
         layer = study.districts if spec.report.district_field else None
         self._districts = [(name, layer.features.polygon(at)) for at, name in enumerate(layer.names)] if layer else []
@@ -75,6 +87,9 @@ class Town:
         near = (one for one in self._districts if one[1].boundingBox().contains(point))
         return next((name for name, shape in near if shape.contains(point)), "")
 
+    def metres_between(self, place: Place, other: Place) -> float:
+        return float(np.hypot(*np.subtract(*self._metres(place, other))))
+
     def is_near(self, place: Place) -> bool:
         xy = self._metres(place)
         return bool(self.frame.near(xy, xy)[0])
@@ -83,13 +98,3 @@ class Town:
         turn = np.linspace(0, 2 * np.pi, 49)
         rim = self._metres(place) + metres * np.column_stack([np.cos(turn), np.sin(turn)])
         return self.frame.points_out(rim, self.crs)
-
-
-def _counts_vehicles(study: Study) -> bool:
-    """Asks each goal about a site with one vehicle, and a site with two."""
-    staffing = study.problem.staffing._replace(of_site=np.zeros(2, np.int64))
-    for objective in study.problem.objectives:
-        one, two = (Fleet.of([0] * count, objective.vehicle, 1) for count in (1, 2))
-        if np.ptp(objective.strength(staffing.giving([0], one).giving([1], two))):
-            return True
-    return False

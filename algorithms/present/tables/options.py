@@ -11,8 +11,8 @@ from ...read.plans.searched import searched_text
 from .. import OutcomeView, PlanView
 from ..options_view import OptionsView, OptionView
 from . import plans
-from .scenarios import scenarios_table
-from .table import Table, columns_of, joined
+from .scenarios import SIMULATED, scenarios_table
+from .table import Column, Table, columns_of, joined
 
 _OF_THE_MODEL = ("lambda", "gained", "lost", "sooner", "later", "gains_most", "loses_most", "level")
 
@@ -22,7 +22,9 @@ def scenario_layer(view: OptionsView, outcome: OutcomeView, best: PlanView) -> T
     parts = []
     for name, one in view.every.items():
         mark = searched_text(view.study, one.option.modelled.luck)
-        parts.append(scenarios_table(one.judged.study, {name: one.option.plan}, {name: mark}))
+        table = scenarios_table(one.judged.study, {name: one.option.plan}, {name: mark})
+        gain = view.gain_in_words(one) if one.is_simulated else None
+        parts.append(replace(table, columns=[*table.columns, Column(SIMULATED, str, [gain] * len(table.columns[0].values))]))
     return joined(parts) if parts else scenarios_table(view.study, {})
 
 

@@ -19,6 +19,7 @@ from .table import Column, Table, columns_of, point_table
 
 Place = tuple[float, float]
 FIELDS = {"plan": str, "action": str, "label": str, "units": int, "vehicles": str, "radius_m": float}
+SIMULATED = "simulated"  # a ranking's field with an option's gain in words, if a simulation scored it
 
 
 class Change(NamedTuple):

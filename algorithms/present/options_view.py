@@ -12,7 +12,7 @@ from ...ant_siting.inventory.vehicle_lists import shift_text
 from ...ant_siting.model import Plan, Price
 from ...ant_siting.outcome.appraisal import Appraisal
 from ...ant_siting.outcome.gains import Gain
-from ...ant_siting.runtime import amount, listed, number, percent, tr
+from ...ant_siting.runtime import listed, number, percent, tr
 from ...ant_siting.scoring import Scorer
 from ...ant_siting.studies.options import changes as kinds
 from ...ant_siting.studies.options.changes import PACKAGE, Change

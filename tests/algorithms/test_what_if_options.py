@@ -24,7 +24,7 @@ def user(tmp_path):
 def service(**more):
     """Each station has an engine, and West a ladder too."""
     standards = table(
-        name=["Engine", "Ladder", "Both"],
+        Name=["Engine", "Ladder", "Both"],
         type=["engine", "ladder", None],
         people=[None, None, 7],
         minutes=[2, 2, 2],
@@ -35,7 +35,9 @@ def service(**more):
         FLEET=table(station=["West", "West", "East"], type=["engine", "ladder", "engine"], crew=[4, 3, 4]),
         NEW_TYPES="engine",
         STANDARDS_TABLE=standards,
-        COST_TABLE=table(item=["station", "move", "engine", "ladder"], capital=[900, 700, 0, 1000], yearly=[10, 0, 90, 200]),
+        COST_TABLE=table(
+            item=["station", "move", "engine", "ladder"], capital=[900, 700, 0, 1000], yearly=[10, 0, 90, 200]
+        ),
         YEARS=10,
         DISCOUNT_RATE=0,
         **more,
@@ -60,8 +62,8 @@ def test_a_ladder_is_added_by_its_type_and_changes_its_standard_and_the_cost(use
     ]
     gain, cost = user.panel.session.answer.figures.worth
     assert (gain.value, cost.value) == ("48 more", "300")  # 200, and a tenth of 1,000
-    assert "1,000 of capital" in cost.note and "6.2 for each" in cost.note
-    assert user["Vehicles"].text() == "engine (crew of 4), ladder (crew of 3)"
+    assert "1,000 of capital" in cost.note and "6.20 for each" in cost.note  # 6.25 to two digits
+    assert user["Vehicles"].text() == "engine, ladder"
 
     card = user["Scorecard"]
     for row, today in enumerate(([WEST, EAST], [WEST], [WEST])):
@@ -128,5 +130,7 @@ def test_every_option_of_a_ranking_opens_with_its_figures_and_saves_whole(user):
             assert [one.after for one in figures.scorecard] == pytest.approx(shares)
         session.save()
     fields = "plan", "action", "label", "vehicles"
-    theirs, saved = ([[one[at] or "" for at in fields] for one in rows(each)] for each in (found["OUTPUT"], session.store.layer()))
+    theirs, saved = (
+        [[one[at] or "" for at in fields] for one in rows(each)] for each in (found["OUTPUT"], session.store.layer())
+    )
     assert saved == theirs

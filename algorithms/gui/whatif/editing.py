@@ -84,7 +84,9 @@ class Layout:
         if CLOSE in rows or at in self._origin or station.always_closed:
             return Marker(CLOSED, station.place, station.name, at)
         vehicles = self._restaffed(station.vehicles, rows[STAFF]) if STAFF in rows else station.vehicles
-        return Marker(OPEN, station.place, station.name, at, vehicles=vehicles, restaffed=STAFF in rows, role=station.role)
+        return Marker(
+            OPEN, station.place, station.name, at, vehicles=vehicles, restaffed=STAFF in rows, role=station.role
+        )
 
     def _restaffed(self, own: tuple[Vehicle, ...], change: Change) -> tuple[Vehicle, ...]:
         """Only for drawing. The reader is the one to refuse a faulty list."""

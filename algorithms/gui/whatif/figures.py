@@ -10,7 +10,7 @@ from ....ant_siting.outcome.outcome import Cell, Grouping
 from ....ant_siting.runtime import number, percent, tr
 from ....ant_siting.scoring import ObjectiveScore
 from ...present import PlanView
-from ...present.document import KeyFigure
+from ...present.document import Good, KeyFigure
 from ...present.habits import clock_time, rounded_change
 from ...present.judging import Judged, shares_as_logged
 from ...present.sections import words
@@ -79,19 +79,24 @@ class Headlines(NamedTuple):
     is_uncounted: bool  # it changes only vehicles that no figure counts
 
 
-def headlines_of(view: PlanView, watched: DemandObjective | None, today: PlanView | None, districts: Grouping) -> Headlines:
+def headlines_of(
+    view: PlanView, watched: DemandObjective | None, today: PlanView | None, districts: Grouping
+) -> Headlines:
     """`today` is None without stations. `districts` groups the demand, which is the same in all scenarios."""
     summary = view.appraisal.score.objectives
-    scorecard = [_standard(view, row, today) for row in view.scorecard if _has_mark(view, row)]
+    judged = ((one, _judged(view, one)) for one in view.plan.with_demand)
+    scorecard = [_standard(view, one, row, today) for one, row in judged if row and _has_mark(one, row)]
     scored = {line.name for line in scorecard}
     pairs = sorted(zip(view.study.problem.objectives, summary), key=lambda pair: pair[0] is not watched)
     lines = [line for one, row in pairs if one is watched or one.name not in scored for line in _lines(view, one, row)]
-    worth = None if view.plan.changes_nothing_counted else worth_of(view)
+    worth = None if view.plan.changes_nothing_counted else worth_of(view, ranged=False)
     figures = _key_figures(view, worth)
     if watched is None:
         return Headlines(view.is_baseline, summary, lines, "", [], figures, "", [], [], False)
     if view.appraisal.is_searched:
         lines[0] = lines[0]._replace(optimism=sum(view.plan.luck_in(watched)))
+    if watched.is_required and watched.standard:
+        lines[0] = lines[0]._replace(label=words.capital(asks(watched.standard)))
     by_district = [_line(group.name, view.plan.cell(watched.name, group)) for group in districts(watched.demand)]
     return Headlines(
         view.is_baseline,
@@ -102,27 +107,42 @@ def headlines_of(view: PlanView, watched: DemandObjective | None, today: PlanVie
         figures,
         on_the_sum(worth),
         by_district,
-        _remarks(view, watched),
+        [*_on_verdicts(view, scorecard), *_remarks(view, watched)],
         view.plan.changes_nothing_counted,
     )
 
 
-def _has_mark(view: PlanView, row: Judged) -> bool:
-    return bool(row.standard.share or row.standard.is_mean or view.plan.objective(row.standard.name).is_required)
+def _judged(view: PlanView, objective: DemandObjective) -> Judged | None:
+    return next((row for row in view.scorecard if row.standard == objective.standard), None)
 
 
-def _standard(view: PlanView, row: Judged, today: PlanView | None) -> Line:
+def _has_mark(objective: DemandObjective, row: Judged) -> bool:
+    return bool(row.standard.share or row.standard.is_mean or objective.is_required)
+
+
+def _standard(view: PlanView, objective: DemandObjective, row: Judged, today: PlanView | None) -> Line:
     standard = row.standard
-    was = today and next(result_of(today, one) for one in today.scorecard if one.standard == standard)
-    results = was or "", result_of(view, row)
+    was = _judged(today, objective) if today else None
+    results = result_of(today, was) if today and was else "", result_of(view, row)
     before, after = (one.mean if standard.is_mean else one.share for one in (row.before, row.after))
     optimism = 0.0 if row.expected is None or after is None else after - row.expected
-    label = words.title(view, view.plan.objective(standard.name))
-    line = Line(label, before, after, not standard.is_mean, optimism, standard.name, results)
+    label = words.title(view, objective) if standard.name == "demand" else standard.name
+    line = Line(label, before, after, not standard.is_mean, optimism, objective.name, results)
     notes = [words.capital(asks(standard)), results[1]]
     if row.expected is not None:
         notes.append(tr("The verdict goes by the {figure} on calls to come").format(figure=line.shown(row.expected)))
     return line._replace(note=". ".join(notes) + ".")
+
+
+def _on_verdicts(view: PlanView, scorecard: Sequence[Line]) -> list[str]:
+    """Of those that are not what the figure beside them suggests."""
+    said = []
+    for line in scorecard:
+        standard = view.plan.objective(line.name).standard
+        if standard and standard.is_met(line.after, line.after) and not isinstance(line.results[1], Good):
+            text = tr("'{name}': {result}, on calls to come.") if line.optimism else tr("'{name}': {result}.")
+            said.append(text.format(name=line.label, result=line.results[1]))
+    return said
 
 
 def _key_figures(view: PlanView, worth: Worth | None) -> list[KeyFigure]:
@@ -161,7 +181,7 @@ def _remarks(view: PlanView, watched: DemandObjective) -> list[str]:
     """A share can rise while many wait longer, and a mean can fall because some are no longer reached."""
     what = words.subject(view, watched)
     cell = view.plan.cell(watched.name)
-    judged = next((row for row in view.scorecard if row.standard.name == watched.name), cell)
+    judged = _judged(view, watched) or cell
     delay = judged.after.delay_on(judged.before)  # of the arrival that it awaits
     said = []
     if logged := shares_as_logged(view.study, watched, [cell.after] if view.is_baseline else [cell.before, cell.after]):

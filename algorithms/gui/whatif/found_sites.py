@@ -30,7 +30,9 @@ def _point_layers(project: QgsProject) -> list[tuple[QgsVectorLayer, set[str]]]:
 
 def option_layers(project: QgsProject) -> list[QgsVectorLayer]:
     """Those that hold scenarios by name, as the OUTPUT of a ranking does."""
-    return [layer for layer, names in _point_layers(project) if names >= {*FIELDS} and layer.featureCount() <= _MOST_ROWS]
+    return [
+        layer for layer, names in _point_layers(project) if names >= {*FIELDS} and layer.featureCount() <= _MOST_ROWS
+    ]
 
 
 def on_simulated(layer: QgsVectorLayer, name: str) -> str:

@@ -101,7 +101,9 @@ class Overlay(QgsMapCanvasItem):
                 painter.drawPolygon(QPolygonF(self.on_screen(self.layout.town.circle(marker.place, marker.radius))))
             selected = self.selected is not None and self.selected.key == marker.key
             ratio = self._canvas.devicePixelRatioF()
-            symbol = _symbol(marker.kind, marker.role, marker.restaffed, *_written(self.layout, marker), selected, ratio)
+            symbol = _symbol(
+                marker.kind, marker.role, marker.restaffed, *_written(self.layout, marker), selected, ratio
+            )
             painter.drawImage((at - QPointF(_MIDDLE, _MIDDLE)).toPoint(), symbol)
 
     def _stretched(self, image: QImage, mesh: np.ndarray) -> QImage:
@@ -184,7 +186,7 @@ def _symbol(kind: str, role: str, restaffed: bool, sign: str, name: str, selecte
     painter.setFont(inside)
     painter.drawText(QRectF(0, 0, 2 * _MIDDLE, 2 * _MIDDLE), Qt.AlignmentFlag.AlignCenter, sign)
     letters = QPainterPath()
-    letters.addText(at + QPointF(_MIDDLE - 2, 4), font, name)
+    letters.addText(at + QPointF(_MIDDLE, 4), font, name)
     painter.strokePath(letters, QPen(QColor("white"), 3, join=Qt.PenJoinStyle.RoundJoin))
     painter.fillPath(letters, QColor(GREY if kind == CLOSED else INK))
     painter.end()

@@ -201,7 +201,10 @@ class Session(QObject):
                 self._selected = None, len(draft) - 1
             elif len(draft) != len(self.draft) and self._selected and self._selected[0] is None:
                 self._selected = None  # the rows are numbered anew
-            if any(old.searched and new == old._replace(place=new.place, searched="") for old, new in zip(self.draft, draft)):
+            if any(
+                old.searched and new == old._replace(place=new.place, searched="")
+                for old, new in zip(self.draft, draft)
+            ):
                 self.notice = tr("Far from where the search put it, the site is your own: its gain is not corrected.")
             self.history.push(self.history.now.followed_by(draft))
             self._score()
@@ -246,7 +249,9 @@ class Session(QObject):
 
     def take_option(self, layer: QgsVectorLayer, name: str) -> None:
         """Start from a scenario of another layer."""
-        self._open(lambda town: Step(plan_of(layer, name, town.crs, self.project), name, True, on_simulated(layer, name)))
+        self._open(
+            lambda town: Step(plan_of(layer, name, town.crs, self.project), name, True, on_simulated(layer, name))
+        )
 
     def take(self, layer: QgsVectorLayer) -> None:
         """Start from a search's result."""

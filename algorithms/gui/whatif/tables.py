@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QSizePolicy, QTableWidget, QTableWidgetItem
+from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ....ant_siting.runtime import tr
 from ...present.document import Bad, Good
@@ -74,7 +74,9 @@ class DistrictTable(_Lines):
     def __init__(self) -> None:
         super().__init__("whatifDistricts", tr("District"))
         self.setMinimumHeight(6 * self.fontMetrics().height())
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSize()
 
     def fill(self, lines: Sequence[Line]) -> None:
         """The greatest changes come first, so that they show among many districts."""

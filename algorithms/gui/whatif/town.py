@@ -46,7 +46,11 @@ class Town:
                 problem.staffing.held(site),
                 bool(problem.delays[site]),
                 at in study.closed,
-                AID if site in problem.aid_sites else UNLISTED if problem.existing.fixed[at] and name in unlisted else "",
+                AID
+                if site in problem.aid_sites
+                else UNLISTED
+                if problem.existing.fixed[at] and name in unlisted
+                else "",
             )
             for at, (name, (x, y), site) in enumerate(zip(names, places, problem.today.tolist()))
         ]

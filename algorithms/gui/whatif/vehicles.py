@@ -51,10 +51,11 @@ class Vehicles(QWidget):
             self._town = town
             self.kind.clear()
             self.kind.addItems([kind or tr("vehicle") for kind in town.crews])
-        counts = Counter(vehicles)
-        self._own = list(counts)
-        each = (_in_words(one) if count == 1 else f"{count} × {_in_words(one)}" for one, count in counts.items())
+        self._own = list(dict.fromkeys(vehicles))
+        kinds = Counter(f"{one.kind or tr('vehicle')} {shift_text(one.on_duty)}".strip() for one in vehicles)
+        each = (kind if count == 1 else f"{count} × {kind}" for kind, count in kinds.items())
         self.listed.setText(", ".join(each) or tr("No vehicle"))
+        self.listed.setToolTip(as_tip(", ".join(map(_in_words, vehicles))))
         self.remove.setEnabled(bool(vehicles))
         self.remove.menu().clear()
         for at, one in enumerate(self._own):

@@ -175,7 +175,7 @@ def scorecard(plan: PlanView, worth: Worth | None = None, *, brief: bool = False
     if worth and len(worth.parts) > 1:
         parts = (worth.parts.get(row.standard.name, math.nan) for row in rows)
         columns.append((capital(worth.noun), [rounded(part, worth.decimals, signed=True) for part in parts]))
-    columns.append((tr("Result"), [_result(plan, row) for row in rows]))
+    columns.append((tr("Result"), [result_of(plan, row) for row in rows]))
     return TextTable(columns, text_columns=2, slot="figures_table" if brief else "") if rows else None
 
 
@@ -189,7 +189,7 @@ def _mark(standard: Standard) -> str:
     return text.format(time=clock_time(standard.minutes), share=100 * (standard.share or 0))
 
 
-def _result(plan: PlanView, row: Judged) -> str:
+def result_of(plan: PlanView, row: Judged) -> str:
     if row.is_unchecked:
         return tr("Not checked")
     if row.met is False and row.recorded.is_known:

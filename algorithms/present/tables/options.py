@@ -24,7 +24,9 @@ def scenario_layer(view: OptionsView, outcome: OutcomeView, best: PlanView) -> T
         mark = searched_text(view.study, one.option.modelled.luck)
         table = scenarios_table(one.judged.study, {name: one.option.plan}, {name: mark})
         gain = view.gain_in_words(one) if one.is_simulated else None
-        parts.append(replace(table, columns=[*table.columns, Column(SIMULATED, str, [gain] * len(table.columns[0].values))]))
+        parts.append(
+            replace(table, columns=[*table.columns, Column(SIMULATED, str, [gain] * len(table.columns[0].values))])
+        )
     return joined(parts) if parts else scenarios_table(view.study, {})
 
 

@@ -90,9 +90,15 @@ class PlanView:
             return 24 * DAYS_IN_YEAR / float(covered_hours(self.plan.service).sum())
         return self.study.per_year(objective)
 
-    def net_gain(self, objective: DemandObjective) -> Estimate:
-        """The demand that is newly in time less that no longer so, on calls to come, and `per_year` where known."""
+    def net_gain(self, objective: DemandObjective, *, ranged: bool = True) -> Estimate:
+        """The demand that is newly in time less that no longer so, on calls to come, and `per_year` where known.
+
+        Unless `ranged` it has no interval, which takes a calibrated model most of the time.
+        """
         cell = self.plan.cell(objective.name)
+        if not ranged:
+            change = _change_in_share(cell) - self.plan.luck_in(objective)[0]
+            return Estimate(change * cell.after.total * (self.per_year(objective) or 1.0), np.nan, np.nan)
         share = self.simulated.gain(objective.name) if isinstance(self.plan, SimulatedPlan) else cell.gain
         if isinstance(self.plan, Appraisal) and (corrected := self.plan.corrected_shares.get(objective.name)):
             share = Estimate(corrected.value, corrected.value - corrected.margin, corrected.value + corrected.margin)
@@ -141,7 +147,7 @@ class PlanView:
         if not (main and main.is_required and self.compares):
             return main
         cells = {one: self.plan.cell(one.name) for one in self.plan.with_demand if one.is_required}
-        felt = {one: (abs(np.nan_to_num(cell.gain.value)), cell.sooner + cell.slower) for one, cell in cells.items()}
+        felt = {one: (abs(_change_in_share(cell)), cell.sooner + cell.slower) for one, cell in cells.items()}
         most = max(felt, key=felt.__getitem__)
         return main if any(felt[main]) and felt[main][0] >= _FELT * felt[most][0] else most
 
@@ -224,6 +230,10 @@ class PlanView:
     def places(self, sites: Sequence[int]) -> np.ndarray | None:
         """In the CRS of the outputs, NaN where unknown. None if the study has no geometry at all."""
         return self.study.places(sites)
+
+
+def _change_in_share(cell: Cell) -> float:
+    return (cell.after.share or 0.0) - (cell.before.share or 0.0)
 
 
 def as_numbered(study: Study, plan: PlanOutcome, order: Sequence[int] | None = None) -> PlanView:

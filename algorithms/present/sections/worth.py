@@ -45,18 +45,18 @@ class Worth(NamedTuple):
         return value, value - self.margin, value + self.margin
 
 
-def worth_of(view: PlanView) -> Worth | None:
+def worth_of(view: PlanView, *, ranged: bool = True) -> Worth | None:
     """Over all standards that ask for a share, or else of the main objective. None with nothing to compare."""
     main = view.main_objective
     if main is None or not view.compares:
         return None
     shares = [one for one in view.plan.with_demand if one.is_share and (one.is_required or one is main)]
     if not (shares or words.is_simulated(view)):
-        gain = view.appraisal.gains[view.study.problem.objectives.index(main)]
+        gain = view.appraisal.gains[view.study.problem.objectives.index(main)] if ranged else None
         return gain and Worth({main.name: -gain.value}, gain.margin, "")
     counted = words.counted(view, main)
     scale = 1.0 if counted.is_yearly else counted.scale
-    gains = {one.name: view.net_gain(one) for one in shares or [main]}
+    gains = {one.name: view.net_gain(one, ranged=ranged) for one in shares or [main]}
     # The standards meet the same calls, so their errors may all go one way.
     margin = scale * sum((one.high - one.low) / 2 for one in gains.values())
     noun = counted.noun

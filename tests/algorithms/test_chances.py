@@ -144,7 +144,7 @@ def test_without_chances_the_log_and_the_report_say_that_sharp_thresholds_flatte
 def test_survival_follows_its_curve(given, share):
     problem = {"CANDIDATES": points([(0, 0)]), "COUNT": 1, "MINUTES_PER_KM": 1, "HANDLING_MINUTES": 0}
     found = run("sitefacilities", **problem, DEMAND=points([(2000, 0)]), DEMAND_GOAL="survival", SURVIVAL_POINTS=given)
-    assert f"the expected survival in the demand is {share:.1%}" in found.log
+    assert f"the expected survival in the places is {share:.1%}" in found.log
     row = ["1", "survival", "", "", "", f"curve={given.replace(',', '')}" if given else ""]
     custom = run("sitecustom", **problem, LAYERS=[points([(2000, 0)], name="demand")], OBJECTIVES=row)
     assert [each.summary["demand"]["after"] for each in (found, custom)] == pytest.approx([share] * 2, abs=1e-5)

@@ -83,7 +83,7 @@ def test_the_baseline_changes_nothing():
     found = run("evaluatesites", **strip(PROPOSED=None))
     assert (found.summary["demand"]["before"], found.summary["demand"]["after"]) == (30, 30)
     assert rows(found["OUTPUT"]) == []
-    assert "With today's station, the share of the demand (people) reached within 3 minutes is 20.0%" in found.log
+    assert "With today's station, the share of the residents reached within 3 minutes is 20.0%" in found.log
 
 
 def test_the_log_closes_with_shares_and_the_limiting_objective():
@@ -101,7 +101,7 @@ def test_a_closure_is_measured_against_today():
         "new 1": "new",
     }
     # 10 people wait 7 minutes longer, and 20 wait 4 minutes longer.
-    assert "30 (20.0%) is reached later than today, by 5.00 minutes on average and 7.00 minutes at most" in found.log
+    assert "later than today to 30 residents (20.0%), by 5 minutes on average and 7 minutes at most" in found.log
 
 
 def test_plans_are_scored_side_by_side(tmp_path):
@@ -111,7 +111,7 @@ def test_plans_are_scored_side_by_side(tmp_path):
     assert {row["plan"]: row["after"] for row in rows(found["SUMMARY"])} == {"A": 70, "B": 110, "C": 150}
     assert [(row["plan"], row["site"]) for row in rows(found["OUTPUT"])] == [("A", 1), ("B", 1), ("C", 1)]
     assert found["LAMBDA"] == 1
-    assert "Of 3 plans, &#x27;C&#x27; does best" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "plan &#x27;C&#x27;, which does best of the 3" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 def test_proposed_sites_keep_their_coordinates_and_attributes():

@@ -106,7 +106,7 @@ def test_under_expected_every_table_and_the_report_say_70_percent(tmp_path):
     [district], [call], [station] = (rows(found[f"OUTPUT_{key}"]) for key in ("DISTRICTS", "DEMAND", "STATIONS"))
     assert [district["share"], call["share"], station["met_dem"], station["loss_dem"]] == pytest.approx([0.7] * 4)
     report = Page((tmp_path / "r.html").read_text(encoding="utf-8")).text
-    assert "70.0% of the demand there is reached by a free vehicle" in report
+    assert "help comes by a free vehicle within 6 minutes to 70.0% of the places there" in report
     assert "100%" not in report.replace("100% is too scattered to show", "")  # which is said of the map
 
 

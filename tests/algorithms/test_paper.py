@@ -35,6 +35,7 @@ _TOOLS = {
     "tradeoffs": _SEARCH | {"COUNT": 1},
     "planphases": _SEARCH | {"PHASE_COUNTS": "1,1"},
     "comparemethods": _SEARCH | {"COUNT": 1, "RUNS": 1, "ITERATIONS": 1},
+    "rankoptions": _SEARCH | {"ROUTES": None, "AREA_MINUTES": 0},
     "simulateresponse": _BUSY,
     "placevehicles": _BUSY | {"VEHICLES": 2},
     "calibrateresponse": {"STANDARD_MINUTES": 12},
@@ -100,7 +101,7 @@ def test_page_one_is_the_summary_and_districts_have_pages_where_names_stay_text(
     run("evaluatesites", **given, DISTRICT_PAGES=True, TITLE=NAME, OUTPUT_PDF=tmp_path / "paper.pdf")
     first, *middle, west, east = texts_in((tmp_path / "paper.pdf").read_bytes())
     assert first.startswith(NAME)
-    assert all(one in first for one in ("rises from 20.0% to 73.3%", "With the plan", "Mean (min) 6.67 2.40"))
+    assert all(one in first for one in ("rises from 20.0% to 73.3%", "With the plan", "Mean time (min:s) 6:40 2:24"))
     assert "λ" not in first
     assert first.endswith(f"Page 1 of {len(middle) + 3}")
     assert west.startswith(NAME)

@@ -109,8 +109,9 @@ def test_it_has_the_finding_both_maps_a_legend_a_scale_and_the_sources(pages, gi
     run("evaluatesites", **parameters)
     first, plan, notes = pages
     assert (first["title"], first["service"], notes["page"]) == ("Cover review", "Strip Fire", "Page 3 of 3")
-    assert "rises from 20.0% to 73.3%" in first["headline"]
-    assert ["Mean (min)", "6.67", "2.40"] in first["figures_table"]
+    assert first["headline"] == "Proposal: Build a station 7.0 km east of West."
+    assert all(one in first["findings"] for one in ("rises from 20.0% to 73.3%", "80 more residents"))
+    assert ["Mean time (min:s)", "6:40", "2:24", "−4:16"] in first["figures_table"]
     assert "borough (© The Survey)" in first["sources"]
     assert {"≤ 2 min", "2–3 min"} < set(first["legend"])  # the target is always a limit
     assert km2(first["map_before"]["≤ 2 min"]) == pytest.approx(3.14, rel=0.005)
@@ -125,7 +126,7 @@ def test_it_has_the_finding_both_maps_a_legend_a_scale_and_the_sources(pages, gi
     )  # a disc, cut to the strip
     printed = texts_in(parameters["OUTPUT_PDF"].read_bytes())
     assert len(printed) == 3
-    assert "Mean (min) 6.67 2.40" in printed[0]
+    assert "Mean time (min:s) 6:40 2:24" in printed[0]
     assert "How the times are modelled" in printed[2]
     assert QgsProject.instance().count() == len(QgsProject.instance().layoutManager().layouts()) == 0
 
@@ -146,11 +147,12 @@ def test_plans_and_districts_get_pages_and_their_names_stay_text(pages, given):
         ),
     )
     first, compared, own, middle, districts, west, east, _ = pages
-    assert first["title"] == first["service"] == west["district_heading"] == districts["districts_table"][1][0] == NAME
-    assert all(NAME in first[key] for key in ("headline", "findings", "sources"))
-    shares = [(row[0].replace(" ", ""), row[2]) for row in compared["plans_table"][1:]]
+    assert first["title"] == first["service"] == west["district_heading"] == NAME
+    assert [row[0] for row in districts["districts_table"][1:]] == ["East", NAME]
+    assert all(NAME in first[key] for key in ("findings", "sources"))
+    shares = [(row[0].replace(" ", "").partition(":Build")[0], row[1]) for row in compared["plans_table"][1:]]
     assert shares == [("Today", "20.0%"), (NAME.replace(" ", ""), "53.3%"), ("Middle", "26.7%")]
-    assert own["plan_sites_table"][1][1] == f"parcel {NAME}; 8000, 1000"
+    assert own["plan_sites_table"][1][1].startswith(f"parcel {NAME}, 7.0 km east")
     assert [one["name"] for one in own["plan_map"]["Closed"]] == [NAME]
     assert [page["plan_map"]["New site"][0].geometry().asPoint().x() for page in (own, middle)] == [8000, 5000]
     assert "is 0% today, and 66.7% with the plan" in east["district_headline"]
@@ -168,9 +170,10 @@ def test_a_styles_legend_does_not_evaluate_a_name(qgis_new_project):
 def test_a_long_table_runs_on_over_pages(pages, given):
     wards = boxes([(x, 0, x + 200, 2000) for x in range(0, 10_000, 200)])
     run("evaluatesites", **given(DISTRICTS=wards, DEMAND=None, DEMAND_FIELD=None, AREA_MINUTES=3, PROPOSED=None))
-    tables = [page["districts_table"] for page in pages if "districts_table" in page]
-    assert len(tables) == 2
-    assert sorted(int(row[0]) for table in tables for row in table[1:]) == list(range(1, 51))
+    tables = [page[key] for page in pages for key in ("districts_table", "notes_table") if key in page]
+    named = [[int(row[0]) for row in table if len(row) == 6 and row[0].isdigit()] for table in tables]
+    assert sum(map(bool, named)) >= 3  # the worst served, and the others over two pages of notes
+    assert sorted(name for table in named for name in table) == list(range(1, 51))
 
 
 def test_text_shrinks_to_fit_and_is_never_cut_off_unnoticed():

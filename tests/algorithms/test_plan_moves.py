@@ -79,7 +79,7 @@ def test_a_move_is_reported_as_one(name, said, tmp_path):
     assert "With 1 station moved, " in found.log
     assert f"a: {said} moves 1.5 km to site 1." in found.log
     assert [one["status"] for one in rows(found["OUTPUT_STATIONS"])] == ["existing", "vacated", "moved"]
-    assert f">moves {name}<" in (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert f"a: Move {said} by 1.5 km, to a site" in (tmp_path / "a.html").read_text(encoding="utf-8")
 
 
 def test_a_row_that_closes_it_says_which_station_is_meant():

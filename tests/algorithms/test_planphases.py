@@ -61,7 +61,7 @@ def test_budgets_and_forecasts_equal_enumeration(tmp_path):
         assert (summary["total"], summary["before"]) == pytest.approx((weight.sum(), reached((), weight)))
     report = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "&lt;i&gt;soon&lt;/i&gt; {0}" in report and "<i>soon" not in report
-    assert "<h1>Ten years</h1>" in report
+    assert ">Ten years</h1>" in report
 
 
 @pytest.mark.parametrize("model", ["line", "roads", "table"])

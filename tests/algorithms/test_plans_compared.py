@@ -29,8 +29,9 @@ def test_a_row_per_plan_says_who_gains_and_who_loses(tmp_path):
         ("Shut", 0, 0, 0, 30, 0, 150, None, "M", 0),
     ]
     page = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert ["Shut", "closes West", "0%", "0", "30", "0", "150", "0.000"] in page.rows
-    assert "30 (20.0%) is no longer in time. The loss is greatest in M (20) and W (10)." in page.text
+    assert ["Shut: Close Station West", "0%", "−30", "150"] in page.rows
+    assert ["Shut", "Nobody.", "Help comes later to 150 residents (100%), above all in E, M and W."] in page.rows
+    assert "Help comes later to 30 residents (20.0%), above all in M and W." in page.text
 
 
 def test_without_a_target_districts_go_by_who_is_reached_sooner():
@@ -103,7 +104,7 @@ def test_a_plan_of_vehicles_or_barriers_alone_says_so_and_tells_of_its_harm():
     log = run("evaluatesites", **scenarios(PROPOSED=proposed), **keys).log
     assert "Crew: With other vehicles at 1 station, " in log
     assert "Flood: With the plan's barriers, " in log
-    assert "20 (13.3%) is in time today and would no longer be" in log
+    assert "no longer in time for 20 residents (13.3%)" in log
 
 
 def test_every_report_takes_a_title_and_the_services_name(provider):

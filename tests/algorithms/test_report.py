@@ -33,18 +33,18 @@ def test_it_opens_with_shares_and_gives_each_objectives_figures(report):
     assert "λ" not in opening
     assert "modelled" in opening
     # Today 10, 20, 40 and 80 people wait 1, 2.5, 5.5 and 9 minutes; then 1, 2.5, 3.5 and 2.
-    assert page.rows[1:6] == [
-        ["Share in time", "20.0%", "73.3%"],
-        ["In time (people)", "30", "110"],
-        ["Mean (min)", "6.67", "2.40"],
-        ["90th percentile (min)", "9.00", "3.50"],
-        ["Maximum (min)", "9.00", "3.50"],
+    assert "80 more residents reached in time" in opening
+    assert page.rows[1:5] == [
+        ["Share in time", "20.0%", "73.3%", "+53.3 points"],
+        ["Mean time (min:s)", "6:40", "2:24", "−4:16"],
+        ["9 in 10 within (min:s)", "9:00", "3:30", "−5:30"],
+        ["Longest (min:s)", "9:00", "3:30", "−5:30"],
     ]
 
 
 def test_sites_are_listed_with_their_gain_and_flagged_if_idle(report):
     page = report(PROPOSED=points([(5000, 1000), (8000, 1000), (1100, 1000)]), ROUTES=None, AREA_MINUTES=0)
-    sites = [row for row in page.rows if len(row) == 4 and ", 1000" in row[1]]
+    sites = [row for row in page.rows if len(row) == 4 and row[0].isdigit()]
     assert [(row[0], row[2]) for row in sites] == [("2", "+80"), ("1", "+40"), ("3", "0")]
     assert "adds nothing" in sites[2][1]
 
@@ -74,9 +74,9 @@ def test_a_search_is_recorded_so_that_it_can_be_repeated(report):
 def test_it_shows_who_gets_worse_and_the_worst_district(report):
     districts = boxes([(0, 0, 4000, 2000), (4000, 0, 10_000, 2000)], ward=["Old Town", "Docks"])
     text = report(CLOSED=points([(1000, 1000)]), DISTRICTS=districts, DISTRICT_FIELD="ward").text
-    assert "Station West closes" in text
-    assert "30 (20.0%) is in time today and would no longer be" in text
-    assert "The worst-served district is Old Town: 0%" in text
+    assert "Close Station West" in text
+    assert "no longer in time for 30 residents (20.0%)" in text
+    assert "The worst-served district is Old Town: help comes within 3 minutes to 0%" in text
 
 
 @pytest.mark.parametrize("name", ["evaluatesites", "comparemethods"])
@@ -92,8 +92,8 @@ def test_the_finding_tells_of_a_closures_harm(report, name):
             "ITERATIONS": 1,
         }
     text = report(name, **given).text
-    assert "20.0% of the demand (people) would be worse served" in text[: text.index("The times are modelled")]
-    assert "30 (20.0%) is reached later than today" in text
+    assert "20.0% of the residents would be worse served" in text[: text.index("The times are modelled")]
+    assert "later than today to 30 residents (20.0%)" in text
 
 
 def test_names_stay_text_and_nothing_is_fetched(report):
@@ -109,7 +109,7 @@ def test_names_stay_text_and_nothing_is_fetched(report):
         TITLE=f"Title {name}",
         SERVICE_NAME=f"Service {name}",
     )
-    assert f"Station {name} closes" in page.text
+    assert f"Close Station {name}" in page.text
     assert f"{name}; 8000, 1000" in page.text
     assert f"Service {name} Title {name} Station plan" in page.text
     assert not {"script", "link", "iframe"} & {element for element, _ in page.elements}

@@ -32,7 +32,7 @@ def moved(path, **more):
 def test_where_times_scatter_there_is_no_maximum(chances, tmp_path):
     found, said = moved(tmp_path / "r.html", **chances)
     assert not re.findall(r"(?i)maximum|longest|minutes at most|worst(?![- ]served| value)", said)
-    assert "the mean response time at the slowest place of the demand rises" in said
+    assert "the mean response time at the slowest place of the places rises" in said
     districts = rows(found["OUTPUT_DISTRICTS"])
     assert [(one["max"], one["old_max"]) for one in districts] == [(None, None)] * 2
     assert found.summary["demand"]["after"] == pytest.approx(districts[1]["mean"])
@@ -40,13 +40,11 @@ def test_where_times_scatter_there_is_no_maximum(chances, tmp_path):
 
 def test_sharp_times_keep_theirs(tmp_path):
     found, said = moved(tmp_path / "r.html", MINUTES_PER_KM=1)
-    assert (
-        "Maximum (min)" in said and "the longest response time for the demand rises from 2.00 minutes to 5.00" in said
-    )
+    assert "Longest (min:s)" in said and "the longest response time for the places rises from 2 minutes to 5" in said
     assert np.array([one["max"] for one in rows(found["OUTPUT_DISTRICTS"])]) == pytest.approx([2, 5])
 
 
 def test_a_time_that_leaves_demand_out_says_how_much(tmp_path):
     _, said = moved(tmp_path / "r.html", BARRIERS=lines([[(2000, -9000), (2000, 9000)]]))
     assert "the share that is not reached at all rises from 0% to 50.0%" in said
-    assert "Maximum of what is reached" in said
+    assert "Longest of those reached" in said

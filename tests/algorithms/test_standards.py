@@ -79,7 +79,7 @@ def test_times_beside_a_full_alarm_say_whose_they_are(tmp_path):
     for standard, said in (("nfpa_career", False), ("nfpa_career_alarm", True)):
         run("evaluatesites", **values, STANDARD=standard, DISTRICTS=boxes([(0, -9, 200, 9)]))
         text = (tmp_path / "a.html").read_text(encoding="utf-8")
-        assert ("Mean, first vehicle" in text, "are those of the first vehicle" in text) == (said, said)
+        assert ("Mean time, first vehicle" in text, "are those of the first vehicle" in text) == (said, said)
 
 
 def test_what_it_cannot_hold_for_is_refused():

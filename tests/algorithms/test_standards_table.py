@@ -319,8 +319,8 @@ def test_a_report_says_whose_times_and_whose_verdict_it_gives(tmp_path):
     plans = points([SITES[3], *SITES[:3]], plan=list("abbb"))
     run("evaluatesites", **street(PROPOSED=plans, PLAN_FIELD="plan", REPORT=page))
     text = page.read_text(encoding="utf-8")
-    assert ", first vehicle" in text and "Plan b: Every standard is met." in text and "by the first standard" in text
+    assert ", first vehicle" in text and "That is plan &#x27;b&#x27;" in text and "NOT met" not in text
 
 
 def test_a_models_demand_is_not_said_to_be_calls():
-    assert "share of the demand under 'Engine'" in run("evaluatesites", **street()).log  # it may be residents
+    assert "share of the places under 'Engine'" in run("evaluatesites", **street()).log  # it may be residents

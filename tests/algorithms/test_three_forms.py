@@ -59,13 +59,17 @@ def page(browser, files):
     assert (browser.faults, browser.fetched) == ([], [files["REPORT"].as_uri()])
 
 
+def linked(page, selector="td a"):
+    return [text.rpartition(": Build")[0] for text in page.seen(selector)]
+
+
 def shown_options(page):
     return [name for name in OPTIONS for heading in page.seen("[data-option] > .section") if name in heading]
 
 
 def test_a_click_on_the_scorecard_shows_that_option_and_its_figures_for_a_district(page):
-    assert shown_options(page) == page.seen(".marked a")
-    for number, name in enumerate(page.seen("td a"), 1):
+    assert shown_options(page) == linked(page, ".marked a")
+    for number, name in enumerate(linked(page), 1):
         page.click(f'a[href="#option-{number}"]')
         assert shown_options(page) == [name]
         page.point("[data-option] img.map", across=0.75)
@@ -76,7 +80,7 @@ def test_a_click_on_the_scorecard_shows_that_option_and_its_figures_for_a_distri
 
 
 def test_the_keyboard_goes_through_the_options_and_the_districts(page):
-    names = page.seen("td a")
+    names = linked(page)
     page.click('a[href="#option-1"]')
     for expected in (names[1:2], names[2:], list(OPTIONS)):
         page.press("ArrowDown")

@@ -11,6 +11,7 @@ from ....ant_siting.runtime import listed, number, some_of, tr
 from ....ant_siting.scoring import ObjectiveScore
 from .. import PlanView
 from .words import (
+    duration,
     figure_of,
     points,
     value_of,
@@ -36,6 +37,19 @@ def expected(view: PlanView) -> str:
         return ""
     main = (one for one in _gains(view) if one[0] is view.main_objective and one[2].optimism)
     return next((_to_come(view, *one) for one in main), "")
+
+
+def expected_in_brief(view: PlanView) -> str:
+    """As `expected`, for page one, whose key figure has the range."""
+    if not view.appraisal.is_searched:
+        return ""
+    text = tr("On calls to come, expect {figure} to be about {after}, against {before} today.")
+    for objective, row, gain in _gains(view):
+        if objective is view.main_objective and gain.optimism:
+            values = (row.before or 0.0) + gain.value, row.before
+            after, before = (value_of(row, one) if row.total else duration(view, one) for one in values)
+            return text.format(figure=figure_of(view, objective), after=after, before=before)
+    return ""
 
 
 def _gains(view: PlanView) -> list[tuple[DemandObjective, ObjectiveScore, Gain]]:

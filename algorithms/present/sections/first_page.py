@@ -10,7 +10,7 @@ from ....ant_siting.runtime import Job, number, tr
 from .. import OutcomeView, PlanView
 from ..document import Bullets, Group, KeyFigures, Maps, Note, Section
 from ..maps import MapMaker
-from . import aid, findings, harm, shared, standard, steps, words
+from . import aid, certainty, findings, harm, shared, standard, steps, words
 from .worth import Worth, cost_figure, gain_figure, on_the_sum, worth_of
 
 _LONGEST_LEAD = 150  # characters; these limits keep the page to one, on Letter too
@@ -116,7 +116,10 @@ def first_page(view: OutcomeView, maps: MapMaker | None, case: Case, said: Seque
 
 def _results(plan: PlanView, said: Sequence[str]) -> str:
     """Unless the lead tells them already, as it does of today's stations."""
-    return "" if plan.is_baseline and any(said) else findings.results(plan, brief=any(said))
+    if plan.is_baseline and any(said):
+        return ""
+    is_corrected = plan.compares and not words.is_simulated(plan) and not plan.study.problem.required
+    return (certainty.expected_in_brief(plan) if is_corrected else "") or findings.results(plan, brief=any(said))
 
 
 def _doubt(case: Case) -> str:
@@ -136,7 +139,9 @@ def _basis(plan: PlanView) -> str:
         text = tr("The figures count the {calls} calls that were given, over whatever period those cover.")
         said.append(text.format(calls=number(main.demand.total)))
     if plan.plan.is_searched:
-        said.append(tr("The plan was chosen to suit past calls: its gain allows for that, but the shares do not."))
+        said.append(
+            tr("The plan was chosen to suit past calls: its gain allows for that, but 'With the plan' does not.")
+        )
     return " ".join(said)
 
 

@@ -102,7 +102,7 @@ def paper(
 def option(
     view: OutcomeView, maps: MapMaker | None, name: str, heading: str = "", note: str = "", case: Case | None = None
 ) -> Section:
-    """What one plan changes. A lone plan's figures and its map of the change are on page one already."""
+    """What one plan changes. Only one of several `case`s has key figures and a map of the change, as page one has."""
     plan = view.plans[name]
     main = plan.main_objective
     others = [one for one in plan.plan.with_demand if one is not main and one.minutes is not None]
@@ -110,8 +110,8 @@ def option(
     more = [maps.in_time(name, one) for one in others if maps and name == view.best and not one.is_required]
     if plan.is_baseline and not name:
         return section(tr("Where help arrives in time"), more)
+    has_rivals = case is not None and len(view.plans) > 1
     case = case or case_of(view, name)
-    has_rivals = len(view.plans) > 1
     shown = maps.in_time(name, slot="plan_map") if maps and not has_rivals else change_map(view, maps, name, "plan_map")
     figures, losers = key_figures(view, case, "plan_findings") if has_rivals else (None, "")
     return section(

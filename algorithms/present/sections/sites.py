@@ -11,7 +11,7 @@ from ...gis import crs_name
 from .. import OutcomeView, PlanView
 from ..document import Bar, Content, Note, Paragraph, Section, TextTable, by_column, section
 from ..habits import clock_time, distance_figure, distance_unit
-from ..naming import site_name, whereabouts
+from ..naming import whereabouts
 from .shared import notes
 from .words import as_station, capital, counted, credited, is_timed, subject, time_unit, title, with_unit, worded
 
@@ -22,7 +22,8 @@ def build_order(plan: PlanView) -> Content:
     sites = plan.plan.new
     if not sites:
         return None
-    remarks = [[site_name(plan.study, site)] for site in sites]
+    words = slice(None if plan.places(sites) is None else -1)  # the coordinates are in the notes
+    remarks = [own[words] for own in whereabouts(plan, sites)]
     for rank, (site, own) in enumerate(zip(sites, remarks), 1):
         if site in appraisal.moved_from:
             own.append(tr("replaces {name}").format(name=as_station(plan.name(appraisal.moved_from[site]))))

@@ -13,12 +13,14 @@ from .table import Column, columns_of
 
 
 def price_columns(views: Sequence[PlanView], objectives: Sequence[Objective | None] = ()) -> list[Column]:
-    """A row for each plan, with the gain by its main objective, or by the one in the same place of `objectives`."""
+    """A row for each plan, with the gain in all its standards, or by the one in the same place of `objectives`."""
     rows = []
-    for view, objective in zip(views, objectives or [view.main_objective for view in views]):
+    for at, view in enumerate(views):
         if view.price is None:
             return []
-        gain = view.net_gain(objective).value if isinstance(objective, DemandObjective) else None
+        standards = [one for one in view.plan.with_demand if one.is_required]
+        counted = objectives[at : at + 1] or standards or [view.main_objective]
+        gain = sum(view.net_gain(one).value for one in counted if isinstance(one, DemandObjective))
         rows.append((view.price.capital, view.price.cost_year, view.price.per(gain)))
     return columns_of(rows, capital=float, cost_year=float, cost_gain=float)
 

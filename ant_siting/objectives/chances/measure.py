@@ -56,6 +56,7 @@ class ChanceMeasure(Measure):
         self._fixed = siting.fixed_sites
         self._trips = scenario.trips(demand)
         self._weight = demand.weight
+        self._by_layout: dict[tuple[int, ...], np.ndarray] = {}
         self._rows = np.arange(len(demand))
         self._candidates = np.arange(len(siting.candidates), dtype=np.int64)
         self._merge = lru_cache(2)(partial(merge, demand.places, demand.weight))
@@ -99,8 +100,12 @@ class ChanceMeasure(Measure):
         return [self._worth_under(each) for each in self._scatter.replicates] if self._scatter else []
 
     def replicated(self, layout: np.ndarray) -> np.ndarray:
-        each = zip(self._replicates, self._replicated(self._minutes(layout)))
-        return np.array([self._credit(minutes, worth, self._rows) @ self._weight for worth, minutes in each])
+        key = tuple(layout.tolist())  # today's is asked for by every plan
+        if key not in self._by_layout:
+            each = zip(self._replicates, self._replicated(self._minutes(layout)))
+            values = [self._credit(minutes, worth, self._rows) @ self._weight for worth, minutes in each]
+            self._by_layout[key] = np.array(values)
+        return self._by_layout[key]
 
     def span(self, siting: Siting) -> tuple[float, float]:
         return self.value(siting.today), self.total

@@ -1,4 +1,4 @@
-"""Review the synthetic sample town's dispatch export, calibrate, and site two stations, through qgis_process."""
+"""Review the synthetic sample town's dispatch export, calibrate, site and rank options, through qgis_process."""
 
 from __future__ import annotations
 
@@ -46,6 +46,14 @@ _STEPS = {
         "OUTPUT": "../sites.gpkg",
         "REPORT": "../report.html",
     },
+    "rankoptions": {
+        "STUDY": "fitted.json",
+        "CANDIDATES": "town.gpkg|layername=parcels",
+        "COST_TABLE": "costs.csv",
+        "YEARLY_BUDGET": 2_000_000,
+        "OUTPUT": "../options.gpkg",
+        "REPORT": "../options.html",
+    },
 }
 
 
@@ -53,8 +61,9 @@ def main() -> int:
     folder = ROOT / "build" / "demo"
     profile = Profile(folder / "profile").install()
     town = shutil.copytree(profile.plugin / "resources" / "sample", folder / "town", dirs_exist_ok=True)
-    review, sites, report = (folder / name for name in ("review.html", "sites.gpkg", "report.html"))
-    for earlier in (review, sites, report):
+    names = "review.html", "sites.gpkg", "report.html", "options.html", "options.gpkg"
+    review, sites, report, options, scenarios = (folder / name for name in names)
+    for earlier in (review, sites, report, options, scenarios):
         earlier.unlink(missing_ok=True)
     print(f"Working in {town}. The first run compiles, which takes a while.")
     for tool, parameters in _STEPS.items():
@@ -63,6 +72,7 @@ def main() -> int:
         if status := profile.start(*words, cwd=town).wait():
             return status
     print(f"\nHow the town is doing: {review}\nThe plan: {report}\nIts two sites, to open in QGIS: {sites}")
+    print(f"What to do with the money: {options}\nThe options as scenarios: {scenarios}")
     return 0
 
 

@@ -11,6 +11,7 @@ BUSY = {"CALLS_PER_HOUR": 0.5, "SERVICE_MINUTES": 30, "DAYS": 20, "RUNS": 2}
 OWN_SETTINGS = {
     "evaluatesites": {"PLAN_FIELD": "option"},
     "sitefacilities": {"COUNT": 1},
+    "rankoptions": BUSY,
     "stationcount": {"TARGET_SHARE": 0.9},
     "tradeoffs": {"COUNT": 1},
     "planphases": {"PHASE_COUNTS": "1,1"},

@@ -89,6 +89,7 @@ _CASES = {
         "DEMAND_CELL": 10,
     },
     "station count": lambda _: {"name": "stationcount", "CURVE_COUNT": 2, "TARGET_SHARE": 0.8},
+    "options": lambda _: {"name": "rankoptions", "CANDIDATES": numbered(CALLS)},
     "trade-offs": lambda _: {"name": "tradeoffs", "COUNT": 1, "AREA_MINUTES": 3},
     "phases": lambda _: {"name": "planphases", "PHASE_COUNTS": "1,1", "CANDIDATES": numbered(CALLS)},
     "placing vehicles": lambda _: {
@@ -106,7 +107,7 @@ _CASES = {
 def test_no_call_can_be_measured_from_the_stations(case, tmp_path):
     report, paper = documents(tmp_path, **_CASES[case](tmp_path))
     assert (located(places_in_report(report, STATIONS)), located(places_in_paper(paper, STATIONS))) == (0, 0)
-    assert "aggregated" in report or case == "trade-offs"  # whose maps have no demand
+    assert "aggregated" in report or case in ("trade-offs", "options")  # whose maps have no demand
 
 
 @pytest.mark.parametrize("case", ["a hull as the area", "buffers as districts", "calls as candidates"])

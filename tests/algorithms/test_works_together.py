@@ -46,6 +46,7 @@ QUESTIONS = {
     "simulateresponse": {},
     "placevehicles": {"COUNT": 1, "VEHICLES": 4},
     "evaluatesites": {},
+    "rankoptions": {},
 }
 RECORDED = ("reviewperformance", "calibrateresponse")
 OF_REVIEW = ("OUTPUT_STATIONS", "OUTPUT_FLEET")
@@ -75,6 +76,8 @@ def town(tool, features):
         values |= records() if tool == "calibrateresponse" else runs()
     if {"Published standard", "Standard of several vehicles"}.intersection(features):
         values.pop("TARGET_SHARE", None)
+    if tool == "rankoptions" and {"Travel table", "Expected cover", "Survival", "Mean time"}.intersection(features):
+        values = {key: value for key, value in values.items() if key not in QUICK}  # these are not simulated
     return {key: value for key, value in values.items() if key in keys_of(TABLE.tools[tool])}
 
 

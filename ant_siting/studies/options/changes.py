@@ -10,6 +10,7 @@ import numpy as np
 
 from ...inventory.vehicle_lists import Changes
 from ...model import Costs, Plan, Siting, Vehicle
+from ...model.fleet import vehicle_changes
 from ...objectives import DemandObjective
 from ...runtime import Job
 from ...scoring import Problem
@@ -89,8 +90,12 @@ def plan_of(siting: Siting, changes: Sequence[Change]) -> Plan:
             go[change.sources[0]] = go.get(change.sources[0], ()) + change.brings(siting)
         if change.station != NONE:
             come[change.station] = come.get(change.station, ()) + change.brings(siting)
-    held = siting.existing.fleet.vehicles_at
-    restaffed = [(at, Changes(come.get(at, ()), go.get(at, ())).made_to(held(at)) or ()) for at in sorted({*come, *go})]
+    restaffed = []
+    for station in sorted({*come, *go}):
+        held = siting.existing.fleet.vehicles_at(station)
+        after = Changes(come.get(station, ()), go.get(station, ())).made_to(held) or ()
+        # In the order that a scenario's row gives them, since a simulation sends the first of equals.
+        restaffed.append((station, Changes(*map(tuple, vehicle_changes(held, after))).made_to(held) or ()))
     opening = [one for one in changes if one.place != NONE]
     origins = [one.sources[0] if one.kind == MOVE else NONE for one in opening]
     return Plan(

@@ -13,7 +13,7 @@ from ...ant_siting.runtime import SitingError, named, tr
 from ..host import address_in, harmless, name_of
 from ..host.layer import layer_naming
 from ..spec import Spec
-from .formats import DATABASES, identity
+from .formats import DATABASES, identity, sidecars_of
 from .input_files import Needed, files_behind
 
 _PRIVATE = ("INCIDENTS", "DEMAND", "DEMAND_RASTER", "LAYERS")
@@ -34,12 +34,11 @@ def check_basemap(spec: Spec) -> None:
 def _marks(spec: Spec, key: str, value: Any) -> Iterator[object]:
     """Two layers that have one of these in common read the same rows."""
     needed = list(files_behind(spec, key, value))
-    databases = [str(one.path) for one in needed if one.path.suffix.lower() in DATABASES]
-    for one in needed:
-        if str(one.path) in databases or (one.path.is_dir() and one.table != ""):
-            yield identity(one.path), _table(one)
-        elif not str(one.path).startswith(tuple(databases)):  # a database's journal is all its tables'
-            yield identity(one.path)
+    # A style or a journal may serve several layers that have no row in common.
+    beside = {path for one in needed if not one.path.is_dir() for path in sidecars_of(one.path)}
+    for one in (one for one in needed if one.path not in beside):
+        has_tables = one.path.suffix.lower() in DATABASES or one.path.is_dir()
+        yield identity(one.path), _table(one) if has_tables else ""
     is_layer = isinstance(value, QgsMapLayer)
     layer = value if is_layer else QgsProcessingUtils.mapLayerFromString(address_in(value, spec.context), spec.context)
     if layer is not None:

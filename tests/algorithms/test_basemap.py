@@ -5,21 +5,31 @@ import threading
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsFillSymbol,
     QgsProcessingContext,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+    QgsProcessingParameterMapLayer,
+    QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
     QgsSingleSymbolRenderer,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
+from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QCoreApplication
 
 from helpers import ROOT
+from helpers.dialogs import close_dialogs, dialog_of, press_run
 from helpers.layers import boxes, points, raster
 from helpers.maps import painted
 from helpers.pdf import texts_in
+from helpers.recovering import maps_in, patches_in
 from helpers.running import refusal, run
 
 CALLS = np.random.default_rng(5).uniform((100, 100), (5900, 3900), (80, 2))
@@ -49,6 +59,10 @@ def park():
     return boxes([(0, 0, 6000, 1000)], name="park")
 
 
+def is_green(report):
+    return 0x00C800 in {colour for colour, _, _ in patches_in(maps_in(report.read_text(encoding="utf-8"))[0])}
+
+
 def in_project():
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
@@ -70,9 +84,9 @@ def test_it_shows_in_its_style_also_through_the_fills_and_is_credited(tmp_path):
     assert layer.selectedFeatureCount() == 1
 
 
-def test_a_file_comes_with_the_style_saved_in_it_and_stays_in_a_study(tmp_path):
+def test_a_file_comes_with_the_style_saved_beside_it_and_stays_in_a_study(tmp_path):
     address = saved(park(), tmp_path / "town.gpkg", "park")
-    green(QgsVectorLayer(address, "park")).saveStyleToDatabase("park", "", True, "")
+    green(QgsVectorLayer(address, "park")).saveNamedStyle(str(tmp_path / "town.qml"))
     calls = saved(points(CALLS), tmp_path / "town.gpkg", "calls")
     study = tmp_path / "study.json"
     _, (first, *_) = painted(tmp_path, **town(DEMAND=calls, BASEMAP=[address], OUTPUT_STUDY=study))
@@ -118,6 +132,43 @@ def test_from_a_worker_thread(template, tmp_path):
     assert b"/Subtype /Image" in given["OUTPUT_PDF"].read_bytes()
 
 
+def test_from_the_dialog(tmp_path):
+    project = QgsProject.instance()
+    given = {key: project.addMapLayer(one) if isinstance(one, QgsVectorLayer) else one for key, one in town().items()}
+    beneath = project.addMapLayer(green(park()))
+    try:
+        dialog = dialog_of("evaluatesites")
+        dialog.form.setParameters(given | {"BASEMAP": [beneath.id()], "REPORT": str(tmp_path / "report.html")})
+        press_run(dialog)
+        (kept,) = dialog_of("sitefacilities").form.values()["BASEMAP"]
+        assert QgsProcessingUtils.mapLayerFromString(kept, in_project()) is beneath
+    finally:
+        close_dialogs()
+    assert is_green(tmp_path / "report.html")
+
+
+def test_from_a_model(tmp_path):
+    import processing
+
+    step = QgsProcessingModelChildAlgorithm("antsiting:evaluatesites")
+    step.setChildId("step")
+    values = town()
+    for key, value in values.items():
+        step.addParameterSources(key, [Source.fromStaticValue(value)])
+    step.addParameterSources("BASEMAP", [Source.fromModelParameter("beneath")])
+    output = QgsProcessingModelOutput("report")
+    output.setChildId("step")
+    output.setChildOutputName("REPORT")
+    step.setModelOutputs({"report": output})
+    model = QgsProcessingModelAlgorithm("with a basemap")
+    model.addModelParameter(QgsProcessingParameterMapLayer("beneath"), QgsProcessingModelParameter("beneath"))
+    model.addChildAlgorithm(step)
+    model.updateDestinationParameters()
+    (key,) = [one.name() for one in model.destinationParameterDefinitions()]
+    processing.run(model, {"beneath": green(park()), key: str(tmp_path / "report.html")})
+    assert is_green(tmp_path / "report.html")
+
+
 @pytest.mark.parametrize("way", ["itself", "filtered", "first layer", "virtual", "vrt"])
 def test_the_demands_own_source_is_refused(way, tmp_path):
     path = tmp_path / "calls.gpkg"
@@ -135,6 +186,19 @@ def test_the_demands_own_source_is_refused(way, tmp_path):
         "vrt": lambda: str(tmp_path / "view.vrt"),
     }[way]()
     said = refusal("evaluatesites", **town(DEMAND=demand, BASEMAP=[basemap], REPORT=tmp_path / "report.html"))
+    assert "reads the same data as DEMAND" in said
+
+
+@pytest.mark.parametrize("name", ["calls.shp", "calls.tif"])
+def test_so_is_a_plain_file(name, tmp_path):
+    path = str(tmp_path / name)
+    given = {"DEMAND": path}
+    if name.endswith("tif"):
+        given = {"DEMAND": None, "DEMAND_RASTER": str(raster(path, np.ones((4, 6)), 0, 4000, 1000))}
+    else:
+        gdal.VectorTranslate(path, saved(points(CALLS), tmp_path / "calls.gpkg", "calls").partition("|")[0])
+    own = (QgsRasterLayer if name.endswith("tif") else QgsVectorLayer)(path, "own")
+    said = refusal("evaluatesites", **town(**given, BASEMAP=[own], REPORT=tmp_path / "report.html"))
     assert "reads the same data as DEMAND" in said
 
 

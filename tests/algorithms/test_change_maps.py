@@ -133,7 +133,7 @@ def test_names_stay_text_on_every_map(tmp_path):
     )
     _, maps = painted(tmp_path, **given)
     close_up = next(one for one in maps if one.title.startswith("Site 1"))
-    assert close_up.title == f"Site 1: Mill Rd at S{HOSTILE}, East End"
+    assert close_up.title == f"Site 1: S{HOSTILE} at Mill Rd, East End"
     assert sorted(close_up.names("street")) == ["Mill Rd", "S" + HOSTILE]
     assert tuple(close_up.map.extent.center()) == pytest.approx((6030, 3040))
     first = texts_in(given["OUTPUT_PDF"].read_bytes())[0].replace(" ", "")

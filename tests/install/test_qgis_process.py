@@ -1,5 +1,7 @@
 """The installed plugin, through the real qgis_process."""
 
+import base64
+import re
 import shutil
 import signal
 import subprocess
@@ -8,6 +10,7 @@ import time
 import headless
 import numpy as np
 import pytest
+from qgis.PyQt.QtGui import QImage
 
 from helpers import SAMPLE
 from helpers.layers import coordinates, rows
@@ -43,6 +46,19 @@ def check_main_job(profile, folder):
 
 def test_the_zip_runs_in_an_empty_profile(profile, tmp_path):
     check_main_job(profile, tmp_path)
+
+
+def test_a_basemap_is_drawn_from_a_path(profile, tmp_path):
+    report = tmp_path / "report.html"
+    profile.run(
+        "antsiting:sitefacilities",
+        **JOB,
+        BASEMAP=f"{TOWN}|layername=reserve",
+        REPORT=report,
+        OUTPUT=tmp_path / "sites.gpkg",
+    )
+    picture = re.search(r'<img class="map"[^>]*base64,([^"]*)', report.read_text(encoding="utf-8"))[1]
+    assert 0xFFD0D0D0 in QImage.fromData(base64.b64decode(picture)).colorTable()[:8]  # a layer with no style is grey
 
 
 def test_a_git_clone_runs_in_the_plugins_folder(profile, git_url, tmp_path):

@@ -205,6 +205,16 @@ def test_no_heading_is_left_at_the_foot_of_a_page(lines):
     assert "Part Wards Leading. Ward ward0 ward1 ward2" in own
 
 
+def test_a_table_breaks_between_its_rows_and_keeps_its_words_whole():
+    names = [f"start{at} {'and so on ' * 30}end{at}" for at in range(40)]
+    table = TextTable([("Option", names), *[("Reached later", ["+1,200 (700 to 1,700)"] * 40)] * 7])
+    pages = texts_in(as_pdf(Document("", [section("", table)]), Job()))
+    assert len(pages) > 2
+    for text in pages:
+        assert re.findall(r"start(\d+)", text) == re.findall(r"end(\d+)", text)
+        assert text.count("Reached later") == 7
+
+
 def test_another_extension_is_refused_before_the_layers_are_read(tmp_path):
     said = refusal("evaluatesites", **strip(DEMAND_FIELD="missing"), OUTPUT_DOCUMENT=tmp_path / "paper.docx")
     assert "cannot be named paper.docx. End its name in .odt" in said

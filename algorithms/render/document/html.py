@@ -50,6 +50,9 @@ class _BrowserMarkup(Markup):
         rest = super().table(table, rows[len(first) :], width)
         return join(shown, tag("details", summary, rest, class_="scrolls"))
 
+    def column_widths(self, table: TextTable, width: int) -> list[float]:
+        return []
+
     def link(self, content: Html, option: str | None) -> Html:
         return tag("a", content, href=f"#{self._ids[option]}") if option in self._ids else content
 

@@ -39,7 +39,7 @@ _MEASURED_PIXELS = 200  # type is measured this large, since small sizes are rou
 _TABLE_STYLE = """
 .data {{ margin: 0px; }}
 .data, th {{ background-color: {background}; }}
-.data, .body, .item {{ font-size: {pixels:.0f}px; }}
+.data, .data td, .data th, .body, .item {{ font-size: {pixels:.0f}px; }}
 .text, .number {{ border-bottom: 0px; {rules} padding: {padding:.0f}px; }}
 .text, .number, .line {{ line-height: {line:.0f}px; }}
 td, th, .body, .item, .part, .section {{ color: {colour}; }}

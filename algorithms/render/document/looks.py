@@ -11,6 +11,7 @@ from .maps import DPI
 PIXELS_PER_MM = DPI / 25.4
 MARGIN = 68  # 18 mm
 FOOT = 60  # of which a half lies in the margin
+CELL_PADDING = 4  # at its sides
 FONT = "Arial"
 LINE_PERCENT = 110
 NAVY = "#12395b"

@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 
 from ....ant_siting.runtime import Job, percent
@@ -25,7 +26,8 @@ from ...present.document import (
     TextTable,
 )
 from .charts import BAR_SIZE, bar_svg, chart_svg
-from .looks import heading_levels
+from .columns import column_widths
+from .looks import LOOKS, heading_levels
 from .maps import SCALE_BAR, SWATCH, MapPainter, swatch_address
 from .tags import Html, Nested, join, tag
 
@@ -33,7 +35,7 @@ STYLES = Path(__file__).resolve().parents[3] / "resources" / "report"
 WIDE_TABLE = 7  # columns; from there on the type is smaller
 GAP = 12  # pixels between columns
 _LETTER = 6  # pixels, roughly, in a legend
-_UPRIGHT = 0.6  # a map's height over its width; from there on its legend has room beside it
+_STRIP = 0.35  # a map's height over its width; a flatter one needs the whole width, and has its legend beneath
 _ELEMENTS = {"title": "h1", "command": "pre"}
 _ROLES = {document.Heading: "heading", document.Lead: "lead", document.Note: "note", document.Command: "command"}
 _VERDICTS = {document.Good: "good", document.Bad: "bad"}
@@ -48,6 +50,7 @@ class Markup(ABC):
         self.maps = MapPainter()
         self.tallest_map = math.inf  # charts keep lower still
         self.smaller = 0  # the steps by which all type is smaller, in the forms that have pages
+        self._widths: dict[tuple[int, int, int], tuple[TextTable, list[float]]] = {}  # the table keeps its id taken
         self._swatch = cache(swatch_address)
 
     @abstractmethod
@@ -83,7 +86,8 @@ class Markup(ABC):
         """These rows of a table, under its headings."""
         columns = filled_columns(table)
         kinds = ["text" if at < table.text_columns else "number" for at in range(len(columns))]
-        head = (tag("th", heading, class_=kind) for (heading, _), kind in zip(columns, kinds))
+        shares = [f"{100 * one / width:.2f}%" for one in self.column_widths(table, width)]
+        head = (tag("th", one[0], class_=kind, width=share) for one, kind, share in zip_longest(columns, kinds, shares))
         body = []
         for at in self.job.each(rows):
             cells = [self.cell(column[at]) for _, column in columns]
@@ -96,6 +100,18 @@ class Markup(ABC):
             body.append(tag("tr", written, class_="marked" if at in table.marked else None))
         kind = "data wide" if len(columns) >= WIDE_TABLE else "data"
         return tag("table", tag("thead", tag("tr", head)), tag("tbody", body), class_=kind, width="100%")
+
+    def column_widths(self, table: TextTable, width: int) -> list[float]:
+        """None at all where the form shares out the width well by itself."""
+        key = id(table), self.smaller, width
+        if key not in self._widths:
+            columns = [
+                (heading, [one for at, one in enumerate(cells) if at not in table.dividers])
+                for heading, cells in filled_columns(table)
+            ]
+            size = LOOKS["cell"].pixels(self.smaller + (len(columns) >= WIDE_TABLE))
+            self._widths[key] = table, column_widths(columns, size, width)
+        return self._widths[key][1]
 
     def link(self, content: Html, option: str | None) -> Html:
         """To an option's sections, where the form can lead there."""
@@ -163,16 +179,18 @@ class Markup(ABC):
         columns = len(block.maps) if len(block.maps) < 4 else math.ceil(math.sqrt(len(block.maps)))
         own = width if columns == 1 else width // columns - GAP
         tallest = min(0.92 * own, 0.7 * width, self.tallest_map)
-        is_beside = columns == 1 and bool(keys) and (shape > _UPRIGHT or tallest / shape < 0.72 * width)
+        is_beside = columns == 1 and bool(keys) and shape > _STRIP
         if is_beside:
-            own = round(min(max(tallest / shape, 0.6 * width), 0.72 * width))
+            own = round(min(max(tallest / shape, 0.5 * width), 0.72 * width))
         height = round(min(max(own * shape, 0.3 * own), tallest)) + SCALE_BAR
         cells: list[Nested] = []
         for one in block.maps:
             picture = self.map(one, own, height, f"{one.title}. {block.caption}" if one.title else block.caption)
             cells.append([self.paragraph("name", one.title) if one.title else None, picture])
         if is_beside:
-            shown = self.box("beside", [*cells, self._keys(keys)], [own + GAP, width - own - GAP])
+            side = width - own - GAP
+            legend = self._keys(keys) if len(keys) * (SWATCH + 2) < height + SWATCH else self._legend(keys, side)
+            shown = self.box("beside", [*cells, legend], [own + GAP, side])
         else:
             shown = join(self.box("maps", cells, [width // columns] * columns), self._legend(keys, width))
         return join(shown, self._note(block.caption))
@@ -192,7 +210,7 @@ def heading_role(section: Section) -> str:
 
 
 def kept_together(blocks: Sequence[Block]) -> list[tuple[list[Block], list[Block]]]:
-    """Groups for one page: the paragraphs that lead to a table, a list or a picture, and then that with its notes."""
+    """Groups for one page: the words that lead to a table, a list or a picture, and then that with its notes."""
     groups: list[tuple[list[Block], list[Block]]] = []
     for block in blocks:
         if (
@@ -202,7 +220,7 @@ def kept_together(blocks: Sequence[Block]) -> list[tuple[list[Block], list[Block
         ):
             groups.append(([], []))
         leading, rest = groups[-1]
-        (leading if isinstance(block, Paragraph) and not rest else rest).append(block)
+        (leading if isinstance(block, (Paragraph, document.KeyFigures)) and not rest else rest).append(block)
     return groups
 
 

@@ -13,14 +13,11 @@ import zipfile
 from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
-from qgis.PyQt.QtGui import QFont, QFontMetricsF
-
 from ....ant_siting.runtime import Job
 from ...present.document import Bar, Document, Map, Section, TextTable
 from . import looks
 from .charts import BAR_SIZE, paint_svg
-from .looks import LOOKS
+from .looks import CELL_PADDING, LOOKS
 from .maps import SWATCH, png_address
 from .markup import GAP, WIDE_TABLE, Markup, filled_columns, heading_role, in_rows, kept_together
 from .odt_styles import THIN_RULE, AutomaticStyles, named_styles, points, properties, style_name
@@ -41,11 +38,10 @@ _NAMESPACES = {
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SHARPNESS = 2.5  # 240 dots to the inch
-_TALLEST_MAP = 360  # pixels, after the first page; a word processor shrinks none to fill a page
-_SURE_ROOM = 0.95  # of the first page, since a word processor sets type a little otherwise than Qt
+_TALLEST_MAP = 320  # pixels, where a page is shared; a word processor shrinks none to fill a page
+_SURE_ROOM = 0.95  # of a page, since a word processor sets type a little otherwise than Qt
 _SHORT_TABLE = 10  # rows; it is never broken
-_CAPTIONED = ("maps", "beside")  # the boxes that stay with the legend or the caption beneath them
-_PADDING = 4  # pixels, at a cell's sides
+_CAPTIONED = ("maps", "beside", "legend")  # the boxes that stay with what is beneath them
 
 
 class _OfficeMarkup(Markup):
@@ -111,9 +107,13 @@ class _OfficeMarkup(Markup):
             look = _cell_look(
                 panel.fill, panel.padding, GAP - 2, fo__border_left=f"{points(panel.bar)} solid {panel.colour}"
             )
-        rows = [self._row(row, look, may_break=len(widths) == 1) for row in in_rows(cells, len(widths))]
+        rows = [self._row(row, look, may_break=role == "warnings") for row in in_rows(cells, len(widths))]
         return self._table(
-            widths, rows, above=0 if role == "legend" else 8, may_break=len(widths) == 1, keeps=role in _CAPTIONED
+            widths,
+            rows,
+            above=0 if role == "legend" else 8,
+            may_break=role == "warnings",
+            keeps=self._leads_on or role in _CAPTIONED,
         )
 
     def table(self, table: TextTable, rows: range, width: int) -> Html:
@@ -125,7 +125,7 @@ class _OfficeMarkup(Markup):
             look = _cell_look(
                 fill,
                 2,
-                _PADDING,
+                CELL_PADDING,
                 fo__border_bottom=THIN_RULE,
                 style__vertical_align="bottom" if role == "head" else "top",
             )
@@ -143,11 +143,10 @@ class _OfficeMarkup(Markup):
                 written.append(self._divider(self._varied("head", self.cell(cells[0]), smaller), len(cells)))
             else:
                 written.append(row("cell", cells, looks.MARKED_FILL if is_marked else None, bold=is_marked))
-        widths = _column_widths(columns, LOOKS["cell"].pixels(self.smaller + smaller), width)
-        return self._table(widths, written, above=8, may_break=len(rows) > _SHORT_TABLE)
+        return self._table(self.column_widths(table, width), written, above=8, may_break=len(rows) > _SHORT_TABLE)
 
     def _divider(self, content: Html, columns: int) -> Html:
-        style = self.styles.name("table-cell", _cell_look(None, 2, _PADDING, fo__border_bottom=THIN_RULE))
+        style = self.styles.name("table-cell", _cell_look(None, 2, CELL_PADDING, fo__border_bottom=THIN_RULE))
         cell = tag("table:table-cell", content, table__style_name=style, table__number_columns_spanned=columns)
         return tag("table:table-row", cell, [tag("table:covered-table-cell")] * (columns - 1))
 
@@ -198,28 +197,6 @@ def _cell_look(fill: str | None, above: int, beside: int, **more: str) -> Html:
     return properties("table-cell", fo__background_color=fill, **padding, **more)
 
 
-def _column_widths(columns: Sequence[tuple[str, Sequence[str | Bar]]], type_size: int, width: int) -> list[float]:
-    """As a browser would share out the width: first to whole words, then to short cells, long cells and headings."""
-    font = QFont(looks.FONT)
-    font.setBold(True)
-    font.setPixelSize(10 * type_size)  # small sizes are rounded
-    metrics = QFontMetricsF(font)
-
-    def widest(texts: Sequence[str]) -> float:
-        return max(map(metrics.horizontalAdvance, set(texts)), default=0) / 10 + 2 * _PADDING + 1
-
-    needs = []
-    for heading, cells in columns:
-        texts = [one for one in cells if isinstance(one, str)]
-        word = widest(" ".join([heading, *texts]).split()) if texts else BAR_SIZE[0] + 2 * _PADDING
-        line = max(word, widest(texts))
-        least = min(word, width / 3)
-        needs.append([0, least, max(least, min(line, width / 6)), line, max(line, widest([heading]))])
-    steps = np.array(needs).T
-    steps = np.vstack([steps, steps[-1] * (1 + width / steps[-1].sum())])
-    return [float(np.interp(width, steps.sum(axis=1), column)) for column in steps.T]
-
-
 def as_odt(document: Document, job: Job) -> bytes:
     """Laid out as the PDF is. The file says nothing of who made it, or where."""
     width, height = (int(side) for side in looks.text_area())
@@ -229,11 +206,15 @@ def as_odt(document: Document, job: Job) -> bytes:
     markup.smaller = trial.smaller
     markup.tallest_map = trial.tallest_map
     parts = [markup.title(document), markup.section(document.sections[0], width)]
-    markup.tallest_map = _TALLEST_MAP
-    is_alone = first is not None and not trial.is_short(first)
+    is_alone = first is None or not trial.is_short(first)
+    trial.smaller = 0
+    follows_option = False
     for markup.smaller, sections in ((0, document.body), (1, document.closing_notes)):
         for section in filter(lambda one: one.is_shown, sections):
-            parts.append(markup.section(section, width, on_new_page=is_alone))
+            has_page = follows_option and section.option is not None and trial.fits_alone(section)
+            markup.tallest_map = trial.tallest_map if has_page else _TALLEST_MAP
+            parts.append(markup.section(section, width, on_new_page=is_alone or has_page))
+            follows_option = section.option is not None
             is_alone = False
     markup.smaller = 0
     parts += [markup.section(one, width, on_new_page=True) for one in document.district_pages]

@@ -20,12 +20,15 @@ from .markup import STYLES, Markup, in_rows, kept_together
 from .tags import Html, Nested, join, tag
 
 Draw = Callable[[QPainter], None]
-_MOST_ROWS = 500
+_FEWEST_ROWS = 3  # of a broken table on one page
 _LINE = 14  # pixels, in a table
-_LEAST_START = 110  # pixels for a table's headings and first rows, without which it begins on the next page
+_LEAST_START = 60  # pixels for the first lines of a list, without which it begins on the next page
 _WIDEST_GAP = 0.2  # of a page: so much may stay empty at its foot, to keep together what belongs together
-_MAP_HEIGHTS = range(460, 279, -20)  # pixels, as they are tried
-_FIRST_PAGE = {0: range(460, 279, -20), 1: range(340, 219, -20), 2: range(260, 139, -20)}  # the same, by `smaller`
+_ROOM_FOR_PART = 0.35  # of a page; with less it begins on the next
+_ROOM_FOR_OPTION = 0.6
+_MAP_HEIGHTS = range(460, 259, -20)  # pixels, as they are tried
+_OPTION_HEIGHTS = range(460, 219, -20)
+_FIRST_PAGE = {0: range(460, 279, -20), 1: range(340, 219, -20), 2: range(340, 139, -20)}  # the same, by `smaller`
 
 
 class _Slice(NamedTuple):
@@ -34,17 +37,6 @@ class _Slice(NamedTuple):
     text: QTextDocument
     window: QRectF
     pictures: list[tuple[QPointF, Draw]]
-
-
-def _in_parts(block: Block) -> Iterator[Block]:
-    """A huge table as several. Python can do nothing else while Qt sets one, and the window would pause."""
-    if not isinstance(block, TextTable):
-        yield block
-        return
-    for start in range(0, len(block.columns[0][1]), _MOST_ROWS):
-        columns = [(heading, cells[start : start + _MOST_ROWS]) for heading, cells in block.columns]
-        marked, dividers = ([at - start for at in rows] for rows in (block.marked, block.dividers))
-        yield TextTable(columns, block.text_columns, marked, dividers=dividers)
 
 
 def _has_pictures(blocks: Sequence[Block]) -> bool:
@@ -127,14 +119,12 @@ class Pages(Markup):
     def fit_first_page(self, document: Document) -> Html | None:
         """The title and the summary, with maps and type as large as one page allows. None if it cannot hold them.
 
-        Afterwards `smaller` and `tallest_map` say how they are set.
+        Afterwards `smaller` and `tallest_map` say how they are set, or else are at their least.
         """
         summary = document.sections[0]
         for self.smaller, heights in _FIRST_PAGE.items():
             if content := self._fitted(join(self.title(document), self.heading(summary)), summary.blocks, heights):
                 return content
-        self.smaller = 0
-        self.tallest_map = math.inf
         return None
 
     def is_short(self, content: Html) -> bool:
@@ -142,17 +132,22 @@ class Pages(Markup):
         return self._text(content, 0).size().height() < self._size.height() / 2
 
     def add_section(self, section: Section) -> None:
-        """No heading is left at the foot of a page."""
-        if section.is_part and self.heights[-1] > (1 - _WIDEST_GAP) * self._size.height():
+        """No heading is left at the foot of a page. An option has all it shows on one page, if that can be."""
+        room = 1 - self.heights[-1] / self._size.height()
+        if section.is_part and room < _ROOM_FOR_PART:
             self.new_page()
         if section.is_shown:
             self._headings = join(self._headings, self.heading(section))
-        blocks = [part for whole in section.blocks for part in _in_parts(whole)]
-        groups = kept_together(blocks)
-        if len(groups) > 1 and _has_pictures(blocks) and (whole := self._fitted(self._headings, blocks, _MAP_HEIGHTS)):
+        blocks = section.blocks
+        whole = self._fitted(self._headings, blocks, _MAP_HEIGHTS) if _has_pictures(blocks) else None
+        if not whole and section.option is not None and _has_pictures(blocks):
+            if room < _ROOM_FOR_OPTION:
+                self.new_page()
+            whole = self._fitted(self._headings, blocks, _OPTION_HEIGHTS)
+        if whole:
             self.add(whole)
         else:
-            for at, group in enumerate(groups):
+            for at, group in enumerate(kept_together(blocks)):
                 self._add_group(Html() if at else self._headings, *group)
         if blocks:
             self._headings = Html()
@@ -161,6 +156,9 @@ class Pages(Markup):
     def _add_group(self, heading: Html, leading: Sequence[Block], rest: Sequence[Block]) -> None:
         """Pictures shrink to the room that is left. What does not fit is broken only where much would stay empty."""
         width = int(self._size.width())
+        if rest and isinstance(rest[0], TextTable):
+            self._add_table(join(heading, self.blocks(leading, width)), rest[0], self.blocks(rest[1:], width))
+            return
         group = [*leading, *rest]
         content = self._fitted(heading, group, _MAP_HEIGHTS)
         self.tallest_map = math.inf
@@ -169,7 +167,7 @@ class Pages(Markup):
             return
         room = self._size.height() - self.heights[-1]
         has_gap = room > _WIDEST_GAP * self._size.height()
-        if not rest or isinstance(rest[0], (TextTable, Bullets)):
+        if not rest or isinstance(rest[0], Bullets):
             start = self._text(join(heading, self.blocks(leading if rest else leading[:1], width)), 0).size().height()
             self.add(join(heading, self.blocks(group, width)), may_break=has_gap and room > start + _LEAST_START)
         elif has_gap and len(leading) > 1 and self.heights[-1]:
@@ -177,6 +175,37 @@ class Pages(Markup):
             self._add_group(Html(), [], rest)
         else:
             self.add(join(heading, self.blocks(group, width)))
+
+    def _add_table(self, above: Html, table: TextTable, beneath: Html) -> None:
+        """A page at a time, since Qt would break it within a row. A huge one would also pause the window."""
+        width = int(self._size.width())
+        page = self._size.height()
+        rows = range(len(table.columns[0][1]))
+        while True:
+            tried = rows[: int(page / _LINE) + 1]
+            content = join(above, self.table(table, tried, width), beneath)
+            text = self._text(content, self.heights[-1])
+            if text.size().height() <= page or not rows:
+                self.add(content)
+                return
+            set_table = text.rootFrame().childFrames()[-1]
+            tops = (set_table.cellAt(at + 1, 0).firstCursorPosition().block() for at in range(1, len(tried)))
+            count = sum(text.documentLayout().blockBoundingRect(one).top() < page for one in tops)
+            count = min(count, len(rows) - _FEWEST_ROWS)
+            count -= count > 0 and rows[count - 1] in table.dividers
+            if not self.heights[-1] or (count >= _FEWEST_ROWS and self.heights[-1] < (1 - _WIDEST_GAP / 2) * page):
+                count = max(count, 1)
+                self.add(join(above, self.table(table, rows[:count], width)), may_break=True)
+                above = Html()
+                rows = rows[count:]
+                if not rows:
+                    self.add(beneath)
+                    return
+            self.new_page()
+
+    def fits_alone(self, option: Section) -> bool:
+        """Whether an empty page holds it, with maps of `tallest_map` afterwards."""
+        return _has_pictures(option.blocks) and bool(self._fitted(self.heading(option), option.blocks, _OPTION_HEIGHTS))
 
     def _fitted(self, heading: Html, blocks: Sequence[Block], heights: range) -> Html | None:
         """With the first of these heights for its maps at which it fits the room that is left."""
@@ -186,7 +215,8 @@ class Pages(Markup):
             content = join(heading, self.blocks(blocks, int(self._size.width())))
             return content if self._text(content, self.heights[-1]).size().height() <= self._size.height() else None
 
-        least = fitting(heights[-1])
+        rows = sum(len(one.columns[0][1]) for one in blocks if isinstance(one, TextTable))
+        least = fitting(heights[-1]) if rows * _LINE < self._size.height() else None
         if not (least and _has_pictures(blocks)):
             return least
         return next(filter(None, map(fitting, heights)))

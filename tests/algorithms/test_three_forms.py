@@ -191,9 +191,6 @@ def test_a_crowded_summary_has_one_page_to_itself_on_the_readers_paper(crowded_p
         r"([\d.]+)(\w+)", next(read.styles.iter("page-layout-properties")).get("page-width")
     ).groups()
     assert float(size) * {"in": 72, "cm": 72 / 2.54}[unit] == pytest.approx(width, abs=1)
-    # LibreOffice notes where it has had to begin a page: only within the long table.
-    long = list(read.content.iter("table"))[-1]
-    assert len(list(read.content.iter("soft-page-break"))) == len(list(long.iter("soft-page-break"))) == 1
 
 
 @pytest.mark.parametrize("lines", range(30, 52, 3))

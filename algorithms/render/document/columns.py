@@ -29,7 +29,7 @@ def column_widths(columns: Sequence[tuple[str, Sequence[str | Bar]]], type_size:
         word = max(widest(" ".join([heading, *texts]).split()), has_bars * (BAR_SIZE[0] + 2 * CELL_PADDING + 2))
         line = widest(texts)
         head = widest([heading])
-        short = min(max(line, 0.65 * head), width / 6)
+        short = min(max(line, 0.65 * head), width / 3 if line > width / 2 else width / 6)
         needs.append(np.maximum.accumulate([0, min(word, width / 3), short, line, head]))
     steps = np.array(needs).T
     steps = np.vstack([steps, steps[-1] * (1 + width / steps[-1].sum())])

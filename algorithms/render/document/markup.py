@@ -36,6 +36,7 @@ WIDE_TABLE = 7  # columns; from there on the type is smaller
 GAP = 12  # pixels between columns
 _LETTER = 6  # pixels, roughly, in a legend
 _STRIP = 0.35  # a map's height over its width; a flatter one needs the whole width, and has its legend beneath
+_FLAT = 0.55  # the same of a close-up, which gives up more of its height than the map above it
 _ELEMENTS = {"title": "h1", "command": "pre"}
 _ROLES = {document.Heading: "heading", document.Lead: "lead", document.Note: "note", document.Command: "command"}
 _VERDICTS = {document.Good: "good", document.Bad: "bad"}
@@ -178,7 +179,7 @@ class Markup(ABC):
         shape = max(one.extent.height() / one.extent.width() for one in block.maps)
         columns = len(block.maps) if len(block.maps) < 4 else math.ceil(math.sqrt(len(block.maps)))
         own = width if columns == 1 else width // columns - GAP
-        tallest = min(0.92 * own, 0.7 * width, self.tallest_map)
+        tallest = min(0.92 * own, 0.7 * width, self.tallest_map * (0.65 if shape < _FLAT else 1))
         is_beside = columns == 1 and bool(keys) and shape > _STRIP
         if is_beside:
             own = round(min(max(tallest / shape, 0.5 * width), 0.72 * width))

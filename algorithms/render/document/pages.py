@@ -193,7 +193,7 @@ class Pages(Markup):
             count = sum(text.documentLayout().blockBoundingRect(one).top() < page for one in tops)
             count = min(count, len(rows) - _FEWEST_ROWS)
             count -= count > 0 and rows[count - 1] in table.dividers
-            if not self.heights[-1] or (count >= _FEWEST_ROWS and self.heights[-1] < (1 - _WIDEST_GAP / 2) * page):
+            if not self.heights[-1] or count >= (1 if self.heights[-1] < page / 2 else _FEWEST_ROWS):
                 count = max(count, 1)
                 self.add(join(above, self.table(table, rows[:count], width)), may_break=True)
                 above = Html()

@@ -79,6 +79,7 @@ def as_pdf(document: Document, job: Job) -> bytes:
         if not pages.is_short(first):
             pages.new_page()
     else:
+        pages.smaller = 0
         pages.add(pages.title(document))
         pages.add_section(document.sections[0])
     pages.smaller = 0

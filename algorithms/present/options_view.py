@@ -203,9 +203,10 @@ class OptionsView:
     def gain_in_words(self, option: OptionView) -> str:
         """Such as "+120 ± 40 calls a year"."""
         gain = option.gain
-        margin = "" if math.isnan(gain.margin) else f" ± {number(round(gain.margin, 1))}"
+        decimals = 0 if abs(gain.value) >= 10 else 1
+        margin = "" if math.isnan(gain.margin) else f" ± {number(gain.margin, decimals)}"
         unit = tr("{unit} a year").format(unit=self.unit) if self.is_yearly else self.unit
-        return f"{number(round(gain.value, 1), signed=True)}{margin} {unit}"
+        return f"{number(gain.value, decimals, signed=True)}{margin} {unit}"
 
     @property
     def said(self) -> list[str]:

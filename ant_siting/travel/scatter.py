@@ -127,10 +127,11 @@ class Scatter:
         """A warning, if much of the demand called `name` has longer typical times than the records hold."""
         share = weight[(typical > self.farthest) & (typical < np.inf)].sum() / (weight.sum() or 1)
         text = tr(
-            "{share:.0%} of '{name}' lies farther from a station than the calibration's records go (a typical "
+            "{share:.0%} of {what} lies farther from a station than the calibration's records go (a typical "
             "{minutes:.1f} min). The times there are extrapolated."
         )
-        return [text.format(share=share, name=name, minutes=self.farthest)] if share > _BEYOND else []
+        what = tr("what is to be reached") if name == "demand" else f"'{name}'"
+        return [text.format(share=share, what=what, minutes=self.farthest)] if share > _BEYOND else []
 
 
 def _binned(typical: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -374,6 +374,15 @@ def test_an_empty_result_is_not_offered_and_the_others_name_their_group(session)
     assert [found.title_of(one, project) for one in found.result_layers(project)] == [f"Run 1 ▸ {sites.name()}"]
 
 
+def test_an_evaluation_s_new_sites_do_not_pass_for_its_scenarios(session):
+    opening(session, **street())
+    do(session, "added", None, MIDDLE)
+    do(session, "toggled", "West")
+    session.save()
+    session.project.addMapLayer(evaluated()["OUTPUT"])
+    assert part("gui.whatif.found_sites").option_layers(session.project) == [session.store.layer()]
+
+
 def test_a_site_s_cost_plays_no_part(session):
     costs = {"CANDIDATES": points([MIDDLE], price=[5]), "SITE_VALUE_FIELD": "price", "SITE_VALUE_GOAL": "cost"}
     opening(session, **street(**costs))

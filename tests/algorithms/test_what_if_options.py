@@ -5,20 +5,13 @@ import pytest
 from qgis.core import QgsProject
 from qgis.PyQt.QtTest import QTest
 from test_plan_actions import EAST, MIDDLE, WEST, street
-from test_what_if_panel import LEFT, User
+from test_what_if_panel import LEFT, RIGHT, at_the_panel
 
 from helpers.layers import boxes, points, rows, table
 from helpers.running import TEMPORARY, run
 from helpers.what_if import part, settle
 
-
-@pytest.fixture
-def user(tmp_path):
-    QgsProject.instance().setFileName(str(tmp_path / "town.qgs"))
-    made = User()
-    yield made
-    made.panel.shut_down()
-    made.window.close()
+user = pytest.fixture(at_the_panel, name="user")
 
 
 def service(**more):
@@ -97,7 +90,7 @@ def test_vehicles_that_only_a_simulation_can_judge_are_not_called_no_gain(user):
 
 def test_a_neighbour_s_station_stays_as_it_is(user):
     user.open(**street(AID=points([MIDDLE], title=["County"])))
-    for gesture in ({"end": (1000, 0)}, {"button": part("gui.whatif.map_tool").Qt.MouseButton.RightButton}):
+    for gesture in ({"end": (1000, 0)}, {"button": RIGHT}):
         user.mouse(MIDDLE, **gesture)
         assert "gives aid" in user["Error"].text() and not user.panel.session.draft
     assert not any(user[name].isVisible() for name in ("Close", "Units", "AddVehicle"))

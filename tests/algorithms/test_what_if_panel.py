@@ -53,13 +53,15 @@ class User:
         return self["Headline"].text()
 
 
-@pytest.fixture
-def user(tmp_path):
+def at_the_panel(tmp_path):
     QgsProject.instance().setFileName(str(tmp_path / "town.qgs"))
     made = User()
     yield made
     made.panel.shut_down()
     made.window.close()
+
+
+user = pytest.fixture(at_the_panel, name="user")
 
 
 def test_three_scenarios_in_nine_clicks(user, monkeypatch):

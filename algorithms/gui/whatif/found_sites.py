@@ -29,10 +29,12 @@ def _point_layers(project: QgsProject) -> list[tuple[QgsVectorLayer, set[str]]]:
 
 
 def option_layers(project: QgsProject) -> list[QgsVectorLayer]:
-    """Those that hold scenarios by name, as the OUTPUT of a ranking does."""
-    return [
-        layer for layer, names in _point_layers(project) if names >= {*FIELDS} and layer.featureCount() <= _MOST_ROWS
-    ]
+    """Those that hold whole scenarios by name, as the OUTPUT of a ranking does.
+
+    An evaluation's new sites have the same fields, but lack the closures.
+    """
+    whole = (layer for layer, names in _point_layers(project) if names >= {*FIELDS} and not names >= _SITES)
+    return [layer for layer in whole if layer.featureCount() <= _MOST_ROWS]
 
 
 def on_simulated(layer: QgsVectorLayer, name: str) -> str:

@@ -220,7 +220,9 @@ class MapMaker:
 
     def _change_drawing(self, plan: PlanView, standard: DemandObjective | None) -> _Drawing:
         if not isinstance(plan.plan, Appraisal):
-            return self._by_district(plan, standard) or self._standing(plan, None)
+            by_gain = sorted(plan.plan.with_demand, key=lambda one: -abs(plan.plan.cell(one.name).gain.value))
+            drawings = (self._by_district(plan, one) for one in filter(None, [standard, *by_gain]))
+            return next(filter(None, drawings), None) or self._standing(plan, None)
         if not self._compares(plan):
             return self._standing(plan, standard) if plan.is_baseline else self._times(plan, today=False)
         standards = [standard] if standard else change.most_changed(plan.appraisal, self._main(plan))
@@ -247,12 +249,11 @@ class MapMaker:
         title = tr("Change in the time for {awaited}").format(awaited=change.awaited_words(objective))
         return _Drawing(title, said, change.on_land(self._land, changes, limits))
 
-    def _by_district(self, plan: PlanView, standard: DemandObjective | None) -> _Drawing | None:
+    def _by_district(self, plan: PlanView, objective: DemandObjective) -> _Drawing | None:
         """A simulation has times only by district. None if none of them can be shown, or none changes."""
         if not (self._compares(plan) and self._setting.districts):
             return None
         name = next(name for name, one in self._view.plans.items() if one is plan)
-        objective = standard or max(plan.plan.with_demand, key=lambda one: abs(plan.plan.cell(one.name).gain.value))
         cells = self._view.outcome.cells(name, objective.name, "district")
         found = [(one.shape, cells[one.position]) for one in self._setting.districts]
         found = [one for one in found if one[1].after.total >= _FEWEST_CALLS]

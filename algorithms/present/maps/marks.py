@@ -21,6 +21,7 @@ from .layers import inside, points_at, shortened
 
 _MANY = 20  # stations; more are drawn finer
 _MOST_LETTERS = 260  # of the stations' names on a map
+_FEW_CHANGES = 6  # the names of more would cover the map if they were large
 _NEIGHBOURS = 4
 _NOWHERE = np.empty((0, 2))
 _LONGEST_NAME = 48
@@ -79,7 +80,7 @@ def _fleets(plan: PlanView) -> tuple[Fleet, Fleet]:
 
 
 def marks(plan: PlanView, extent: QgsRectangle, *, named: bool = True, today: bool = False) -> list[MapLayer]:
-    """The stations, with the obstacles and the moves beneath them. Those that change are always named."""
+    """The stations, with the obstacles and the moves beneath them. A few that change are always named."""
     places = plan.study.problem.sites
     changed = {} if today else changed_sites(plan)
     stations = plan.study.problem.today.tolist()
@@ -94,7 +95,8 @@ def marks(plan: PlanView, extent: QgsRectangle, *, named: bool = True, today: bo
     layers.append(
         MapLayer(tr("Aid station"), Symbol("triangle", "white", 2.8, INK, 0.4), points_at(places[aid]), written)
     )
-    names = {site: as_station(name) if name.isdigit() else name for site, name in names.items()}
+    are_few = len(changed) <= _FEW_CHANGES
+    names = {site: as_station(name) if name.isdigit() and are_few else name for site, name in names.items()}
     names |= {site: tr("Site {number}").format(number=plan.numbers[site]) for site in plan.plan.new}
     for statuses, label, symbol in (
         (["other"], tr("Other vehicles"), Symbol("square", YELLOW, 2.8, INK)),
@@ -106,7 +108,7 @@ def marks(plan: PlanView, extent: QgsRectangle, *, named: bool = True, today: bo
     ):
         sites = [site for site, own in changed.items() if own in statuses]
         written = [names[site] for site in sites]
-        lettering = "change" if len(changed) <= _MANY else "station"
+        lettering = "change" if are_few else "station"
         layers.append(MapLayer(label, symbol, points_at(places[sites]), written, lettering=lettering))
     return layers
 

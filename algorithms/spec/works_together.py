@@ -146,10 +146,11 @@ RULES = (
     _lacks(Task.RANK, "DEMAND_GOAL=worst", "One place sets the longest time. Choose a goal that counts all demand."),
     _lacks(
         Task.RANK,
-        f"FAIR_DISTRICTS SPACING {SITE_VALUE} {_others_of(WeighingSpec)}",
-        "Options are ranked by their gain for the money. Clear it. A site's price goes in SITE_COST_FIELD.",
+        f"FAIR_DISTRICTS SPACING {_others_of(WeighingSpec)}",
+        "Options are ranked by their gain for the money. Clear it.",
         stops_study=False,
     ),
+    _lacks(Task.RANK, SITE_VALUE, "Only a site's price counts here. Clear it, and give any as SITE_COST_FIELD."),
     _lacks(Task.COUNT, "CLOSE", "The count is of stations to add. Take those that close out of EXISTING."),
     _lacks(Task.COUNT, f"SPACING {SITE_VALUE}", _NO_SHARE),
     _lacks(Task.COUNT, _goals(lambda kind: not kind.is_share), _NO_SHARE),

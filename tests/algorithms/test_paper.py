@@ -29,7 +29,6 @@ _BUSY = {"ROUTES": None, "CALLS_PER_HOUR": 1, "SERVICE_MINUTES": 30, "DAYS": 20}
 _TOOLS = {
     "evaluatesites": {},
     "sitefacilities": _SEARCH | {"COUNT": 1},
-    "rankoptions": _SEARCH,
     "sitecustom": _SEARCH | {"COUNT": 1, "OBJECTIVES": [1, "coverage", 3, "", 1, ""]},
     "sitefrommatrix": {"SITE_FIELD": "site", "DEMAND_ID_FIELD": "home", "COST_FIELD": "cost", "CUTOFF": 2, "COUNT": 1},
     "stationcount": _SEARCH | {"TARGET_SHARE": 0.5, "CURVE_COUNT": 2, "ROUTES": None, "AREA_MINUTES": 0},

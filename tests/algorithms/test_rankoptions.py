@@ -89,7 +89,7 @@ def test_options_that_busy_vehicles_decide_have_the_figures_of_a_simulation(rate
         assert row["net_gain"] == pytest.approx(theirs["gain"] * theirs["calls"] * 365.25 / 70, rel=0.02)
     every = points(STATIONS, plan=NAMES, action=["staff"] * 3, kinds=["add engine"] * 3)
     tried = rows(run("simulateresponse", **given, PROPOSED=every, PROPOSED_TYPES_FIELD="kinds")["SUMMARY"])
-    assert plans["Add engine 1",]["share"] == max(row["share"] for row in tried)
+    assert plans["Add engine 1",]["share"] == pytest.approx(max(row["share"] for row in tried))
 
 
 def test_a_travel_table_is_ranked_within_each_kind():

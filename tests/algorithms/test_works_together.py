@@ -76,7 +76,8 @@ def town(tool, features):
         values |= records() if tool == "calibrateresponse" else runs()
     if {"Published standard", "Standard of several vehicles"}.intersection(features):
         values.pop("TARGET_SHARE", None)
-    if tool == "rankoptions" and {"Travel table", "Expected cover", "Survival", "Mean time"}.intersection(features):
+    goals = () if "Table of standards" in features else ("Expected cover", "Survival", "Mean time")
+    if tool == "rankoptions" and {"Travel table", *goals}.intersection(features):
         values = {key: value for key, value in values.items() if key not in QUICK}  # these are not simulated
     return {key: value for key, value in values.items() if key in keys_of(TABLE.tools[tool])}
 

@@ -71,25 +71,30 @@ class BusyJudge:
         fleets = [self.problem.fleet_of(plan) for plan in plans]
         return simulate(service, fleets, self._job, self._simulation.groups, lambda _: None)
 
-    def _work(self, standard: DemandObjective) -> tuple[np.ndarray, np.ndarray]:
+    def _work(self, probe: Simulated, standard: DemandObjective) -> tuple[np.ndarray, np.ndarray]:
         """By station, the minutes for which the vehicles that count are busy, and on duty."""
-        probe = self._probe
         counts = (probe.fleet.kind == standard.vehicle) if standard.vehicle else probe.counted
         station = probe.fleet.site - len(self.problem.candidates)
         count = len(self.problem.existing)
-        return np.bincount(station, probe.minutes[0] * counts, count), np.bincount(station, probe.duty * counts, count)
+        return np.bincount(station, probe.minutes.mean(axis=0) * counts, count), np.bincount(
+            station, probe.duty * counts, count
+        )
 
     @cached_property
     def shares(self) -> list[np.ndarray]:
         """For each standard, the share of the time for which each station's vehicles are away."""
         absent = self._service.rules.out_of_service
-        works = map(self._work, self._standards)
+        works = (self._work(self._probe, one) for one in self._standards)
         return [(busy / np.maximum(duty, 1.0) + absent).clip(0.01, 0.9) for busy, duty in works]
 
     @cached_property
     def load(self) -> float:
         """The share of their time for which the first standard's vehicles are busy."""
-        busy, duty = self._work(self._standards[0])
+        return self.load_in(self._probe)
+
+    def load_in(self, simulated: Simulated) -> float:
+        """The same in a simulation, which also sends each call all that its standards await."""
+        busy, duty = self._work(simulated, self._standards[0])
         return float(busy.sum() / max(duty.sum(), 1.0))
 
     @property

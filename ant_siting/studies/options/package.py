@@ -19,8 +19,9 @@ from .screening import Offer, standing
 
 Members = frozenset[int]
 
-_MOST_STEPS, _FEWEST_STEPS = 24_000, 2000
-_STEPS_AN_OFFER = 150
+_MOST_STEPS, _FEWEST_STEPS = 100_000, 2000
+_STEPS_A_PAIR = 4  # of offers
+_STEP = 15_000  # the work of one, beside its count
 _WORK = 2e9  # about nanoseconds
 _ROUND = 3000  # steps, after which the search starts again
 _HOT, _COLD = 0.2, 0.005  # of the greatest gain of one change
@@ -146,8 +147,8 @@ class Packing:
 
     def best(self, count: int, seed: int, job: Job) -> list[list[Offer]]:
         """So many of the best sets that gain anything, the best first."""
-        work = sum(cover.work for cover in self._covers) + 1
-        steps = int(min(_MOST_STEPS, _STEPS_AN_OFFER * len(self._changes), max(_FEWEST_STEPS, _WORK / work)))
+        work = sum(cover.work for cover in self._covers) + _STEP
+        steps = int(max(_FEWEST_STEPS, min(_MOST_STEPS, _STEPS_A_PAIR * len(self._changes) ** 2, _WORK / work)))
         rng = np.random.default_rng(seed % 2**32)
         luck = (one for _ in iter(int, 1) for one in rng.random(4096).tolist())
         rounds = max(1, steps // _ROUND)

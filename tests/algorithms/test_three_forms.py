@@ -69,18 +69,21 @@ def shown_options(page):
 
 def test_a_click_on_the_scorecard_shows_that_option_and_its_figures_for_a_district(page):
     assert shown_options(page) == linked(page, ".marked a")
-    for number, name in enumerate(linked(page), 1):
-        page.click(f'a[href="#option-{number}"]')
+    assert sorted(linked(page)) == sorted(OPTIONS)
+    for name, link in zip(linked(page), page.value("[...document.querySelectorAll('td a')].map((one) => one.hash)")):
+        page.click(f'a[href="{link}"]')
         assert shown_options(page) == [name]
         page.point("[data-option] img.map", across=0.75)
         (tip,) = page.seen("#tip")
         assert tip.startswith(NAME) and tip.endswith(IN_THE_EAST[name])
     page.point("h1")
-    assert (number, page.seen("#tip"), page.seen("b")) == (3, [], [])
+    assert (page.seen("#tip"), page.seen("b")) == ([], [])
 
 
 def test_the_keyboard_goes_through_the_options_and_the_districts(page):
-    names = linked(page)
+    offered = page.value("[...document.querySelectorAll('option')].map((one) => one.text)")
+    names = [name for text in offered for name in OPTIONS if name in text]
+    assert sorted(names) == sorted(OPTIONS)
     page.click('a[href="#option-1"]')
     for expected in (names[1:2], names[2:], list(OPTIONS)):
         page.press("ArrowDown")
@@ -151,10 +154,15 @@ def crowded_papers(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def resaved(files, crowded_papers, tmp_path_factory):
-    """As LibreOffice has read them, laid them out and saved them, by their names."""
+def office(tmp_path_factory):
+    return tmp_path_factory.mktemp("office")
+
+
+@pytest.fixture(scope="module")
+def resaved(files, crowded_papers, office):
+    """As LibreOffice has read and saved them, by their names."""
     paths = [files["OUTPUT_DOCUMENT"], *(odt for _, odt in crowded_papers.values())]
-    return {one.stem: Odt(one) for one in converted(paths, "odt", tmp_path_factory.mktemp("office"))}
+    return {one.stem: Odt(one) for one in converted(paths, "odt", office)}
 
 
 def test_libreoffice_finds_headings_tables_pictures_and_names_as_text(files, resaved):
@@ -191,6 +199,12 @@ def test_a_crowded_summary_has_one_page_to_itself_on_the_readers_paper(crowded_p
         r"([\d.]+)(\w+)", next(read.styles.iter("page-layout-properties")).get("page-width")
     ).groups()
     assert float(size) * {"in": 72, "cm": 72 / 2.54}[unit] == pytest.approx(width, abs=1)
+
+
+def test_libreoffice_too_keeps_a_crowded_summary_to_one_page(crowded_papers, office):
+    """The long table has the other two."""
+    for pdf in converted([odt for _, odt in crowded_papers.values()], "pdf", office):
+        assert len(re.findall(rb"/Type/Page\b", pdf.read_bytes())) == 3
 
 
 @pytest.mark.parametrize("lines", range(30, 52, 3))

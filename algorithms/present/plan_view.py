@@ -14,6 +14,7 @@ from ...ant_siting.geometry import Grid, on_map
 from ...ant_siting.model import Plan, Price
 from ...ant_siting.objectives import DemandObjective, Objective
 from ...ant_siting.outcome.appraisal import Appraisal
+from ...ant_siting.outcome.figures import Figures
 from ...ant_siting.outcome.groups import WHOLE, Group
 from ...ant_siting.outcome.outcome import Cell, PlanOutcome
 from ...ant_siting.outcome.simulated import SimulatedPlan
@@ -28,8 +29,9 @@ from ..gis.repair import unwrapped
 from ..read.plans.searched import fitted_sites
 from ..read.sites.attributes import SiteAttributes
 from ..read.study import DAYS_IN_YEAR, Proposal, Study, main_of
-from .judging import Judged, judged
+from .judging import FEWEST_RECORDED, Judged, judged, recorded_under
 
+_FELT = 0.25  # of the greatest change in a share
 _FIELD_ENDINGS = {"routes": "route", "area": "area", "demand": "dem"}
 
 
@@ -88,9 +90,15 @@ class PlanView:
             return 24 * DAYS_IN_YEAR / float(covered_hours(self.plan.service).sum())
         return self.study.per_year(objective)
 
-    def net_gain(self, objective: DemandObjective) -> Estimate:
-        """The demand that is newly in time less that no longer so, on calls to come, and `per_year` where known."""
+    def net_gain(self, objective: DemandObjective, *, ranged: bool = True) -> Estimate:
+        """The demand that is newly in time less that no longer so, on calls to come, and `per_year` where known.
+
+        Unless `ranged` it has no interval, which takes a calibrated model most of the time.
+        """
         cell = self.plan.cell(objective.name)
+        if not ranged:
+            change = _change_in_share(cell) - self.plan.luck_in(objective)[0]
+            return Estimate(change * cell.after.total * (self.per_year(objective) or 1.0), np.nan, np.nan)
         share = self.simulated.gain(objective.name) if isinstance(self.plan, SimulatedPlan) else cell.gain
         if isinstance(self.plan, Appraisal) and (corrected := self.plan.corrected_shares.get(objective.name)):
             share = Estimate(corrected.value, corrected.value - corrected.margin, corrected.value + corrected.margin)
@@ -103,6 +111,15 @@ class PlanView:
     @cached_property
     def scorecard(self) -> list[Judged]:
         return judged(self.study, self.plan)
+
+    @cached_property
+    def recorded(self) -> dict[str, Figures]:
+        """By standard, what the export shows of today, where it has enough calls with that arrival."""
+        timed = ((one, one.standard) for one in self.plan.with_demand if one.demand.minutes is None)
+        found = {
+            own.name: recorded_under(self.study, one, own) for one, own in timed if own and not one.wording().credit
+        }
+        return {name: figures for name, figures in found.items() if figures.total >= FEWEST_RECORDED}
 
     @property
     def site_records(self) -> SiteAttributes | None:
@@ -122,6 +139,17 @@ class PlanView:
     def main_objective(self) -> DemandObjective | None:
         """The one that maps and districts go by."""
         return main_of(self.plan.with_demand, self.study.sources)
+
+    @cached_property
+    def told_objective(self) -> DemandObjective | None:
+        """The one that a document tells of: the main one, unless another standard feels the plan far more."""
+        main = self.main_objective
+        if not (main and main.is_required and self.compares):
+            return main
+        cells = {one: self.plan.cell(one.name) for one in self.plan.with_demand if one.is_required}
+        felt = {one: (abs(_change_in_share(cell)), cell.sooner + cell.slower) for one, cell in cells.items()}
+        most = max(felt, key=felt.__getitem__)
+        return main if any(felt[main]) and felt[main][0] >= _FELT * felt[most][0] else most
 
     def kind(self, objective: DemandObjective) -> str:
         """What it is to reach: "demand", "area" or "routes"."""
@@ -202,6 +230,10 @@ class PlanView:
     def places(self, sites: Sequence[int]) -> np.ndarray | None:
         """In the CRS of the outputs, NaN where unknown. None if the study has no geometry at all."""
         return self.study.places(sites)
+
+
+def _change_in_share(cell: Cell) -> float:
+    return (cell.after.share or 0.0) - (cell.before.share or 0.0)
 
 
 def as_numbered(study: Study, plan: PlanOutcome, order: Sequence[int] | None = None) -> PlanView:

@@ -11,6 +11,7 @@ from ant_siting_plugin.algorithms.present.maps.marks import short_names
 from helpers.layers import boxes, lines, points, table
 from helpers.maps import painted
 from helpers.pdf import texts_in
+from helpers.running import TEMPORARY
 
 STATIONS = np.array([(2000.0, 3000), (2700, 3000), (2300, 3600), (9000, 3000)])
 CALLS = np.random.default_rng(3).uniform((100, 100), (11_900, 5900), (400, 2))
@@ -114,6 +115,11 @@ def test_a_simulated_plan_is_mapped_by_district(tmp_path):
     assert shown.class_at(11_000, 5000).endswith("sooner") and not shown.class_at(1000, 1000)
 
 
+def test_a_neighbours_stations_are_marked_apart(tmp_path):
+    shown = change_map(tmp_path, **town(AID=points([(11_000, 5000)]), PROPOSED=points([(10_500, 4000)])))
+    assert shown.places("Aid station") == [(11_000, 5000)] and (11_000, 5000) not in shown.places("Station")
+
+
 def test_names_stay_text_on_every_map(tmp_path):
     streets = [[(0, 3000), (6000, 3000), (12_000, 3000)], [(6000, 0), (6000, 3000), (6000, 6000)]]
     given = town(
@@ -127,11 +133,21 @@ def test_names_stay_text_on_every_map(tmp_path):
     )
     _, maps = painted(tmp_path, **given)
     close_up = next(one for one in maps if one.title.startswith("Site 1"))
-    assert close_up.title == f"Site 1: Mill Rd at S{HOSTILE}, East End"
+    assert close_up.title == f"Site 1: S{HOSTILE} at Mill Rd, East End"
     assert sorted(close_up.names("street")) == ["Mill Rd", "S" + HOSTILE]
     assert tuple(close_up.map.extent.center()) == pytest.approx((6030, 3040))
     first = texts_in(given["OUTPUT_PDF"].read_bytes())[0].replace(" ", "")
     assert all(name.replace(" ", "") in first for name in ("A" + HOSTILE, "S" + HOSTILE, "Dq@x[%1%]<b>", "EastEnd"))
+
+
+def test_a_close_up_holds_the_area_in_which_its_site_could_stand(tmp_path):
+    found, maps = painted(
+        tmp_path, "sitefacilities", **town(COUNT=1, SITE_CELL=250, DEMAND_MINUTES=3), OUTPUT_LEEWAY=TEMPORARY
+    )
+    close_up = next(one for one in maps if one.title.startswith("Site 1"))
+    (drawn,) = close_up.layers["Where it could stand"].geometries
+    assert drawn.area() == pytest.approx(next(found["OUTPUT_LEEWAY"].getFeatures()).geometry().area(), rel=0.01)
+    assert close_up.map.extent.contains(drawn.boundingBox())
 
 
 def test_many_stations_are_named_only_where_there_is_room(tmp_path):

@@ -59,24 +59,31 @@ def page(browser, files):
     assert (browser.faults, browser.fetched) == ([], [files["REPORT"].as_uri()])
 
 
+def linked(page, selector="td a"):
+    return [text.rpartition(": Build")[0] for text in page.seen(selector)]
+
+
 def shown_options(page):
     return [name for name in OPTIONS for heading in page.seen("[data-option] > .section") if name in heading]
 
 
 def test_a_click_on_the_scorecard_shows_that_option_and_its_figures_for_a_district(page):
-    assert shown_options(page) == page.seen(".marked a")
-    for number, name in enumerate(page.seen("td a"), 1):
-        page.click(f'a[href="#option-{number}"]')
+    assert shown_options(page) == linked(page, ".marked a")
+    assert sorted(linked(page)) == sorted(OPTIONS)
+    for name, link in zip(linked(page), page.value("[...document.querySelectorAll('td a')].map((one) => one.hash)")):
+        page.click(f'a[href="{link}"]')
         assert shown_options(page) == [name]
         page.point("[data-option] img.map", across=0.75)
         (tip,) = page.seen("#tip")
         assert tip.startswith(NAME) and tip.endswith(IN_THE_EAST[name])
     page.point("h1")
-    assert (number, page.seen("#tip"), page.seen("b")) == (3, [], [])
+    assert (page.seen("#tip"), page.seen("b")) == ([], [])
 
 
 def test_the_keyboard_goes_through_the_options_and_the_districts(page):
-    names = page.seen("td a")
+    offered = page.value("[...document.querySelectorAll('option')].map((one) => one.text)")
+    names = [name for text in offered for name in OPTIONS if name in text]
+    assert sorted(names) == sorted(OPTIONS)
     page.click('a[href="#option-1"]')
     for expected in (names[1:2], names[2:], list(OPTIONS)):
         page.press("ArrowDown")
@@ -147,10 +154,15 @@ def crowded_papers(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def resaved(files, crowded_papers, tmp_path_factory):
-    """As LibreOffice has read them, laid them out and saved them, by their names."""
+def office(tmp_path_factory):
+    return tmp_path_factory.mktemp("office")
+
+
+@pytest.fixture(scope="module")
+def resaved(files, crowded_papers, office):
+    """As LibreOffice has read and saved them, by their names."""
     paths = [files["OUTPUT_DOCUMENT"], *(odt for _, odt in crowded_papers.values())]
-    return {one.stem: Odt(one) for one in converted(paths, "odt", tmp_path_factory.mktemp("office"))}
+    return {one.stem: Odt(one) for one in converted(paths, "odt", office)}
 
 
 def test_libreoffice_finds_headings_tables_pictures_and_names_as_text(files, resaved):
@@ -187,9 +199,12 @@ def test_a_crowded_summary_has_one_page_to_itself_on_the_readers_paper(crowded_p
         r"([\d.]+)(\w+)", next(read.styles.iter("page-layout-properties")).get("page-width")
     ).groups()
     assert float(size) * {"in": 72, "cm": 72 / 2.54}[unit] == pytest.approx(width, abs=1)
-    # LibreOffice notes where it has had to begin a page: only within the long table.
-    long = list(read.content.iter("table"))[-1]
-    assert len(list(read.content.iter("soft-page-break"))) == len(list(long.iter("soft-page-break"))) == 1
+
+
+def test_libreoffice_too_keeps_a_crowded_summary_to_one_page(crowded_papers, office):
+    """The long table has the other two."""
+    for pdf in converted([odt for _, odt in crowded_papers.values()], "pdf", office):
+        assert len(re.findall(rb"/Type/Page\b", pdf.read_bytes())) == 3
 
 
 @pytest.mark.parametrize("lines", range(30, 52, 3))
@@ -199,6 +214,16 @@ def test_no_heading_is_left_at_the_foot_of_a_page(lines):
     sections += [section("Part", is_part=True), section("Wards", Paragraph("Leading."), table)]
     (own,) = (one for one in texts_in(as_pdf(Document("", sections), Job())) if "Part" in one)
     assert "Part Wards Leading. Ward ward0 ward1 ward2" in own
+
+
+def test_a_table_breaks_between_its_rows_and_keeps_its_words_whole():
+    names = [f"start{at} {'and so on ' * 30}end{at}" for at in range(40)]
+    table = TextTable([("Option", names), *[("Reached later", ["+1,200 (700 to 1,700)"] * 40)] * 7])
+    pages = texts_in(as_pdf(Document("", [section("", table)]), Job()))
+    assert len(pages) > 2
+    for text in pages:
+        assert re.findall(r"start(\d+)", text) == re.findall(r"end(\d+)", text)
+        assert text.count("Reached later") == 7
 
 
 def test_another_extension_is_refused_before_the_layers_are_read(tmp_path):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -19,14 +18,13 @@ from ...read.travel.streets import Street, Streets, tamed
 from ..document import Map, MapLayer, Symbol
 from ..palette import GREY, LAND
 from ..published import District
-from .layers import area, box_around, corners_of, shortened, side_of
+from .layers import area, box_around, corners_of, see_through, shortened, side_of
 
 _PIXELS = 900  # across a map; finer bends would not show
 _MANY_ROADS = 8000  # segments; more would be a blur, and weigh on every page
 _MAIN_STREETS = 45
 _STREET_LEVEL = 3000  # metres across, up to which a map is a street plan
-_WIDEST = 2.3  # a picture's width to its height, beyond which nothing is prepared
-_SEE_THROUGH = 0.6  # the opacity of a fill over BASEMAP
+_WIDEST = 3.4  # a picture's width to its height, beyond which nothing is prepared
 
 
 class Setting(NamedTuple):
@@ -51,7 +49,9 @@ class Backdrop:
         self.extent = extent
         self._setting = setting
         self._side = side_of(extent)
-        self._reach = box_around(extent.center(), _WIDEST * self._side, 1.3 * self._side)
+        width = max(1.1 * extent.width(), _WIDEST * extent.height())
+        height = max(1.1 * extent.height(), 0.7 * extent.width())
+        self._reach = box_around(extent.center(), width, height)
         self._is_close = extent.height() <= _STREET_LEVEL
 
     def map(
@@ -71,7 +71,7 @@ class Backdrop:
         """
         setting = self._setting
         shown = extent or self.extent
-        below = [replace(one, opacity=_SEE_THROUGH) for one in fills] if setting.basemap else [self._ground, *fills]
+        below = list(map(see_through, fills)) if setting.basemap else [self._ground, *fills]
         written = [self._street_names(shown, names), self._district_names(shown, names, first)]
         layers = [*below, *self._roads, *self._borders, *written, *marks]
         drawn = [one for one in layers if any(not shape.isEmpty() for shape in one.geometries)]
@@ -128,7 +128,7 @@ class Backdrop:
         parts.sort(key=lambda part: -part[1].area())
         if first is not None:
             covered = [shape.intersection(first).area() for _, shape in parts]
-            touched = [at for at in np.argsort(covered)[::-1][: most // 2].tolist() if covered[at] > 0]
+            touched = [at for at in np.argsort(covered)[::-1][: most // 3].tolist() if covered[at] > 0]
             parts = [parts[at] for at in dict.fromkeys([*touched, *range(len(parts))])]
         names = [tr("District {number}").format(number=name) if name.isdigit() else tamed(name) for name, _ in parts]
         return MapLayer(

@@ -19,6 +19,7 @@ from ....ant_siting.runtime import tr
 from ..document import Map, MapLayer, Maps, Symbol
 from ..gathering import SQUARE, Dots, gathered
 from ..habits import clock_time
+from ..leeway import published_leeway
 from ..naming import site_name
 from ..outcome_view import OutcomeView
 from ..palette import INK
@@ -36,7 +37,7 @@ from .pointing import DistrictTips
 
 _MOST_TIMES = 7  # more could not be told apart, or fit a legend
 _DOTS_ACROSS = 70
-_CLOSEST = 0.38  # of the whole map's height; a change is not zoomed in on any further
+_CLOSEST = 0.27  # of the whole map's height; a change is not zoomed in on any further
 _FEWEST_CALLS = 20  # in a simulated run, for a district's mean to be mapped
 _NEXT_VEHICLES = 3  # that are tried where a plan leaves the awaited one as it is
 
@@ -56,7 +57,7 @@ class MapMaker:
     `notes` are the sentences, each once, on what the maps made so far hide for privacy.
     """
 
-    def __init__(self, view: OutcomeView, cells_across: int = 180) -> None:
+    def __init__(self, view: OutcomeView, cells_across: int = 220) -> None:
         """The land's times are worked out at so many places across. A district's map needs more, and takes longer."""
         self._view = view
         self._cells_across = cells_across
@@ -112,7 +113,7 @@ class MapMaker:
         plan = self._view.plans[name]
         names = {site: site_name(plan.study, site) for site in plan.plan.new}
         fills = self._changed(plan, None).fills if names and not self._setting.has_streets else []
-        return close_ups(self._setting, self._published(plan), names, {}, fills)
+        return close_ups(self._setting, self._published(plan), names, published_leeway(plan) if names else {}, fills)
 
     def compared(self, plans: Mapping[str, PlanView]) -> Maps:
         """Small maps of modelled plans under their titles, on one scale and with the same classes."""
@@ -173,7 +174,7 @@ class MapMaker:
         if not len(xy):
             return whole
         width, height = np.ptp(xy, axis=0)
-        height = max(1.25 * height, 1.25 * width / 1.5, _CLOSEST * whole.height())
+        height = max(1.4 * height, 1.4 * width / 1.5, _CLOSEST * whole.height())
         if height > 0.75 * whole.height():
             return whole
         low, high = corners_of(whole)
@@ -219,7 +220,9 @@ class MapMaker:
 
     def _change_drawing(self, plan: PlanView, standard: DemandObjective | None) -> _Drawing:
         if not isinstance(plan.plan, Appraisal):
-            return self._by_district(plan, standard) or self._standing(plan, None)
+            by_gain = sorted(plan.plan.with_demand, key=lambda one: -abs(plan.plan.cell(one.name).gain.value))
+            drawings = (self._by_district(plan, one) for one in filter(None, [standard, *by_gain]))
+            return next(filter(None, drawings), None) or self._standing(plan, None)
         if not self._compares(plan):
             return self._standing(plan, standard) if plan.is_baseline else self._times(plan, today=False)
         standards = [standard] if standard else change.most_changed(plan.appraisal, self._main(plan))
@@ -236,19 +239,21 @@ class MapMaker:
         changes = self._difference(plan, objective)
         limits = change.class_limits(changes[ashore])
         said = _on_change(objective, limits)
-        if objective.row and objective is first and len(standards) > 1:
+        if not (np.abs(changes[ashore]) >= limits[0]).any():
+            said = tr("With all vehicles at their stations, {awaited} arrives as soon as today everywhere.")
+            said = said.format(awaited=change.awaited_words(objective))
+        elif objective.row and objective is first and len(standards) > 1:
             said += " " + tr("Of the standards, the plan changes '{name}' most.").format(name=objective.row.name)
         elif objective in behind:
             said += " " + tr("No earlier vehicle's time changes.")
         title = tr("Change in the time for {awaited}").format(awaited=change.awaited_words(objective))
         return _Drawing(title, said, change.on_land(self._land, changes, limits))
 
-    def _by_district(self, plan: PlanView, standard: DemandObjective | None) -> _Drawing | None:
+    def _by_district(self, plan: PlanView, objective: DemandObjective) -> _Drawing | None:
         """A simulation has times only by district. None if none of them can be shown, or none changes."""
         if not (self._compares(plan) and self._setting.districts):
             return None
         name = next(name for name, one in self._view.plans.items() if one is plan)
-        objective = standard or max(plan.plan.with_demand, key=lambda one: abs(plan.plan.cell(one.name).gain.value))
         cells = self._view.outcome.cells(name, objective.name, "district")
         found = [(one.shape, cells[one.position]) for one in self._setting.districts]
         found = [one for one in found if one[1].after.total >= _FEWEST_CALLS]

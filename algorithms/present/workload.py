@@ -9,6 +9,9 @@ import numpy as np
 from ...ant_siting.inventory.vehicle_lists import shift_text
 from ...ant_siting.model.fleet import Fleet
 from ...ant_siting.runtime import tr
+from ...ant_siting.simulation.service import Service
+from ...ant_siting.simulation.simulate import Simulated
+from ...ant_siting.simulation.stream import covered_hours
 from .palette import IN_TIME, LATE
 
 # The least and the most of each class of the busy share, its colour and its label.
@@ -31,3 +34,26 @@ def vehicles_at(fleet: Fleet, site: int) -> str:
     if not any(counts):
         return str(len(own))
     return ", ".join(f"{count} × {what or tr('vehicle')}" for what, count in sorted(counts.items()))
+
+
+def busy_share(simulated: Simulated) -> float:
+    """Of the time on duty of all vehicles that count."""
+    own = simulated.counted
+    return float(simulated.minutes[:, own].mean(axis=0).sum() / (simulated.duty[own].sum() or np.nan))
+
+
+def share_at_hospital(service: Service, simulated: Simulated) -> float:
+    """The part of `busy_share` that handovers take. NaN without hospitals."""
+    if not service.has_hospitals:
+        return np.nan
+    patients = service.calls.need_shares @ service.work.carried * (service.rate @ covered_hours(service))
+    served = 1 - np.nan_to_num(simulated.tally.share("unserved").value)
+    return float(served * patients * mean_handover(service) / (simulated.duty[simulated.counted].sum() or np.nan))
+
+
+def mean_handover(service: Service) -> float:
+    """In minutes, for each patient."""
+    rules, work = service.rules, service.work
+    minutes = (np.nan_to_num(work.handover, nan=rules.handover_minutes or 0.0) + rules.handover_added).clip(0)
+    weight = service.calls.need_shares * work.carried
+    return float(weight @ (minutes * work.is_scene) / (weight.sum() or 1))

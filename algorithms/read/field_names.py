@@ -9,6 +9,7 @@ from ...ant_siting.parsing import named_like
 # Best first. Matched in lower case, without separators.
 _PARCEL = r"(parcel|plot|lot|apn|uprn|blklot|mapblklot|pin|cadast\w*)(id|no|nr|num|number|ref|code)?"
 _IDS = (_PARCEL, r"(site|candidate)(id|ref|code|name)", "name|label|title", "ref|code|id", "address")
+HOSPITAL_NAMES = ("(hospital|facility)?name", "hospital|facility|label|title", "(hospital|facility)?(id|code)")
 
 
 def likely_field(fields: Sequence[str], patterns: Sequence[str] = _IDS) -> str:

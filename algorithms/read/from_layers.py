@@ -59,7 +59,7 @@ def read_layers(spec: Spec) -> Study:
         today = with_unlisted(spec, today, models.used, frame, crs)
         travel = read_travel(spec, frame, today.stations.places, models.own)
         stations = travel.turning_out(today.stations, today.turnouts)
-        set_clocks(spec, goals, travel.clock, travel.calibrated)
+        set_clocks(spec, goals, travel.clock, travel.calibrated, today.runs)
         time_by_models(spec, models, travel, today)
         reaches = _reaches(goals, travel)
         logged = [*goals, fairness_goal(spec, goals)] if is_fair else goals
@@ -93,6 +93,7 @@ def read_layers(spec: Spec) -> Study:
         basemap=read_basemap(spec, frame),
         offered=offered,
         station_of_record=today.of_record,
+        rovers=today.rovers,
     )
     study = with_costs(spec, study)
     if has_capacity(spec):
@@ -103,7 +104,7 @@ def read_layers(spec: Spec) -> Study:
         plan_rows = None if proposed is None else rows_of(spec, in_frame(proposed, frame, job))
         study = proposing(spec, with_closed(spec, study, frame), plan_rows)
     job.info(text.format(stations=len(stations), sites=len(study.problem.candidates)))
-    travel.check(study.problem, study.stations.names)
+    travel.check(study.problem, study.stations.names, has_posts=len(study.rovers.site) > 0)
     if study.proposed:
         check_strays(spec.plans.proposed.get(), study.problem.candidates, study.proposed.names, served)
     repeat_warnings(models, job)

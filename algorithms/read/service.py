@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import cast
@@ -14,6 +15,7 @@ from ...ant_siting.model import Fleet, Plan, Standard
 from ...ant_siting.objectives import DemandObjective
 from ...ant_siting.parsing import as_number
 from ...ant_siting.runtime import SitingError, named, tr
+from ...ant_siting.simulation.absence import Absence, fitted_absence
 from ...ant_siting.simulation.calls import Calls
 from ...ant_siting.simulation.rules import Rules
 from ...ant_siting.simulation.service import Service, TimedStandard
@@ -25,9 +27,11 @@ from ...ant_siting.travel.scatter import Scatter
 from ...ant_siting.travel.scenario import Scenario, Timing
 from ...ant_siting.travel.underway.ground import Ground
 from ...ant_siting.travel.underway.split import Split
+from ..gis import Frame
 from ..spec import Spec
+from .ambulances import Hospitals, at_calibrated_speeds, read_hospitals, with_priorities
 from .reader import read_study
-from .records.calls import check_calls, read_calls
+from .records.calls import check_calls, read_calls, recorded_responses
 from .sites.candidates import chooses_sites
 from .study import Study
 from .travel.setup import TravelSetup
@@ -44,34 +48,46 @@ class ServiceView:
     groups: Groups
     times: np.ndarray  # to report shares at
     timed: bool  # whether the busy times are recorded ones
+    hospitals: Hospitals
+    responses: Sequence[np.ndarray] = ()  # of a replay, by standard: each call's recorded minutes
+    absence: Absence | None = None  # if the share out of service was fitted
 
     @cached_property
     def fleet(self) -> Fleet:
         """Today's."""
-        return self.study.problem.fleet_of(Plan())
+        return self.fleet_of(Plan())
+
+    def fleet_of(self, plan: Plan) -> Fleet:
+        """With the vehicles that have no home, which no plan changes."""
+        return self.study.problem.fleet_of(plan).joined(self.study.rovers)
+
+    def posts_of(self, plan: Plan) -> np.ndarray:
+        """The sites at which its vehicles may wait, besides their own."""
+        return _posts(self.study, self.service.rules, plan)
 
     @cached_property
     def records(self) -> RecordedTally:
         """What the records of a replay show."""
-        return as_recorded(self.service, self.fleet, self.study.problem.today, self.groups, self.timed)
+        today = self.study.problem.today
+        return as_recorded(self.service, self.fleet, today, self.groups, self.timed, self.responses)
 
     def with_candidates(self, places: np.ndarray) -> ServiceView:
         """With these places as the sites that plans may open."""
-        study = replace(self.study, problem=replace(self.study.problem, candidates=places))
-        own = self.service
-        service = _service(study, cast("TravelSetup", study.travel), own.calls, own.rules, own.lead)
-        return replace(self, study=study, service=service)
+        view = replace(self, study=replace(self.study, problem=replace(self.study.problem, candidates=places)))
+        return replace(view, service=view.service_on(self.study.travel))
 
     def service_on(self, travel: TravelSetup | None) -> Service:
         """With a plan's own roads, if it has any."""
         own = self.service
-        return own if travel is None else _service(self.study, travel, own.calls, own.rules, own.lead)
+        if travel is None:
+            return own
+        return replace(_service(self.study, travel, own.calls, own.rules, own.lead, self.hospitals), ranks=own.ranks)
 
 
 def read_service(spec: Spec) -> ServiceView:
     """The study, its calls, and each standard's times."""
-    rules = _rules(spec)
     check_calls(spec)
+    rules = _rules(spec)
     if not (spec.demand.minutes or spec.demand.minutes_field or spec.standards.has_rows):
         raise SitingError(tr("DEMAND_MINUTES is 0, so no call can be in time. Give the target."))
     study = read_study(spec)
@@ -81,17 +97,49 @@ def read_service(spec: Spec) -> ServiceView:
         "travel": calibration.turnout if calibration else spec.travel.ready_minutes,
         "call": -calibration.handling if calibration else 0.0,
     }
-    service = _service(study, travel, read_calls(spec, study), rules, leads.get(travel.clock, 0.0))
+    places = next(iter(study.sources.values())).demand.places
+    hospitals = read_hospitals(spec, cast("Frame", study.frame), places)
+    calls = read_calls(spec, study)
+    rules = at_calibrated_speeds(rules, study, calls.call_class.names if calls.call_class else [])
+    service = with_priorities(_service(study, travel, calls, rules, leads.get(travel.clock, 0.0), hospitals), spec)
+    if rules.routine_factor > 1 and not (rules.routine_classes or service.drives_on or len(study.rovers.site)):
+        spec.job.warn(tr("ROUTINE_FACTOR has no effect without ROUTINE_CLASSES or HOSPITALS."))
     targets = service.targets
     times = spec.report.times or sorted({*_USUAL_MINUTES, *targets[: int(np.ptp(targets) == 0)].tolist()})
-    places = next(iter(study.sources.values())).demand.places
     layer = study.districts
     districts = list(shared_out(layer.features.rings, len(layer.names), places, spec.job)) if layer else []
-    groups = Groups(len(places), districts)
-    return ServiceView(study, service, groups, np.array(times), timed=bool(spec.records.cleared_field))
+    groups = Groups(len(places), districts, _rows_by_class(service))
+    view = ServiceView(study, service, groups, np.array(times), bool(spec.records.cleared_field), hospitals)
+    if not rules.replays:
+        return view
+    if not rules.is_what_if:  # else the records are of another service
+        view = replace(view, responses=recorded_responses(spec, study, service))
+    return _with_fitted_absence(view) if spec.calls.out_of_service is None else view
 
 
-def _service(study: Study, travel: TravelSetup, calls: Calls, rules: Rules, lead: float) -> Service:
+def _rows_by_class(service: Service) -> list[np.ndarray]:
+    placed = np.flatnonzero(service.calls.weight)
+    own = service.class_of(placed)
+    return [service.calls.row[placed[own == at]] for at in range(len(service.reported_classes))]
+
+
+def _with_fitted_absence(view: ServiceView) -> ServiceView:
+    service, study = view.service, view.study
+    absence = fitted_absence(service, view.fleet, study.problem.today, study.job)
+    if absence is None:
+        return view
+    service = replace(service, rules=replace(service.rules, out_of_service=absence.share))
+    return replace(view, service=service, absence=absence)
+
+
+def _posts(study: Study, rules: Rules, plan: Plan) -> np.ndarray:
+    is_used = rules.move_up != "none" or len(study.rovers.site) > 0
+    return np.setdiff1d(study.problem.layout(plan) if is_used else (), study.problem.aid_sites).astype(np.int64)
+
+
+def _service(
+    study: Study, travel: TravelSetup, calls: Calls, rules: Rules, lead: float, hospitals: Hospitals
+) -> Service:
     """Its trips are from every site, since a station with no vehicle today may get some."""
     problem = study.problem
     objectives = [one for one in problem.objectives if isinstance(one, DemandObjective)]
@@ -102,6 +150,7 @@ def _service(study: Study, travel: TravelSetup, calls: Calls, rules: Rules, lead
     def split(timing: Timing | None, clock: str) -> Split:
         own, calibration = travel.timed.clock, travel.calibration
         handling = calibration.handling if travel.from_call and calibration else own.handling or 0.0
+        handling = (timing and timing.handling) or handling
         turnout = travel.ready_minutes if own.turnout is None else own.turnout
         return scenario.timed(timing).split(handling * (clock == "call"), None if clock == "travel" else turnout)
 
@@ -117,29 +166,38 @@ def _service(study: Study, travel: TravelSetup, calls: Calls, rules: Rules, lead
         if standard.needed == 1 and not one.is_required:  # VEHICLE_TYPE is then only what calls ask for
             standard = replace(standard, vehicle_type="")
         targets = np.where(one.demand.held, one.targets, np.nan)
-        clock = (one.timing and standard.clock) or travel.clock
-        standards.append(TimedStandard(standard, targets, *times(one.timing), split(one.timing, clock)))
+        if one.timing and one.timing.handling:
+            standard = replace(standard, clock="call")
+        own = split(one.timing, (one.timing and standard.clock) or travel.clock)
+        standards.append(TimedStandard(standard, targets, *times(one.timing), own, travel.calibration is not None))
     trips, scatter, pace = times(None)
     whole = demand.whole or demand
     ground = Ground(
-        travel.timed.to_roads if whole.on_road else travel.timed, problem.sites, whole.places, job=study.job
+        travel.timed.to_roads if whole.on_road else travel.timed,
+        problem.sites,
+        whole.places,
+        hospitals.places,
+        study.job,
     )
-    onward = split(None, travel.clock), ground
+    onward = split(None, travel.clock), ground, _posts(study, rules, Plan())
     return Service(calls, rules, trips, objectives[0].targets, scatter, pace, lead, tuple(standards), *onward)
 
 
 def _rules(spec: Spec) -> Rules:
     calls = spec.calls
+    own = {name: value for name, value in vars(spec.ambulances).items() if name != "hospitals"}
     return Rules(
         arrivals=calls.arrivals,
         when_busy=calls.when_busy,
         service_minutes=calls.service_minutes,
         service_from=calls.service_from,
-        out_of_service=calls.out_of_service,
+        out_of_service=calls.out_of_service or 0.0,
+        growth=calls.growth,
         days=calls.days,
         runs=spec.search.runs,
         seed=spec.search.seed,
         hours=tuple(np.flatnonzero(as_shift(spec.travel.hours, named("HOURS"))).tolist()),
+        **own,
     )
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...ant_siting.geometry import Grid
-from ...ant_siting.model import Costs, Demand, Plan
-from ...ant_siting.model.fleet import WEEK
+from ...ant_siting.model import Costs, Demand, Fleet, Plan
+from ...ant_siting.model.fleet import NO_VEHICLES, WEEK
 from ...ant_siting.objectives import DemandObjective, Objective
 from ...ant_siting.outcome.groups import Group, district_groups
 from ...ant_siting.records.account import Account
@@ -89,6 +89,7 @@ class Study:
     offered: Features | None = None  # CANDIDATES, before any is ruled out
     proposed: SiteAttributes | None = None  # the sites that the plans add, which are the first candidates
     station_of_record: Sequence[int] = ()  # for each of EXISTING's, which are the stations of `Runs`
+    rovers: Fleet = NO_VEHICLES  # of a simulation: those with no home, which are not the problem's
 
     def places(self, sites: Sequence[int]) -> np.ndarray | None:
         """In the CRS of the outputs, NaN where unknown. None if the study has no geometry at all."""

@@ -7,9 +7,10 @@ from typing import Any, Callable, NamedTuple
 
 from ..present import OutcomeView, PlanView
 from ..present.surface import colour_target, map_target
-from ..present.tables import demand, districts, fleet, land, plans, review, roads, simulated, sites
+from ..present.tables import demand, dispatch, districts, fleet, land, plans, review, roads, simulated, sites
 from ..present.tables.table import Raster, Table
 from ..read.records.review import ReviewView
+from ..read.service import ServiceView
 from ..spec import Spec
 from . import styles
 from .styles import Style
@@ -48,13 +49,21 @@ REVIEWED: dict[str, Callable[[ReviewView], Table]] = {
 }
 REVIEW_STYLES = {"OUTPUT_STATIONS": styles.reliability, "OUTPUT_FLEET": styles.fleet, "OUTPUT_LATE": styles.lateness}
 
-SIMULATED = {
+_SIMULATED = {
     "OUTPUT_STATIONS": Output(simulated.stations_table, styles.workload),
     "SUMMARY": Output(simulated.summary_table),
     "OUTPUT_HOURS": Output(simulated.hours_table),
     "OUTPUT_DISTRICTS": Output(simulated.districts_table, styles.districts, needs=_DISTRICTS),
     "OUTPUT_STANDARDS": Output(partial(districts.shares_table, with_records=True)),
+    "OUTPUT_POSTS": Output(
+        dispatch.posts_table, styles.posts, needs=("MOVE_UP", lambda view: view.leader.simulated.after.post_orders)
+    ),
 }
+
+
+def of_simulation(given: ServiceView) -> dict[str, Output]:
+    """The outputs of simulated plans."""
+    return _SIMULATED | {"OUTPUT_DEMAND": Output(partial(dispatch.calls_table, given), styles.calls)}
 
 
 def modelled(spec: Spec) -> dict[str, Output]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...ant_siting.parsing import as_text
 from ...ant_siting.parsing.station_names import names_stations
-from ..read.field_names import likely_field
+from ..read.field_names import HOSPITAL_NAMES, likely_field
 from ..read.travel.roads import fields_found
 from ..spec import Task
 from ..spec.catalogue import parents_of
@@ -95,6 +95,8 @@ def _found(entries: Mapping[str, Any], key: str, sample: Sample) -> list[str]:
         return fields_found(sample)
     if key == "AID" or (key == "EXISTING" and "EXISTING_ID_FIELD" not in entries):
         return list(filter(names_stations, sample))
+    if key == "HOSPITALS":
+        return [likely_field(list(sample), HOSPITAL_NAMES)]
     chosen = {"CANDIDATES": "CANDIDATE_ID_FIELD", "PROPOSED": "PROPOSED_ID_FIELD"}.get(key)
     if chosen is None or chosen in entries:
         return []

@@ -94,6 +94,25 @@ def workload(layer: QgsMapLayer) -> None:
     label_with(layer, '"station"', distance=2.5)
 
 
+def posts(layer: QgsMapLayer) -> None:
+    """Labelled with the numbers of free vehicles at which each gets one."""
+    draw_by_rules(layer, [(tr("Post"), "TRUE", marker("square", BLUE, 3.6, "white"))])
+    own = """array_to_string(array_agg("free", group_by:="station", order_by:="free"), ', ')"""
+    label_with(
+        layer, f"""if("free" = minimum("free", group_by:="station"), "station" || ': ' || {own}, NULL)""", 9, 2.5
+    )
+
+
+def calls(layer: QgsMapLayer) -> None:
+    """Simulated ones, by whether they are in time."""
+    rules = [
+        (tr("In time"), '"minutes" <= "target"', marker("circle", BLUE, 1)),
+        (tr("Late"), 'coalesce("minutes" > "target", "target" is not NULL)', marker("circle", VERMILION, 1)),
+        (tr("No standard"), '"target" is NULL', marker("circle", INK, 0.7)),
+    ]
+    draw_by_rules(layer, rules)
+
+
 def vehicles(layer: QgsMapLayer) -> None:
     """By the change in a station's vehicles, and labelled with their number."""
     rules = [

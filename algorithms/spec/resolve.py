@@ -12,7 +12,7 @@ from ...ant_siting.runtime import SitingError, tr
 from ..host import Destination, File, Input, Text
 from .applying import check, keys_of, lacking
 from .catalogue import BY_NAME, at_default, declared, meaningful
-from .export_fields import keys_to_give
+from .export_fields import fill_care_fields, keys_to_give
 from .inputs import Inputs
 from .keys.declare import Key
 from .neris_keys import fill_from_neris
@@ -45,6 +45,7 @@ def resolve(
     if inputs.given("NETWORK"):
         meant = filter(inputs.given, passed_values(inputs).meant.keys() & _FIRM.keys())
         inputs.parameters = inputs.parameters | {key: _FIRM[key] for key in meant if inputs.is_default(key)}
+    fill_care_fields(inputs)
     provenance = Provenance(inputs, study_of(inputs, earlier, idle) if inputs.given("OUTPUT_STUDY") else {})
     fill_from_standard(inputs)
     fill_from_neris(inputs)

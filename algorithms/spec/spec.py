@@ -8,6 +8,7 @@ from qgis.core import QgsFeatureRequest, QgsProcessingContext
 
 from ...ant_siting.objectives import GOALS
 from ..host import Destination, FeedbackJob, Input
+from .keys.ambulances import AmbulancesSpec
 from .keys.calls import CallsSpec, RecordsSpec
 from .keys.goals import AimsSpec, DemandSpec, StandardsSpec, WeighingSpec
 from .keys.places import CapacitySpec, MoneySpec, PlansSpec, SitesSpec, StationsSpec
@@ -40,6 +41,7 @@ class Spec:
     demand: DemandSpec
     records: RecordsSpec
     calls: CallsSpec
+    ambulances: AmbulancesSpec
     aims: AimsSpec
     weighing: WeighingSpec
     capacity: CapacitySpec

@@ -15,6 +15,7 @@ from typing import Any, Callable, NamedTuple
 
 from ...ant_siting.objectives import goals_for
 from .catalogue import keys_in
+from .keys.ambulances import AmbulancesSpec
 from .keys.calls import CallsSpec
 from .keys.goals import SIMULATED_GOALS, WeighingSpec
 from .keys.roads import RoadsSpec
@@ -95,7 +96,8 @@ _TRAVEL = "NETWORK FRICTION BARRIERS SLOW_ZONES TIME_BASIS MINUTES_PER_KM START_
 _MAPS = "OUTPUT_BANDS OUTPUT_TIME_BEFORE OUTPUT_TIME_AFTER OUTPUT_CHANCE OUTPUT_AREA_GAPS OUTPUT_FIRST_DUE"
 _THESIS = "INITIAL_PHEROMONE LOCAL_DEPOSIT GLOBAL_DEPOSIT EVAPORATION JUMPS JUMP_KM STEP_KM DIVERSION POPULATION"
 _NO_PLANS = SEARCHING | Task.PLACE | Task.RANK
-_BUSY = " ".join(key.name for key in keys_in(CallsSpec))
+_CARE = "SCENE_FIELD TRANSPORT_FIELD HANDOVER_FIELD"
+_BUSY = f"{_others_of(CallsSpec)} {_others_of(AmbulancesSpec)} {_CARE}"
 _NO_SHARE = "It has no share of the demand to reach. Clear it, or use 'Site new stations'."
 _DATED = "RECEIVED_FIELD DISPATCHED_FIELD"
 _LATER_STAMPS = "ENROUTE_FIELD ARRIVED_FIELD CLEARED_FIELD"
@@ -306,6 +308,24 @@ RULES = (
     Rule("DATE_FIELD TIME_ZONE", NEEDS, f"{_DATED} {_LATER_STAMPS}", say=Say.WARN),
     Rule("DATE_ORDER", NEEDS, f"{_DATED} {_LATER_STAMPS}", tasks=SCORING, say=Say.WARN),
     Rule("SERVICE_FROM=arrival", REQUIRES, "ARRIVED_FIELD", when="CLEARED_FIELD"),
+    Rule("PRIORITY_ORDER ROUTINE_CLASSES", NEEDS, "CALL_CLASS_FIELD"),
+    Rule("DIVERT", NEEDS, "PRIORITY_ORDER"),
+    Rule("ROUTINE_CLASSES", REQUIRES, "ROUTINE_FACTOR", "Say how much longer their trips take, such as 1.33."),
+    Rule("SERVICE_MINUTES", REPLACED, "SCENE_MINUTES", "A job is one whole time, or made of its parts. Clear one."),
+    Rule("HANDOVER_MINUTES", REQUIRES, "HOSPITALS"),
+    Rule(
+        "HOSPITALS",
+        REQUIRES,
+        "SCENE_FIELD SCENE_MINUTES",
+        "A whole busy time holds the trip to hospital already. Give the time on scene, or clear it.",
+    ),
+    Rule(
+        "DISPATCH_FROM DIVERT",
+        EXCLUDES,
+        "FRICTION",
+        "A surface does not say where a vehicle is on its way. Use roads or straight lines, or clear it.",
+    ),
+    Rule("MOVE_UP", EXCLUDES, "AID", "A neighbour's vehicles would move up too. Clear one of them."),
     # Records
     Rule("ARRIVED_FIELD", REPLACED, "TIME_FIELD", _ONE_OF_TWO),
     Rule("INCIDENTS", REQUIRES, "TIME_FIELD ARRIVED_FIELD", "Choose the field of the durations, or the time stamps."),

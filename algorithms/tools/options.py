@@ -26,6 +26,7 @@ from ..render.outputs import Results
 from ..render.registry import Output, modelled
 from ..spec import Spec
 from ..spec.catalogue import keys_in
+from ..spec.keys.ambulances import AmbulancesSpec
 from ..spec.keys.calls import CallsSpec
 from ..spec.keys.goals import SIMULATED_GOALS
 from .base import SitingAlgorithm
@@ -72,7 +73,7 @@ def _ranked(spec: Spec, study: Study) -> OptionsView:
     """With the simulation, if the run says enough for one. Where only an export's stamps do, a refusal is a warning."""
     if spec.matrix.table or not (spec.standards.has_rows or spec.demand.goal in SIMULATED_GOALS):
         return _without_simulation(spec, study, "")
-    is_asked = any(key.name in spec.changed for key in keys_in(CallsSpec))
+    is_asked = any(key.name in spec.changed for subject in (CallsSpec, AmbulancesSpec) for key in keys_in(subject))
     try:
         check_calls(spec)
     except SitingError as error:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from ..read.study import Proposal, Study
 from ..read.travel.setup import TravelSetup
 from ..render import styles
 from ..render.outputs import Results
-from ..render.registry import SIMULATED, Output
+from ..render.registry import Output, of_simulation
 from ..spec import Spec
 from .base import SitingAlgorithm
 
@@ -36,6 +36,16 @@ _SELDOM_AWAY = 0.1  # of the calls; from about here, counting their waiting twic
 _AS_FIELDS = ("SHARE", "SHARE_LOW", "SHARE_HIGH", "ALL_BUSY", "OLD_SHARE", "GAIN_LOW", "GAIN_HIGH")
 _FIELD_OF_NUMBER = {"NEAREST_AWAY": "away", "MEAN_MINUTES": "mean", "P90_MINUTES": "p90", "RECORDED_SHARE": "rec_share"}
 _FIELD_OF_NUMBER |= {key: key.lower() for key in _AS_FIELDS}
+
+
+class _Case(NamedTuple):
+    fleet: Fleet
+    posts: np.ndarray
+    travel: TravelSetup | None
+
+    def is_like(self, other: _Case) -> bool:
+        arrays = zip((self.posts, *self.fleet), (other.posts, *other.fleet))
+        return self.travel is other.travel and all(np.array_equal(*pair) for pair in arrays)
 
 
 class SimulateResponse(SitingAlgorithm):
@@ -63,7 +73,7 @@ class SimulateResponse(SitingAlgorithm):
         view = _simulated_view(given, _simulated_plans(given))
         said = response.conclusions(view)
         document = partial(response.response_document, view, given, said)
-        return Results(view, SIMULATED, said, document, _simulated_numbers(view))
+        return Results(view, of_simulation(given), said, document, _simulated_numbers(view))
 
 
 class PlaceVehicles(SitingAlgorithm):
@@ -93,7 +103,7 @@ class PlaceVehicles(SitingAlgorithm):
         outputs = {
             "OUTPUT": Output(partial(simulated.stations_table, placement=placement), styles.vehicles),
             "OUTPUT_FLEET": Output(partial(simulated.fleet_table, placement=placement), styles.changes),
-            **SIMULATED,
+            **of_simulation(given),
         }
         said = vehicles.conclusions(view, placement, request)
         numbers = _simulated_numbers(view) | {"VEHICLES": plan.vehicles(), "REACHED": placement.reached}
@@ -105,13 +115,14 @@ def _simulated_plans(given: ServiceView) -> dict[str, SimulatedPlan]:
     """Today's fleet is simulated last, unless there is none or the lone plan is just that."""
     problem = given.study.problem
     proposals = given.study.plans
-    fleets = [(problem.fleet_of(one.plan), one.travel) for one in proposals.values()]
-    is_today = "" in proposals and not fleets[0][1] and all(map(np.array_equal, fleets[0][0], given.fleet))
+    fleets = [_Case(given.fleet_of(one.plan), given.posts_of(one.plan), one.travel) for one in proposals.values()]
+    now = _Case(given.fleet, given.service.posts, None)
+    is_today = "" in proposals and fleets[0].is_like(now)
     if len(given.fleet.site) and not is_today:
-        fleets.append((given.fleet, None))
-    given.service.require_types([fleet for fleet, _ in fleets])
+        fleets.append(now)
+    given.service.require_types([one.fleet for one in fleets])
     aid = problem.aid_sites
-    unaided = [(fleet.take(~np.isin(fleet.site, aid)), travel) for fleet, travel in fleets] if len(aid) else []
+    unaided = [one._replace(fleet=one.fleet.take(~np.isin(one.fleet.site, aid))) for one in fleets] if len(aid) else []
     every = _simulated(given, fleets + unaided)
     found = every[: len(fleets)]
     without_aid = dict(zip(found, every[len(fleets) :]))
@@ -136,18 +147,19 @@ def _corrected_shares(study: Study, proposal: Proposal) -> dict[str, Gain]:
     return Appraisal(scorer, proposal.plan, timed, with_moves=False, ordered=False, fitted=fitted).corrected_shares
 
 
-def _simulated(given: ServiceView, every: Sequence[tuple[Fleet, TravelSetup | None]]) -> list[Simulated]:
+def _simulated(given: ServiceView, every: Sequence[_Case]) -> list[Simulated]:
     """Each fleet on its own travel. The calls follow from the seed alone, so all meet the same."""
     job = given.study.job
     found: dict[int, Simulated] = {}
-    for travel in dict.fromkeys(travel for _, travel in every):
-        own = [at for at, (_, other) in enumerate(every) if other is travel]
+    for travel in dict.fromkeys(one.travel for one in every):
+        own = [at for at, one in enumerate(every) if one.travel is travel]
         service = given.service_on(travel)
 
         def progress(share: float, count: int = len(own)) -> None:
             job.progress((len(found) + share * count) / len(every))
 
-        found.update(zip(own, simulate(service, [every[at][0] for at in own], job, given.groups, progress)))
+        fleets, posts, _ = zip(*(every[at] for at in own))
+        found.update(zip(own, simulate(service, fleets, job, given.groups, progress, posts=posts)))
     return [found[at] for at in range(len(every))]
 
 
@@ -184,4 +196,6 @@ def _simulated_numbers(view: OutcomeView) -> dict[str, Any]:
     figures = {key: float(fields[name]) for key, name in _FIELD_OF_NUMBER.items()}
     numbers = {key: figure if math.isfinite(figure) else None for key, figure in figures.items()}
     best = view.leader.simulated
+    numbers["FROM_STATION"] = float(np.nan_to_num(best.after.from_station.value, nan=1.0))
+    numbers["OUT_OF_SERVICE"] = best.service.rules.out_of_service
     return {**numbers, "OVERLOADED": bool(overload(best.service, best.after))}

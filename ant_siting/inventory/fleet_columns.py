@@ -10,6 +10,7 @@ import numpy as np
 
 from ..parsing import as_list, as_numbers, as_texts, is_empty, named_like, words_of
 from ..runtime import SitingError, some_of, tr
+from .on_call import on_call_columns
 from .vehicle_lists import as_shift
 
 MOST_ALIKE = 100  # vehicles in one row
@@ -119,6 +120,8 @@ def describes_vehicles(heading: str, values: Sequence[Any]) -> bool:
     if named_like(CALL_SIGN, [heading]) or _OF_KIND.fullmatch(words) or _may_count(heading, values, _MOST_OF_A_TYPE):
         return True
     if (_COUNT.fullmatch(words) or _NUMBER.fullmatch(words)) and _counted(values):
+        return True
+    if on_call_columns({heading: values}):
         return True
     return any(re.search("|".join(forms), words) and _holds(role, values) for role, forms in _HEADINGS.items())
 

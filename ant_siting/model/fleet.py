@@ -29,6 +29,8 @@ class Vehicle(NamedTuple):
     crew: int = CREW
     stations: int | None = None
     hours: tuple[int, ...] = ()  # those of the week in which it is on duty, ascending; empty for all
+    turnout: float = -1.0  # these two are as in a `Fleet`
+    available: tuple[float, ...] = ()  # empty unless it is on call
 
     @property
     def on_duty(self) -> np.ndarray:
@@ -73,12 +75,23 @@ class Fleet(NamedTuple):
     def listed(vehicles: Sequence[Vehicle]) -> Fleet:
         """These vehicles at site 0."""
         on_duty = np.array([one.on_duty for one in vehicles], bool).reshape(-1, WEEK)
-        return Fleet.of([0] * len(vehicles), [one.kind for one in vehicles], [one.crew for one in vehicles], on_duty)
+        available = np.array([one.available or np.ones(WEEK) for one in vehicles]).reshape(-1, WEEK)
+        kinds, crews = [one.kind for one in vehicles], [one.crew for one in vehicles]
+        turnouts = [one.turnout for one in vehicles]
+        return Fleet.of([0] * len(vehicles), kinds, crews, on_duty, turnout=turnouts, available=available)
 
     def vehicles_at(self, site: int) -> tuple[Vehicle, ...]:
         """With their shifts."""
-        rows = np.flatnonzero(self.site == site).tolist()
-        return tuple(Vehicle(self.kind[row], int(self.crew[row]), hours=hours_of(self.on_duty[row])) for row in rows)
+        return tuple(map(self._vehicle, np.flatnonzero(self.site == site).tolist()))
+
+    def _vehicle(self, row: int) -> Vehicle:
+        available = tuple(self.available[row].tolist()) if self.available[row].min() < 1 else ()
+        hours, turnout = hours_of(self.on_duty[row]), float(self.turnout[row])
+        return Vehicle(self.kind[row], int(self.crew[row]), hours=hours, turnout=turnout, available=available)
+
+    def joined(self, other: Fleet) -> Fleet:
+        """With the other's vehicles after its own."""
+        return Fleet(*map(np.concatenate, zip(self, other)))
 
     def take(self, rows: np.ndarray) -> Fleet:
         """Some rows, by their numbers or by a mask."""
@@ -92,6 +105,9 @@ class Fleet(NamedTuple):
     def chances(self, out_of_service: float) -> np.ndarray:
         """Like `on_duty`: of taking calls. An on-call crew's own chance stands in place of the share for the others."""
         return np.where(self.is_on_call[:, None], self.available, 1 - out_of_service)
+
+
+NO_VEHICLES = Fleet.of([])
 
 
 def with_shifts_joined(fleet: Fleet) -> Fleet:
@@ -165,7 +181,7 @@ class Staffing(NamedTuple):
     def giving(self, sites: ArrayLike, vehicles: Fleet) -> Staffing:
         """With a new set of these vehicles, which these sites then have."""
         added = vehicles._replace(site=np.full(len(vehicles.site), self.sets, np.int64))
-        fleet = Fleet(*map(np.concatenate, zip(self.fleet, added)))
+        fleet = self.fleet.joined(added)
         return self._replace(fleet=fleet, sets=self.sets + 1).sharing(sites, self.sets)
 
     def resized(self, units: np.ndarray, spare: Fleet) -> Staffing:

@@ -114,7 +114,7 @@ class SimulatedPlan(PlanOutcome):
     def figures(self, standard: str, group: Group) -> tuple[Figures, ...]:
         at = [objective.name for objective in self.with_demand].index(standard)
         before = None if self.before is None else self.before.tallies[at]
-        tallies = self.after.tallies[at], before, None if at else self.records.tally
+        tallies = self.after.tallies[at], before, (self.records.tallies or {}).get(at)
         return tuple(UNKNOWN if counted is None else TalliedFigures(counted, group) for counted in tallies)
 
     def unaided(self, standard: str, group: Group, today: bool) -> Figures:

@@ -68,13 +68,20 @@ def is_sum_of_others(minutes: np.ndarray) -> np.ndarray:
 
 
 def _minutes(times: Field, unit: str, longest: float, job: Job) -> np.ndarray:
+    minutes = as_minutes(times, longest, job, unit)
+    if not (minutes > 0).any():
+        raise SitingError(tr("{field} has no time above 0. Choose another field.").format(field=times.where))
+    return np.where(minutes > 0, minutes, np.nan)
+
+
+def as_minutes(times: Field, longest: float, job: Job, unit: str = "minutes") -> np.ndarray:
     """Numbers are in the unit. Clock text is minutes:seconds, or hours:minutes:seconds.
 
     Spreadsheets and GDAL turn 4:15 into 04:15:00. That shows in a median above `longest`, with never any seconds.
     """
     column = times.values
     if isinstance(column, Column) and not column.is_text:
-        return _above_zero(as_numbers(*times) * MINUTES_IN[unit], times, unit)
+        return _with_gaps(as_numbers(*times) * MINUTES_IN[unit], unit)
     parsed = {value: _clock(value) for value in job.each({one for one in column if isinstance(one, _TIMES)})}
     clocks, with_hours = np.array([parsed[one] if isinstance(one, _TIMES) else _NO_CLOCK for one in column]).T
     typed = clocks[(with_hours > 0) & (clocks > 0)]
@@ -83,14 +90,11 @@ def _minutes(times: Field, unit: str, longest: float, job: Job) -> np.ndarray:
         clocks[with_hours > 0] /= 60
     others = [value if no_clock else None for value, no_clock in zip(column, np.isnan(clocks).tolist())]
     minutes = np.where(np.isnan(clocks), _numbers(Field(others, times.where), MINUTES_IN[unit], longest), clocks)
-    return _above_zero(minutes, times, unit)
+    return _with_gaps(minutes, unit)
 
 
-def _above_zero(minutes: np.ndarray, times: Field, unit: str) -> np.ndarray:
-    minutes[np.isin(minutes, np.multiply(NEMSIS_NO_VALUE, MINUTES_IN[unit]))] = np.nan
-    if not (minutes > 0).any():
-        raise SitingError(tr("{field} has no time above 0. Choose another field.").format(field=times.where))
-    return np.where(minutes > 0, minutes, np.nan)
+def _with_gaps(minutes: np.ndarray, unit: str) -> np.ndarray:
+    return np.where(np.isin(minutes, np.multiply(NEMSIS_NO_VALUE, MINUTES_IN[unit])), np.nan, minutes)
 
 
 def _numbers(times: Field, unit: float, longest: float) -> np.ndarray:

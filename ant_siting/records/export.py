@@ -11,6 +11,7 @@ from ..parsing import Field
 from .stamps import Zone
 
 STAMPS = ("received", "dispatched", "enroute", "arrived", "cleared")
+CARE = ("scene", "transport", "handover")
 BASES = ("response", "travel")
 MOST_RUNS = 5_000_000  # rows, whatever the export is read for
 
@@ -35,5 +36,6 @@ class Export:
     date: Field | None = None  # of stamps that are times of day
     zone: Zone | None = None  # of the service's clock
     crew: Field | None = None  # the people on board
+    care: Mapping[str, Field] = field(default_factory=dict)  # by their names in CARE, in that order
     placeless: int = 0  # the layer's further rows, which have no place and were not kept
     origin: Sequence[float] = (np.nan, np.nan)  # where the layer's own 0, 0 lies among the places

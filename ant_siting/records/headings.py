@@ -14,7 +14,7 @@ import numpy as np
 from ..parsing import Field, as_texts, bare, coded, is_empty, named_like
 from ..runtime import Job, SitingError
 from .stamps import DAY, Stamps, read_stamps
-from .usual_headings import DATE_HEADINGS, LABEL_HEADINGS, STAMP_HEADINGS
+from .usual_headings import CARE_HEADINGS, DATE_HEADINGS, LABEL_HEADINGS, STAMP_HEADINGS
 
 Rows = Mapping[str, Sequence[Any]]  # each column's first cells, by its heading
 _Choice = tuple[Optional[str], ...]  # a heading for each stamp
@@ -24,6 +24,8 @@ _MOST_KINDS = 60  # of classes, or of types of vehicle
 _MOST_VEHICLES = 20  # of an average incident
 _LONGEST_LAG = 3600.0  # seconds between two stamps of the typical run, up to its arrival
 _LONGEST_JOB = 8 * 3600.0
+_LONGEST_STAY = 3 * 3600.0  # on scene, and on to the hospital
+_MINUTES = re.compile(r"[1-9]\d{0,2}([.,]\d+)?|0([.,]0+)?")  # as no stamp is written, bar some of the small hours
 _FEWEST_INCIDENTS = 10  # with several vehicles, to tell what those have in common
 _OF_INCIDENT = re.compile("first|1st|last|^lu|close|einsatzende")
 
@@ -43,12 +45,34 @@ def recognised(rows: Rows) -> dict[str, str]:
     ids = [one for one in as_texts(rows.get(found.get("incident_id", ""), [])) if one]
     is_by_vehicle = len(set(ids)) < 0.9 * len(ids)
     stamps = _stamps({name: cells for name, cells in rows.items() if not (is_by_vehicle and _of_incident(name))})
-    found |= stamps
+    found |= stamps | _care(rows, stamps)
     opening = _read(rows[next(iter(stamps.values()))]) if stamps else None
     if opening is not None and np.isnan(opening.day).all():
         dates = [name for name in _ranked(DATE_HEADINGS, rows) if _holds_dates(_read(rows[name]))]
         found |= {"date": dates[0]} if dates else {}
     return {f"{role}_field": heading for role, heading in found.items()}
+
+
+def stamps_follow(earlier: Sequence[Any], cells: Sequence[Any]) -> bool:
+    """Whether these cells are stamps that come soon after the `earlier` ones of their rows, and no durations."""
+    filled = [text for text in as_texts(cells) if not is_empty(text)]
+    if 2 * sum(map(bool, map(_MINUTES.fullmatch, filled))) >= len(filled) + filled.count("0"):
+        return False
+    start, end = _read(earlier), _read(cells)
+    if start is None or end is None:
+        return False
+    clocks = [np.where(one.seconds > 0, one.seconds - np.nan_to_num(one.offset), np.nan) for one in (start, end)]
+    return bool(np.isfinite(clocks[0] + clocks[1]).any()) and _lag(*clocks) <= _LONGEST_STAY
+
+
+def _care(rows: Rows, stamps: Mapping[str, str]) -> dict[str, str]:
+    """The stamps of leaving the scene and of reaching the hospital, where they follow the arrival among `stamps`."""
+    found: dict[str, str] = {}
+    for role, patterns in CARE_HEADINGS.items() if "arrived" in stamps else ():
+        fitting = (name for name in _ranked(patterns, rows) if stamps_follow(rows[stamps["arrived"]], rows[name]))
+        if (heading := next(fitting, "")) and (role == "scene" or "cleared" in stamps):
+            found[role] = heading
+    return found
 
 
 def _ranked(patterns: Sequence[str], headings: Iterable[str]) -> dict[str, int]:

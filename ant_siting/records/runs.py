@@ -16,6 +16,7 @@ from ..model.fleet import as_kind
 from ..runtime import Job, SitingError, some_of, tr
 from .account import Account
 from .call_signs import kind_of
+from .care import all_stamps, care_of
 from .durations import duration_parts
 from .export import Export
 from .false_places import at_false_places
@@ -51,6 +52,7 @@ class Runs:
     call_class, kind, sign: the call's class, and the vehicle's type and call sign.
     station: a position among `station_names`, or NO_STATION, or UNKNOWN_STATION for the `missing_stations`.
     crew: the people on board.
+    care: what it did once it was there, if the export says.
     parts: the run's own minutes of handling, turnout, travel and being busy, as far as they were recorded.
     totals: the minutes to its arrival from the "call" and from the "alarm", which is the call's first dispatch.
     behind: the minutes by which it arrived after its call's first; NaN unless its arrival is sound.
@@ -71,7 +73,8 @@ class Runs:
         count = len(export.places)
         self.export, self.station_names, self._job = export, station_names, job
         self.station_places = np.empty((0, 2)) if station_places is None else station_places
-        self.stamps = read_stamps(export.stamps, export.date_order, job, export.date, export.zone)
+        stamps = read_stamps(all_stamps(export), export.date_order, job, export.date, export.zone)
+        self.stamps = {name: stamps[name] for name in export.stamps}
         self.opening = _opening(self.stamps, count)
         self.minute = 1440 * self.opening.day + self.opening.seconds / 60
         self.sign = Labels.of(export.call_sign, count)
@@ -82,6 +85,7 @@ class Runs:
         calls = grouped(export, self.stamps, self.opening, cells)
         self.incident, self.leader, self.order = calls.incident, calls.leader, calls.order
         self.call_class = calls.of_whole_call(classes)
+        self.care = care_of(export.care, stamps, job, calls) if export.care else None
         copy = tr("they repeat another's incident, vehicle and stamps")
         self.sent = Account.of_all(count, export.placeless).without(calls.repeats & self._is_told(called), copy)
         job.check()

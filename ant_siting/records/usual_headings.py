@@ -76,6 +76,26 @@ STAMP_HEADINGS = {
     ),
 }
 
+# The stamps between the arrival and being free again, by their names in CARE.
+CARE_HEADINGS = {
+    "scene": (
+        _nemsis("times", 9),
+        *_stamp(
+            "(?:left|leaves?|leaving|depart(?:ed|ure)?(?:from)?|dep)scene|scene(?:left|depart(?:ed|ure)?)"
+            "|transport(?:ing|begin|beginn|start(?:ed)?)?|(?:enroute)?to(?:hospital|hosp|destination)"
+            "|patientaufgenommen|abfahrteinsatzort|(?:fms|status)7|departdeslieux|traslado|vertrekmetpatient|現場出発"
+        ),
+    ),
+    "handover": (
+        _nemsis("times", 11),
+        *_stamp(
+            "(?:patient)?(?:arriv(?:ed|al|e)|arr)?(?:at)?(?:hospital|hosp|destination|dest|facility)(?:arriv(?:ed|al)|arr)?"
+            "|transportcomplete|(?:ankunft)?(?:zielort|klinik|krankenhaus)|(?:fms|status)8|arriveehopital"
+            "|llegadahospital|arrivoospedale|aankomstziekenhuis|病院到着"
+        ),
+    ),
+}
+
 LABEL_HEADINGS = {
     "incident_id": (
         _nemsis("response", 3),

@@ -39,9 +39,10 @@ def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Jo
     rules, recorded = service.rules, service.calls.recorded
     if not rules.replays or recorded is None or recorded.station is None or not len(today.site):
         return None
-    if rules.from_anywhere or rules.move_up != "none" or today.site.min() < 0:
-        return None  # a vehicle's station then says little of where it came from
-    service = replace(service, rules=replace(rules, growth=1.0, handover_added=0.0))
+    if today.site.min() < 0:
+        return None
+    # What is only tried out must not change the share, or the change would pass for its effect.
+    service = replace(service, rules=replace(rules, growth=1.0, handover_added=0.0, move_up="none"))
     calls = service.calls
     prepared = prepared_for(service, [today])
     nearest = _nearest(service, prepared, today)

@@ -66,7 +66,7 @@ def typical_on_clock(
     typical = prepared.minutes[one.trips][place, post].astype(np.float64)
     if not (prepared.onward or service.slowness.max() > 1 or fleet.turnout.max() >= 0):
         return typical
-    slowness = service.slowness[service.class_of(source)]
+    slowness = service.slowness_in(one, source)
     standing = split.standing(prepared.sites)[post]
     typical = at_speed(typical, standing, slowness)
     if split.turnout is not None and fleet.turnout.max() >= 0:

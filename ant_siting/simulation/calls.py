@@ -10,6 +10,7 @@ import numpy as np
 from ..model.fleet import WEEK, as_kind
 from ..parsing import Field, as_list, as_number, as_numbers, as_texts
 from ..records.account import Account
+from ..records.care import Care
 from ..records.labels import Labels
 from ..runtime import SitingError, tr
 
@@ -27,20 +28,6 @@ class Needs(NamedTuple):
     def take(self, rows: np.ndarray) -> Needs:
         """Those of these rows."""
         return Needs(*(column[rows] for column in self))
-
-
-class Care(NamedTuple):
-    """What a vehicle did once it was there. What is not known is NaN."""
-
-    scene: np.ndarray  # minutes
-    carried: np.ndarray  # 1 if it took a patient to hospital, else 0
-    handover: np.ndarray  # minutes at the hospital
-
-    def take(self, rows: np.ndarray) -> Care:
-        """Those of these rows. Where a row comes several times running, only the first has the patient."""
-        scene, carried, handover = (np.asarray(column, np.float64)[rows] for column in self)
-        again = np.diff(rows, prepend=-1) == 0
-        return Care(scene, np.where(again & ~np.isnan(carried), 0.0, carried), np.where(again, np.nan, handover))
 
 
 class Recorded(NamedTuple):
@@ -78,6 +65,11 @@ class Calls:
     def sizes(self) -> np.ndarray:
         """How many vehicles each call asks for."""
         return np.diff(self.first)
+
+    @property
+    def need_shares(self) -> np.ndarray:
+        """For each need, its call's share of all calls."""
+        return np.repeat(self.weight / self.weight.sum(), self.sizes)
 
     def counts(self, kind: np.ndarray) -> np.ndarray:
         """Whether vehicles of these types count towards a workload. One that no call asks for would only dilute it."""

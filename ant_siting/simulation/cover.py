@@ -134,13 +134,13 @@ def _cells(service: Service, prepared: Prepared, kind: int, usable: np.ndarray) 
     need, call = calls.needs_of(kept)
     may_go = np.bincount(call, np.isin(calls.needs.kind[need], (-1, kind)), len(kept)) > 0
     name = (*service.kinds, "")[kind]
-    slowness = service.slowness[service.class_of(kept), None]
     weights, worths = [np.zeros(1)], [np.zeros((1, len(usable)))]
     for one in service.judged:
         awaited = one.standard.vehicle_type
         counts = ~np.isnan(one.targets[calls.row[kept]]) & (awaited == name if awaited else may_go)
         minutes = prepared.minutes[one.trips][prepared.place[kept[counts]]]
-        typical = at_speed(minutes, (one.split or service.split).standing(prepared.sites), slowness[counts])
+        slowness = service.slowness_in(one, kept[counts])[:, None]
+        typical = at_speed(minutes, (one.split or service.split).standing(prepared.sites), slowness)
         pace = float(np.average(np.resize(one.pace, len(calls.rate)), weights=calls.rate))
         worths.append(one.worth(calls.row[kept[counts]], typical, pace))
         weights.append(weight[counts] / (weight[counts].sum() or 1))

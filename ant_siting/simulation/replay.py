@@ -8,12 +8,13 @@ import numpy as np
 
 from ..model.fleet import WEEK
 from ..records.account import Account
+from ..records.care import Care
 from ..records.grouping import first_of_each
 from ..records.labels import Labels
 from ..records.roster import NO_STATION
 from ..records.runs import Runs
 from ..runtime import Job, SitingError, tr
-from .calls import Calls, Care, Needs, Recorded, classes_of
+from .calls import Calls, Needs, Recorded, classes_of
 
 _DAY = 1440.0  # minutes
 _PRIOR_CALLS = 30  # that an hour of the week is taken to have seen at the usual rate of that hour of the day
@@ -141,11 +142,12 @@ def with_busy_times(calls: Calls, field: str, drawn: bool, job: Job) -> Calls:
     if missing.all():
         text = tr("{field} never follows the dispatch within a day. Check the fields and their order.")
         raise SitingError(text.format(field=field))
-    if missing.any():
+    whole = missing if calls.care is None else missing & np.isnan(calls.care.scene)
+    if whole.any():
         text = tr("{field} is empty, or does not follow the dispatch within a day, for {count:,} vehicle(s).")
         mean = tr("They are busy for the mean of the others, {minutes:.1f} min.").format(minutes=np.nanmean(busy))
         then = tr("Their times are drawn by `service_minutes`.") if drawn else mean
-        job.warn(f"{text.format(field=field, count=np.count_nonzero(missing))} {then}")
+        job.warn(f"{text.format(field=field, count=np.count_nonzero(whole))} {then}")
     elif drawn:
         job.warn(tr("`service_minutes` has no effect, since `cleared_field` has every run's own time."))
     if not drawn:

@@ -84,6 +84,11 @@ class Rules:
         return self.when_busy == "queue"
 
     @property
+    def is_what_if(self) -> bool:
+        """Whether there are other calls or handovers than those that were described."""
+        return self.growth != 1 or self.handover_added != 0
+
+    @property
     def from_anywhere(self) -> bool:
         return self.dispatch_from == "anywhere"
 

@@ -23,6 +23,7 @@ from .work import Work, work_of
 
 MOST_PAIRS = 200_000_000  # of a place and a station, whose times are held at once
 ROUNDING = 1 + 3e-7  # times are held in 32 bits; one that is just at its target stays in time
+_MOST_REPORTED = 30  # classes
 MEAN_RAMP = 4  # times a mean's target, over which a trip's worth falls from 1 to 0
 
 
@@ -35,6 +36,7 @@ class TimedStandard(NamedTuple):
     scatter: Scatter | None
     pace: np.ndarray
     split: Split | None = None  # None for the service's own
+    holds_speeds: bool = False  # whether its times were learnt from its own calls, however those are driven to
 
     def worth(self, rows: np.ndarray, typical: np.ndarray, pace: float) -> np.ndarray:
         """From 0 to 1, for these rows by any sites at their `typical` minutes. For a share it is the chance."""
@@ -67,6 +69,7 @@ class Service:
     split: Split = field(default_factory=Split)  # which part of the times of `trips` is not driving
     ground: Ground | None = None  # with the sites and rows of `trips`, for all drives but those from a station
     posts: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))  # sites to wait at, besides the fleet's
+    ranks: np.ndarray | None = None  # the `urgency`, where the rules give no order
 
     def __post_init__(self) -> None:
         calls, rules = self.calls, self.rules
@@ -135,6 +138,8 @@ class Service:
     @cached_property
     def urgency(self) -> np.ndarray:
         """By `class_of`: the rank in the queue, from 0 for the most urgent."""
+        if self.ranks is not None:
+            return self.ranks
         order = self._classes(self.rules.priority_order, "`priority_order`")
         ranks = np.full(len(self.classes) + 1, len(order), np.int64)
         ranks[order] = np.arange(len(order))
@@ -147,10 +152,19 @@ class Service:
         factors[self._classes(self.rules.routine_classes, "`routine_classes`")] = self.rules.routine_factor
         return factors
 
+    def slowness_in(self, one: TimedStandard, calls: np.ndarray) -> np.ndarray:
+        """For these calls: the factor on driving in a standard's times."""
+        return np.ones(len(calls)) if one.holds_speeds else self.slowness[self.class_of(calls)]
+
     @property
     def classes(self) -> list[str]:
         """The names of the calls' classes."""
         return self.calls.call_class.names if self.calls.call_class else []
+
+    @property
+    def reported_classes(self) -> list[str]:
+        """Those that get figures of their own: all, unless there is just one or they are too many to be priorities."""
+        return self.classes if 1 < len(self.classes) <= _MOST_REPORTED else []
 
     def class_of(self, calls: np.ndarray) -> np.ndarray:
         """For these calls, as int32: a position in `classes`, or the number after them for a call that has none."""
@@ -217,7 +231,7 @@ class Service:
     @property
     def work_per_call(self) -> np.ndarray:
         """For each need: what it adds to the minutes for which a mean call keeps the vehicles."""
-        return np.repeat(self.calls.weight / self.calls.weight.sum(), self.calls.sizes) * self.mean_work
+        return self.calls.need_shares * self.mean_work
 
     def kinds_of(self, fleet: Fleet) -> np.ndarray:
         """Each vehicle's type as a position in `kinds`. One that is not there gets the number after theirs."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Callable, NamedTuple
 
@@ -286,29 +286,34 @@ def remarks(service: Service, one: Simulated) -> list[str]:
 class RecordedTally(NamedTuple):
     """The records' own figures, counted as the simulation's are."""
 
-    tally: Tally | None  # of the first standard's calls that have a recorded response, if they show what it times
+    tallies: Mapping[int, Tally] | None  # by position, of the standards whose times they show
     sent: np.ndarray | None  # by station
     busy: np.ndarray | None  # by station, as a share; NaN without vehicles
 
 
-def as_recorded(service: Service, today: Fleet, stations: np.ndarray, groups: Groups, timed: bool) -> RecordedTally:
-    """`stations` are the sites of today's. `timed` says whether the busy times are the recorded ones."""
+def as_recorded(
+    service: Service, today: Fleet, stations: np.ndarray, groups: Groups, timed: bool, responses: Sequence[np.ndarray]
+) -> RecordedTally:
+    """`stations` are the sites of today's. `timed` says whether the busy times are the recorded ones.
+
+    `responses` has for each standard the recorded minutes of each call, or NaN.
+    """
     calls, recorded = service.calls, service.calls.recorded
     if recorded is None or not service.rules.replays:
         return RecordedTally(None, None, None)
-    kept = np.flatnonzero(~np.isnan(recorded.response)).astype(np.int64)
-    came = recorded.response[kept], recorded.response[kept], np.zeros(len(kept)), np.full(len(kept), 255, np.uint8)
-    counts, classes = groups.count(service, service.judged[0].targets, kept, recorded.minute[kept], came, 0.0)
-    first = service.judged[0]
-    is_first = first.standard.needed == 1 and first.standard.vehicle_type in ("", "".join(calls.kinds))
-    compares = counts.any() and first.trips is service.trips and is_first
-    tally = Tally(counts[None], classes, ninetieth(classes)[None]) if compares else None
+    tallies = {}
+    for at, (one, minutes) in enumerate(zip(service.judged, responses)):
+        kept = np.flatnonzero(~np.isnan(minutes)).astype(np.int64)
+        came = minutes[kept], minutes[kept], np.zeros(len(kept)), np.full(len(kept), 255, np.uint8)
+        counts, classes = groups.count(service, one.targets, kept, recorded.minute[kept], came, 0.0)
+        if counts.any():
+            tallies[at] = Tally(counts[None], classes, ninetieth(classes)[None])
     if recorded.station is None:
-        return RecordedTally(tally, None, None)
+        return RecordedTally(tallies, None, None)
     known = recorded.station >= 0
     duty = 60.0 * today.on_duty @ recorded.hours * calls.counts(today.kind)
     time = np.array([duty[today.site == site].sum() or np.nan for site in stations])
     minutes = np.where(np.isnan(calls.needs.busy), service.rules.service_minutes or 0.0, calls.needs.busy)
     busy = np.bincount(recorded.station[known], minutes[known], len(stations))
     sent = np.bincount(recorded.station[known], minlength=len(stations))
-    return RecordedTally(tally, sent, busy / time if timed else None)
+    return RecordedTally(tallies, sent, busy / time if timed else None)

@@ -120,7 +120,7 @@ def test_a_service_whose_crews_all_rove_is_replayed_with_all_of_them():
         ARRIVALS="replay",
         OUTPUT_STATIONS=TEMPORARY,
     )
-    assert (found["SHARE"], rows(found["OUTPUT_STATIONS"])[0]["busy"]) == pytest.approx((1, 0.5))
+    assert (found["SHARE"], rows(found["OUTPUT_STATIONS"])[-1]["busy"]) == pytest.approx((1, 0.5))
 
 
 def test_crews_that_go_everywhere_wait_all_over_the_town():

@@ -16,7 +16,7 @@ def manhattan(path):
     from osgeo import ogr
 
     from ant_siting import Network, Roads
-    from ant_siting.simulation.calls import Care
+    from ant_siting.records.care import Care
     from ant_siting.travel.roads.segments import LIMITED, STREET
     from helpers.ambulances import ambulances, classes, recorded
     from helpers.queues import fleet

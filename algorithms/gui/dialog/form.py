@@ -168,7 +168,7 @@ class Form(QgsPanelWidget):
             decimals = _MOST_DECIMALS if "e-" in str(value) else len(str(value).partition(".")[2])
             box.setDecimals(max(box.decimals(), min(decimals, _MOST_DECIMALS)))  # or it would round
         if definition.type() == "number" and is_empty(value):  # or it would show 0
-            value = definition.defaultValue()
+            value = wrapper.parameterDefinition().defaultValue()
         wrapper.setParameterValue(value, self.processing_context)
 
     def dropped(self, parameters: Mapping[str, Any]) -> Iterator[str]:

@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+import numpy as np
+
+from ....ant_siting.inventory.on_call import chances_text
 from ....ant_siting.inventory.vehicle_lists import shift_text
+from ....ant_siting.model.fleet import NO_HOME
 from ....ant_siting.outcome.groups import HOURS
 from ....ant_siting.outcome.outcome import Cell
 from ....ant_siting.simulation.tally import Estimate
 from ....ant_siting.studies.vehicles import Placement
+from ...read.sites.fleet import ROVING
 from .. import OutcomeView, PlanView
-from ..workload import units_at, vehicles_at
+from ..classes import parts_of
+from ..workload import busy_share, share_at_hospital, units_at, vehicles_at
 from .aid import aid_columns, aid_marks
 from .districts import logged_column, on_districts
 from .prices import price_columns
@@ -42,17 +49,22 @@ def _figures(view: PlanView, cells: Sequence[Cell]) -> list[Column]:
 
 
 def summary_table(outcome: OutcomeView, view: PlanView) -> Table:
-    """One row, for all calls."""
-    figures = [Column(field, float, [value]) for field, value in fields_of(view.cell(), view.simulated_gain).items()]
-    figures += logged_column(view, [view.cell()])
-    return Table(
-        [
-            Column("vehicles", int, [view.vehicles()]),
-            *figures,
-            *aid_columns(view, [view.cell()]),
-            *price_columns([view]),
-        ]
-    )
+    """A row for all calls; or with several standards or classes, one for each."""
+    parts = parts_of(view)
+    cells = [part.cell for part in parts]
+    rows = [fields_of(part.cell, part.gain) for part in parts]
+    columns = [Column("vehicles", int, [view.vehicles()] * len(rows))]
+    if len(parts) > 1:
+        columns.append(Column("standard", str, [part.standard for part in parts]))
+        columns.append(Column("class", str, [part.call_class or None for part in parts]))
+    columns += [Column(field, float, [row[field] for row in rows]) for field in rows[0]]
+    plan = view.simulated
+    if plan.service.drives_on or len(view.study.rovers.site):
+        columns.append(Column("from_stn", float, [cell.after.estimate("from_station").value for cell in cells]))
+        columns.append(Column("busy", float, [busy_share(plan.after)] * len(rows)))
+        columns.append(Column("at_hosp", float, [share_at_hospital(plan.service, plan.after)] * len(rows)))
+    prices = price_columns([view] * len(rows))
+    return Table([*columns, *logged_column(view, cells), *aid_columns(view, cells), *prices])
 
 
 def hours_table(outcome: OutcomeView, view: PlanView) -> Table:
@@ -69,6 +81,7 @@ def stations_table(outcome: OutcomeView, view: PlanView, placement: Placement | 
     """Every station with its vehicles and workload. With a `placement`, also what a vehicle there is worth."""
     study, plan = view.study, view.simulated
     sites, after, before = plan.sites, plan.after, plan.before
+    roving = [NO_HOME] if NO_HOME in after.fleet.site else []
     columns = [
         Column("station", str, list(map(view.name, sites))),
         Column("status", str, list(map(view.status, sites))),
@@ -86,7 +99,7 @@ def stations_table(outcome: OutcomeView, view: PlanView, placement: Placement | 
             before.calls_at(site) if before else None,
             before.busy_at(site).value if before else None,
         )
-        for site in sites
+        for site in [*sites, *roving]
     ]
     workload = dict.fromkeys(("calls", "busy", "busy_low", "busy_high", "old_calls", "old_busy"), float)
     columns += columns_of(rows, units=int, old_units=int, vehicles=str, **workload)
@@ -101,7 +114,12 @@ def stations_table(outcome: OutcomeView, view: PlanView, placement: Placement | 
     if study.candidates is not None:
         own = [study.candidates.attributes[site] if site in plan.new else None for site in sites]
         columns += carried(study.candidates.fields, own)
-    return point_table(columns, view.places(sites), study.crs)
+    places = view.places(sites)
+    if roving and places is not None:  # they share a last row, which has no place
+        columns[0] = replace(columns[0], values=[*columns[0].values, ROVING])
+        columns = [replace(one, values=[*one.values, None][: len(rows)]) for one in columns]
+        places = np.vstack([places, (np.nan, np.nan)])
+    return point_table(columns, places, study.crs)
 
 
 def fleet_table(outcome: OutcomeView, view: PlanView, placement: Placement) -> Table:
@@ -116,4 +134,7 @@ def fleet_table(outcome: OutcomeView, view: PlanView, placement: Placement) -> T
         Column("change", str, change),
         Column("worth", float, worth),
     ]
+    if fleet.is_on_call.any() or (fleet.turnout >= 0).any():
+        columns.append(Column("turnout", float, np.where(fleet.turnout < 0, np.nan, fleet.turnout)))
+        columns.append(Column("available", str, [chances_text(hours) or None for hours in fleet.available]))
     return point_table(columns, view.places(sites), view.study.crs)

@@ -16,6 +16,7 @@ from ....ant_siting.objectives.standards import objective_for
 from ....ant_siting.parsing import as_list, as_texts, coded
 from ....ant_siting.parsing.categories import for_classes
 from ....ant_siting.parsing.standards import as_standards
+from ....ant_siting.records.runs import Runs
 from ....ant_siting.runtime import SitingError, blaming, folded, named, percent, some_of, tr
 from ....ant_siting.travel.scenario import Timing
 from ...gis import POLYGON, Frame, read_features, whole_rows
@@ -24,6 +25,7 @@ from ...spec import Spec
 from ..demand.layers import DemandLayers
 from ..study import DemandSource
 from ..travel.chances import Calibrated, timing_of
+from ..travel.clocks import own_target_adds_handling, recorded_handling
 from .goal import Goal
 
 
@@ -75,21 +77,40 @@ def with_own_standard(spec: Spec, goal: Goal) -> Goal:
     return goal
 
 
-def set_clocks(spec: Spec, goals: Sequence[Goal], own: str, calibrated: Calibrated | None = None) -> None:
-    """Time each row of the table on its clock. The run's `own` is that of a row with none, if it can mean no other."""
+def set_clocks(
+    spec: Spec, goals: Sequence[Goal], own: str, calibrated: Calibrated | None = None, runs: Runs | None = None
+) -> None:
+    """Time each row of the table on its clock. The run's `own` is that of a row with none, if it can mean no other.
+
+    Where nothing else says how long call handling takes, the export's `runs` do.
+    """
+    if own_target_adds_handling(spec, calibrated.saved if calibrated else None):
+        for objective in (goal.objective for goal in goals if goal.is_judged):
+            objective.row = objective.row and replace(objective.row, clock="call")
+            objective.timing = timing_of(spec, "call", own, calibrated)
     rows = {goal: goal.objective.row for goal in goals if goal.objective.is_required and goal.objective.row}
     counts_handling = spec.travel.handling_minutes or (calibrated and calibrated.saved.counts_handling)
     is_ambiguous = any(row.clock for row in rows.values()) or (counts_handling and own != "travel")
-    timings: dict[str, Timing | None] = {own: None}
+    timings: dict[tuple[str, float | None], Timing | None] = {(own, None): None}
+    asks_records = calibrated is None and spec.travel.handling_minutes is None
     for goal, row in rows.items():
         clock = row.clock or own
         with blaming(goal.table_row):
             if is_ambiguous and not row.clock:
                 raise SitingError(tr("Its clock is empty, and could be more than one. Write call, alarm or travel."))
-            if clock not in timings:
-                timings[clock] = timing_of(spec, clock, own, calibrated)
+            handling = None
+            if runs and asks_records and clock == "call":
+                handling = recorded_handling(runs, row.call_class or spec.records.classes)
+            if handling is not None:
+                text = tr("'{name}' counts {minutes:.3g} min of call handling, the median in the records.")
+                spec.job.info(text.format(name=row.name, minutes=handling))
+            if (clock, handling) not in timings:
+                told = (
+                    spec if handling is None else replace(spec, travel=replace(spec.travel, handling_minutes=handling))
+                )
+                timings[clock, handling] = timing_of(told, clock, own, calibrated)
         goal.objective.row = replace(row, clock=clock)
-        goal.objective.timing = timings[clock]
+        goal.objective.timing = timings[clock, handling]
 
 
 def with_parts(

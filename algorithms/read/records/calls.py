@@ -8,14 +8,19 @@ import numpy as np
 
 from ....ant_siting.model import Plan
 from ....ant_siting.model.fleet import as_kind
+from ....ant_siting.records.care import Care, care_of
 from ....ant_siting.records.labels import Labels
 from ....ant_siting.records.runs import Runs
 from ....ant_siting.runtime import SitingError, named, some_of, tr
 from ....ant_siting.simulation.calls import Calls, as_profile, call_sizes, call_types, calls_at
 from ....ant_siting.simulation.replay import Asked, recorded_calls, with_busy_times
+from ....ant_siting.simulation.service import Service
 from ...spec import Spec
 from ..study import Study
+from .export import care_fields
 from .fleet import only_type
+
+_LEAST_GROWTH = 0.5  # below it, a rise was written for the factor
 
 
 def check_calls(spec: Spec) -> None:
@@ -27,8 +32,15 @@ def check_calls(spec: Spec) -> None:
         raise SitingError(tr("It is not known how often calls come. Give CALLS_PER_HOUR, or RECEIVED_FIELD."))
     if calls.per_hour == 0:
         raise SitingError(tr("CALLS_PER_HOUR is 0, so there is nothing to simulate. Give the mean rate of calls."))
-    if calls.service_minutes is None and not records.cleared_field:
-        raise SitingError(tr("It is not known how long a call keeps a vehicle. Give SERVICE_MINUTES or CLEARED_FIELD."))
+    if calls.growth < _LEAST_GROWTH:
+        raise SitingError(tr("GROWTH is a factor of 0.5 or more. Write a fifth more calls as 1.2."))
+    has_parts = records.scene_field or spec.ambulances.scene_minutes is not None
+    if calls.service_minutes is None and not (records.cleared_field or has_parts):
+        text = tr(
+            "It is not known how long a call keeps a vehicle. Give SERVICE_MINUTES or CLEARED_FIELD, or else "
+            "SCENE_MINUTES or SCENE_FIELD."
+        )
+        raise SitingError(text)
 
 
 def read_calls(spec: Spec, study: Study) -> Calls:
@@ -42,7 +54,14 @@ def read_calls(spec: Spec, study: Study) -> Calls:
         rate = (spec.calls.per_hour or 0.0) * (1.0 if profile is None else profile)
         kinds = features.field(spec.records.type_field) if features else None
         vehicles = source.by_row(call_sizes(units), 1) if units else 1
-        return calls_at(weight, rate, source.by_row(call_types(kinds, usual), usual) if kinds else usual, vehicles)
+        kind = source.by_row(call_types(kinds, usual), usual) if kinds else usual
+        if features is None:
+            return calls_at(weight, rate, kind, vehicles)
+        names, code = Labels.of(features.field(spec.records.class_field), len(features))
+        fields = care_fields(spec, features)
+        care = Care(*(source.by_row(one, np.nan) for one in care_of(fields, {}, spec.job))) if fields else None
+        classes = Labels(names, source.by_row(code, -1))
+        return calls_at(weight, rate, kind, vehicles, call_class=classes, care=_usable(spec, care))
     if spec.calls.arrivals == "replay" and np.isnan(runs.opening.seconds).all():
         runs.opening.require_hours(tr("a replay, though not for random calls"))
     # The demand has each call once, and the table of runs all its vehicles.
@@ -52,7 +71,8 @@ def read_calls(spec: Spec, study: Study) -> Calls:
     weight = np.bincount(incident, weight, len(runs.leader))[runs.incident]
     sizes = call_sizes(units) if units else np.ones(len(weight), np.int64)
     clock = _clock(spec, study, list(runs.stamps))
-    calls = recorded_calls(runs, row[runs.incident], weight, sizes, clock, spec.job, _asked(spec, study, runs))
+    asked, care = _asked(spec, study, runs), _usable(spec, runs.care)
+    calls = recorded_calls(runs, row[runs.incident], weight, sizes, clock, spec.job, asked, care)
     if calls.recorded and calls.recorded.station is not None:
         station = np.append(study.station_of_record, -1)[calls.recorded.station]
         calls = replace(calls, recorded=calls.recorded._replace(station=station))
@@ -68,6 +88,44 @@ def read_calls(spec: Spec, study: Study) -> Calls:
     return replace(calls, rate=level * (calls.rate / calls.rate.mean()))
 
 
+def _usable(spec: Spec, care: Care | None) -> Care | None:
+    """With no hospitals to drive to, a recorded job stays whole. It warns of settings that the records overrule."""
+    own = spec.ambulances
+    if own.hospitals and own.handover_minutes is None and not spec.records.handover_field:
+        spec.job.warn(tr("Handovers take no time, which flatters. Give HANDOVER_FIELD or HANDOVER_MINUTES."))
+    if care is None:
+        return None
+    for key, recorded in zip(("SCENE_MINUTES", "TRANSPORT_SHARE", "HANDOVER_MINUTES"), care):
+        if key in spec.changed and not np.isnan(recorded).all():
+            text = tr("{key} counts only where the records do not say.").format(key=named(key))
+            spec.job.warn(f"{text} {tr('HANDOVER_ADDED changes all.')}" if key == "HANDOVER_MINUTES" else text)
+    if own.hospitals or not spec.records.cleared_field:
+        return care
+    spec.job.info(tr("Without HOSPITALS, each job keeps its whole recorded time."))
+    return care._replace(scene=care.scene * np.nan)
+
+
+def recorded_responses(spec: Spec, study: Study, service: Service) -> list[np.ndarray]:
+    """For each standard, the recorded minutes of each call until the arrival that it awaits, on its clock; or NaN."""
+    source = next(one for one in study.sources.values() if one.kind == "demand")
+    runs, calls = source.runs, service.calls
+    if runs is None or calls.recorded is None or study.travel is None:
+        return []
+    only, found = only_type(spec, runs), []
+    for one in service.judged:
+        standard = one.standard
+        is_first = standard.needed == 1 and standard.vehicle_type in ("", "".join(calls.kinds))
+        if is_first and one.trips is service.trips:
+            found.append(calls.recorded.response)
+            continue
+        minutes = np.full(len(runs.leader), np.nan)
+        if standard.vehicle_type in ("", *runs.kind.names):
+            arrivals = runs.arrivals("", standard.vehicle_type or only, standard.arrival, standard.people)
+            minutes[runs.incident[arrivals.row]] = arrivals.minutes.get(standard.clock or study.travel.clock, np.nan)
+        found.append(source.by_row(minutes[runs.incident], np.nan)[calls.row])
+    return found
+
+
 def _asked(spec: Spec, study: Study, runs: Runs) -> Asked:
     """An export holds the runs of all vehicles, but those of one type never stand in for another's."""
     usual, kind = as_kind(spec.demand.vehicle_type), runs.kind
@@ -78,7 +136,12 @@ def _asked(spec: Spec, study: Study, runs: Runs) -> Asked:
         return Asked(kind, runs.sent.without(other, tr("their vehicle is of another type"), is_fault=False), only)
     if not runs.sign.names:
         return Asked(kind, runs.sent)  # a type that the fleet lacks is then a slip, which is refused
-    held = {*study.problem.fleet_of(Plan()).kind, *(as_kind(row[0]) for row in spec.stations.vehicle_table), usual}
+    held = {
+        *study.problem.fleet_of(Plan()).kind,
+        *study.rovers.kind,
+        *(as_kind(row[0]) for row in spec.stations.vehicle_table),
+        usual,
+    }
     if held == {""}:
         return Asked(kind.as_(lambda _: ""), runs.sent)
     lacking = [name for name in kind.names if name not in held]

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ....ant_siting.model.fleet import as_kind
-from ....ant_siting.parsing import as_numbers, as_texts, coded, positions
+from ....ant_siting.parsing import Field, as_numbers, as_texts, coded, positions
 from ....ant_siting.parsing.station_names import Mentions
 from ....ant_siting.records.call_signs import numbers_in
-from ....ant_siting.records.export import STAMPS, Export
+from ....ant_siting.records.export import CARE, STAMPS, Export
 from ....ant_siting.records.roster import NO_STATION, UNKNOWN_STATION, Listed, ListedVehicle
 from ....ant_siting.records.runs import Runs
 from ....ant_siting.runtime import SitingError, tr
@@ -17,7 +17,7 @@ from ...host import Text
 from ...host.time_zones import zone_of
 from ...spec import Spec
 from ..sites.attributes import SiteAttributes, named_as_in
-from ..sites.fleet import FleetTable
+from ..sites.fleet import FleetTable, is_roving
 
 
 def export_fields(spec: Spec) -> list[Text]:
@@ -64,9 +64,16 @@ def export_of(spec: Spec, features: Features, frame: Frame) -> Export:
         date=features.field(records.date_field),
         zone=zone_of(records.time_zone),
         crew=features.field(records.crew_field),
+        care=care_fields(spec, features),
         placeless=len(features.left_out),
         origin=frame.points_in(np.zeros((1, 2)), features.layer.crs)[0].tolist(),
     )
+
+
+def care_fields(spec: Spec, features: Features) -> dict[str, Field]:
+    """As `Export.care`. Only a simulation uses them."""
+    names = {part: getattr(spec.records, f"{part}_field") for part in CARE if spec.simulates}
+    return {part: features.column(name) for part, name in names.items() if name}
 
 
 def _listed(spec: Spec, fleet: FleetTable | None, stations: SiteAttributes) -> Listed:
@@ -77,5 +84,5 @@ def _listed(spec: Spec, fleet: FleetTable | None, stations: SiteAttributes) -> L
     signs, kinds = (as_texts(field.values) if field else [""] * len(called) for field in (fleet.sign, fleet.kind))
     crews = np.nan_to_num(as_numbers(*fleet.crew), nan=crew) if fleet.crew else np.full(len(called), crew)
     found = positions(called, named_as_in(stations, fleet.mentions)).tolist()
-    found = [at if at >= 0 else UNKNOWN_STATION if name else NO_STATION for at, name in zip(found, called)]
+    found = [at if at >= 0 else NO_STATION if is_roving(name) else UNKNOWN_STATION for at, name in zip(found, called)]
     return Listed(list(map(ListedVehicle, signs, map(as_kind, kinds), map(int, crews), found, called)), crew)

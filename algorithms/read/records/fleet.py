@@ -8,14 +8,14 @@ import numpy as np
 
 from ....ant_siting.geometry import SpatialIndex, rows_of_each
 from ....ant_siting.inventory.vehicle_lists import shift_text
-from ....ant_siting.model.fleet import as_kind
+from ....ant_siting.model.fleet import NO_HOME, NO_VEHICLES, Fleet, as_kind
 from ....ant_siting.parsing import Field, as_texts
 from ....ant_siting.records.roster import NO_STATION, plain_signs
 from ....ant_siting.records.runs import Runs
 from ....ant_siting.records.vehicles import vehicles_of
 from ....ant_siting.runtime import SitingError, some_of, tr
 from ...spec import Spec, Task
-from ..sites.fleet import FleetTable
+from ..sites.fleet import FleetTable, is_roving
 
 
 def only_type(spec: Spec, runs: Runs) -> str:
@@ -80,17 +80,29 @@ def _one_at_each(spec: Spec, runs: Runs) -> FleetTable | None:
     return table if is_usual else None
 
 
-def with_rovers(spec: Spec, table: FleetTable, runs: Runs | None, names: list[str], aid: np.ndarray) -> FleetTable:
-    """Less the vehicles with a call sign and no station. In a simulation they wait at one among their runs.
+def with_rovers(
+    spec: Spec, table: FleetTable, runs: Runs | None, names: list[str], aid: np.ndarray
+) -> tuple[FleetTable, Fleet]:
+    """Less the vehicles that have no station; and those, if they are simulated as working from posts.
 
-    `names` are the stations' in the table. None waits at one that gives `aid`.
+    `names` are the stations' in the table. Where vehicles are placed, each starts from a station among its runs, but
+    not from one that gives `aid`.
     """
-    if table.sign is None:
-        return table
-    stations, signs = as_texts(table.station.values), as_texts(table.sign.values)
-    roving = [at for at, (station, sign) in enumerate(zip(stations, signs)) if sign and not station]
+    stations = as_texts(table.station.values)
+    signs = as_texts(table.sign.values) if table.sign else [""] * len(stations)
+    # A lone blank may be a merged cell, which is refused.
+    roving = [
+        at
+        for at, (station, sign) in enumerate(zip(stations, signs))
+        if is_roving(station) and station not in filter(None, names) and (sign or station or not any(stations))
+    ]
     if not roving:
-        return table
+        return table, NO_VEHICLES
+    if spec.task is Task.SIMULATE:
+        spec.job.info(tr("{count:,} vehicle(s) have no station, and work from posts.").format(count=len(roving)))
+        own = table.take(roving)._replace(station=Field(["post"] * len(roving), table.station.where))
+        rovers = own.as_fleet([["post"]], spec.stations.crew)._replace(site=np.full(len(roving), NO_HOME, np.int64))
+        return table.take(sorted(set(range(len(signs))) - set(roving))), rovers
     posts = (
         _posts(spec, runs, plain_signs([signs[at] for at in roving]), np.flatnonzero(~aid))
         if runs and spec.simulates
@@ -111,7 +123,7 @@ def with_rovers(spec: Spec, table: FleetTable, runs: Runs | None, names: list[st
             text.format(count=len(homeless), names=some_of(signs[at] for at in homeless))
         )
     table = table._replace(station=table.station._replace(values=stations))
-    return table.take(sorted(set(range(len(signs))) - set(homeless)))
+    return table.take(sorted(set(range(len(signs))) - set(homeless))), NO_VEHICLES
 
 
 def _posts(spec: Spec, runs: Runs, roving: list[str], among: np.ndarray) -> dict[str, int]:

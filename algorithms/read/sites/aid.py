@@ -95,5 +95,5 @@ def with_aid_vehicles(spec: Spec, stations: Stations, names: list[str], runs: Ru
     text = tr("These stations of AID are taken to have one {kind} each: {names}. FLEET can list their vehicles.")
     say = spec.job.info if as_kind(spec.demand.vehicle_type) in ("", kind) else spec.job.warn
     say(text.format(kind=kind or tr("vehicle"), names=some_of(names[at] for at in empty)))
-    fleet = Fleet(*map(np.concatenate, zip(stations.fleet, Fleet.of(empty, kind, spec.stations.crew))))
+    fleet = stations.fleet.joined(Fleet.of(empty, kind, spec.stations.crew))
     return Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=stations.hours, aid=stations.aid)

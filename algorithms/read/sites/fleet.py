@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....ant_siting.inventory.fleet_columns import CALL_SIGN, MOST_ALIKE, column_for, columns_of_types, count_column
+from ....ant_siting.inventory.on_call import on_call_columns, with_on_call
 from ....ant_siting.inventory.vehicle_lists import (
     MOST_VEHICLES,
     as_fleet,
@@ -18,7 +19,7 @@ from ....ant_siting.inventory.vehicle_lists import (
     as_vehicles,
     new_vehicles,
 )
-from ....ant_siting.model import Stations, Vehicle
+from ....ant_siting.model import Fleet, Stations, Vehicle
 from ....ant_siting.model.fleet import as_kind, with_shifts_joined
 from ....ant_siting.objectives import Objective
 from ....ant_siting.parsing import Field, as_numbers, as_text, as_texts, is_total, named_like
@@ -27,9 +28,17 @@ from ....ant_siting.runtime import Job, SitingError, folded, named, some_of, tr
 from ...gis import whole_rows
 from ...host import Layer, NoField, Text
 from ...spec import Spec
+from ...spec.tasks import RECORDED
 
 # OUTPUT_FLEET also lists the vehicles that its plan takes away.
 _NOT_RUNNING = re.compile(r"removed|retired|decommissioned|disposed|sold|inactive|out of service|reserve|spare")
+ROVING = "roving"  # in place of a station
+_NO_STATION = re.compile(rf"|{ROVING}|rover|none|mobile|posts?|no station")
+
+
+def is_roving(station: str) -> bool:
+    """Whether FLEET's cell for a vehicle's station says that it has none."""
+    return bool(_NO_STATION.fullmatch(folded(station)))
 
 
 def with_fleet(spec: Spec, stations: Stations, names: Sequence[Sequence[str]], table: FleetTable | None) -> Stations:
@@ -39,7 +48,13 @@ def with_fleet(spec: Spec, stations: Stations, names: Sequence[Sequence[str]], t
     if table is None:
         fleet = stations.fleet._replace(crew=np.full(len(stations.fleet.site), spec.stations.crew, np.int64))
         return Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=hours, aid=stations.aid)
-    fleet = as_fleet(table.station, table.kind, table.crew, table.shift, names, spec.stations.crew)
+    fleet = table.as_fleet(names, spec.stations.crew)
+    if not (spec.simulates or spec.task in RECORDED) and (fleet.is_on_call.any() or (fleet.turnout >= 0).any()):
+        text = tr(
+            "Only a simulation counts FLEET's turnout and available. Elsewhere its on-call crews are always there, "
+            "and turn out as their stations do: give those times as STATION_READY_FIELD."
+        )
+        spec.job.warn(text)
     stations = Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=hours, aid=stations.aid)
     joined = with_shifts_joined(fleet)
     kind = "" if spec.standards.table else as_kind(spec.demand.vehicle_type)
@@ -77,11 +92,21 @@ class FleetTable(NamedTuple):
     heading: str  # of the stations' column
     places: dict[str, bytes] | None  # where OUTPUT_FLEET has each station's vehicles, as WKB
     sign: Field | None = None
+    turnout: Field | None = None  # these two are of on-call crews
+    available: Field | None = None
+
+    def as_fleet(self, names: Sequence[Sequence[str]], crew: int) -> Fleet:
+        """`names` has each station's names, and `crew` is the usual one."""
+        fleet = as_fleet(self.station, self.kind, self.crew, self.shift, names, crew)
+        own = self.take([at for at, name in enumerate(as_texts(self.station.values)) if name])  # the others are blank
+        return with_on_call(fleet, own.turnout, own.available)
 
     @property
     def mentions(self) -> Mentions:
         """The stations that it names."""
-        return Mentions(sorted(set(as_texts(self.station.values)) - {""}), self.heading, self.station.where)
+        return Mentions(
+            sorted(set(filterfalse(is_roving, as_texts(self.station.values)))), self.heading, self.station.where
+        )
 
     def apart(self, names: Collection[str]) -> tuple[FleetTable, FleetTable]:
         """Its vehicles at other stations than these, and those at these."""
@@ -114,8 +139,9 @@ def read_fleet_table(spec: Spec) -> FleetTable | None:
     columns = {role: spare.pop(heading) if heading in spare else [] for role, heading in read.items()}
     if not all(columns.values()):
         raise SitingError(tr("{layer}: two of its settings name one field. Give each its own.").format(layer=layer))
-    for signs in named_like(CALL_SIGN, spare)[:1]:
-        chosen["sign"], read["sign"], columns["sign"] = Text("", "FLEET"), signs, spare.pop(signs)
+    by_heading = dict(zip(["sign"], named_like(CALL_SIGN, spare))) | on_call_columns(spare)
+    for role, found in by_heading.items():
+        chosen[role], read[role], columns[role] = Text("", "FLEET"), found, spare.pop(found)
     typed = {} if "count" in read or chosen["type"] else columns_of_types(spare, "type" in read)
     by_type = {heading: kind for heading, (kind, _) in typed.items()}
     counts = {heading: cells for heading, (_, cells) in typed.items()}
@@ -137,7 +163,15 @@ def read_fleet_table(spec: Spec) -> FleetTable | None:
     if counts:
         fields = _repeated(layer, fields, counts, by_type)
     kind, crew, shift = map(fields.get, ("type", "crew", "shift"))
-    return FleetTable(fields["station"], kind, crew, shift, read["station"], places, fields.get("sign"))
+    return FleetTable(
+        fields["station"],
+        kind,
+        crew,
+        shift,
+        read["station"],
+        places,
+        *map(fields.get, ("sign", "turnout", "available")),
+    )
 
 
 def _columns(

@@ -16,6 +16,7 @@ from ....ant_siting.inventory.station_records import (
     merge_stations,
 )
 from ....ant_siting.model import Stations
+from ....ant_siting.model.fleet import NO_VEHICLES, Fleet
 from ....ant_siting.parsing import as_flags, is_row_number
 from ....ant_siting.parsing.station_names import Mentions
 from ....ant_siting.records.runs import Runs
@@ -40,6 +41,7 @@ class Existing(NamedTuple):
     runs: Runs | None = None  # of the export, whose stations are the layer's records
     of_record: Sequence[int] = ()  # the station of each of those
     at_unlisted: FleetTable | None = None  # FLEET's rows for the stations that only a calibration knows
+    rovers: Fleet = NO_VEHICLES  # as in a `Study`
 
 
 def unlisted_names(count: int) -> list[str]:
@@ -85,7 +87,7 @@ def read_stations(
     elif runs and (table := recorded_fleet(spec, runs, aid)):
         called = list(map(str, range(len(xy))))
         every = replace(every, names=runs.station_names) if every.is_numbered else every
-    table = table and with_rovers(spec, table, runs, called, aid)
+    table, rovers = with_rovers(spec, table, runs, called, aid) if table else (None, NO_VEHICLES)
     for group, head in zip(groups, heads):
         if len(group) > 1:
             text = tr("{layer}: the records {names} lie within {metres} m and are one station, {name}.")
@@ -100,7 +102,7 @@ def read_stations(
     turnouts, capacities = np.full((2, len(heads)), np.nan)
     np.fmin.at(turnouts, station, own_turnouts)
     np.fmax.at(capacities, station, _capacities(spec, every, station, heads))
-    return Existing(stations, every.take(heads), turnouts, capacities, runs, station.tolist(), at_unlisted)
+    return Existing(stations, every.take(heads), turnouts, capacities, runs, station.tolist(), at_unlisted, rovers)
 
 
 def _capacities(spec: Spec, every: SiteAttributes, station: np.ndarray, heads: Sequence[int]) -> np.ndarray:

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from ....ant_siting.calibration.saved import Calibration
 from ....ant_siting.objectives import GOALS
+from ....ant_siting.records.runs import Runs
 from ....ant_siting.runtime import SitingError, tr
 from ....ant_siting.travel.base import Clock
 from ....ant_siting.travel.tables.table import Table
-from ...spec import Spec
+from ...spec import Spec, Task
 from ...spec.keys.goals import OBJECTIVE_COLUMNS
+from ...spec.tasks import SIMULATING
 
 _UNIT_MINUTES = {r"min(s|ut\w*)?": 1.0, r"s|se[ck]s?|se[cgk][ou]nd\w*": 1 / 60, r"h|hrs?|hours?": 60.0}
 _DISTANCE = re.compile(r"k?m|mi|ft|feet|miles?|(kilo)?met(er|re)s?|dist\w*|length")
@@ -58,7 +62,7 @@ def warn_of_idle_handling(spec: Spec, calibration: Calibration | None, takes_off
         return
     if calibration is not None and (calibration.knows_handling or (calibration.counts_handling and not takes_off)):
         spec.job.warn(tr("HANDLING_MINUTES has no effect, since the records of CALIBRATION hold call handling."))
-    elif not (takes_off or has_goal_from_call(spec)):
+    elif not (takes_off or has_goal_from_call(spec) or own_target_adds_handling(spec, calibration)):
         text = tr(
             "HANDLING_MINUTES has no effect, since no goal counts from the call. "
             "For a target of your own that does, take call handling off the target."
@@ -71,6 +75,28 @@ def has_goal_from_call(spec: Spec) -> bool:
     asked = {row[OBJECTIVE_COLUMNS.index("goal")].lower() for row in spec.aims.objectives}
     asked.add(spec.demand.goal)
     return spec.standards.has_rows or any(kind.from_call for goal, kind in GOALS.items() if goal in asked)
+
+
+def own_target_adds_handling(spec: Spec, calibration: Calibration | None) -> bool:
+    """Whether DEMAND_MINUTES counts from the call, as it does where a simulation is told how long handling takes."""
+    if spec.task not in SIMULATING | Task.RANK or spec.matrix.table or not spec.travel.handling_minutes:
+        return False
+    has_own_clock = spec.standards.published or spec.standards.from_alarm or has_goal_from_call(spec)
+    is_known = calibration is not None and (calibration.knows_handling or calibration.counts_handling)
+    return spec.travel.time_basis == "response" and not (has_own_clock or is_known)
+
+
+def recorded_handling(runs: Runs, classes: str) -> float | None:
+    """The median for calls of these classes, at the quieter moments: at others it holds waiting for a vehicle."""
+    if "handling" not in runs.parts:
+        return None
+    rows = np.flatnonzero(runs.calls(classes).kept & ~np.isnan(runs.parts["handling"]))
+    if not len(rows):
+        return None
+    began = runs.minute[runs.leader]
+    ended = began + np.nan_to_num(runs.between("received", "cleared")[runs.leader])
+    others = np.subtract(*(np.searchsorted(np.sort(moments), runs.minute[rows]) for moments in (began, ended)))
+    return float(np.median(runs.parts["handling"][rows[others <= np.median(others)]]))
 
 
 def clock_of_table(spec: Spec, table: Table) -> Clock:

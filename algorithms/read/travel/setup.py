@@ -224,14 +224,15 @@ class TravelSetup:
                 return float(timed.bend.way(np.array(minutes))) / self._minutes_per_km * 1000
         return max(0.0, minutes - timed.fixed_minutes) / self._minutes_per_km * 1000
 
-    def check(self, problem: Problem, names: list[str]) -> None:
-        """Warn of sites and demand that the model cannot serve. `names` are the stations'."""
+    def check(self, problem: Problem, names: list[str], *, has_posts: bool = False) -> None:
+        """Warn of sites and demand that the model cannot serve. `names` are the stations', which may be just posts."""
         self.check_stations(problem.existing.places.reshape(-1, 2), names)
         self.check_new(problem)
         if self.obstacles.has_barriers:
             self._check_barriers(problem, names)
         text = tr("EXISTING: these have no vehicles, and do not respond: {names}.")
-        self._warn_of(text, compress(names, problem.existing.units == 0))
+        if not has_posts and self._spec.ambulances.move_up == "none":
+            self._warn_of(text, compress(names, problem.existing.units == 0))
 
     def _warn_of(self, text: str, stations: Iterable[str]) -> None:
         """If there are any. They take the place of {names}, and their number that of {count}."""

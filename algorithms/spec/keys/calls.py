@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
-from ....ant_siting.simulation.rules import MOST_DAYS, MOST_OUT_OF_SERVICE, Rules
+from ....ant_siting.simulation.rules import MOST_DAYS, MOST_FACTOR, MOST_OUT_OF_SERVICE, Rules
 from ...host import Input, Layer, Text
 from ..tasks import EVERY, RECORDED, SIMULATING, Task
 from .declare import choice, field, number, source, text
@@ -15,6 +15,7 @@ _EXPORT = "INCIDENTS DEMAND"  # a calibration's export, or else the demand
 # Any of these makes DEMAND a dispatch export, whose rows are vehicles and not calls.
 EXPORT_KEYS = ("INCIDENT_ID_FIELD", "RECEIVED_FIELD", "DISPATCHED_FIELD", "CALL_SIGN_FIELD", "STATION_FIELD")
 _export_field = partial(field, of=_EXPORT)
+_care_field = partial(field, of="DEMAND", tasks=SIMULATING | Task.RANK)
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,16 @@ class RecordsSpec:
         "Time stamp: arrived",
         "When the vehicle was on scene. A replay sets the recorded times beside the simulated ones.",
     )
+    scene_field: Text = _care_field(
+        "SCENE_FIELD",
+        "Left scene, or minutes there",
+        "The time stamp at which the vehicle left the scene, or its minutes on scene.",
+    )
+    handover_field: Text = _care_field(
+        "HANDOVER_FIELD",
+        "At hospital, or minutes there",
+        "The time stamp at which it reached the hospital, or its minutes there. A row that has one carried a patient.",
+    )
     cleared_field: Text = _export_field(
         "CLEARED_FIELD",
         "Time stamp: free again",
@@ -77,6 +88,11 @@ class RecordsSpec:
         "CALL_TYPE_FIELD",
         "Type of vehicle field",
         "The type that went, or that a simulated call needs. Left empty, call signs show it: E3 is an engine.",
+    )
+    transport_field: Text = _care_field(
+        "TRANSPORT_FIELD",
+        "Patient carried field",
+        "Yes and no, an outcome such as 'Transported', or the hospital's name. Left empty, HANDOVER_FIELD shows it.",
     )
     crew_field: Text = _export_field(
         "CALL_CREW_FIELD", "People on board field", "For a standard that counts people. Left empty, FLEET's or CREW."
@@ -169,6 +185,13 @@ class CallsSpec:
         "The mean rate of random calls. Left empty, that of the records; given beside them, it scales theirs.",
         None,
     )
+    growth: float = number(
+        "GROWTH",
+        "What if calls grow (factor)",
+        "1.2 is a fifth more calls, of the same kinds and places. A replay gets them on top of its own.",
+        1.0,
+        most=MOST_FACTOR,
+    )
     service_minutes: float | None = number(
         "SERVICE_MINUTES",
         "Mean busy time (minutes)",
@@ -188,12 +211,16 @@ class CallsSpec:
         "so that a vehicle from far away is busy for longer.",
         {"dispatch": "Dispatch", "arrival": "Arrival"},
     )
-    out_of_service: float = number(
-        "OUT_OF_SERVICE",
-        "Share of time out of service (0 to 0.9)",
-        "Training, repairs and breaks: the share of its hours on duty in which a vehicle takes no call.",
-        0.0,
-        most=MOST_OUT_OF_SERVICE,
+    out_of_service: float | None = replace(
+        number(
+            "OUT_OF_SERVICE",
+            "Share of time out of service (0 to 0.9)",
+            "Training, repairs and breaks: the share of its hours on duty in which a vehicle takes no call. Left "
+            "empty it is 0, but a replay fits it to how often the records show that the nearest vehicle went.",
+            None,
+            most=MOST_OUT_OF_SERVICE,
+        ),
+        listed_default=0.0,
     )
     profile: Text = text(
         "CALL_PROFILE",

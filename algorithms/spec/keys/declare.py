@@ -42,6 +42,7 @@ class Key:
     tasks: Task | None = None
     parents: Sequence[str] = ()  # the layers that it may be a field or a band of
     choices: Callable[[], Mapping[str, str]] = dict  # what a dialog calls each code
+    listed_default: float | None = None  # what Processing lists for a number whose blank is not the same as that
 
     @property
     def default(self) -> Any:
@@ -54,6 +55,8 @@ class Key:
     def parameter(self, parent: str = "", *, starts_blank: bool = True) -> Parameter:
         """A number that `starts_blank` does so in Processing's own forms, so that a typed default can beat a study."""
         details = {"optional": True, **self.details, **({"parentLayerParameterName": parent} if parent else {})}
+        if starts_blank and self.listed_default is not None:
+            details["defaultValue"] = self.listed_default
         if "headers" in details:
             details["headers"] = list(map(shown, details["headers"]))
         if "fileFilter" in details:
@@ -62,7 +65,7 @@ class Key:
         parameter.setHelp(shown(self.help))
         if self.is_number:
             parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
-            if self.default is not None and starts_blank:  # a spin box reads "Not set" below its range
+            if details["defaultValue"] is not None and starts_blank:  # a spin box reads "Not set" below its range
                 parameter.setGuiDefaultValueOverride(parameter.minimum() - _BELOW_RANGE)
             elif self.default is not None:
                 parameter.setFlags(parameter.flags() & ~Parameter.Flag.FlagOptional)

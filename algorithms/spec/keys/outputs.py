@@ -144,7 +144,7 @@ DESTINATIONS = (
     _usual_table(
         "SUMMARY",
         "Summary",
-        "A row per plan: its shares in time, busy and lost, its times, and its gain on today, with intervals.",
+        "A row per plan, standard and class: its shares, its times and its gain on today, with intervals.",
         tasks=SIMULATING,
     ),
     _usual_table(
@@ -276,6 +276,20 @@ DESTINATIONS = (
     ),
     sink("OUTPUT_HOURS", "Figures by hour", "The summary's figures for each hour of the day.", tasks=SIMULATING),
     sink(
+        "OUTPUT_POSTS",
+        "Posts to fill first",
+        "For the control room: a row for each number of free vehicles, with the stations that should then have one.",
+        POINTS,
+        tasks=SIMULATING,
+    ),
+    sink(
+        "OUTPUT_DEMAND",
+        "Calls with their response",
+        "Each call of the first run, with its class, its minutes, where its vehicle came from, and its hospital.",
+        POINTS,
+        tasks=SIMULATING,
+    ),
+    sink(
         "OUTPUT_ALTERNATIVES",
         "Alternative sites",
         "For when a parcel falls through: the candidates that could replace each new site, with the loss in λ.",
@@ -321,7 +335,7 @@ RETURNED = (
     Returned("LAMBDA", "λ over all phases", Number, Task.PHASE),
     Returned("LAMBDA_STEPWISE", "λ over all phases, if they are chosen one at a time", Number, Task.PHASE),
     Returned("LAMBDA", "λ of the best run", Number, Task.COMPARE),
-    Returned("SHARE", "The share of calls in time; a lost call is late", Number, SIMULATING),
+    Returned("SHARE", "The share of calls in time, by the first standard; a lost call is late", Number, SIMULATING),
     Returned("SHARE_LOW", "The lower end of its 95% interval", Number, SIMULATING),
     Returned("SHARE_HIGH", "The upper end of its 95% interval", Number, SIMULATING),
     Returned("ALL_BUSY", "The share of calls that found no vehicle free", Number, SIMULATING),
@@ -332,6 +346,8 @@ RETURNED = (
     Returned("GAIN_LOW", "The lower end of the 95% interval of the gain on today", Number, SIMULATING),
     Returned("GAIN_HIGH", "The upper end of the 95% interval of the gain on today", Number, SIMULATING),
     Returned("RECORDED_SHARE", "On a replay, the share in time in the records", Number, SIMULATING),
+    Returned("FROM_STATION", "The share of responses that began at a station", Number, SIMULATING),
+    Returned("OUT_OF_SERVICE", "The share of time out of service, as given or fitted", Number, SIMULATING),
     Returned("OVERLOADED", "Whether the calls ask for more than the vehicles can do", Boolean, SIMULATING),
     Returned("VEHICLES", "The number of vehicles placed", Number, Task.PLACE),
     Returned("REACHED", "With TARGET_SHARE: whether they reach it", Boolean, Task.PLACE),

@@ -205,7 +205,7 @@ class StationsSpec:
         "FLEET",
         "Today's vehicles",
         "A table with a row for each vehicle: its station, type, crew and shift, and any call_sign. It replaces "
-        "UNITS_FIELD.",
+        "UNITS_FIELD. A simulation also takes an on-call crew's turnout and available, and the station 'roving'.",
         [TABLE],
         tasks=EVERY,
     )

@@ -117,9 +117,9 @@ class TravelSpec:
     handling_minutes: float | None = number(
         "HANDLING_MINUTES",
         "Call handling (minutes)",
-        "From the call to the alarm, where a calibration does not know it. The goal survival adds it, and a standard "
-        "that counts from the alarm takes it off times from the call. With a travel table, give all the minutes that "
-        "pass before the table's times start.",
+        "From the call to the alarm, where a calibration does not know it. Left empty, an export's own. A standard "
+        "from the call adds it, as do the goal survival and a simulation's own target. A standard from the alarm takes "
+        "it off times from the call. With a travel table, give all the minutes that pass before its times start.",
         None,
         most=30,
         tasks=PLANNING,

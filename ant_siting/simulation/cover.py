@@ -19,7 +19,7 @@ from .state import Cover
 
 _MOST_CALLS = 2000  # that cover is counted on
 _STEPS = 8  # in which a trip's worth is told, so that like calls merge
-_WORTH_A_MOVE = 0.02  # calls in time, over the length of a job
+_WORTH_A_MOVE = 0.005  # calls in time
 _BUSY = 0.05, 0.9  # the least and the most that the share is taken to be
 
 
@@ -38,7 +38,7 @@ class _Pool(NamedTuple):
     weight: np.ndarray  # by cell
     miss: np.ndarray  # posts by cells
     spell: float
-    least_gain: float
+    interval: float
 
 
 class Posting(NamedTuple):
@@ -93,7 +93,8 @@ def posting(service: Service, prepared: Prepared, fleet: Fleet, posts: np.ndarra
         miss=np.concatenate(misses),
         bare=np.concatenate([np.empty(0), *(one.weight for one in pools)]),
         spell=np.array([one.spell for one in pools], np.float64),
-        least_gain=np.array([one.least_gain for one in pools], np.float64),
+        interval=np.array([one.interval for one in pools], np.float64),
+        least_gain=_WORTH_A_MOVE if service.rules.move_up == "cover" else np.inf,
         counted=np.full(len(kind), -1, np.int64),
     )
     return Posting(cover, tuple(one.order for one in pools))
@@ -121,8 +122,8 @@ def _pool(
         table.append(post)
         cover.append(weight @ best)
     order = PostOrder((*service.kinds, "")[kind], prepared.sites[table], np.array(cover), busy)
-    least_gain = _WORTH_A_MOVE / max(load, 1e-9) if service.rules.move_up == "cover" else np.inf
-    return _Pool(order, np.array(table, np.int64), weight, miss, job * (1 - busy) / busy, least_gain)
+    spell = job * (1 - busy) / busy / 2  # half the mean time for which a vehicle is free
+    return _Pool(order, np.array(table, np.int64), weight, miss, spell, job / max(load, 1e-9))
 
 
 def _cells(service: Service, prepared: Prepared, kind: int, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

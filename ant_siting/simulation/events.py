@@ -243,6 +243,7 @@ def _reaches_post(run: Address[Run], driving: Drives, vehicle: int) -> None:
         come_free(run, vehicle)
     if driving is not None:
         recount(run, driving, vehicle)
+        r.counts[HAS_GAP] = 1  # it covered from here already, but may only now be able to move on
 
 
 @inner

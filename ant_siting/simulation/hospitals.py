@@ -33,7 +33,7 @@ def _quickest(ground: Ground) -> Carriage:
     hospitals = np.arange(len(ground.hospitals), dtype=np.int64)
     if not len(hospitals):
         return Carriage(np.full(len(ground.places), -1, np.int64), np.zeros(len(ground.places)))
-    trips = ground.towards(ground.hospitals, ground.places)
+    trips = ground.to_hospitals()
     (minutes,), (hospital,) = Ranked.nobody(1, len(ground.places)).adding_in_turn(trips, hospitals)
     if hospital.max() < 0:
         raise SitingError(tr("None of `hospitals` can be reached from any call. Check that they lie by the roads."))

@@ -1,8 +1,8 @@
 """Who moves up, by the tables of `cover.py`: with n vehicles free, a table's first n posts are to be filled.
 
 A vehicle that comes free goes to the empty one of those where it adds most expected cover (Jagtenberg, Bhulai and van
-der Mei 2015), for as long as it is likely to stand there after the drive. When a dispatch leaves one of them empty, a
-vehicle from a post that is not among them fills the largest gap, if that is worth the drive.
+der Mei 2015), less for a long drive. When a dispatch leaves one of them empty, a vehicle from a post that is not among
+them fills the largest gap, if enough calls gain by that between its arrival and when the gap would have closed anyway.
 """
 
 from __future__ import annotations
@@ -16,6 +16,9 @@ from ..travel.underway.between import way_to_post
 from .driving import Driving, locate, put_at, routine_minutes, unpack_driving
 from .posting import is_ready
 from .state import HAS_GAP, IN_TRANSIT, MOVING, NOW, STANDING, Cover, Run, unpack, unpack_cover
+
+_TRIES = 1.5  # vehicles that come free for each gap before a given one is filled, as some are too far from it
+_CLEARLY = 1 + 1e-9  # a tie goes to the first, whatever rounding has built up in the cover
 
 
 @inner
@@ -61,11 +64,10 @@ def _added(cover: Address[Cover], pool: int, post: int) -> float:
 
 
 @inner
-def _time_there(run: Address[Run], driving: Address[Driving], vehicle: int, post: int, spell: float) -> float:
-    """The share of its free `spell` that is likely to be left once it has driven to a post from where it was seen."""
+def _drive(run: Address[Run], driving: Address[Driving], vehicle: int, post: int) -> float:
+    """Its minutes to a post from where it was last located."""
     d = unpack_driving(driving)
-    way = way_to_post(d.ways, d.here[vehicle], d.post_spot[post])
-    return math.exp(-routine_minutes(run, driving, way) / spell)
+    return routine_minutes(run, driving, way_to_post(d.ways, d.here[vehicle], d.post_spot[post]))
 
 
 @inner
@@ -79,8 +81,9 @@ def post_for(run: Address[Run], driving: Address[Driving], vehicle: int) -> int:
         return chosen
     for post in range(len(r.standers)):
         if c.spare[pool, post] < int(post == c.table[pool, c.free[pool]]):
-            worth = (_added(cover, pool, post) + 1e-12) * _time_there(run, driving, vehicle, post, c.spell[pool])
-            if worth > most:
+            time_there = math.exp(-_drive(run, driving, vehicle, post) / c.spell[pool])
+            worth = (_added(cover, pool, post) + 1e-12) * time_there
+            if worth > most * _CLEARLY:
                 chosen, most = post, worth
     return chosen
 
@@ -90,12 +93,14 @@ def next_move(run: Address[Run], driving: Address[Driving], pool: int) -> tuple[
     """A free vehicle that should move, or -1, and the post to go to."""
     r, d = unpack(run), unpack_driving(driving)
     cover, c = d.cover, unpack_cover(d.cover)
-    gap, largest = -1, 0.0
-    for post in range(len(r.standers) if c.least_gain[pool] < np.inf else 0):
+    gap, largest, gaps = -1, 0.0, 0
+    for post in range(len(r.standers) if c.least_gain < np.inf else 0):
+        gaps += max(0, -c.spare[pool, post])
         added = _added(cover, pool, post) if c.spare[pool, post] < 0 else 0.0
-        if added > largest:
+        if added > largest * _CLEARLY:
             gap, largest = post, added
-    chosen, most = -1, c.least_gain[pool]
+    chosen, most = -1, c.least_gain
+    lasts = _TRIES * gaps * c.interval[pool]  # until a vehicle that comes free fills it anyway
     for vehicle in range(len(r.stage) if gap >= 0 else 0):
         post = c.counted[vehicle]
         is_spare = post >= 0 and c.pool[vehicle] == pool and c.roves[vehicle] and c.spare[pool, post] > 0
@@ -107,9 +112,9 @@ def next_move(run: Address[Run], driving: Address[Driving], pool: int) -> tuple[
         _cover_from(cover, pool, post, -1)
         there, here = _added(cover, pool, gap), _added(cover, pool, post)
         _cover_from(cover, pool, post, 1)
-        share = _time_there(run, driving, vehicle, gap, c.spell[pool])
-        # On its way it covers something between the two posts, if it can be sent from there, and else nothing.
-        gain = (there - here) * share if d.anywhere else there * share - here
-        if gain > most:
+        drive = _drive(run, driving, vehicle, gap)
+        lost = 0.0 if d.anywhere else here * drive  # one that cannot be sent on its way covers nothing meanwhile
+        gain = ((there - here) * lasts * math.exp(-drive / lasts) - lost) / c.interval[pool]
+        if gain > most * _CLEARLY:
             chosen, most = vehicle, gain
     return chosen, gap

@@ -103,8 +103,9 @@ class Cover(NamedTuple):
     cell: Ints
     miss: Floats  # the chance that a vehicle of that post does not reach the cell in time, or is busy by then
     bare: Floats  # by cell: its share of the calls, times the chance that all free vehicles miss it
-    spell: Floats  # by pool: the mean minutes for which a vehicle is free
-    least_gain: Floats  # by pool: the cover that a move must add; inf if vehicles move only when they come free
+    spell: Floats  # by pool: the minutes of driving that cut what a post is worth to a free vehicle to 1/e
+    interval: Floats  # by pool: the mean minutes between two calls, and so between two vehicles coming free
+    least_gain: float  # the calls in time that a move must add; inf if vehicles move only when they come free
     counted: Longs  # by vehicle: the post that it covers from, or -1
     free: Annotated[Longs, "pools"]  # the vehicles that follow the table and cover
     spare: Annotated[LongRows, "pools", "posts"]  # how many more of those a post has than the table asks for

@@ -27,6 +27,8 @@ from .routing import Routing, TurnRouting
 from .segments import FERRY, MANY_SEGMENTS, SAME, Roads, Segments, numbered
 from .tying import Joins, Tying
 
+_AT_JUNCTION = 1.0  # metres, which rounding the coordinates can move a point by
+
 
 def _connected(roads: Roads, gates: np.ndarray, tolerance: float, crossings: bool, job: Job) -> Sequence[np.ndarray]:
     """The gates that stand on a road, the vertices, and the columns of the segments between them."""
@@ -180,7 +182,7 @@ class Network(Routed):
 
     def tie(self, places: np.ndarray, leaving: bool, job: Job) -> Ties:
         graph, count = self.graph, len(places)
-        segments = self.joins(places, leaving, job).segment
+        segments, off_road = self.joins(places, leaving, job)[:2]
         legs = self.legs(places, leaving, job)
         edges = graph.edge[segments]
         patches = np.where(legs < np.inf, edges, np.int32(-1))
@@ -193,8 +195,12 @@ class Network(Routed):
             along = ties.spot[part, 0] = (1 - share) * graph.begins[segment] + share * graph.stops[segment]
             for end, metres in enumerate((along, graph.length[edge] - along)):
                 # A place at a junction belongs to all its roads, whichever way this one runs.
-                ties.node[part, end] = self._routing.node(edge, end, metres <= SAME, leaving)
-                ties.minutes[part, end] = legs[part] + metres * np.where(metres > SAME, paces[end][edge], 0.0)
+                at_end = metres <= SAME
+                if leaving:  # so does a station that just misses one, and would have to drive round the block
+                    one_way = np.isinf(paces[end][edge]) & (paces[1 - end][edge] < np.inf)
+                    at_end |= one_way & (np.hypot(metres, off_road[part]) <= _AT_JUNCTION)
+                ties.node[part, end] = self._routing.node(edge, end, at_end, leaving)
+                ties.minutes[part, end] = legs[part] + metres * np.where(at_end, 0.0, paces[end][edge])
 
         job.map(fill, slices(count, 200_000))
         return ties

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ...compiled import Address, inner, int32, int64, uint64
-from .state import BACKWARD, FORWARD, LEG, MARKS, NODE, PATCH, TICKS, TIE, Ways, X, Y, unpack_ways
+from .state import BACKWARD, FARTHEST, FORWARD, LEG, NODE, PATCH, TICKS, TIE, Ways, X, Y, unpack_ways
 
 _ROUNDED = 4  # ticks by which rounding may have raised a bound
 _NODE_BITS = 32  # of a key in the heap. Those above hold the least way through the node, in ticks
@@ -50,8 +50,8 @@ def way_to_post(ways: Address[Ways], origin: np.ndarray, post: int) -> float:
 def _aim_at(ways: Address[Ways], origin: np.ndarray) -> None:
     w = unpack_ways(ways)
     one, other = uint64(int(origin[NODE])), uint64(int(origin[NODE + 1]))
-    to_one, to_other = int(TICKS * min(origin[TIE], 8000.0)), int(TICKS * min(origin[TIE + 1], 8000.0))
-    for mark in range(MARKS):
+    to_one, to_other = int(TICKS * min(origin[TIE], FARTHEST)), int(TICKS * min(origin[TIE + 1], FARTHEST))
+    for mark in range(uint64(len(w.aim))):
         w.aim[mark] = min(w.marks[one, mark] + to_one, w.marks[other, mark] + to_other) - _ROUNDED
 
 
@@ -59,7 +59,7 @@ def _aim_at(ways: Address[Ways], origin: np.ndarray) -> None:
 def _least_ticks(aim: np.ndarray, marks: np.ndarray, node: int) -> int:
     """From the origin that is aimed at to a node."""
     least = int32(0)
-    for mark in range(MARKS):
+    for mark in range(uint64(len(aim))):
         bound = int32(aim[mark] - marks[uint64(node), mark])
         least = bound if bound > least else least
     return int64(least)
@@ -90,30 +90,39 @@ def way_between(ways: Address[Ways], origin: np.ndarray, goal: np.ndarray, limit
     _aim_at(ways, origin)
     waiting = 0
     for tie in range(2):
-        waiting = _reach(ways, waiting, int(goal[NODE + tie]), goal[TIE + tie], best)
-    while waiting and (w.heap[1] >> _NODE_BITS) < best * TICKS:
+        waiting = _reach(ways, waiting, -1, int(goal[NODE + tie]), goal[TIE + tie], best)
+    while True:
+        best = min(best, way_through(origin, 0, w.to_go), way_through(origin, 1, w.to_go))
+        if not waiting or (w.heap[1] >> _NODE_BITS) >= best * TICKS:
+            return best
         node = w.heap[1] & 0xFFFFFFFF
         waiting = _pop(w.heap, waiting)
         to_go = float(w.to_go[uint64(node)])
-        for tie in range(2):
-            if node == origin[NODE + tie]:
-                best = min(best, origin[TIE + tie] + to_go)
         for arc in range(uint64(w.first_in[uint64(node)]), uint64(w.first_in[uint64(node + 1)])):
-            waiting = _reach(ways, waiting, w.source[arc], to_go + w.minutes_in[arc], best)
-    return best
+            waiting = _reach(ways, waiting, node, w.source[arc], to_go + w.minutes_in[arc], best)
 
 
 @inner
-def _reach(ways: Address[Ways], waiting: int, node: int, to_go: float, best: float) -> int:
-    """Queue a node if this way from it is its shortest yet, and may beat the `best`. Returns how many then wait."""
+def _reach(ways: Address[Ways], waiting: int, came: int, node: int, to_go: float, best: float) -> int:
+    """Queue a node if this way from it, by the node that the search `came` from, is its shortest yet.
+
+    Where there is no choice of roads, it goes straight on to the next junction. Returns how many nodes then wait.
+    """
     w = unpack_ways(ways)
-    known = w.to_go[uint64(node)]
-    if not np.float32(to_go) < known:
-        return waiting
-    if known == np.inf:
-        w.seen[0] += 1
-        w.seen[uint64(w.seen[0])] = node
-    w.to_go[uint64(node)] = to_go
+    while True:
+        known = w.to_go[uint64(node)]
+        if not np.float32(to_go) < known:
+            return waiting
+        w.seen[uint64(w.seen[0] + 1)] = node
+        w.seen[0] += known == np.inf
+        w.to_go[uint64(node)] = to_go
+        arc = w.first_in[uint64(node)]
+        arcs = w.first_in[uint64(node + 1)] - arc
+        if arcs == 2 and (w.source[uint64(arc)] == came or w.source[uint64(arc + 1)] == came):
+            arc += w.source[uint64(arc)] == came
+        elif arcs != 1:
+            break
+        came, node, to_go = node, w.source[uint64(arc)], to_go + w.minutes_in[uint64(arc)]
     ticks = int(TICKS * to_go) + _least_ticks(w.aim, w.marks, node)
     if ticks >= best * TICKS or waiting + 1 == len(w.heap):
         return waiting

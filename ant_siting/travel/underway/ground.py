@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -18,10 +19,11 @@ from ..roads.network import Network
 from ..scattered import Scattered
 from ..search_graph import Ties
 from ..straight import StraightLine
-from .state import MARKS, NODE, PATCH, SPOT, TICKS, TIE, Ways
+from .state import FARTHEST, NODE, PATCH, SPOT, TICKS, TIE, Ways
 
 _MOST_PAIRS = 250_000_000  # of a post and a node or a place: 1 GB
-_FARTHEST = 8000.0  # minutes, for what a landmark does not reach; twice as many ticks still fit in 32 bits
+_LANDMARKS = 32
+_MANY_NODES = 500_000  # from which half as many must do
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +46,13 @@ class Ground:
         """Whether it can say where a vehicle is on its way. Other models give only the times between places."""
         return isinstance(self.bare, (StraightLine, Network))
 
-    def towards(self, goals: np.ndarray, origins: np.ndarray) -> Trips:
-        """The bare trips from the origins to a few goals, with the goals as its sites."""
+    def to_hospitals(self) -> Trips:
+        """The bare trips from the demand's places to the hospitals, with the hospitals as its sites."""
         bare, job = self.bare, self.job
-        if isinstance(bare, Network):
-            return GraphTrips(bare.turned_round(), bare.tie(goals, False, job), bare.tie(origins, True, job), job)
-        return bare.trips(goals, origins, job)  # only roads have one-ways
+        if not isinstance(bare, Network):
+            return bare.trips(self.hospitals, self.places, job)  # only roads have one-ways
+        entrances = bare.tie(self.hospitals, False, job)
+        return GraphTrips(bare.turned_round(), entrances, bare.tie(self.places, True, job), job)
 
     def ways(self, sites: np.ndarray, rows: np.ndarray) -> Ways:
         """Its spots are these sites, then the hospitals, then the places of these rows."""
@@ -65,7 +68,7 @@ class Ground:
         tied[:, PATCH] = -1
         tied[:, NODE] = np.arange(len(spots))
         tied[:, TIE + 1] = np.inf
-        trips = self.towards(spots[: len(sites)], spots)
+        trips = bare.trips(spots[: len(sites)], spots, self.job)
         posts = np.arange(len(sites), dtype=np.int64)
         trees = [(trips.times(posts[part]) - bare.fixed_minutes).astype(np.float32) for part in trips.batches(posts)]
         return Ways.of(tied, tied, trees=np.vstack(trees))
@@ -92,20 +95,22 @@ class Ground:
 
     @cached_property
     def _marks(self) -> np.ndarray:
-        """As `Ways.marks`. The landmarks lie round the rim of the demand, from where they bound most trips well."""
-        roads, job = self.bare, self.job
-        if not isinstance(roads, Network):
-            raise TypeError("only roads have landmarks")
-        places = np.vstack([self.sites[:1], self.places[:: 1 + len(self.places) // 5000]]).astype(np.float64)
-        leaving, arriving = (roads.tie(places, leaves, job) for leaves in (True, False))
-        tied = np.flatnonzero((arriving.patch >= 0) | (np.arange(len(places)) == 0))
-        # Stretched to a round shape, so that a long town has landmarks on its sides too.
-        round_town = np.linalg.svd(places[tied] - places[tied].mean(axis=0), full_matrices=False)[0]
-        marks = np.empty((roads.nodes, MARKS), np.int32)
-        for at, angle in enumerate(np.linspace(0, 2 * np.pi, MARKS // 2, endpoint=False)):
-            place = tied[np.argmax(np.cos(angle) * round_town[:, 0] + np.sin(angle) * round_town[:, -1])]
-            marks[:, 2 * at] = TICKS * self._times(roads, roads.backwards, arriving, place).clip(max=_FARTHEST)
-            marks[:, 2 * at + 1] = -TICKS * self._times(roads, roads.routing, leaving, place).clip(max=_FARTHEST)
+        """As `Ways.marks`. Each next landmark is the place of the demand that is farthest from the others."""
+        roads = cast("Network", self.bare)
+        places = self.places[:: 1 + len(self.places) // 5000].astype(np.float64)
+        leaving, arriving = (roads.tie(places, leaves, self.job) for leaves in (True, False))
+        apart = np.where(arriving.patch >= 0, np.inf, -1.0)
+        landmarks = []
+        for _ in range(_LANDMARKS if roads.nodes <= _MANY_NODES else _LANDMARKS // 2):
+            landmarks.append(int(np.argmax(apart)))
+            apart = np.minimum(apart, np.hypot(*(places - places[landmarks[-1]]).T))
+        marks = np.empty((roads.nodes, 2 * len(landmarks)), np.int32)
+
+        def fill(column: int) -> None:
+            graph, ties, sign = (roads.routing, leaving, -1) if column % 2 else (roads.backwards, arriving, 1)
+            marks[:, column] = sign * TICKS * self._times(roads, graph, ties, landmarks[column // 2]).clip(max=FARTHEST)
+
+        self.job.map(fill, range(marks.shape[1]))
         return marks
 
 

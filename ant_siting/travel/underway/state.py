@@ -18,8 +18,8 @@ X, Y, PATCH, LEG, NODE = range(5)
 TIE = NODE + 2
 SPOT = TIE + 2  # numbers in all
 LENGTH, FORWARD, BACKWARD, EXIT = range(4)  # of `Network.edge_tables`
-MARKS = 16  # two for each landmark, which fills a line of the processor's cache
 TICKS = 65_536  # in a minute
+FARTHEST = 8000.0  # minutes that stand for no way at all; three times as many ticks still fit in 32 bits
 
 
 class Ways(NamedTuple):
@@ -29,7 +29,7 @@ class Ways(NamedTuple):
     arriving: FloatRows  # and for trips to it
     pace: float  # minutes per metre in straight lines; else 0
     trees: Annotated[SingleRows, 0, 0]  # posts by nodes: the way to the post
-    marks: Annotated[IntRows, 0, 0]  # nodes by MARKS, in ticks: no way from a to b is less than marks[a] − marks[b]
+    marks: Annotated[IntRows, 0, 0]  # by node, in ticks: no way from a to b is less than any of marks[a] − marks[b]
     first: Annotated[Longs, 0]  # where each node's arcs start
     target: Annotated[Ints, 0]  # by arc
     minutes: Annotated[Floats, 0]
@@ -41,7 +41,7 @@ class Ways(NamedTuple):
     to_go: Annotated[Singles, 0]  # by node: the way to the last search's goal; inf where it did not come
     seen: Annotated[Ints, 0]  # how many nodes it came to, and then those
     heap: Annotated[Longs, 0]
-    aim: Annotated[Ints, MARKS]  # the `marks` of its origin
+    aim: Annotated[Ints, 0]  # the `marks` of its origin
 
     @staticmethod
     def of(leaving: np.ndarray, arriving: np.ndarray, pace: float = 0.0, **more: Any) -> Ways:
@@ -53,9 +53,9 @@ class Ways(NamedTuple):
         nodes = len(self.marks)
         return self._replace(
             to_go=np.full(nodes, np.inf, np.float32),
-            seen=np.zeros(nodes + 1, np.int32),
+            seen=np.zeros(nodes + 2, np.int32),
             heap=np.empty(len(self.source) + 4, np.int64),
-            aim=np.zeros(MARKS, np.int32),
+            aim=np.zeros(self.marks.shape[1], np.int32),
         )
 
 

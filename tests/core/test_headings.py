@@ -89,6 +89,7 @@ def test_a_look_alike_is_not_taken(held, heading):
     plain = {"incident_id": "Incident", "call_sign": "Unit", "call_class": "Priority"}
     plain |= {"received": "Received", "arrived": "Arrived on scene"}
     found = recognised(export(**plain, **{held: heading}))
+    assert found.pop("scene_field", None) == (heading if heading == "En Route to Hospital" else None)
     assert heading not in found.values() and found.items() <= fields(**plain).items() and len(found) >= 4
 
 
@@ -100,7 +101,8 @@ def test_the_first_units_stamps_serve_where_a_row_is_an_incident():
     headings = {"incident_id": "CAD_INCIDENT_ID", "received": "INCIDENT_DATETIME", "cleared": "INCIDENT_CLOSE_DATETIME"}
     headings |= {"dispatched": "FIRST_ASSIGNMENT_DATETIME", "enroute": "FIRST_ACTIVATION_DATETIME"}
     headings |= {"arrived": "FIRST_ON_SCENE_DATETIME"}
-    assert recognised(export(vehicles=[1], hospital="FIRST_HOSP_ARRIVAL_DATETIME", **headings)) == fields(**headings)
+    found = recognised(export(vehicles=[1], hospital="FIRST_HOSP_ARRIVAL_DATETIME", **headings))
+    assert found == fields(**headings, handover="FIRST_HOSP_ARRIVAL_DATETIME")
 
 
 def test_of_two_that_fit_as_well_neither_is_taken_unless_they_say_the_same():

@@ -44,7 +44,8 @@ def standards_in_force(goals: Sequence[Goal]) -> list[str]:
 def _aim(goal: Goal, travel: TravelSetup) -> str:
     objective = goal.objective
     source = goal.values.source if goal.values else ""
-    target = "" if goal.minutes is None else f"{goal.minutes:g} min = {travel.explain(goal.minutes)}"
+    clocked = objective.row if objective.timing else None
+    target = "" if goal.minutes is None else f"{goal.minutes:g} min = {travel.explain(goal.minutes, clocked)}"
     if goal.layers and goal.layers.targets is not None:
         target = tr("each feature's own target") + (tr(", or else {general}").format(general=target) if target else "")
     budget = "" if objective.budget is None else tr(", at most {budget}").format(budget=amount(objective.budget))

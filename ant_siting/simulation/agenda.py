@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..compiled import Address, inner, uint64
+from ..compiled import Address, inner, int64, uint64
 from .state import Run, unpack
 
 
@@ -25,7 +25,9 @@ def schedule(run: Address[Run], vehicle: int, minute: float) -> None:
     node = len(r.due) // 2 + vehicle
     r.due[node] = minute
     while node > 1:
-        left = uint64(node & ~1)
-        sooner = left + uint64(r.due[left + uint64(1)] < r.due[left])
+        rival, other = r.due[uint64(node ^ 1)], r.whose[uint64(node ^ 1)]
+        loses = int64(rival < minute) | (int64(rival == minute) & node)
+        vehicle ^= (vehicle ^ other) & -loses
+        minute = min(minute, rival)
         node >>= 1
-        r.due[uint64(node)], r.whose[uint64(node)] = r.due[sooner], r.whose[sooner]
+        r.due[uint64(node)], r.whose[uint64(node)] = minute, vehicle

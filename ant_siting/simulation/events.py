@@ -143,7 +143,7 @@ def _call_comes(run: Address[Run], driving: Drives, need: int) -> int:
         r.fate[r.call[left]] &= ~BY_NEAREST
         count_towards_quotas(run, vehicle, r.call[left], -1)
         _book(run, vehicle)
-    _is_sent(run, driving, vehicle, need, way)
+    _is_sent(run, driving, vehicle, need, minutes, way)
     return left
 
 
@@ -158,12 +158,12 @@ def _is_lost(run: Address[Run], need: int, reachable: bool) -> None:
 
 
 @inner
-def _is_sent(run: Address[Run], driving: Drives, vehicle: int, need: int, way: float) -> None:
-    """From the road, where it has this `way` to go; or with a way below 0 from its post."""
+def _is_sent(run: Address[Run], driving: Drives, vehicle: int, need: int, minutes: float, way: float) -> None:
+    """From the road, where it has this `way` to go; or with a way below 0 from its post, in these typical `minutes`."""
     r = unpack(run)
     call, post, leaves = r.call[need], r.post[vehicle], r.clock[NOW]
-    typical = from_post(run, post, r.minutes[r.place[call], post], call)
     late = lateness(run, vehicle)
+    typical = minutes - late
     on_clock, beside = typical + late * r.counts_turnout, r.lead + late * (1 - r.counts_turnout)
     if driving is not None and way >= 0:
         d = unpack_driving(driving)
@@ -273,16 +273,17 @@ def _vehicles_come_free(run: Address[Run], driving: Drives) -> None:
         if need < 0:
             continue
         own, call, post = urgency_of(run, need), r.call[need], r.post[vehicle]
-        minutes = from_post(run, post, r.minutes[r.place[call], post], call) + lateness(run, vehicle) + r.lead
+        minutes = from_post(run, post, r.minutes[r.place[call], post], call) + lateness(run, vehicle)
         own_way = -1.0
         if driving is not None and r.stage[vehicle] != STANDING:
             minutes, own_way = sooner_by_road(run, driving, vehicle, call, np.inf)
+            minutes -= r.lead
         is_ahead = own < rank or (own == rank and need < first)
         if minutes < np.inf and (is_ahead or (need == first and minutes < shortest)):
             chosen, first, rank, shortest, way = vehicle, need, own, minutes, own_way
     if chosen >= 0:
         leave_queue(run, first)
-        _is_sent(run, driving, chosen, first, way)
+        _is_sent(run, driving, chosen, first, shortest, way)
         return
     for at in range(r.counts[FREED]):
         vehicle = r.freed[at]

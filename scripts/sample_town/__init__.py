@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal, ogr, osr
 
-from . import dispatch, people, raw_export
+from . import ambulances, dispatch, people, raw_export
 from .land import HEIGHT, WIDTH, Land, cell_centres, inside, line
 from .roads import Roads
 
@@ -39,6 +39,7 @@ def write(folder: Path) -> None:
         "incidents": people.incidents(roads, residents, rng),
         "parcels": people.parcels(land, roads, rng),
         "dispatch": dispatch.export(roads, residents),
+        "hospitals": ambulances.hospitals(),
     }
     crs = osr.SpatialReference()
     crs.ImportFromEPSG(_EPSG)
@@ -53,7 +54,8 @@ def write(folder: Path) -> None:
     world = crs.CloneGeogCS()
     world.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     unproject = osr.CoordinateTransformation(crs, world).TransformPoint
-    raw_export.write(folder / "dispatch.csv", roads, residents, lambda xy: unproject(xy[0] + _WEST, xy[1] + _SOUTH)[:2])
+    for name, export in (("dispatch.csv", raw_export), ("ambulance.csv", ambulances)):
+        export.write(folder / name, roads, residents, lambda xy: unproject(xy[0] + _WEST, xy[1] + _SOUTH)[:2])
 
 
 def _placed(geometry: ogr.Geometry) -> ogr.Geometry:

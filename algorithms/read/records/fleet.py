@@ -10,12 +10,12 @@ from ....ant_siting.geometry import SpatialIndex, rows_of_each
 from ....ant_siting.inventory.vehicle_lists import shift_text
 from ....ant_siting.model.fleet import NO_HOME, NO_VEHICLES, Fleet, as_kind
 from ....ant_siting.parsing import Field, as_texts
-from ....ant_siting.records.roster import NO_STATION, plain_signs
+from ....ant_siting.records.roster import NO_STATION, UNKNOWN_STATION, plain_signs
 from ....ant_siting.records.runs import Runs
 from ....ant_siting.records.vehicles import vehicles_of
 from ....ant_siting.runtime import SitingError, some_of, tr
 from ...spec import Spec, Task
-from ..sites.fleet import FleetTable, is_roving
+from ..sites.fleet import ROVING, FleetTable, is_roving
 
 
 def only_type(spec: Spec, runs: Runs) -> str:
@@ -99,9 +99,7 @@ def with_rovers(
     if not roving:
         return table, NO_VEHICLES
     if spec.task is Task.SIMULATE:
-        spec.job.info(tr("{count:,} vehicle(s) have no station, and work from posts.").format(count=len(roving)))
-        own = table.take(roving)._replace(station=Field(["post"] * len(roving), table.station.where))
-        rovers = own.as_fleet([["post"]], spec.stations.crew)._replace(site=np.full(len(roving), NO_HOME, np.int64))
+        rovers = _from_posts(spec, table.take(roving), runs)
         return table.take(sorted(set(range(len(signs))) - set(roving))), rovers
     posts = (
         _posts(spec, runs, plain_signs([signs[at] for at in roving]), np.flatnonzero(~aid))
@@ -124,6 +122,21 @@ def with_rovers(
         )
     table = table._replace(station=table.station._replace(values=stations))
     return table.take(sorted(set(range(len(signs))) - set(homeless))), NO_VEHICLES
+
+
+def _from_posts(spec: Spec, table: FleetTable, runs: Runs | None) -> Fleet:
+    """Without those of a station that is missing, whose runs the others take."""
+    if runs and table.sign:
+        missing = set(compress(plain_signs(runs.sign.names), runs.sign.commonest(runs.station) == UNKNOWN_STATION))
+        table = table.take(
+            [at for at, sign in enumerate(plain_signs(as_texts(table.sign.values))) if sign not in missing]
+        )
+    if count := len(table.station.values):
+        spec.job.info(tr("{count:,} vehicle(s) have no station, and work from posts.").format(count=count))
+    fleet = table._replace(station=Field([ROVING] * count, table.station.where)).as_fleet(
+        [[ROVING]], spec.stations.crew
+    )
+    return fleet._replace(site=np.full(count, NO_HOME, np.int64))
 
 
 def _posts(spec: Spec, runs: Runs, roving: list[str], among: np.ndarray) -> dict[str, int]:

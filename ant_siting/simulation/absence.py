@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model.fleet import WEEK, Fleet
 from ..runtime import Job
+from .calls import Recorded
 from .prepared import Prepared
 from .rules import MOST_RUNS
 from .service import Service
@@ -17,7 +18,8 @@ from .simulate import Trial, prepared_for
 from .stream import draw
 
 _LEAST_CALLS = 100
-_CALLS = 20_000  # that each share is tried on, in as many runs as it takes
+_MOST_CALLS = 100_000  # the first of the records; more would only take longer
+_TRIED_ON = 20_000  # calls that each share is tried on, in as many runs as it takes
 _MOST_ABSENT = 0.64  # beyond it the records are of something else, such as vehicles that rove
 _STEP = 0.005
 
@@ -42,15 +44,19 @@ def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Jo
     if today.site.min() < 0:
         return None
     # What is only tried out must not change the share, or the change would pass for its effect.
-    service = replace(service, rules=replace(rules, growth=1.0, handover_added=0.0, move_up="none"))
-    calls = service.calls
-    prepared = prepared_for(service, [today])
-    nearest = _nearest(service, prepared, today)
+    calls = service.calls.take(np.arange(min(len(service.calls), _MOST_CALLS), dtype=np.int64))
     call = np.repeat(np.arange(len(calls)), calls.sizes)
-    counts = (np.bincount(call, recorded.station < 0) == 0) & (nearest >= 0) & (calls.weight > 0)
+    went = recorded.station[: len(call)]
+    minute = recorded.minute[: len(calls)]
+    calls = replace(calls, recorded=Recorded(minute, recorded.hours, recorded.response[: len(calls)], went))
+    service = replace(service, calls=calls, rules=replace(rules, growth=1.0, handover_added=0.0), standards=())
+    prepared = prepared_for(service, [today])
+    nearest = _nearest(service, prepared, today, minute)
+    counts = (np.bincount(call, went < 0) == 0) & (nearest >= 0) & (calls.weight > 0)
     if np.count_nonzero(counts) < _LEAST_CALLS:
         return None
-    runs = min(10, math.ceil(_CALLS / np.count_nonzero(counts)))
+    runs = min(10, math.ceil(_TRIED_ON / np.count_nonzero(counts)))
+    trial = Trial.of(service, prepared, today, None, 10 * runs * len(call))
 
     def by_nearest(call: np.ndarray, site: np.ndarray) -> float:
         return float(np.mean(np.bincount(call, site == nearest[call], len(calls))[counts] > 0))
@@ -64,9 +70,7 @@ def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Jo
 
         return float(np.mean(job.map(one, range(2 * MOST_RUNS, 2 * MOST_RUNS + runs))))
 
-    trial = Trial.of(replace(service, standards=()), prepared, today, None, 10 * runs * len(call))
-    service = trial.service
-    seen, unfitted = by_nearest(call, stations[recorded.station]), replayed(0.0)
+    seen, unfitted = by_nearest(call, stations[went]), replayed(0.0)
     if unfitted - seen <= 2 * math.sqrt(seen * (1 - seen) / np.count_nonzero(counts)):
         return Absence(0.0, seen, unfitted, unfitted)
     low, high = (0.0, unfitted), (_MOST_ABSENT, replayed(_MOST_ABSENT))
@@ -80,11 +84,11 @@ def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Jo
     return Absence(round(share, 3), seen, unfitted, fitted)
 
 
-def _nearest(service: Service, prepared: Prepared, fleet: Fleet) -> np.ndarray:
+def _nearest(service: Service, prepared: Prepared, fleet: Fleet, minute: np.ndarray) -> np.ndarray:
     """By call, the site of the quickest vehicle on duty of the type that it first asks for, or -1."""
     calls = service.calls
     wanted = calls.needs.kind[calls.first[:-1]]
-    hour = (draw(service, 0).minute // 60).astype(np.int64) % WEEK
+    hour = (minute // 60).astype(np.int64) % WEEK
     nearest, least = np.full(len(calls), -1, np.int64), np.full(len(calls), np.inf)
     for site, kind, on_duty in zip(fleet.site, service.kinds_of(fleet), fleet.on_duty):
         minutes = prepared.minutes[service.trips][:, np.searchsorted(prepared.sites, site)][prepared.place]

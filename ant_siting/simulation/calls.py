@@ -88,12 +88,16 @@ class Calls:
         if len(self) <= most:
             return self
         kept, weight = even_sample(self.weight, most)
+        return replace(self.take(kept), weight=weight)
+
+    def take(self, kept: np.ndarray) -> Calls:
+        """Some of them, with nothing `recorded`."""
         first = np.r_[0, np.cumsum(self.sizes[kept])].astype(np.int64)
         needs = self.needs_of(kept)[0]
         return replace(
             self,
             row=self.row[kept],
-            weight=weight,
+            weight=self.weight[kept],
             first=first,
             needs=self.needs.take(needs),
             recorded=None,

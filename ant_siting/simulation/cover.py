@@ -54,18 +54,22 @@ class Posting(NamedTuple):
 
 
 def posting(service: Service, prepared: Prepared, fleet: Fleet, posts: np.ndarray) -> Posting:
-    """`posts` are the sites that it may use. Vehicles with no home start at the first to be filled."""
+    """`posts` are the sites that it may use. Vehicles with no home start at the first to be filled.
+
+    A crew that is called in never moves up, and nor does another service's.
+    """
     home = np.searchsorted(prepared.sites, fleet.site).astype(np.int64)
     homeless = fleet.site == NO_HOME
     usual_turnout = service.split.standing(prepared.sites)[home] + service.lead
-    is_called_in = fleet.is_on_call | (fleet.turnout > usual_turnout + 1e-6)
-    roves = homeless | (~is_called_in & (service.rules.move_up == "cover"))
+    stays = fleet.is_on_call | (fleet.turnout > usual_turnout + 1e-6) | np.isin(fleet.site, service.foreign)
+    roves = homeless | (~stays & (service.rules.move_up == "cover"))
+    usable = np.isin(prepared.sites, np.setdiff1d(posts, service.foreign))
     kind = service.kinds_of(fleet)
     pool = np.full(len(kind), -1, np.int64)
     pools: list[_Pool] = []
     for own in np.unique(kind[roves]).tolist():
         members = kind == own
-        found = _pool(service, prepared, fleet, own, roves, np.isin(prepared.sites, posts))
+        found = _pool(service, prepared, fleet, own, roves, usable)
         if found.weight.any():
             pool[members] = len(pools)
             pools.append(found)

@@ -69,6 +69,7 @@ class Service:
     split: Split = field(default_factory=Split)  # which part of the times of `trips` is not driving
     ground: Ground | None = None  # with the sites and rows of `trips`, for all drives but those from a station
     posts: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))  # sites to wait at, besides the fleet's
+    foreign: tuple[int, ...] = ()  # sites of other services: nobody moves up from them, or to them
     ranks: np.ndarray | None = None  # the `urgency`, where the rules give no order
 
     def __post_init__(self) -> None:

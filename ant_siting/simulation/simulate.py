@@ -106,14 +106,15 @@ class Trial(NamedTuple):
         """The run's figures, and standards by groups by the calls in each class of EDGES."""
         service, fleet = self.service, self.fleet
         stream, came = self.run(drawn, number, job)
-        typical: dict[Trips, np.ndarray] = {}
+        typical: dict[tuple, np.ndarray] = {}
         counted = []
         for one in service.judged:
             arrived = came.first, came.last
             if len(fleet.site) and not _is_plain(service, one):
-                if one.trips not in typical:
-                    typical[one.trips] = typical_on_clock(service, one, self.prepared, stream, came, fleet)
-                arrived = awaited_minutes(one, stream, came, fleet, typical[one.trips])
+                clock = _clock_of(service, one)
+                if clock not in typical:
+                    typical[clock] = typical_on_clock(service, one, self.prepared, stream, came, fleet)
+                arrived = awaited_minutes(one, stream, came, fleet, typical[clock])
             by_call = *arrived, came.wait, came.fate
             counted.append(groups.count(service, one.targets, stream.source, stream.minute, by_call, stream.start))
         counts, classes = map(np.array, zip(*counted))
@@ -126,8 +127,8 @@ class Trial(NamedTuple):
 def _posts_of(service: Service, fleet: Fleet, posts: np.ndarray | None) -> np.ndarray:
     """The sites at which a fleet's vehicles may wait."""
     sites = np.union1d(fleet.site[fleet.site != NO_HOME], service.posts if posts is None else posts).astype(np.int64)
-    if len(fleet.site) and not len(sites):
-        raise SitingError(tr("The vehicles have no home station, and no post to work from. Give `existing`."))
+    if np.isin(sites, service.foreign).all() and NO_HOME in fleet.site:
+        raise SitingError(tr("Some vehicles have no home station, and no post to work from. Give `existing`."))
     return sites
 
 
@@ -193,7 +194,12 @@ def simulate(
 
 def _is_plain(service: Service, one: TimedStandard) -> bool:
     """Whether it is about the first vehicle of any type, on the clock that vehicles are chosen by."""
-    return one.awaits_first and one.trips is service.trips
+    return one.awaits_first and _clock_of(service, one) == (service.trips, service.split.turnout is None)
+
+
+def _clock_of(service: Service, one: TimedStandard) -> tuple[Trips, bool]:
+    """Two clocks with the same times from a station still differ for an on-call crew, if one skips the turnout."""
+    return one.trips, (one.split or service.split).turnout is None
 
 
 def require_vehicles(fleets: Sequence[Fleet]) -> None:

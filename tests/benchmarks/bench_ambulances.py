@@ -87,17 +87,18 @@ def region(blocks, stations, by_road, **rules):
     return ambulances(travel, sites, places, calls, targets, hospitals, 1.5, 1.0, **job, **_RULES, **rules), vehicles
 
 
-def _seconds(blocks, stations, by_road, rules, counts):
+def _seconds(model, rules):
     """Of one thread: to prepare the travel, and to simulate each of these numbers of calls."""
     from ant_siting import Job
     from ant_siting.simulation.prepared import prepare
     from ant_siting.simulation.simulate import simulate
 
-    service, vehicles = region(blocks, stations, by_road, **rules)
+    service, vehicles = region(*model, **rules) if isinstance(model, list) else manhattan(model)
+    service = replace(service, rules=replace(service.rules.drawn(), runs=1, **rules))
     seconds, start = [], time.process_time()
     prepared = prepare(service, vehicles.site)
     seconds.append(time.process_time() - start)
-    for calls in (1000, *counts):  # the first loads the compiled code
+    for calls in (1000, 100_000, 1_000_000):  # the first loads the compiled code
         given = replace(service, rules=replace(service.rules, days=calls / 24 / service.rate[0]))
         start = time.process_time()
         simulate(given, [vehicles], Job(1), prepared=prepared)
@@ -105,16 +106,18 @@ def _seconds(blocks, stations, by_road, rules, counts):
     return seconds[0], *seconds[2:]
 
 
-@case("million-ambulance-calls", needs_data=False)
+@case("million-ambulance-calls")
 def million_calls(bench):
     anywhere = {"dispatch_from": "anywhere"}
-    for label, given, most in (
-        ("straight lines, 150 vehicles", (400, 100, False, {}), 2),
-        ("the same, sent from the road", (400, 100, False, anywhere), 2),
-        ("by 30,000 streets, 18 vehicles", (130, 12, True, anywhere), 20),
-        ("by 300,000 streets, 150 vehicles", (400, 100, True, anywhere), 20),
+    everything = {**anywhere, "divert": True, "move_up": "cover"}
+    for label, model, rules, most in (
+        ("straight lines, 150 vehicles", (400, 100, False), {}, 2),
+        ("the same, sent from the road", (400, 100, False), anywhere, 2),
+        ("Manhattan by road", str(DATA / "manhattan_ambulances.gpkg"), anywhere, 20),
+        ("the same, diverting and moving up", str(DATA / "manhattan_ambulances.gpkg"), everything, None),
+        ("by 300,000 streets, 150 vehicles", (400, 100, True), anywhere, 20),
     ):
-        preparing, tenth, whole = bench.python(_seconds, *given, (100_000, 1_000_000)).outputs
+        preparing, tenth, whole = bench.python(_seconds, model, rules).outputs
         yield Figure(f"{label}: a million calls", whole, "s", at_most=most)
         yield Figure(f"{label}: times as long as 100,000", whole / tenth, at_most=12)
         yield Figure(f"{label}: preparing travel", preparing, "s")

@@ -175,6 +175,11 @@ def test_the_last_free_vehicle_moves_up_to_the_first_post_of_its_table(dispatch_
     assert moved.tally.gain(home.tally).low > 0.05 and (home.post_orders, home.moves) == ((), 0)
 
 
+def test_the_vehicle_of_another_service_stays_at_its_station():
+    moved = one(replace(two_towns(move_up="cover"), foreign=(1,)), fleet([1, 1]))
+    assert moved.post_orders[0].sites.tolist() == [0] and moved.moves == 0
+
+
 def test_with_few_calls_vehicles_with_no_home_are_sent_from_the_posts_of_their_table():
     stations, places, shares = town(3, 7)
     given = ambulances(LINE, stations, places, calls_at(shares, 0.01), 3.0, scene_minutes=1, dispatch_from="anywhere")

@@ -115,6 +115,8 @@ class PlanView:
     @cached_property
     def recorded(self) -> dict[str, Figures]:
         """By standard, what the export shows of today, where it has enough calls with that arrival."""
+        if isinstance(self.plan, SimulatedPlan) and self.plan.service.rules.is_what_if:
+            return {}
         timed = ((one, one.standard) for one in self.plan.with_demand if one.demand.minutes is None)
         found = {
             own.name: recorded_under(self.study, one, own) for one, own in timed if own and not one.wording().credit

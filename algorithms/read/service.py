@@ -14,7 +14,7 @@ from ...ant_siting.inventory.vehicle_lists import as_shift
 from ...ant_siting.model import Fleet, Plan, Standard
 from ...ant_siting.objectives import DemandObjective
 from ...ant_siting.parsing import as_number
-from ...ant_siting.runtime import SitingError, named, tr
+from ...ant_siting.runtime import SitingError, named, percent, tr
 from ...ant_siting.simulation.absence import Absence, fitted_absence
 from ...ant_siting.simulation.calls import Calls
 from ...ant_siting.simulation.rules import Rules
@@ -68,8 +68,32 @@ class ServiceView:
     @cached_property
     def records(self) -> RecordedTally:
         """What the records of a replay show."""
+        if self.service.rules.is_what_if:  # they are of another service
+            return RecordedTally(None, None, None)
         today = self.study.problem.today
         return as_recorded(self.service, self.fleet, today, self.groups, self.timed, self.responses)
+
+    @property
+    def on_absence(self) -> str:
+        """What was fitted, if anything."""
+        if self.absence is None:
+            return ""
+        text = tr(
+            "Each vehicle is out of service in {share} of its hours. That is fitted to the records, in which the "
+            "nearest station sent a vehicle to {recorded} of the calls. The replay has {fitted} with it, and "
+            "{unfitted} without."
+        )
+        if not self.absence.share:
+            text = tr(
+                "No time out of service is fitted: the nearest station sent a vehicle to {recorded} of the recorded "
+                "calls, and the replay has {unfitted} without any."
+            )
+        return text.format_map({name: percent(share) for name, share in self.absence._asdict().items()})
+
+    @cached_property
+    def as_it_is(self) -> Service:
+        """Without more calls or other handovers."""
+        return replace(self.service, rules=replace(self.service.rules, growth=1.0, handover_added=0.0))
 
     def with_candidates(self, places: np.ndarray) -> ServiceView:
         """With these places as the sites that plans may open."""
@@ -112,7 +136,7 @@ def read_service(spec: Spec) -> ServiceView:
     view = ServiceView(study, service, groups, np.array(times), bool(spec.records.cleared_field), hospitals)
     if not rules.replays:
         return view
-    if not rules.is_what_if:  # else the records are of another service
+    if not rules.is_what_if:
         view = replace(view, responses=recorded_responses(spec, study, service))
     return _with_fitted_absence(view) if spec.calls.out_of_service is None else view
 
@@ -129,7 +153,9 @@ def _with_fitted_absence(view: ServiceView) -> ServiceView:
     if absence is None:
         return view
     service = replace(service, rules=replace(service.rules, out_of_service=absence.share))
-    return replace(view, service=service, absence=absence)
+    view = replace(view, service=service, absence=absence)
+    study.job.info(f"{view.on_absence} {tr('Random calls take it only if you give it as OUT_OF_SERVICE.')}")
+    return view
 
 
 def _posts(study: Study, rules: Rules, plan: Plan) -> np.ndarray:

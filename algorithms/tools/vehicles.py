@@ -21,6 +21,7 @@ from ...ant_siting.studies.vehicles import place_vehicles
 from ..present import OutcomeView
 from ..present.plan_view import as_numbered, of_plan
 from ..present.sections import response, vehicles
+from ..present.sections.ambulances import on_what_if, supposing
 from ..present.tables import simulated
 from ..read.plans.searched import fitted_sites
 from ..read.service import ServiceView, read_fleet_request, read_service
@@ -33,6 +34,7 @@ from ..spec import Spec
 from .base import SitingAlgorithm
 
 _SELDOM_AWAY = 0.1  # of the calls; from about here, counting their waiting twice costs over 3 points of a share
+_SELDOM_WAITING = 0.01  # of the calls
 _AS_FIELDS = ("SHARE", "SHARE_LOW", "SHARE_HIGH", "ALL_BUSY", "OLD_SHARE", "GAIN_LOW", "GAIN_HIGH")
 _FIELD_OF_NUMBER = {"NEAREST_AWAY": "away", "MEAN_MINUTES": "mean", "P90_MINUTES": "p90", "RECORDED_SHARE": "rec_share"}
 _FIELD_OF_NUMBER |= {key: key.lower() for key in _AS_FIELDS}
@@ -62,6 +64,9 @@ class SimulateResponse(SitingAlgorithm):
         "<p>Give a dispatch export as the demand, and its time stamps. A <b>replay</b> "
         "sets the records beside the simulation, which shows how far to trust it. <b>Random</b> calls follow the "
         "records' places, hours and busy times, at their rate or at another.</p>"
+        "<h3>Ambulances</h3>"
+        "<p>Give the <b>class</b> of each call, a <b>table of standards</b> and the <b>hospitals</b>. Vehicles may be "
+        "sent from the road, and move up. Try longer <b>handovers</b>, or more calls.</p>"
         "<h3>Plans</h3>"
         "<p>Add, close, move or staff stations, or set barriers, as in <i>Evaluate stations</i>. Today and all "
         "plans meet the same calls, so small differences show.</p>"
@@ -72,7 +77,11 @@ class SimulateResponse(SitingAlgorithm):
         spec.job.phase("simulating")
         view = _simulated_view(given, _simulated_plans(given))
         said = response.conclusions(view)
-        document = partial(response.response_document, view, given, said)
+        what_if = ""
+        if given.service.rules.is_what_if and len(given.fleet.site):
+            what_if = on_what_if(view.leader, simulate(given.as_it_is, [given.fleet], spec.job)[0])
+            said.insert(said.index(supposing(given.service.rules)) + 1, what_if)
+        document = partial(response.response_document, view, given, said, what_if)
         return Results(view, of_simulation(given), said, document, _simulated_numbers(view))
 
 
@@ -135,6 +144,10 @@ def _simulated_plans(given: ServiceView) -> dict[str, SimulatedPlan]:
         plans[name] = SimulatedPlan(
             problem, given.service, after, today, given.records, plan.new, moved_from, modelled, without_aid
         )
+        if len(given.service.posts):  # a post closes without losing a vehicle
+            plans[name].closed = sorted(
+                {*plans[name].closed, *np.setdiff1d(now.posts, given.posts_of(plan)).tolist()} - {*moved_from.values()}
+            )
     return plans
 
 
@@ -169,10 +182,22 @@ def _simulated_view(given: ServiceView, plans: Mapping[str, SimulatedPlan]) -> O
     views |= {name: replace(views[name], given=one.plan) for name, one in given.study.plans.items()}
     view = OutcomeView(views, given.times.tolist())
     refuse_waiting_twice(view)
+    _warn_of_no_priorities(view)
     for label, plan in view.labelled.items():
         for text in (*remarks(given.service, plan.simulated.after), *plan.plan.uncounted):
             given.study.job.warn(of_plan(label if len(view.labelled) > 1 else "", text))
     return view
+
+
+def _warn_of_no_priorities(view: OutcomeView) -> None:
+    service = view.leader.simulated.service
+    waiting = view.leader.cell().after.estimate("all_busy").value
+    if len(service.classes) > 1 and service.rules.queues and not np.ptp(service.urgency) and waiting > _SELDOM_WAITING:
+        text = tr(
+            "{share} of the calls find no vehicle free, and wait their turn whatever their class. If some classes go "
+            "first, give PRIORITY_ORDER."
+        )
+        view.study.job.warn(text.format(share=percent(waiting)))
 
 
 def refuse_waiting_twice(view: OutcomeView) -> None:

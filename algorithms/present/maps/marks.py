@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from qgis.core import QgsRectangle
 
-from ....ant_siting.model.fleet import Fleet
+from ....ant_siting.model.fleet import NO_HOME, Fleet
 from ....ant_siting.outcome.appraisal import Appraisal
 from ....ant_siting.runtime import tr
 from ...gis import line_through
@@ -76,7 +76,8 @@ def _fleets(plan: PlanView) -> tuple[Fleet, Fleet]:
         problem = plan.plan.problem
         return problem.staffing.at(problem.today), plan.plan.staffing.at(plan.plan.layout)
     simulated = plan.simulated
-    return (simulated.before or simulated.after).fleet, simulated.after.fleet
+    before, after = (simulated.before or simulated.after).fleet, simulated.after.fleet
+    return before.take(before.site != NO_HOME), after.take(after.site != NO_HOME)
 
 
 def marks(plan: PlanView, extent: QgsRectangle, *, named: bool = True, today: bool = False) -> list[MapLayer]:

@@ -7,12 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....ant_siting.model.fleet import NO_HOME
 from ....ant_siting.outcome.groups import HOURS
 from ....ant_siting.runtime import listed, number, percent, tr
 from ....ant_siting.simulation.simulate import overload
 from ....ant_siting.simulation.tally import Estimate
 from ...read.service import ServiceView
 from .. import OutcomeView, PlanView
+from ..classes import Part, parts_of
 from ..document import (
     Axis,
     Bar,
@@ -35,6 +37,8 @@ from ..palette import ORANGE
 from ..workload import vehicles_at
 from . import shared, standard
 from .aid import aid_section
+from .ambulances import classes_section, label_of, on_each_part, on_the_road, posts_section, supposing
+from .assumptions import assumptions, on_waiting
 from .districts import districts, other_districts
 from .first_page import advice, case_of, first_page
 from .notes import on_costs
@@ -76,7 +80,8 @@ def conclusions(view: OutcomeView) -> list[str]:
     best = view.leader
     cell = view.leader.cell()
     label = tr("Today") if best.is_baseline else view.label(view.best)
-    said = [overload(best.simulated.service, best.simulated.after), _headline(label, best)]
+    service = best.simulated.service
+    said = [overload(service, best.simulated.after), supposing(service.rules), _headline(label, best)]
     if best.plan.changes_nothing_counted:
         said += best.plan.uncounted
     elif view.leader.compares:
@@ -100,26 +105,34 @@ def conclusions(view: OutcomeView) -> list[str]:
     if level := [view.label(name) for name, one in view.plans.items() if cell.after.gain_on(one.cell().after).low <= 0]:
         text = tr("{best} leads, but cannot be told apart from {others}.")
         said.append(text.format(best=view.label(view.best), others=listed(level)))
+    said += [*on_each_part(best), on_waiting(service) if np.ptp(service.urgency) else "", *on_the_road(best)]
     return [*filter(None, said), *against_standard(best), *_against_records(best)]
 
 
+def _beside_record(plan: PlanView, part: Part, is_named: bool) -> str:
+    """It is a warning too, if a standard is far from its records."""
+    cell = part.cell
+    text = tr("The records show {recorded} in time, where the simulation of today has {simulated}.")
+    said = f"{label_of(part)}: " * is_named + text.format(
+        recorded=percent(cell.recorded.share), simulated=percent(cell.before.share)
+    )
+    if logged := share_as_logged(plan.study, plan.plan.objective(part.standard), cell.before):
+        said += " " + tr("Logged in whole minutes like them, that is {share}.").format(share=percent(logged))
+    simulated = logged or cell.before.estimate("share").value
+    if part.is_whole and abs(cell.recorded.estimate("share").value - simulated) > _FAR_FROM_RECORDS:
+        said += " " + tr("Do not rely on its shares yet: calibrate the times, and check the fleet and OUT_OF_SERVICE.")
+        if plan.simulated.service.has_hospitals and not plan.simulated.service.rules.from_anywhere:
+            said += " " + tr("If crews take calls on their way back, set DISPATCH_FROM to anywhere.")
+        plan.study.job.warn(said)
+    return said
+
+
 def _against_records(plan: PlanView) -> list[str]:
-    cell = plan.cell()
     records = plan.simulated.records
     today = plan.simulated.before
-    said = []
-    if today is not None and cell.recorded.is_known:
-        text = tr("The records show {recorded} in time, where the simulation of today has {simulated}.")
-        said.append(text.format(recorded=percent(cell.recorded.share), simulated=percent(cell.before.share)))
-        logged = plan.main_objective and share_as_logged(plan.study, plan.main_objective, cell.before)
-        if logged:
-            said[-1] += " " + tr("Logged in whole minutes like them, that is {share}.").format(share=percent(logged))
-        simulated = logged or cell.before.estimate("share").value
-        if abs(cell.recorded.estimate("share").value - simulated) > _FAR_FROM_RECORDS:
-            text = tr("Do not rely on its shares yet: calibrate the times, and check the fleet and OUT_OF_SERVICE.")
-            said[-1] += " " + text
-            plan.study.job.warn(said[-1])
-    if today is not None and records.busy is not None:
+    parts = parts_of(plan)
+    said = [_beside_record(plan, part, len(parts) > 1) for part in parts if today and part.cell.recorded.is_known]
+    if today is not None and records.busy is not None and NO_HOME not in today.fleet.site:
         errors = np.abs([today.busy_at(site).value for site in plan.study.problem.today] - records.busy)
         if not np.isnan(errors).all():
             text = tr("A station's simulated busy share is {error:.1f} points from the recorded one, on average.")
@@ -127,77 +140,8 @@ def _against_records(plan: PlanView) -> list[str]:
     return said
 
 
-def assumptions(view: OutcomeView, given: ServiceView) -> list[str]:
-    """The rules that the simulation followed."""
-    service = given.service
-    rules = given.service.rules
-    runs = len(view.leader.simulated.after.sent)
-    if rules.replays:
-        text = tr("The {count:,} recorded calls are replayed as they came, in {runs:,} run(s).")
-        lines = [text.format(count=len(service.calls), runs=runs)]
-    else:
-        text = tr(
-            "Calls come at random, {rate} an hour on average and {peak} at the peak, in {runs:,} "
-            "run(s) of {days:g} days."
-        )
-        rate = service.calls.rate
-        lines = [text.format(rate=number(rate.mean()), peak=number(rate.max()), runs=runs, days=rules.days)]
-    text = tr("The nearest free vehicle of the right type goes, from its station.")
-    if service.tops_up:
-        lines.append(
-            tr("Each call is sent the nearest free vehicles that its standards need, all for the same busy time.")
-        )
-    else:
-        lines.append(text + " " + tr("The first to arrive decides whether a call is in time."))
-    if rules.queues:
-        lines.append(
-            tr("If none is free the call waits its turn, with no priorities, and the wait counts in its time.")
-        )
-    else:
-        lines.append(tr("If none is free the call is lost, and counts as late."))
-    text = tr("A vehicle is busy for {minutes} min on average from dispatch, however far it drives.")
-    if rules.service_from == "arrival":
-        text = tr("A vehicle is busy for its turnout and trip, and then for {minutes} min on average.")
-    weight = np.repeat(service.calls.weight, service.calls.sizes)
-    kind = tr("These are the recorded times.") if given.timed else tr("The times are exponential.")
-    lines.append(f"{text.format(minutes=number(float(np.average(service.mean_work, weights=weight))))} {kind}")
-    text = tr("No vehicle is ever out of service for training, repairs or breaks, which flatters.")
-    if rules.out_of_service:
-        text = tr("Each vehicle is out of service in {share} of its hours, at random.")
-    lines.append(text.format(share=percent(rules.out_of_service)))
-    if not rules.counted.all():
-        lines.append(tr("Shares and times are of the calls in the chosen hours. Workloads are of all hours."))
-    lines += _travel(given)
-    return [*lines, tr("Intervals hold the luck of the runs alone, and no error in the calls, the times or the rules.")]
-
-
-def _travel(given: ServiceView) -> list[str]:
-    travel = given.study.travel
-    if travel is None:
-        return []
-    calibration = travel.calibration
-    if calibration is not None and calibration.knows_trips(travel.basis):
-        text = tr("Trip times are drawn as the calibration learnt them from the station that went, with no waiting.")
-    elif calibration is not None:
-        text = tr("The calibration does not know which station went, so trip times follow from it by a rough rule.")
-    elif travel.timed.scatter is not None:
-        text = tr("Trip times scatter by a rule of thumb, not a measurement.")
-    else:
-        text = tr("Every trip takes just its modelled time. Real times scatter, so the records will usually show less.")
-    if calibration is not None and calibration.subject:
-        text += " " + tr("They are those of {subject}.").format(subject=calibration.subject)
-    lines = [f"{travel.description} {text}"]
-    if np.ptp(given.service.targets) == 0:
-        minutes = float(given.service.targets[0])
-        parts = travel.explain(minutes, given.service.judged[0].standard)
-        lines.append(tr("{minutes:g} min = {parts}, with any wait.").format(minutes=minutes, parts=parts))
-    if travel.uncalibrated:
-        lines.append(tr("The travel settings are the uncalibrated defaults. Fit them with 'Calibrate response times'."))
-    return lines
-
-
-def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str]) -> Document:
-    """Of today's fleet, or of the user's plans."""
+def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str], what_if: str) -> Document:
+    """Of today's fleet, or of the user's plans. `what_if` says what the run's supposition does, if it has one."""
     cases = [case_of(view, name) for name in view.plans]
     table = scorecard(view, by_money(cases), ()) if view.best else None
     own = [
@@ -205,7 +149,9 @@ def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str]
         shared.notes(tr("Workload of the stations"), _stations(view.leader)),
     ]
     lead = advice(view, case_of(view, view.best), is_found=False)
-    return simulated_document(view, tr("Response with busy vehicles"), lead, said, own, assumptions(view, given))
+    return simulated_document(
+        view, tr("Response with busy vehicles"), lead, said, own, assumptions(view, given), what_if
+    )
 
 
 def simulated_document(
@@ -215,11 +161,15 @@ def simulated_document(
     said: Sequence[str],
     own: Sequence[Section],
     rules: Sequence[str],
+    what_if: str = "",
 ) -> Document:
     """A tool's `own` sections on the stations, among those that every simulation has. `lead` opens page one."""
     maps = maps_of(view)
     plan = view.leader
     service = plan.simulated.service
+    own = [*own, classes_section(plan), posts_section(plan)]
+    if supposed := f"{supposing(service.rules)} {what_if}".strip():
+        lead = [*lead[:1], supposed, *lead[1:]]
     case = case_of(view, view.best)
     by_hour: list[Content] = [] if service.calls.no_hours else [Heading(tr("By the hour of the day")), _hours(view)]
     body = [
@@ -292,14 +242,19 @@ def _hours(view: OutcomeView) -> Chart:
 
 
 def _stations(plan: PlanView) -> Content:
-    sites = plan.plan.sites
     simulated = plan.simulated.after
+    sites = plan.plan.sites + [NO_HOME] * (NO_HOME in simulated.fleet.site)
+    sites = [
+        site
+        for site in sites
+        if NO_HOME not in sites or site in simulated.fleet.site or plan.status(site) != "existing"
+    ]
     today = None if plan.is_baseline else plan.simulated.before
     busy = [simulated.busy_at(site) for site in sites]
     old = [np.nan if today is None else today.busy_at(site).value for site in sites]
     bars = [Bar(np.nan_to_num(now.value), None if np.isnan(was) else was) for now, was in zip(busy, old)]
     columns: list[tuple[str, Sequence[str | Bar]]] = [
-        (tr("Station"), [plan.name(site) for site in sites]),
+        (tr("Station"), [tr("From posts") if site == NO_HOME else plan.name(site) for site in sites]),
         (tr("Vehicles"), [vehicles_at(simulated.fleet, site) for site in sites]),
         (tr("Calls in a run"), [number(simulated.calls_at(site), 0) for site in sites]),
         (tr("Busy"), [percent(one.value) for one in busy]),
@@ -309,7 +264,7 @@ def _stations(plan: PlanView) -> Content:
     if today is not None:
         columns.append((tr("Busy today"), [percent(share) for share in old]))
     text = tr("Busy is the share of their time on duty for which a station's vehicles are on calls.")
-    return [TextTable(columns, text_columns=2), Note(text)]
+    return [TextTable(columns, text_columns=2), Note(text), list(map(Paragraph, on_the_road(plan)))]
 
 
 def _records(plan: PlanView) -> Content:
@@ -317,7 +272,7 @@ def _records(plan: PlanView) -> Content:
     today = plan.simulated.before
     sites = plan.study.problem.today.tolist()
     parts: list[Content] = []
-    if today is not None and records.sent is not None:
+    if today is not None and records.sent is not None and NO_HOME not in today.fleet.site:
         busy = np.array([today.busy_at(site).value for site in sites])
         recorded = busy * np.nan if records.busy is None else records.busy
         if np.isfinite(busy + recorded).any():

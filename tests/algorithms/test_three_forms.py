@@ -12,6 +12,7 @@ from ant_siting_plugin.algorithms.gui.dialog.results import documents
 from ant_siting_plugin.algorithms.present import document as blocks
 from ant_siting_plugin.algorithms.present.document import Document, Paragraph, TextTable, section
 from ant_siting_plugin.algorithms.render.document.odt import as_odt
+from ant_siting_plugin.algorithms.render.document.pages import Pages
 from ant_siting_plugin.algorithms.render.document.pdf import as_pdf
 from ant_siting_plugin.ant_siting.runtime import Job
 from helpers.browser import browsing
@@ -224,6 +225,15 @@ def test_a_table_breaks_between_its_rows_and_keeps_its_words_whole():
     for text in pages:
         assert re.findall(r"start(\d+)", text) == re.findall(r"end(\d+)", text)
         assert text.count("Reached later") == 7
+
+
+def test_no_row_spills_onto_a_page_of_its_own():
+    table = TextTable([("Ward", ["ward"] * 30), ("", [blocks.Bar(0.5)] * 30)])
+    for height in range(200, 220):
+        pages = Pages(Job(), 400, height)
+        pages.add_section(section("Wards", table))
+        rows = [sum(len(one.pictures) for one in page) for page in pages.slices]
+        assert sum(rows) == 30 and min(rows) >= 3
 
 
 def test_another_extension_is_refused_before_the_layers_are_read(tmp_path):

@@ -71,15 +71,16 @@ def _rows(plan: PlanView, objective: DemandObjective, sides: Sequence[Figures]) 
     """The share in time, and the mean time where that is the main standard's or the only figure."""
     title = words.title(plan, objective)
     is_main = objective is plan.main_objective
+    is_among_others = not is_main or any(one.row for one in plan.plan.with_demand if one is not objective)
     rows = []
     if is_main:
         count = words.counted(plan, objective)
         rows.append([words.capital(count.noun), *(count.figure(one.total) for one in sides)])
     if sides[0].share is not None:
-        label = tr("{standard}: in time").format(standard=title) if objective.row else words.share_heading(objective)
+        label = tr("{standard}: in time").format(standard=title) if is_among_others else words.share_heading(objective)
         rows.append([label, *(percent(one.share) for one in sides)])
     if is_main or sides[0].share is None:
-        label = tr("{standard}: mean time").format(standard=title) if objective.row else tr("Mean time")
+        label = tr("{standard}: mean time").format(standard=title) if is_among_others else tr("Mean time")
         if words.asks_more(plan, objective):
             label = tr("{figure}, first vehicle").format(figure=label)
         rows.append([label, *(clock_time(one.mean) for one in sides)])

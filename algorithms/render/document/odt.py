@@ -8,6 +8,7 @@ from __future__ import annotations
 import base64
 import io
 import itertools
+import math
 import re
 import zipfile
 from collections.abc import Sequence
@@ -211,8 +212,9 @@ def as_odt(document: Document, job: Job) -> bytes:
     follows_option = False
     for markup.smaller, sections in ((0, document.body), (1, document.closing_notes)):
         for section in filter(lambda one: one.is_shown, sections):
-            has_page = follows_option and section.option is not None and trial.fits_alone(section)
-            markup.tallest_map = trial.tallest_map if has_page else _TALLEST_MAP
+            fits = section.option is not None and trial.fits_alone(section)
+            has_page = fits and follows_option
+            markup.tallest_map = min(trial.tallest_map if fits else math.inf, math.inf if has_page else _TALLEST_MAP)
             parts.append(markup.section(section, width, on_new_page=is_alone or has_page))
             follows_option = section.option is not None
             is_alone = False

@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, QSizeF, QUrl
 from qgis.PyQt.QtGui import QFont, QImage, QPainter, QTextDocument
 
 from ....ant_siting.runtime import Job
-from ...present.document import Block, Bullets, Chart, Document, Map, Maps, Section, TextTable
+from ...present.document import Block, Bullets, Chart, Document, Group, Map, Maps, Section, TextTable
 from . import looks
 from .charts import paint_svg
 from .looks import LOOKS
@@ -167,7 +167,7 @@ class Pages(Markup):
             return
         room = self._size.height() - self.heights[-1]
         has_gap = room > _WIDEST_GAP * self._size.height()
-        if not rest or isinstance(rest[0], Bullets):
+        if not rest or isinstance(rest[0], Bullets) or (isinstance(rest[0], Group) and rest[0].role == "warnings"):
             start = self._text(join(heading, self.blocks(leading if rest else leading[:1], width)), 0).size().height()
             self.add(join(heading, self.blocks(group, width)), may_break=has_gap and room > start + _LEAST_START)
         elif has_gap and len(leading) > 1 and self.heights[-1]:
@@ -192,7 +192,10 @@ class Pages(Markup):
             tops = (set_table.cellAt(at + 1, 0).firstCursorPosition().block() for at in range(1, len(tried)))
             count = sum(text.documentLayout().blockBoundingRect(one).top() < page for one in tops)
             count = min(count, len(rows) - _FEWEST_ROWS)
-            count -= count > 0 and rows[count - 1] in table.dividers
+            while count > 0 and (
+                rows[count - 1] in table.dividers or not self._fits(join(above, self.table(table, rows[:count], width)))
+            ):
+                count -= 1
             if not self.heights[-1] or count >= (1 if self.heights[-1] < page / 2 else _FEWEST_ROWS):
                 count = max(count, 1)
                 self.add(join(above, self.table(table, rows[:count], width)), may_break=True)
@@ -213,13 +216,16 @@ class Pages(Markup):
         def fitting(height: int) -> Html | None:
             self.tallest_map = height
             content = join(heading, self.blocks(blocks, int(self._size.width())))
-            return content if self._text(content, self.heights[-1]).size().height() <= self._size.height() else None
+            return content if self._fits(content) else None
 
         rows = sum(len(one.columns[0][1]) for one in blocks if isinstance(one, TextTable))
         least = fitting(heights[-1]) if rows * _LINE < self._size.height() else None
         if not (least and _has_pictures(blocks)):
             return least
         return next(filter(None, map(fitting, heights)))
+
+    def _fits(self, content: Html) -> bool:
+        return self._text(content, self.heights[-1]).size().height() <= self._size.height()
 
     def add(self, content: Html, *, may_break: bool = False) -> None:
         """Beneath what is there, or else on a new page. What is longer than a page is always broken."""
@@ -228,7 +234,8 @@ class Pages(Markup):
         if text.size().height() > page and not may_break:
             self.new_page()
             text = self._text(content, 0)
-        text.setPageSize(self._size)
+        if text.size().height() > page:  # else Qt would still move a last row that comes close to the foot
+            text.setPageSize(self._size)
         end = text.documentLayout().blockBoundingRect(text.lastBlock()).bottom()
         pictures = list(self._placed_pictures(text))
         for at in range(text.pageCount()):

@@ -112,7 +112,9 @@ def test_names_stay_text_and_nothing_is_fetched(report):
     assert f"Close Station {name}" in page.text
     assert f"{name}; 8000, 1000" in page.text
     assert f"Service {name} Title {name} Station plan" in page.text
-    assert not {"script", "link", "iframe"} & {element for element, _ in page.elements}
+    assert not {"link", "iframe"} & {element for element, _ in page.elements}
+    scripts = [given for element, given in page.elements if element == "script"]
+    assert scripts == [{"type": "application/json", "id": "tips"}, {}], "the districts' figures, and its own script"
     links = [value for _, attributes in page.elements for key, value in attributes.items() if key in ("href", "src")]
     assert links
     assert all(link.startswith("data:image/png") for link in links)

@@ -117,6 +117,6 @@ def paint_svg(svg: Html, width: int, height: int, painter: QPainter) -> None:
 
 
 def _svg(parts: Nested, width: int, height: int, description: str | None) -> Html:
-    drawing = tag("g", parts, fill=INK, font_size=11, font_family="Arial, Helvetica, sans-serif")
+    drawing = tag("g", parts, fill=INK, font_size=11, font_family="Arial")
     role = "img" if description else "presentation"
     return tag("svg", drawing, viewBox=f"0 0 {width} {height}", role=role, aria_label=description)

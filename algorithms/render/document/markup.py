@@ -202,7 +202,10 @@ class Markup(ABC):
     def _legend(self, keys: Mapping[str, Symbol], width: int) -> Html | None:
         entries = self._keys(keys)
         columns = max(1, width // (2 * SWATCH + _LETTER * max(map(len, keys), default=0)))
-        return self.box("legend", entries, [width // columns] * columns) if entries else None
+        if not entries:
+            return None
+        stacks = in_rows(entries, math.ceil(len(entries) / columns))  # so that a ramp of colours reads downwards
+        return self.box("legend", stacks, [width // columns] * columns)
 
 
 def heading_role(section: Section) -> str:

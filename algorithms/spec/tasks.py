@@ -67,7 +67,7 @@ FIRST_SCREEN = {
     "evaluatesites": ("PROPOSED", "PLAN_FIELD", *_GROUND, *_TARGET, "NETWORK", "CALIBRATION", "DISTRICTS", "TITLE"),
     "rankoptions": (
         *("COST_TABLE", "YEARLY_BUDGET", *_GROUND, *_TARGET, "STANDARDS_TABLE", "CANDIDATES"),
-        *("NETWORK", "CALIBRATION", "DISTRICTS"),
+        *("NETWORK", "CALIBRATION"),
     ),
     "stationcount": ("TARGET_SHARE", "CURVE_COUNT", *_SITING),
     "tradeoffs": ("COUNT", *_GROUND, "DEMAND_MINUTES", "AREA_MINUTES", "DISTRICTS", "FAIR_DISTRICTS", *_TRAVEL),

@@ -24,6 +24,7 @@ _STEPS_A_PAIR = 4  # of offers
 _STEP = 15_000  # the work of one, beside its count
 _WORK = 2e9  # about nanoseconds
 _ROUND = 3000  # steps, after which the search starts again
+_POLISH = 1500  # steps, for each set that is polished
 _HOT, _COLD = 0.2, 0.005  # of the greatest gain of one change
 _HARM = 3.0  # what a unit lost in a standard counts for, while the search passes through such sets
 _TIE = 1e-7  # of that gain: among equals the fewer changes win, and then the lesser cost
@@ -160,14 +161,17 @@ class Packing:
                     then = self._score(other)[0]
                     if then >= now or next(luck) < math.exp((then - now) / heat):
                         members, now = other, then
-        self._polish(job)
+        # The best set of each make-up, since the best of all may be several changes away from the others.
+        starts = {tuple(sorted(self._changes[at].kind for at in members)): members for members in self._best()[::-1]}
+        for start in sorted(starts.values(), key=self._tried.__getitem__)[::-1][: max(1, steps // _POLISH)]:
+            self._polish(start, job)
         found = [members for members in self._best()[:count] if self._tried[members][0] > 0]
         return [[self._offers[at] for at in sorted(members)] for members in found]
 
-    def _polish(self, job: Job) -> None:
-        """Until no change that is added, dropped or swapped betters the best set."""
+    def _polish(self, best: Members, job: Job) -> None:
+        """Until no change that is added, dropped or swapped betters this set."""
         done = None
-        while (best := self._best()[0]) != done:
+        while best != done:
             done = best
             for dropped in (-1, *sorted(done)):
                 for added in job.each((None, *range(len(self._changes)))):

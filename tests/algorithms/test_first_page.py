@@ -86,7 +86,16 @@ def test_one_document_runs_from_the_records_to_the_plan_and_reads_them_once(tool
     assert re.search("[23],[0-9]00 more calls a year reached in time", first)  # 8 a day, less any luck
     parts = ["How the service performs today", "reached 30.0% of 200 calls within 3:00", "What could be done", "Notes"]
     assert sorted(parts, key=whole.index) == parts
-    assert "the records show 30.0% in time today for 'Own target', where the model has 60.0%" in first
+    assert "The records show 30.0% in time today for 'Own target', where the model has 60.0%" in first
+
+
+def test_a_part_time_vehicle_is_mapped_as_on_duty(tmp_path):
+    profile = ",".join(["1"] * 8 + ["4"] * 12 + ["1"] * 4)
+    (tmp_path / "costs.csv").write_text("item,capital,yearly\nvehicle,0,900000\n")
+    given = {"CALLS_PER_HOUR": 1, "SERVICE_MINUTES": 30, "CALL_PROFILE": profile, "COST_TABLE": tmp_path / "costs.csv"}
+    run("rankoptions", **strip(PROPOSED=None, ROUTES=None, AREA_MINUTES=0, REPORT=tmp_path / "report.html", **given))
+    caption = re.search("[^.]*[.][^.]*[.] That is while the part-time vehicle is on duty", read(tmp_path)[1])
+    assert "second vehicle" in caption[0]
 
 
 @pytest.mark.parametrize(("faulty", "leads"), [(4, False), (40, True)])

@@ -152,7 +152,7 @@ def test_plans_and_districts_get_pages_and_their_names_stay_text(pages, given):
     assert all(NAME in first[key] for key in ("findings", "sources"))
     shares = [(row[0].replace(" ", "").partition(":Build")[0], row[1]) for row in compared["plans_table"][1:]]
     assert shares == [("Today", "20.0%"), (NAME.replace(" ", ""), "53.3%"), ("Middle", "26.7%")]
-    assert own["plan_sites_table"][1][1].startswith(f"parcel {NAME}, 7.0 km east")
+    assert own["plan_sites_table"][1][1] == f"parcel {NAME}, East"
     assert [one["name"] for one in own["plan_map"]["Closed"]] == [NAME]
     assert [page["plan_map"]["New site"][0].geometry().asPoint().x() for page in (own, middle)] == [8000, 5000]
     assert "is 0% today, and 66.7% with the plan" in east["district_headline"]

@@ -29,7 +29,7 @@ def test_a_row_per_plan_says_who_gains_and_who_loses(tmp_path):
         ("Shut", 0, 0, 0, 30, 0, 150, None, "M", 0),
     ]
     page = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert ["Shut: Close Station West", "0%", "−30", "150"] in page.rows
+    assert "Shut: Close Station West 0% −30 150" in page.text
     assert ["Shut", "Nobody.", "Help comes later to 150 residents (100%), above all in E, M and W."] in page.rows
     assert "Help comes later to 30 residents (20.0%), above all in M and W." in page.text
 

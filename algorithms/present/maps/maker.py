@@ -311,7 +311,7 @@ class MapMaker:
             above = coverage.route_layers(plan, objective)
         elif objective.name != "area":
             above = coverage.demand_layers(plan, objective, self._dots(plan, objective))
-            said += " " + tr("Demand is aggregated, and a dot has the colour of most of it.")
+            said += " " + tr("Places are aggregated, and a dot has the colour of most of them.")
         title = tr("Today, against the target") if plan.is_baseline else tr("With the plan, against the target")
         return _Drawing(title, said, fills, above)
 

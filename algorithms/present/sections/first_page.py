@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ....ant_siting.runtime import Job, number, tr
 from .. import OutcomeView, PlanView
-from ..document import Bullets, Group, KeyFigures, Maps, Note, Section
+from ..document import Bullets, Group, KeyFigures, Note, Section
 from ..maps import MapMaker
 from . import aid, certainty, findings, harm, shared, standard, steps, words
-from .worth import Worth, cost_figure, gain_figure, on_the_sum, worth_of
+from .cases import Case, change_map
+from .worth import cost_figure, gain_figure, on_the_sum, worth_of
 
 _LONGEST_LEAD = 150  # characters; these limits keep the page to one, on Letter too
 _LONGEST_STEPS = 330
@@ -20,24 +20,10 @@ _LONGEST_WARNING = 160
 _MOST_WARNINGS = 3
 
 
-class Case(NamedTuple):
-    """A plan as it is put to a council."""
-
-    name: str  # in the OutcomeView, whose plan gives the maps and those who lose
-    judged: PlanView  # whose figures count. It is simulated where busy vehicles decide the matter
-    steps: Sequence[str]
-    worth: Worth | None
-
-
-def case_of(view: OutcomeView, name: str, judged: PlanView | None = None) -> Case:
-    plan = view.plans[name]
-    return Case(name, judged or plan, steps.steps(plan), worth_of(judged or plan))
-
-
 def proposing(view: OutcomeView, case: Case, text: str) -> list[str]:
-    """The `text` around the plan's one {step}; or around their sum, and then as many of them as there is room for."""
-    if len(case.steps) == 1 and len(case.steps[0]) <= _LONGEST_LEAD:
-        return [text.replace("{step}", case.steps[0])]
+    """The `text` with the plan's steps as its {step}; or with their sum, and then as many as there is room for."""
+    if 0 < len(whole := ". ".join(case.steps)) <= _LONGEST_LEAD:
+        return [text.replace("{step}", whole)]
     told = [words.clipped(step, _LONGEST_LEAD) + "." for step in case.steps]
     while len(" ".join(told)) > _LONGEST_STEPS:
         told.pop()
@@ -85,12 +71,6 @@ def key_figures(view: OutcomeView, case: Case, slot: str) -> tuple[KeyFigures | 
     return KeyFigures(figures, slot), said
 
 
-def change_map(view: OutcomeView, maps: MapMaker | None, name: str, slot: str) -> Maps | None:
-    """For the standard that the words beside it are about."""
-    told = view.plans[name].told_objective
-    return maps.change(name, slot, told if told and told.is_required else None) if maps else None
-
-
 def first_page(view: OutcomeView, maps: MapMaker | None, case: Case, said: Sequence[str], caveat: str) -> Section:
     """`said` leads it. Make it last, since it tells of the run's warnings."""
     plan = case.judged
@@ -108,7 +88,7 @@ def first_page(view: OutcomeView, maps: MapMaker | None, case: Case, said: Seque
         [words.clipped(_without_keys(one), _LONGEST_PARAGRAPH) for one in paragraphs if one],
         figures,
         table,
-        change_map(view, maps, case.name, "map_after"),
+        change_map(view, maps, case, "map_after"),
         _warnings(view.study.job),
         Note(_without_keys(" ".join(filter(None, small_print))), "findings"),
     )
@@ -133,15 +113,13 @@ def _basis(plan: PlanView) -> str:
     main = plan.main_objective
     said = []
     if main is not None and (days := plan.study.recorded_days(main)):
-        text = tr("The figures rest on {calls} calls in {days:,} days, and a year is reckoned at that rate.")
+        text = tr("A year is reckoned from {calls} calls in {days:,} days.")
         said.append(text.format(calls=number(main.demand.total), days=days))
     elif main is not None and main.demand.is_sample and not words.is_simulated(plan):
         text = tr("The figures count the {calls} calls that were given, over whatever period those cover.")
         said.append(text.format(calls=number(main.demand.total)))
     if plan.plan.is_searched:
-        said.append(
-            tr("The plan was chosen to suit past calls: its gain allows for that, but 'With the plan' does not.")
-        )
+        said.append(tr("'With the plan' is for the past calls, which the plan was chosen to suit."))
     return " ".join(said)
 
 

@@ -9,7 +9,8 @@ from ..document import Bullets, Document, Paragraph, section
 from ..maps import maps_of
 from ..options_view import OptionsView, OptionView
 from . import words
-from .first_page import Case, case_of, proposing
+from .cases import Case, case_of
+from .first_page import proposing
 from .plan import option, paper
 from .scorecard import scorecard
 from .shared import notes
@@ -23,13 +24,12 @@ def options_document(view: OptionsView, review: ReviewView | None = None) -> Doc
     cases = {name: _case(one) for name, one in view.every.items()}
     leading = cases.get(outcome.best) or case_of(outcome, outcome.best)
     best_of_kind = {one.kind: one.name for one in reversed(view.options)}.values()
-    told = sorted(
-        (name for name in cases if name in (outcome.best, *best_of_kind)), key=lambda name: name != outcome.best
-    )
     groups = {heading: [cases[one.name] for one in group] for heading, group in _groups(view).items()}
+    told = [one.name for group in groups.values() for one in group if one.name in (outcome.best, *best_of_kind)]
     ranked = tr("The options are ranked by their gain for the money.")
     if not view.is_priced:
         ranked = tr("No costs were given, so the options are ranked only within each kind.")
+    ranked += " " + tr("The best of each kind is then told in full.")
     own = [
         section(
             tr("The options"), [Paragraph(ranked), scorecard(outcome, groups, told)] if cases else None, slot="plans"
@@ -54,7 +54,8 @@ def _case(one: OptionView) -> Case:
 
 
 def _heading(view: OptionsView, name: str) -> str:
-    return tr("The package") if view.every[name] is view.package else tr("Option '{name}'").format(name=name)
+    one = view.every[name]
+    return tr("The package") if one is view.package else f"{name}: {one.title}"
 
 
 def _groups(view: OptionsView) -> dict[str, list[OptionView]]:

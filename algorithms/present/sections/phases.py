@@ -54,7 +54,7 @@ def phases_document(outcome: OutcomeView, view: PhasesView, said: Sequence[str])
         option(outcome, maps, outcome.best, tr("The finished plan"), text),
     ]
     why = [*(_built(view, at) for at in _told(view)), tr("The figures are those of the finished plan.")]
-    return document_of(outcome, maps, tr("What is built when"), why, said[1:], own)
+    return document_of(outcome, maps, tr("What is built when"), why, said[1 + len(told) :], own)
 
 
 def _rearrangements(view: PhasesView, at: int) -> list[str]:

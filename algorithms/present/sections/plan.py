@@ -12,9 +12,11 @@ from ..document import Bullets, Document, Note, Paragraph, Section, section
 from ..maps import MapMaker, maps_of
 from . import certainty, findings, harm, notes, scorecard, shared, sites, standard
 from .aid import aid_section
+from .cases import Case, case_of, change_map
 from .districts import districts, other_districts
-from .first_page import Case, advice, case_of, change_map, first_page, key_figures
+from .first_page import advice, first_page, key_figures
 from .review.document import as_part
+from .worth import by_standard
 
 
 def plan_document(view: OutcomeView, result: Result | None = None, review: ReviewView | None = None) -> Document:
@@ -23,7 +25,7 @@ def plan_document(view: OutcomeView, result: Result | None = None, review: Revie
     title = tr("Today's stations") if view.leader.is_baseline else tr("Station plan")
     maps = maps_of(view)
     cases = {name: case_of(view, name) for name in plans}
-    own = [option(view, maps, name, case=cases[name]) for name in dict.fromkeys([view.best, *plans])]
+    own = [option(view, maps, name, case=cases[name]) for name in plans]
     if view.best:
         table = scorecard.scorecard(view, scorecard.by_money(list(cases.values())), plans)
         who = scorecard.winners_and_losers(view)
@@ -112,18 +114,18 @@ def option(
         return section(tr("Where help arrives in time"), more)
     has_rivals = case is not None and len(view.plans) > 1
     case = case or case_of(view, name)
-    shown = maps.in_time(name, slot="plan_map") if maps and not has_rivals else change_map(view, maps, name, "plan_map")
+    shown = maps.in_time(name, slot="plan_map") if maps and not has_rivals else change_map(view, maps, case, "plan_map")
     figures, losers = key_figures(view, case, "plan_findings") if has_rivals else (None, "")
+    said = by_standard(case.worth) or findings.results(case.judged), _gainers(view, name), losers
+    is_plain = has_rivals and plan.plan.is_searched and len(plan.plan.new) == 1  # its one row would repeat the figures
     return section(
         heading or (tr("Plan '{name}'").format(name=name) if name else tr("What the plan changes")),
-        Paragraph(" ".join(f"{step}." for step in case.steps), "plan_headline"),
+        Paragraph(" ".join(f"{step}." for step in case.steps if step not in heading), "plan_headline"),
+        Paragraph(" ".join(filter(None, said)), "plan_findings"),
         figures,
-        Paragraph(
-            " ".join(filter(None, [findings.results(case.judged), _gainers(view, name), losers])), "plan_findings"
-        ),
         Note(note, "plan_findings"),
         shown,
-        sites.build_order(plan),
+        None if is_plain else sites.build_order(plan),
         maps.close_ups(name) if maps else None,
         more,
         slot="plan",
@@ -154,5 +156,5 @@ def _caveat(plan: PlanView) -> str:
         text = tr("The model was fitted to {count:,} recorded calls, and its own check says: {verdict}")
         parts.append(text.format(count=travel.calibration.records, verdict=travel.calibration.verdict))
     elif plan.study.problem.travel.scatter is None:
-        parts.append(tr("Real trips vary and vehicles are often away, so real shares and gains are usually smaller."))
+        parts.append(tr("Real shares and gains are usually smaller."))
     return " ".join(filter(None, parts))

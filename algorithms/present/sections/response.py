@@ -33,10 +33,11 @@ from ..judging import share_as_logged
 from ..maps import maps_of
 from ..palette import ORANGE
 from ..workload import vehicles_at
-from . import shared, standard
+from . import findings, shared, standard
 from .aid import aid_section
+from .cases import case_of
 from .districts import districts, other_districts
-from .first_page import advice, case_of, first_page
+from .first_page import advice, first_page
 from .notes import on_costs
 from .scorecard import by_money, scorecard
 from .standard import against_standard
@@ -225,18 +226,23 @@ def simulated_document(
     body = [
         shared.notes(tr("What the plan changes"), Bullets(case.steps if len(case.steps) > 1 else [])),
         *own,
-        shared.notes(tr("What the simulation found"), map(Paragraph, said), _figures(view)),
         shared.notes(tr("Against the standards"), standard.if_cut(plan)),
         aid_section(plan),
         shared.reached(view, list(view.plans), *by_hour),
         districts(view),
     ]
-    opening = lead or [_headline(tr("Today"), plan)]
+    figures = plan.cell().after
+    text = tr("The nearest vehicle is away for {away} of the calls, and {busy} find none free.")
+    away = text.format(away=percent(figures.estimate("away").value), busy=percent(figures.estimate("all_busy").value))
+    opening = lead or [findings.results(plan), away]
     caveat = tr("The figures come from a simulation, in which vehicles are busy with other calls.")
+    if plan.study.travel and plan.study.travel.uncalibrated:
+        caveat += " " + tr("The travel settings are still the uncalibrated defaults.")
     first = first_page(view, maps, case, [*opening, overload(service, plan.simulated.after)], caveat)
     closing = [
         section(tr("Notes"), is_part=True),
         shared.warnings(view.study.job),
+        shared.notes(tr("What the simulation found"), map(Paragraph, said), _figures(view)),
         on_costs(plan),
         shared.others_reached(view, list(view.plans)),
         other_districts(view),

@@ -10,8 +10,9 @@ from ....ant_siting.outcome.outcome import Cell
 from ....ant_siting.runtime import listed, number, percent, tr
 from .. import OutcomeView, PlanView
 from ..document import Content, Note, TextTable, by_column
+from ..habits import points_between
 from . import words
-from .first_page import Case
+from .cases import Case
 from .harm import most_harmed
 from .steps import in_brief
 from .worth import cost_of_each, in_a_table, on_the_sum
@@ -71,7 +72,14 @@ def _row(view: OutcomeView, case: Case, objectives: Sequence[Objective]) -> list
     price = modelled.price
     costs = [words.money(plan, price.cost_year, short=True), cost_of_each(modelled, case.worth)] if price else ["", ""]
     name = f"{case.name}: {does or tr('no change')}" + " *" * (plan is not modelled)
-    return [name, *(_value(plan, one) for one in objectives), gain, later, *costs]
+    figures = [_value(plan, one) if plan is modelled else _simulated_change(plan, one) for one in objectives]
+    return [name, *figures, gain, later, *costs]
+
+
+def _simulated_change(plan: PlanView, objective: Objective) -> str:
+    """Its today is not that of the model, so its shares would mislead."""
+    cell = plan.plan.cell(objective.name)
+    return points_between(cell.before.share or 0.0, cell.after.share or 0.0)
 
 
 def _value(plan: PlanView, objective: Objective, *, today: bool = False) -> str:
@@ -104,7 +112,7 @@ def _reading(view: OutcomeView, cases: Sequence[Case]) -> str:
     if any(one.judged.price and one.judged.price.cost_year < 0 for one in cases):
         said.append(tr("For a saving, the last column is what is saved for each one lost."))
     if any(one.judged is not view.plans[one.name] for one in cases):
-        text = tr("* Scored by a simulation of busy vehicles, whose shares are not to be set beside the others.")
+        text = tr("* Scored by a simulation of busy vehicles, and given as a change in points.")
         said.append(text)
     return " ".join(filter(None, said))
 

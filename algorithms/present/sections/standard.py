@@ -108,16 +108,24 @@ def verdict_in_brief(plan: PlanView) -> str:
         text = tr("Standards met: {met} of {count}, as today.")
     elif plan.compares:
         text = tr("Standards met: {met} of {count}, against {today} today.")
+    if any(_is_flattered(plan, row) for row in rows):
+        text = (
+            tr("By the model, the plan meets {met} of {count} standards.")
+            if plan.compares
+            else tr("By the model, the service meets {met} of {count} standards.")
+        )
+        text = text if len(rows) > 1 else tr("By the model, the standard is met.")
     return text.format(met=met, count=len(rows), today=today)
 
 
 def beside_records(plan: PlanView) -> str:
     """A caution where the model is far from what the export shows of today. Empty where it is not, or has no times."""
-    rows = [(row, recorded) for row in plan.scorecard if (recorded := _recorded(plan, row)).is_known]
-    row, recorded = max(rows, key=lambda pair: abs(_flattery(plan, *pair)), default=(None, UNKNOWN))
-    if row is None or abs(_flattery(plan, row, recorded)) <= _FAR_FROM_RECORDS:
+    pairs = ((row, recorded) for row in plan.scorecard if (recorded := _recorded(plan, row)).is_known)
+    far = [pair for pair in pairs if abs(_flattery(plan, *pair)) > _FAR_FROM_RECORDS]
+    if not far:
         return ""
-    text = tr("But the records show {recorded} in time today for '{name}', where the model has {today}.")
+    row, recorded = far[0]
+    text = tr("The records show {recorded} in time today for '{name}', where the model has {today}.")
     text += " " + tr("So use the model's shares to compare plans, and not as a forecast.")
     return text.format(recorded=percent(recorded.share), name=_name(row, brief=True), today=percent(_today(row).share))
 
@@ -151,7 +159,8 @@ def if_cut(plan: PlanView) -> TextTable | None:
 def scorecard(plan: PlanView, worth: Worth | None = None, *, brief: bool = False) -> TextTable | None:
     """Each standard's pass or fail, and its part of the `worth`. A `brief` one fits page one, failures first if cut."""
     every = _judged(plan)
-    is_crowded = brief and len(every) > _MOST_IN_WORDS
+    is_wide = plan.recorded and plan.plan.is_searched
+    is_crowded = brief and (len(every) > _MOST_IN_WORDS or is_wide)
     rows = (
         sorted(every, key=lambda row: row.met is not False)[:_MOST_ROWS] if brief and len(every) > _MOST_ROWS else every
     )
@@ -189,15 +198,21 @@ def _mark(standard: Standard) -> str:
     return text.format(time=clock_time(standard.minutes), share=100 * (standard.share or 0))
 
 
+def _is_flattered(plan: PlanView, row: Judged) -> bool:
+    """Whether it is met, but would not be with the model's error on today's records taken off."""
+    recorded = _recorded(plan, row)
+    if not (row.met and recorded.is_known):
+        return False
+    haste = (recorded.mean or 0.0) - (_today(row).mean or 0.0)
+    share, mean = (row.expected or figure or 0.0 for figure in (row.after.share, row.after.mean))
+    return not row.standard.is_met(share - _flattery(plan, row, recorded), mean + haste)
+
+
 def result_of(plan: PlanView, row: Judged) -> str:
     if row.is_unchecked:
         return tr("Not checked")
     if row.met is False and row.recorded.is_known:
         return Bad(tr("NOT met, by the records"))
-    recorded = _recorded(plan, row)
-    if row.met and recorded.is_known:
-        haste = (recorded.mean or 0.0) - (_today(row).mean or 0.0)
-        share, mean = (row.expected or figure or 0.0 for figure in (row.after.share, row.after.mean))
-        if not row.standard.is_met(share - _flattery(plan, row, recorded), mean + haste):
-            return tr("Met in the model only")
+    if _is_flattered(plan, row):
+        return tr("Met in the model only")
     return {True: Good(tr("Met")), False: Bad(tr("NOT met")), None: tr("No calls")}[row.met]

@@ -13,7 +13,8 @@ from .. import OutcomeView, PlanView
 from ..document import Content, Document, Note, TextTable
 from ..workload import units_at, vehicles_at
 from . import response
-from .first_page import advice, case_of
+from .cases import case_of
+from .first_page import advice
 from .shared import notes
 from .words import points
 

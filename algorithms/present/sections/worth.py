@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ....ant_siting.objectives import DemandObjective
-from ....ant_siting.runtime import MISSING, listed, percent, tr
+from ....ant_siting.runtime import MISSING, listed, number, percent, tr
 from .. import PlanView
 from ..document import Bad, Good, KeyFigure
 from . import words
@@ -105,6 +105,8 @@ def gain_figure(view: PlanView, worth: Worth | None) -> KeyFigure | None:
         ends = map(change, (low, high)) if low < 0 < high else map(size, sorted((abs(low), abs(high))))
         note = tr("likely between {} and {}").format(*ends)
     label = worth.noun if main.wording().credit else tr("{things} reached in time").format(things=worth.noun)
+    if main.demand.is_sample and not view.per_year(main) and len(worth.parts) == 1 and not main.wording().credit:
+        label = tr("{reached}, of {total}").format(reached=label, total=number(main.demand.total))
     if not worth.noun:
         label = tr("in {figure}").format(figure=words.figure_of(view, main))
     if abs(value) < 1e-9:
@@ -150,7 +152,18 @@ def cost_of_each(view: PlanView, worth: Worth | None) -> str:
     return money(view, round(each, words.decimals_for(each)), short=True)
 
 
+def by_standard(worth: Worth | None) -> str:
+    """Empty for a gain under one standard."""
+    if worth is None or len(worth.parts) < 2:
+        return ""
+    text = tr("{change} for '{name}'")
+    parts = [
+        text.format(change=rounded(part, worth.decimals, signed=True), name=name) for name, part in worth.parts.items()
+    ]
+    return tr("The change in {things} reached in time is {parts}.").format(things=worth.noun, parts=listed(parts))
+
+
 def on_the_sum(worth: Worth | None) -> str:
     """Empty for a gain under one standard."""
-    text = tr("The gain adds up the standards: a call counts once for each standard that it newly meets.")
+    text = tr("A call counts in the gain once for each standard that it newly meets.")
     return text if worth and len(worth.parts) > 1 else ""

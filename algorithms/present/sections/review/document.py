@@ -21,7 +21,7 @@ def review_document(view: ReviewView, job: Job) -> Document:
 
 def as_part(view: ReviewView) -> tuple[list[Section], list[Section]]:
     """For the body and for the notes of a document on plans, whose own findings take a template's first page."""
-    first, *rest = performance_sections(view)
+    first, *rest = performance_sections(view, brief=True)
     opening = Section(tr("How the service performs today"), list(map(_unslotted, first.blocks)), "notes", is_part=True)
     shortened = [section(one.heading, map(_first_rows, one.blocks), slot=one.slot) for one in rest]
     return [opening, *shortened], [_lacking(view), records_section(view)]
@@ -44,7 +44,7 @@ def _unslotted(block: Block) -> Block:
     return replace(block, slot="") if isinstance(block, (Paragraph, TextTable)) else block
 
 
-def performance_sections(view: ReviewView) -> list[Section]:
+def performance_sections(view: ReviewView, *, brief: bool = False) -> list[Section]:
     """How the service performs today. The first is a page that stands alone."""
     review = view.review
     maps = ReviewMaps(view) if review.lateness.judged else None
@@ -54,7 +54,7 @@ def performance_sections(view: ReviewView) -> list[Section]:
     apart = times.apart(review)
     return [
         summary(findings(view), [apart, card, shown] if blend(review) else [card, shown, apart]),
-        times.baseline_section(review),
+        times.baseline_section(review, brief=brief),
         causes.lateness_section(view, maps),
         causes.gains_section(view),
         workload.utilisation_section(view),

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .....ant_siting.model import Standard
 from .....ant_siting.outcome.figures import UNKNOWN, Figures
 from .....ant_siting.outcome.groups import WHOLE, Group
 from .....ant_siting.outcome.outcome import Attainment
+from .....ant_siting.parsing import as_list
 from .....ant_siting.review.calls import WEEKDAYS
 from .....ant_siting.review.review import FEWEST_CALLS, USUAL_FULL_ALARM, Review, Subject, part_of
 from .....ant_siting.review.targets import Awaited
-from .....ant_siting.runtime import MISSING, listed, number, percent, tr
+from .....ant_siting.runtime import MISSING, folded, listed, number, percent, tr
 from ...document import Axis, Chart, Content, Heading, Note, Paragraph, Section, Series, TextTable, by_column, section
 from ...habits import clock_time
 from ...palette import SERIES
@@ -112,9 +114,18 @@ def apart(review: Review) -> Content:
     return [TextTable(columns, slot="notes_table"), _pairs_note()]
 
 
-def baseline_section(review: Review) -> Section:
-    """For each class and type, each part's 90th percentile by zone and year, beside its target."""
-    subjects = review.subjects[:_MOST_SUBJECTS]
+def _is_about(standard: Standard, subject: Subject) -> bool:
+    classes = map(folded, as_list(standard.call_class) or [subject.call_class])
+    return standard.vehicle_type == subject.vehicle_type and folded(subject.call_class) in classes
+
+
+def baseline_section(review: Review, *, brief: bool = False) -> Section:
+    """For each class and type, each part's 90th percentile by zone and year, beside its target.
+
+    A `brief` one has only those that a standard is about.
+    """
+    judged = [one for one in review.subjects if brief and any(_is_about(row, one) for row in review.standards)]
+    subjects = (judged or review.subjects[: 1 if brief else None])[:_MOST_SUBJECTS]
     subjects = [one for one in subjects if one.reached >= FEWEST_CALLS] or subjects[:1]
     classes = list(dict.fromkeys(one.call_class for one in subjects))
     tables: list[Content] = []
@@ -129,7 +140,7 @@ def baseline_section(review: Review) -> Section:
         "brackets, and under {fewest} are too few. The benchmark is the target. A marked row is over it."
     )
     notes = [_on_full_alarm(review)] if "full_response" in review.outcome(review.vehicle_type).parts else []
-    if left := len(review.subjects) - len(subjects):
+    if not brief and (left := len(review.subjects) - len(subjects)):
         notes.append(
             tr("{count:,} rarer pair(s) of class and type are only in the table of the records' figures.").format(
                 count=left

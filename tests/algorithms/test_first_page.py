@@ -94,8 +94,8 @@ def test_a_part_time_vehicle_is_mapped_as_on_duty(tmp_path):
     (tmp_path / "costs.csv").write_text("item,capital,yearly\nvehicle,0,900000\n")
     given = {"CALLS_PER_HOUR": 1, "SERVICE_MINUTES": 30, "CALL_PROFILE": profile, "COST_TABLE": tmp_path / "costs.csv"}
     run("rankoptions", **strip(PROPOSED=None, ROUTES=None, AREA_MINUTES=0, REPORT=tmp_path / "report.html", **given))
-    caption = re.search("[^.]*[.][^.]*[.] That is while the part-time vehicle is on duty", read(tmp_path)[1])
-    assert "second vehicle" in caption[0]
+    text = read(tmp_path)[1]
+    assert "No earlier vehicle's time changes. That is while the part-time vehicle is on duty." in text
 
 
 @pytest.mark.parametrize(("faulty", "leads"), [(4, False), (40, True)])

@@ -35,6 +35,7 @@ _TOOLS = {
     "tradeoffs": _SEARCH | {"COUNT": 1},
     "planphases": _SEARCH | {"PHASE_COUNTS": "1,1"},
     "comparemethods": _SEARCH | {"COUNT": 1, "RUNS": 1, "ITERATIONS": 1},
+    "rankoptions": _SEARCH | {"ROUTES": None, "AREA_MINUTES": 0},
     "simulateresponse": _BUSY,
     "placevehicles": _BUSY | {"VEHICLES": 2},
     "calibrateresponse": {"STANDARD_MINUTES": 12},

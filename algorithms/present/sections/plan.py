@@ -74,6 +74,7 @@ def paper(
         *past,
         section(tr("What could be done"), is_part=True) if past else section(""),
         *own,
+        _in_detail(view, case),
         standard.in_full(case.judged),
         shared.notes(tr("Who loses"), Bullets(harm.who_gets_worse(plan) if harm.most_harmed(plan) else [])),
         aid_section(plan),
@@ -99,6 +100,14 @@ def paper(
         shared.on_maps(maps),
     ]
     return Document(title, [first, *body, *closing])
+
+
+def _in_detail(view: OutcomeView, case: Case) -> Section:
+    """Among several plans, it says whose the next sections are."""
+    text = tr("The times in this part are for vehicles at their stations, so they leave out what the simulation adds.")
+    note = None if case.judged is view.leader else Paragraph(text)
+    heading = tr("The plan of page one in detail: {name}").format(name=case.name)
+    return section(heading, note, is_part=True) if len(view.plans) > 1 else section("")
 
 
 def option(

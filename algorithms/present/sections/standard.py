@@ -13,7 +13,7 @@ from ..document import Bad, Good, Paragraph, Section, TextTable, section
 from ..habits import clock_time
 from ..judging import Judged, log_rounding, share_as_logged
 from .review.words import asks
-from .words import capital, clipped, duration, rounded
+from .words import capital, clipped, duration, rounded, with_unit
 from .worth import Worth
 
 _MOST_IN_WORDS = 5  # standards on page one; more are given in figures alone
@@ -183,7 +183,9 @@ def scorecard(plan: PlanView, worth: Worth | None = None, *, brief: bool = False
         columns.append((tr("In whole minutes"), logged))
     if worth and len(worth.parts) > 1:
         parts = (worth.parts.get(row.standard.name, math.nan) for row in rows)
-        columns.append((capital(worth.noun), [rounded(part, worth.decimals, signed=True) for part in parts]))
+        columns.append(
+            (with_unit(tr("Gain"), worth.noun), [rounded(part, worth.decimals, signed=True) for part in parts])
+        )
     columns.append((tr("Result"), [result_of(plan, row) for row in rows]))
     return TextTable(columns, text_columns=2, slot="figures_table" if brief else "") if rows else None
 

@@ -15,6 +15,7 @@ from ...ant_siting.outcome.outcome import PlanOutcome
 from ...ant_siting.records.incidents import rounding_of
 from ..read.study import Study
 
+FAR_FROM_RECORDS = 0.05  # in the share
 FEWEST_RECORDED = 30  # calls with the arrival that a standard awaits
 
 

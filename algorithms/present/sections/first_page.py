@@ -14,7 +14,7 @@ from .cases import Case, change_map
 from .worth import cost_figure, gain_figure, on_the_sum, worth_of
 
 _LONGEST_LEAD = 150  # characters; these limits keep the page to one, on Letter too
-_LONGEST_STEPS = 330
+_LONGEST_STEPS = 400
 _LONGEST_PARAGRAPH = 800
 _LONGEST_WARNING = 160
 _MOST_WARNINGS = 3
@@ -27,8 +27,8 @@ def proposing(view: OutcomeView, case: Case, text: str) -> list[str]:
     told = [words.clipped(step, _LONGEST_LEAD) + "." for step in case.steps]
     while len(" ".join(told)) > _LONGEST_STEPS:
         told.pop()
-    if left := len(case.steps) - len(told):
-        told.append(tr("The next pages have the other {count}.").format(count=left))
+    if len(told) < len(case.steps):
+        told.append(tr("The next pages have all {count} steps.").format(count=len(case.steps)))
     return [text.replace("{step}", words.capital(steps.in_brief(view.plans[case.name]))), " ".join(told)]
 
 
@@ -83,13 +83,15 @@ def first_page(view: OutcomeView, maps: MapMaker | None, case: Case, said: Seque
     if table is None and plan.main_objective is not None:
         table = shared.figures_table(plan, plan.main_objective, plan.cell(), "figures_table")
     paragraphs = lead, " ".join(filter(None, rest)), verdict, losers
-    small_print = [caveat, _basis(plan), on_the_sum(case.worth)]
+    warnings = _warnings(view.study.job)
+    reminder = tr("Read the warnings in the notes before relying on this.") if warnings else ""
+    small_print = [reminder, caveat, _basis(plan), on_the_sum(case.worth)]
     return shared.summary(
         [words.clipped(_without_keys(one), _LONGEST_PARAGRAPH) for one in paragraphs if one],
         figures,
         table,
         change_map(view, maps, case, "map_after"),
-        _warnings(view.study.job),
+        warnings,
         Note(_without_keys(" ".join(filter(None, small_print))), "findings"),
     )
 
@@ -127,12 +129,9 @@ def _warnings(job: Job) -> Group | None:
     """The opening of each that bears on trust. The notes have all of them, whole."""
     weighty = [text for text in job.warnings if text not in job.routine]
     openings = list(dict.fromkeys(map(_in_brief, weighty)))
-    told = openings[:_MOST_WARNINGS]
-    if not told:
-        return None
-    text = tr("Read all {count} warnings in the notes.") if len(openings) > len(told) else tr("See the notes.")
-    told[-1] += " " + text.format(count=len(job.warnings))
-    return Group("warnings", [Bullets(told)])
+    # The last ones are about the results, and would else lose their place to those about the layers.
+    told = [*openings[:1], *openings[1:][1 - _MOST_WARNINGS :]]
+    return Group("warnings", [Bullets(told)]) if told else None
 
 
 def _in_brief(warning: str) -> str:

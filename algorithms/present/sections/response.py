@@ -29,7 +29,7 @@ from ..document import (
     section,
 )
 from ..habits import clock_time
-from ..judging import share_as_logged
+from ..judging import FAR_FROM_RECORDS, share_as_logged
 from ..maps import maps_of
 from ..palette import ORANGE
 from ..workload import vehicles_at
@@ -42,8 +42,6 @@ from .notes import on_costs
 from .scorecard import by_money, scorecard
 from .standard import against_standard
 from .words import interval, points
-
-_FAR_FROM_RECORDS = 0.05  # in the share
 
 
 def _bracketed(estimate: Estimate, *, is_gain: bool = False) -> str:
@@ -116,7 +114,7 @@ def _against_records(plan: PlanView) -> list[str]:
         if logged:
             said[-1] += " " + tr("Logged in whole minutes like them, that is {share}.").format(share=percent(logged))
         simulated = logged or cell.before.estimate("share").value
-        if abs(cell.recorded.estimate("share").value - simulated) > _FAR_FROM_RECORDS:
+        if abs(cell.recorded.estimate("share").value - simulated) > FAR_FROM_RECORDS:
             text = tr("Do not rely on its shares yet: calibrate the times, and check the fleet and OUT_OF_SERVICE.")
             said[-1] += " " + text
             plan.study.job.warn(said[-1])

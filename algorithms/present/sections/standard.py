@@ -11,13 +11,12 @@ from ....ant_siting.runtime import percent, some_of, tr
 from .. import PlanView
 from ..document import Bad, Good, Paragraph, Section, TextTable, section
 from ..habits import clock_time
-from ..judging import Judged, log_rounding, share_as_logged
+from ..judging import FAR_FROM_RECORDS, Judged, log_rounding, share_as_logged
 from .review.words import asks
 from .words import capital, clipped, duration, rounded, with_unit
 from .worth import Worth
 
 _MOST_IN_WORDS = 5  # standards on page one; more are given in figures alone
-_FAR_FROM_RECORDS = 0.05  # in the share
 _MOST_ROWS = 9
 _LONGEST_NAME = 45
 
@@ -121,7 +120,7 @@ def verdict_in_brief(plan: PlanView) -> str:
 def beside_records(plan: PlanView) -> str:
     """A caution where the model is far from what the export shows of today. Empty where it is not, or has no times."""
     pairs = ((row, recorded) for row in plan.scorecard if (recorded := _recorded(plan, row)).is_known)
-    far = [pair for pair in pairs if abs(_flattery(plan, *pair)) > _FAR_FROM_RECORDS]
+    far = [pair for pair in pairs if abs(_flattery(plan, *pair)) > FAR_FROM_RECORDS]
     if not far:
         return ""
     row, recorded = far[0]

@@ -70,6 +70,17 @@ def test_each_option_has_the_figures_that_evaluating_its_rows_gives():
     assert "counts twice" in ranked.log
 
 
+def test_a_ladders_luck_is_not_taken_off_the_engines_later():
+    even = points(np.random.default_rng(1).uniform(0, 9000, (60, 2)))
+    stations = points([(4500, 500), (2000, 6000), (7000, 6000)], title=["Quay", "Mill", "Hill"])
+    given = town() | {"DEMAND": even, "EXISTING": stations}
+    ranked = run("rankoptions", **given)
+    again = by(run("evaluatesites", **given, PROPOSED=ranked["OUTPUT"])["SUMMARY"], "plan", "objective")
+    ladder = again["Add ladder 1", "Ladder"]
+    assert ladder["gain"] < ladder["after"] - ladder["before"]
+    assert again["Add ladder 1", "Engine"]["gain"] == 0
+
+
 @pytest.mark.parametrize(("rate", "buildings"), [(0.6, "model"), (2.0, "simulation")])
 def test_options_that_busy_vehicles_decide_have_the_figures_of_a_simulation(rate, buildings):
     given = town() | BUSY | {"CALLS_PER_HOUR": rate, "VEHICLE_TYPE": "engine", "DEMAND_MINUTES": 4}

@@ -31,9 +31,10 @@ _OFF_ROUND = 0.382  # of a cell, so that no rounded coordinate lies on its edge
 def searched_text(study: Study, luck: Mapping[str, Luck]) -> str:
     """For each row of a plan with this `Appraisal.luck`."""
     words: dict[Demand, list[str]] = {}
-    for one in study.problem.objectives:
-        if one.name in luck and one.demand:
-            part, each = luck[one.name]
+    # Those that owe nothing to luck are named too, or a later run would take them for objectives that are new.
+    for one in sorted(study.problem.objectives, key=lambda one: one.name not in luck):
+        if one.demand and (one.name in luck or (one.demand.whole or one.demand) in words):
+            part, each = luck.get(one.name, Luck())
             words.setdefault(one.demand.whole or one.demand, []).append(f"{_mark(one.name)}:{part:g}:{each:g}")
     sketches = ((_sketch(study, demand), own) for demand, own in words.items())
     return " ".join(f"{sketch.count}x{sketch.bits:0{BITS // 4}x} {' '.join(own)}" for sketch, own in sketches)

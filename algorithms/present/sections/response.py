@@ -31,22 +31,21 @@ from ..document import (
     section,
 )
 from ..habits import clock_time
-from ..judging import share_as_logged
+from ..judging import FAR_FROM_RECORDS, share_as_logged
 from ..maps import maps_of
 from ..palette import ORANGE
 from ..workload import vehicles_at
-from . import shared, standard
+from . import findings, shared, standard
 from .aid import aid_section
 from .ambulances import classes_section, label_of, on_each_part, on_the_road, posts_section, supposing
 from .assumptions import assumptions, on_waiting
+from .cases import case_of
 from .districts import districts, other_districts
-from .first_page import advice, case_of, first_page
+from .first_page import advice, first_page
 from .notes import on_costs
 from .scorecard import by_money, scorecard
 from .standard import against_standard
 from .words import interval, points
-
-_FAR_FROM_RECORDS = 0.05  # in the share
 
 
 def _bracketed(estimate: Estimate, *, is_gain: bool = False) -> str:
@@ -119,7 +118,7 @@ def _beside_record(plan: PlanView, part: Part, is_named: bool) -> str:
     if logged := share_as_logged(plan.study, plan.plan.objective(part.standard), cell.before):
         said += " " + tr("Logged in whole minutes like them, that is {share}.").format(share=percent(logged))
     simulated = logged or cell.before.estimate("share").value
-    if part.is_whole and abs(cell.recorded.estimate("share").value - simulated) > _FAR_FROM_RECORDS:
+    if part.is_whole and abs(cell.recorded.estimate("share").value - simulated) > FAR_FROM_RECORDS:
         said += " " + tr("Do not rely on its shares yet: calibrate the times, and check the fleet and OUT_OF_SERVICE.")
         if plan.simulated.service.has_hospitals and not plan.simulated.service.rules.from_anywhere:
             said += " " + tr("If crews take calls on their way back, set DISPATCH_FROM to anywhere.")
@@ -175,18 +174,23 @@ def simulated_document(
     body = [
         shared.notes(tr("What the plan changes"), Bullets(case.steps if len(case.steps) > 1 else [])),
         *own,
-        shared.notes(tr("What the simulation found"), map(Paragraph, said), _figures(view)),
         shared.notes(tr("Against the standards"), standard.if_cut(plan)),
         aid_section(plan),
         shared.reached(view, list(view.plans), *by_hour),
         districts(view),
     ]
-    opening = lead or [_headline(tr("Today"), plan)]
+    figures = plan.cell().after
+    text = tr("The nearest vehicle is away for {away} of the calls, and {busy} find none free.")
+    away = text.format(away=percent(figures.estimate("away").value), busy=percent(figures.estimate("all_busy").value))
+    opening = lead or [findings.results(plan), away]
     caveat = tr("The figures come from a simulation, in which vehicles are busy with other calls.")
+    if plan.study.travel and plan.study.travel.uncalibrated:
+        caveat += " " + tr("The travel settings are still the uncalibrated defaults.")
     first = first_page(view, maps, case, [*opening, overload(service, plan.simulated.after)], caveat)
     closing = [
         section(tr("Notes"), is_part=True),
         shared.warnings(view.study.job),
+        shared.notes(tr("What the simulation found"), map(Paragraph, said), _figures(view)),
         on_costs(plan),
         shared.others_reached(view, list(view.plans)),
         other_districts(view),

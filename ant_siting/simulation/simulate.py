@@ -119,8 +119,10 @@ class Trial(NamedTuple):
             counted.append(groups.count(service, one.targets, stream.source, stream.minute, by_call, stream.start))
         counts, classes = map(np.array, zip(*counted))
         longest = float(came.wait.max(initial=0.0, where=came.wait < np.inf))
-        origins = came.origin[(came.vehicle >= 0) & (stream.asked >= stream.start)]
-        drives = np.array([len(origins), np.count_nonzero(origins >= 0), came.moves, came.diversions])
+        counting = slice(np.searchsorted(stream.asked, stream.start), None)
+        went = came.vehicle[counting] >= 0
+        responses = np.count_nonzero(went), np.count_nonzero(went & (came.origin[counting] >= 0))
+        drives = np.array([*responses, came.moves, came.diversions])
         return _Run(counts, ninetieth(classes), came.sent, came.busy, came.asked, longest, drives), classes
 
 

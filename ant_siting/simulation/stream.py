@@ -89,8 +89,9 @@ def draw(service: Service, run: int) -> Stream:
         need, call, asked = need[order], call[order], asked[order]
     work, is_scene = service.work.minutes[need], service.work.is_scene[need]
     unknown = np.isnan(work)
-    mean = np.where(is_scene[unknown], rules.scene_minutes or 0.0, rules.service_minutes or 0.0)
-    work[unknown] = mean * rng.standard_exponential(len(mean))
+    # With a mean time on scene, all work is on scene; without one, all that is on scene is known.
+    mean = rules.service_minutes if rules.scene_minutes is None else rules.scene_minutes
+    work[unknown] = rng.exponential(mean or 0.0, np.count_nonzero(unknown))
     score = np.zeros(len(need)) if service.scatter is None else rng.standard_normal(len(need))
     form = service.work.drives[need].view(np.uint8) + is_scene
     handover = np.zeros(len(need))

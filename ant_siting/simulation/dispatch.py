@@ -45,15 +45,12 @@ def quickest_standing(run: Address[Run], need: int) -> tuple[int, float, float, 
     duty = r.duty[r.counts[DUTY_HOUR]]
     ranked = r.near.shape[1]
     chosen, shortest, nearest, reachable = -1, np.inf, np.inf, False
-    settled = False  # whether `nearest` is
     # The few nearest posts in turn, and only if those do not settle it, all of them.
     for step in range(ranked + len(r.standers)):
         post = r.near[place, uint64(step)] if step < ranked else step - ranked
-        if settled and not r.standers[uint64(post)]:
-            continue
         minutes = r.soon[place, uint64(step)] if step < ranked else r.minutes[place, uint64(post)]
         least = minutes + slower * max(0.0, minutes - r.most_standing) + r.least_late  # also for all farther posts
-        if least < shortest:
+        if least < (shortest if r.standers[uint64(post)] else nearest):
             typical = from_post(run, post, minutes, call)
             vehicle = r.first_at[uint64(post)]
             while vehicle >= 0:
@@ -64,8 +61,7 @@ def quickest_standing(run: Address[Run], need: int) -> tuple[int, float, float, 
                     if time < shortest and r.stage[uint64(vehicle)] == STANDING and is_ready(run, vehicle):
                         chosen, shortest = vehicle, time
                 vehicle = r.next_at[uint64(vehicle)]
-        settled = settled or (step < ranked and least >= nearest)
-        if settled and ((step < ranked and least >= shortest) or not r.counts[STANDERS]):
+        if step < ranked and least >= (shortest if r.counts[STANDERS] else nearest):
             break
     return chosen, shortest, nearest, reachable
 

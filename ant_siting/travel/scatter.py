@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..compiled import kernel
-from ..runtime import SitingError, tr
+from ..runtime import SitingError, slices, tr
 
 _SCORES = np.linspace(-8, 8, 641)  # the normal scores at which an expectation is summed
+_AT_ONCE = 16  # typical times, so that their times at all scores stay in the cache
 _BEYOND = 0.02  # of the demand, from which trips longer than the records' are worth a warning
 _FAR = 1e12
 _LEAST_LEFT = 0.25  # of a time from which a usual part is taken: in so quick a response that part was short too
@@ -83,16 +84,23 @@ class Scatter:
     def expectation(self, worth: Callable[[np.ndarray], np.ndarray], typical: np.ndarray) -> np.ndarray:
         """The mean of worth(T) for each typical time."""
         density = np.exp(-(_SCORES**2) / 2)
-        total = np.zeros(len(typical))
         ratios = np.array([np.interp(_SCORES, self._scores, row) for row in self._ratios])
-        logs = np.log(np.maximum(typical, 1e-300))
-        for weight, column in zip(density / density.sum(), ratios.T):
-            total += weight * worth(typical * np.exp(np.interp(logs, self._logs, column)))
-        return total
+        rises = np.diff(ratios, axis=0, append=ratios[-1:])
+        part, below = np.modf(np.interp(np.log(np.maximum(typical, 1e-300)), self._logs, np.arange(len(self._logs))))
+        total = np.empty(len(typical))
+        for some in slices(len(typical), _AT_ONCE):
+            anchor = below[some].astype(np.int64)
+            times = typical[some, None] * np.exp(ratios[anchor] + part[some, None] * rises[anchor])
+            total[some] = (worth(times) * density).sum(axis=1)
+        return total / density.sum()
 
     def hopeless(self, minutes: float) -> float:
         """The typical time beyond which the chance of arriving within `minutes` is below one in a billion."""
-        return minutes * math.exp(-min(np.interp(-6, self._scores, row) for row in self._ratios))
+        return minutes * self._hopeless
+
+    @cached_property
+    def _hopeless(self) -> float:
+        return math.exp(-min(np.interp(-6, self._scores, row) for row in self._ratios))
 
     @cached_property
     def _means(self) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,6 @@ import numpy as np
 from bench_singapore import CASE_STUDY
 from harness import Figure, case
 from osgeo import ogr
-from regions import write_roads
 
 from ant_siting import Coverage, Demand, Fairness, Phase, Problem, plan_phases, solve
 from ant_siting.compiled.numba_backend import RunningClock
@@ -148,8 +147,3 @@ def _at_size(bench, study, extent):
 @case("councils-singapore")
 def on_land_and_routes(bench):
     yield from _at_size(bench, CASE_STUDY | {"SPACING": False}, "AREA")
-
-
-@case("councils-roads", needs_data=False)
-def by_road(bench):
-    yield from _at_size(bench, write_roads(bench.folder / "region.gpkg", 1), "DEMAND")

@@ -1,4 +1,4 @@
-"""How time and memory grow with area and with sites: the case study's objectives on a generated country."""
+"""Large areas: the case study's objectives on a generated country, and the mean time in Singapore."""
 
 import json
 
@@ -51,12 +51,6 @@ def _figures(bench, singapores, count, seconds=None, megabytes=None):
 @case("large-area")
 def large_area(bench):
     yield from _figures(bench, 10, 60, 90, 3000)
-
-
-@case("growth")
-def growth(bench):
-    for singapores, count in ((1, 6), (3, 6), (10, 6), (3, 20), (10, 20)):
-        yield from _figures(bench, singapores, count)
 
 
 @case("singapore-mean")

@@ -108,20 +108,6 @@ def _growth(bench, name, algorithm, sizes, **settings):
     return large
 
 
-@case("tenfold-roads", needs_data=False)
-def tenfold_roads(bench):
-    towns = [regions.write_roads(bench.folder / f"town{size}.gpkg", size) for size in (1, 10)]
-    for goal in ("mean", "worst", "survival"):
-        clock = {"HANDLING_MINUTES": 0} if goal == "survival" else {}
-        yield from _growth(bench, goal, "sitefacilities", towns, DEMAND_GOAL=goal, COUNT=10, **clock)
-    yield from _growth(bench, "chances", "sitefacilities", towns, SCATTER=0.3, COUNT=10)
-    force = {"DEMAND_GOAL": "force", "FORCE": 12, "CREW": 4, "DEMAND_MINUTES": 10}
-    yield from _growth(bench, "force", "sitefacilities", towns, **force, COUNT=10)
-    yield from _growth(bench, "a share of 1", "stationcount", towns, TARGET_SHARE=1)
-    rural = [regions.write_roads(bench.folder / f"rural{size}.gpkg", size, block=700) for size in (1, 10)]
-    yield from _growth(bench, "rural, 25 minutes", "sitefacilities", rural, DEMAND_MINUTES=25, COUNT=10)
-
-
 @case("tenfold-table", needs_data=False)
 def tenfold_table(bench):
     tables = [regions.write_table(bench.folder / f"table{size}.csv", size) for size in (1, 10)]

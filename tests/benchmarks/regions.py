@@ -7,35 +7,26 @@ from osgeo import gdal, ogr, osr
 
 from helpers.files import write_layer
 
-_CORNER, _EPSG = np.array([400_000.0, 4_400_000.0]), 32631
+CORNER, EPSG = np.array([400_000.0, 4_400_000.0]), 32631
 
 
-def _people(rng, count, side, centres):
-    """Half in centres, half spread evenly."""
-    middles = np.random.default_rng(2).uniform(0.1 * side, 0.9 * side, (centres, 2))
+def people(rng, count, side, centres, seed=2):
+    """Half in centres, half spread evenly. The centres follow from the seed."""
+    middles = np.random.default_rng(seed).uniform(0.1 * side, 0.9 * side, (centres, 2))
     clustered = middles[rng.integers(0, centres, count)] + rng.normal(0, side / 12 / centres**0.5, (count, 2))
     return np.where(rng.random((count, 1)) < 0.5, clustered % side, rng.uniform(0, side, (count, 2)))
 
 
-def write_roads(path, size, block=150.0):
-    """Per size: 30,000 segments, 30,000 points of demand, 2,500 candidates and 8 stations. Returns the parameters."""
-    rng, blocks = np.random.default_rng(1), round(130 * size**0.5)
-    column, row = np.indices((blocks, blocks))
-    corners = block * (np.stack([column, row], axis=-1) + rng.uniform(-0.25, 0.25, (blocks, blocks, 2)))
-    starts = np.vstack([corners[:-1].reshape(-1, 2), corners[:, :-1].reshape(-1, 2)])
-    ends = np.vstack([corners[1:].reshape(-1, 2), corners[:, 1:].reshape(-1, 2)])
-    arterial = np.r_[row[:-1].ravel(), column[:, :-1].ravel()] % 10 == 0
-    built, side = arterial | (rng.random(len(arterial)) < 0.89), block * (blocks - 1)
-    layers = {
-        "NETWORK": (np.stack([starts, ends], axis=1)[built], {"speed": np.where(arterial, 60, 30)[built]}),
-        "DEMAND": (_people(rng, 30_000 * size, side, 3 * size), {"people": rng.integers(1, 6, 30_000 * size)}),
-        "CANDIDATES": (rng.uniform(0, side, (2500 * size, 2)), {}),
-        "EXISTING": (_people(rng, 8 * size, side, 3 * size), {}),
-    }
-    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
-    for name, (shapes, fields) in layers.items():
-        write_layer(dataset, name, shapes + _CORNER, _EPSG, fields)
-    return {key: f"{path}|layername={key}" for key in layers} | {"DEMAND_FIELD": "people", "SPEED_FIELD": "speed"}
+def write_raster(path, values, cell):
+    """A square, with its south-west corner at CORNER."""
+    crs, cells = osr.SpatialReference(), len(values)
+    crs.ImportFromEPSG(EPSG)
+    raster = gdal.GetDriverByName("GTiff").Create(str(path), cells, cells, 1, gdal.GDT_Float32)
+    raster.SetGeoTransform((CORNER[0], cell, 0, CORNER[1] + cell * cells, 0, -cell))
+    raster.SetProjection(crs.ExportToWkt())
+    raster.GetRasterBand(1).WriteRaster(0, 0, cells, cells, values.astype(np.float32).tobytes())
+    raster.FlushCache()
+    return path
 
 
 def write_friction(path, cells):
@@ -44,32 +35,26 @@ def write_friction(path, cells):
     patches = rng.choice([1.2, 1.8, 3.0, np.nan], (cells // 10 + 1,) * 2, p=[0.4, 0.35, 0.22, 0.03])
     pace = patches.repeat(10, axis=0).repeat(10, axis=1)[:cells, :cells] * rng.uniform(0.9, 1.1, (cells, cells))
     pace[::33], pace[:, ::33] = 0.9, 0.9
-    crs = osr.SpatialReference()
-    crs.ImportFromEPSG(_EPSG)
-    raster = gdal.GetDriverByName("GTiff").Create(str(path), cells, cells, 1, gdal.GDT_Float32)
-    raster.SetGeoTransform((_CORNER[0], 30, 0, _CORNER[1] + side, 0, -30))
-    raster.SetProjection(crs.ExportToWkt())
-    raster.GetRasterBand(1).WriteRaster(0, 0, cells, cells, pace.astype(np.float32).tobytes())
-    raster.FlushCache()
-    ring = _CORNER + side * np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+    write_raster(path, pace, 30)
+    ring = CORNER + side * np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
     area, stations = path.with_suffix(".geojson"), path.with_suffix(".gpkg")
     feature = {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [ring.tolist()]}}
-    named = {"type": "name", "properties": {"name": f"EPSG:{_EPSG}"}}
+    named = {"type": "name", "properties": {"name": f"EPSG:{EPSG}"}}
     area.write_text(json.dumps({"type": "FeatureCollection", "crs": named, "features": [feature]}))
-    places = _CORNER + rng.uniform(0, side, (max(1, round(side**2 / 110e6)), 2))
-    write_layer(ogr.GetDriverByName("GPKG").CreateDataSource(str(stations)), "stations", places, _EPSG, {})
+    places = CORNER + rng.uniform(0, side, (max(1, round(side**2 / 110e6)), 2))
+    write_layer(ogr.GetDriverByName("GPKG").CreateDataSource(str(stations)), "stations", places, EPSG, {})
     return {"FRICTION": path, "AREA": area, "EXISTING": stations}
 
 
-def write_table(path, size):
+def write_table(path, size, seed=1):
     """Per size, 500,000 rows: every pair of sites and demand, of which there are ten to a site."""
-    rng, count = np.random.default_rng(1), round(223.6 * size**0.5)
-    sites, places = (_people(rng, each, 20 * size**0.25, 3) for each in (count, 10 * count))
-    people = rng.integers(1, 500, len(places)).tolist()
+    rng, count = np.random.default_rng(seed), round(223.6 * size**0.5)
+    sites, places = (people(rng, each, 20 * size**0.25, 3) for each in (count, 10 * count))
+    residents = rng.integers(1, 500, len(places)).tolist()
     with open(path, "w", encoding="utf-8") as file:
         file.write("site,demand,minutes,people\n")
         for at, site in enumerate(sites):
             minutes = (1 + 1.3 * np.hypot(*(places - site).T)).round(2).tolist()
-            file.writelines(f"S{at},{row},{cost},{people[row]}\n" for row, cost in enumerate(minutes))
+            file.writelines(f"S{at},{row},{cost},{residents[row]}\n" for row, cost in enumerate(minutes))
     fields = {"SITE_FIELD": "site", "DEMAND_ID_FIELD": "demand", "COST_FIELD": "minutes", "WEIGHT_FIELD": "people"}
     return {"MATRIX": path, **fields}

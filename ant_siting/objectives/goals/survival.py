@@ -18,6 +18,7 @@ from ..chances.measure import ChanceMeasure
 from ..chances.worth import Worth
 
 _HOPELESS = 80.0  # minutes, after which the default curve is below one in a billion
+_REPLICATE_POINTS = 192  # closest where the times are short
 
 
 def _points(given: Any) -> np.ndarray:
@@ -87,20 +88,29 @@ class Survival(DemandObjective):
             return 0.5 - 0.5 * np.tanh((0.679 + 0.262 * minutes) / 2)
         return np.interp(minutes, *self.points.T)
 
-    def worth(self, scatter: Scatter | None, longest: float, handling: float, unit_minutes: float) -> Worth:
-        """By times that leave out `handling` minutes, in units of `unit_minutes`."""
+    def worth(
+        self, scatter: Scatter | None, travel: Travel, longest: float, handling: float, unit_minutes: float
+    ) -> Worth:
+        """By times that leave out `handling` minutes, in units of `unit_minutes`.
+
+        `scatter` is the travel's or a replicate. Only their differences count, so replicates get fewer points.
+        """
 
         def surviving(times: np.ndarray) -> np.ndarray:
             return self.surviving(handling + unit_minutes * times)
 
         def of(typical: np.ndarray) -> np.ndarray:
-            return surviving(typical) if scatter is None else scatter.expectation(surviving, typical[0])[None]
+            if scatter is None:
+                return surviving(typical)
+            some = typical[0] if scatter is travel.scatter else np.linspace(0, end**0.5, _REPLICATE_POINTS) ** 2
+            return np.interp(typical, some, scatter.expectation(surviving, some))
 
         end = (_HOPELESS if self.points is None else self.points[-1, 0]) / unit_minutes
         end = end if scatter is None else min(scatter.hopeless(end), max(end, longest))
         if self.points is not None and self.points[-1, 1] > 0:
             end = max(end, longest)
-        return Worth(of, np.array([end]), np.zeros(len(self.demand) or 1))
+        key = handling, unit_minutes, None if self.points is None else self.points.tobytes()
+        return Worth(of, np.array([end]), np.zeros(len(self.demand) or 1), scatter, key)
 
     def measure(self, scenario: Scenario) -> Measure:
         clock = scenario.travel.clock
@@ -124,7 +134,9 @@ class _SurvivalMeasure(ChanceMeasure):
     def __init__(self, objective: Survival, scenario: Scenario, handling: float, unit_minutes: float) -> None:
         whole = scenario.with_turnout()
         longest = 2 * whole.trips(objective.demand).longest()
-        worth = partial(objective.worth, longest=longest, handling=handling, unit_minutes=unit_minutes)
+        worth = partial(
+            objective.worth, travel=whole.travel, longest=longest, handling=handling, unit_minutes=unit_minutes
+        )
         super().__init__(objective, whole, np.ones(1), worth)
         at_door = whole.travel.fixed_minutes + whole.lead
         target = (objective.minutes or 0.0) + (scenario.travel.clock.turnout or 0.0)

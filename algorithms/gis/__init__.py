@@ -4,7 +4,7 @@ from .area import Area, rough_size
 from .columns import Columns, each_feature, first_rows, read_columns, rows_by_id
 from .features import Features, Shapes, point_inside
 from .frame import NEAR_METRES, Frame, crs_name
-from .headings import table_rows, typed_ids, whole_rows
+from .headings import table_columns, table_rows, typed_ids, whole_rows
 from .loading import ANY, EVERY_FIELD, frame_around, in_frame, load, load_table, read_features, read_mask
 from .placing import placed, under_title
 from .rasters import Raster, Window, read_raster

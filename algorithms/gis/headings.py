@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import csv
 import re
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 from ...ant_siting.parsing import as_text, as_texts
 from ...ant_siting.runtime import Job, SitingError, tr
 from ..host import Layer, Text, file_of, text_of
 from ..host.as_saved import as_text_layer
+from .by_gdal import whole_table
 from .columns import column_batches, read_columns
 from .features import Features
 
 _TITLE_ROWS = 20
+_BATCH = 200  # rows
 _GDAL_COLUMNS = 2000  # of a CSV file or a spreadsheet; it drops the rest
 _MADE_UP = re.compile(r"field_?\d+", re.IGNORECASE)  # QGIS's name for a column without a heading
 
@@ -28,6 +32,7 @@ class Sheet(NamedTuple):
     headings: list[str]
     rows: Rows
     named: list[int]  # the columns that were asked for
+    columns: Callable[[], list[Sequence[Any]] | None] = lambda: None  # all at once in place of `rows`, if that can be
 
 
 def table_rows(layer: Layer, job: Job, names: Sequence[Text], ids: int) -> Rows:
@@ -37,6 +42,19 @@ def table_rows(layer: Layer, job: Job, names: Sequence[Text], ids: int) -> Rows:
         return ([cells[at] if at < len(cells) else None for at in sheet.named] for cells in sheet.rows)
     columns = [layer.field_index(name, name.key) for name in names]
     return _rows(layer, job, columns, dict(enumerate(names[:ids])))
+
+
+def table_columns(layer: Layer, job: Job, names: Sequence[Text], ids: int) -> Sequence[Sequence[Any]]:
+    """The same as a column for each name, for a table that may have millions of rows."""
+    fields = [layer.find(name) for name in names]
+    if min(fields) >= 0 and (whole := whole_table(layer, fields, job)):
+        return whole
+    rows = table_rows(layer, job, names, ids)
+    columns: list[list[Any]] = [[] for _ in names]
+    while batch := list(islice(rows, _BATCH)):
+        for at, cells in enumerate(zip(*batch)):
+            columns[at] += map(sys.intern, as_texts(cells)) if at < ids else cells  # an id may come a million times
+    return columns
 
 
 def whole_rows(layer: Layer, job: Job, names: Sequence[Text], *, placed: bool = False) -> Sheet:
@@ -55,7 +73,8 @@ def whole_rows(layer: Layer, job: Job, names: Sequence[Text], *, placed: bool = 
     named = [layer.field_index(name, name.key) for name in names]
     headings = ["" if _MADE_UP.fullmatch(name) else name.strip() for name in fields]
     if any(headings) and not cut:
-        return Sheet(headings, _rows(layer, job, None, {named[0]: fields[named[0]]}, placed), named)
+        rows = _rows(layer, job, None, {named[0]: fields[named[0]]}, placed)
+        return Sheet(headings, rows, named, partial(whole_table, layer, range(len(fields)), job))
     # GDAL takes headings that are numbers for a row of data, and the dialog then offers field_1 and so on.
     for cells in readings():
         headings = [as_text(cell) for cell in next(cells, [])]

@@ -16,7 +16,7 @@ from ...ant_siting.runtime import Job, SitingError, some_of, tr
 from ..host import Layer, Text, plain_or_moment
 from ..host.as_saved import says_nothing
 from ..host.layer import EXPORTS
-from .by_gdal import restore_offsets, whole_points
+from .by_gdal import restore_offsets, whole_layer
 from .columns import Columns, read_columns, rows_by_id
 from .features import Features
 from .frame import NEAR_METRES, Frame, check_degrees, choose_frame, require_crs
@@ -25,6 +25,7 @@ from .wkb import LINE, POINT, POLYGON, from_wkb, rings_of
 
 ANY = (POINT, LINE, POLYGON)
 EVERY_FIELD = None
+_MANY_ROWS = 2000  # from which it pays to open a file again, to read it by columns
 
 
 def read_features(
@@ -90,13 +91,20 @@ def _rows(
     if as_given:
         ids, every, wkb = as_given
         cells = [list(map(plain_or_moment, every[at])) for at in job.each(positions)]
-    elif layer.key in EXPORTS and dates and (whole := whole_points(layer, positions, job)):
+    elif layer.key in EXPORTS and dates and (whole := whole_layer(layer, positions, job, dates=True)):
         return whole
+    elif _is_large_file(layer) and (whole := whole_layer(layer, positions, job, dates=False)):
+        return whole[0], list(map(list, whole[1])), whole[2]  # their readers go cell by cell
     else:
         ids, cells, wkb = read_columns(layer, job, positions, geometry=True, dates=dates)
     if layer.key in EXPORTS:
         restore_offsets(layer, ids, dict(zip(positions, cells)), job)
     return np.array(ids, np.int64), cells, wkb
+
+
+def _is_large_file(layer: Layer) -> bool:
+    is_geopackage = layer.origin is not None and layer.origin.storageType() == "GPKG"  # others are slow to count
+    return is_geopackage and layer.source.featureCount() >= _MANY_ROWS
 
 
 def load_table(layer: Layer, job: Job) -> Features:

@@ -27,7 +27,7 @@ def under_title(table: Layer, names: Sequence[Text], job: Job) -> Layer:
     """From the row that has these headings on, if QGIS has taken a title above it for them."""
     if all(table.find(name) >= 0 for name in names):
         return table
-    headings, rows, _ = whole_rows(table, job, names)
+    headings, rows, *_ = whole_rows(table, job, names)
     columns = {heading: at for at, heading in reversed(list(enumerate(headings))) if heading}
     layer = QgsVectorLayer("None", table.name, "memory")
     layer.dataProvider().addAttributes([make_field(heading, str) for heading in reversed(columns)])
@@ -37,7 +37,7 @@ def under_title(table: Layer, names: Sequence[Text], job: Job) -> Layer:
         feature = QgsFeature()
         feature.setAttributes(texts)
         layer.dataProvider().addFeatures([feature] if any(texts) else [])
-    return replace(table, source=layer, typed={})
+    return replace(table, source=layer, typed={}, is_whole=False)
 
 
 def placed(table: Layer, beside: Layer | None, context: QgsCoordinateTransformContext, job: Job) -> Layer:

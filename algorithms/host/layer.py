@@ -122,6 +122,7 @@ class Layer:
     typed: Mapping[int, Mapping[int, str]] = field(default_factory=dict)  # by field and feature: text to read instead
     origin: QgsVectorLayer | None = None  # the whole layer, also where `source` is a selection from it
     coordinates: tuple[Coordinates, QgsCoordinateReferenceSystem] | None = None  # that place the rows of a plain table
+    is_whole: bool = False  # whether `source` is known to be all of `origin`, without counting their rows
 
     def __str__(self) -> str:
         return layer_naming(self.key, self.name or self.source.sourceName())

@@ -126,12 +126,11 @@ class Inputs:
             if source is None or (isinstance(value, QgsMapLayer) and not value.isValid()):
                 raise self._unreadable(key)
             origin = self.whole_layer(key)
-            found = Layer(
-                key, source, self.skips_invalid(key), "" if origin is None else name_of(origin), origin=origin
-            )
-            whole = origin if isinstance(value, (str, QgsMapLayer)) else None  # else it is a part
+            name = "" if origin is None else name_of(origin)
+            is_whole = isinstance(value, (str, QgsMapLayer))  # else it is a part
+            found = Layer(key, source, self.skips_invalid(key), name, origin=origin, is_whole=is_whole)
             is_export = key == "INCIDENTS" or (key == "DEMAND" and any(map(self.text, EXPORT_KEYS)))
-            check_rows(found, whole, is_export=is_export)
+            check_rows(found, is_export=is_export)
             is_sample = key == "INCIDENTS" or (key == "DEMAND" and not self.text("DEMAND_FIELD"))
             is_dated = key in EXPORTS and bool(self.text("RECEIVED_FIELD") or self.text("DISPATCHED_FIELD"))
             is_selection = getattr(value, "selectedFeaturesOnly", False)

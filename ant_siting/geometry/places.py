@@ -71,7 +71,8 @@ def merge(places: np.ndarray, weight: np.ndarray, most: int) -> tuple[np.ndarray
     while len(np.unique(_blocks(sample, size))) > 0.85 * most:
         size *= 1.12
     while True:
-        group, count = _numbered(_blocks(places, size))
+        used, group = renumbered(_blocks(places, size))
+        count = len(used)
         if count <= most:
             break
         size *= 1.12
@@ -82,12 +83,13 @@ def merge(places: np.ndarray, weight: np.ndarray, most: int) -> tuple[np.ndarray
     return least_of_each(group, off_centre, count), group
 
 
-def _numbered(blocks: np.ndarray) -> tuple[np.ndarray, int]:
-    if blocks.max() > 20 * len(blocks):
-        used, group = np.unique(blocks, return_inverse=True)
-        return group, len(used)
-    number = np.cumsum(np.bincount(blocks) > 0, dtype=np.int64) - 1
-    return number[blocks], int(number[-1]) + 1
+def renumbered(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct whole numbers in order, and the position of each among them. Small ones need no sorting."""
+    if numbers.min(initial=0) < 0 or numbers.max(initial=0) > 20 * len(numbers):
+        return np.unique(numbers, return_inverse=True)
+    numbers = numbers.astype(np.intp, copy=False)
+    is_used = np.bincount(numbers) > 0
+    return np.flatnonzero(is_used), (np.cumsum(is_used, dtype=np.int64) - 1).take(numbers)
 
 
 def rows_of_each(group: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:

@@ -1,6 +1,6 @@
 """Values as people type them: numbers, counts, flags and ids."""
 
-from .columns import Column, distinct, first_alike, taken
+from .columns import Column, distinct, factored, first_alike, row_by_row, taken
 from .counts import as_amounts, as_counts, is_total, mentions_total
 from .ids import looks_rounded, on_rounding, positions
 from .values import (

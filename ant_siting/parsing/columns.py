@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+_AT_ONCE = 256  # cells that are turned into Python's, since many a loop ends early
+_IN_CACHE = 1 << 15  # rows; on a whole column, each step of numpy's would wait for memory
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -23,15 +26,18 @@ class Column(Sequence[Any]):
     def __getitem__(self, rows: Any) -> Any:
         if isinstance(rows, (slice, np.ndarray)):
             return Column(self.cells[rows], self.missing[rows])
-        return next(iter(self[np.array([rows])]))
+        return self[np.array([rows])]._listed()[0]
 
     def __iter__(self) -> Iterator[Any]:
+        return chain.from_iterable(self[at : at + _AT_ONCE]._listed() for at in range(0, len(self), _AT_ONCE))
+
+    def _listed(self) -> list[Any]:
         values = self.cells.tolist()
         if self.is_text:
             values = [cell.decode(errors="replace") for cell in values]
         for row in np.flatnonzero(self.missing).tolist():
             values[row] = None
-        return iter(values)
+        return values
 
     @property
     def is_text(self) -> bool:
@@ -56,6 +62,25 @@ def taken(values: Sequence[Any], rows: np.ndarray) -> Sequence[Any]:
     return [values[row] for row in (np.flatnonzero(rows) if rows.dtype == bool else rows).tolist()]
 
 
+def row_by_row(columns: Sequence[Sequence[Any]]) -> Sequence[Any]:
+    """The cells of columns of one length, as one column."""
+    arrays = [one for one in columns if isinstance(one, Column)]
+    if len(arrays) < len(columns) or len({one.is_text for one in arrays}) != 1:
+        return list(chain.from_iterable(zip(*columns)))
+    cells = np.array([one.cells for one in arrays])
+    missing = np.array([one.missing for one in arrays])
+    return Column(cells.T.ravel(), missing.T.ravel())
+
+
+def factored(values: Sequence[Any]) -> tuple[list[Any], np.ndarray]:
+    """A column's distinct values in the order that they come, and the position of each row's among them."""
+    if isinstance(values, Column):
+        leaders, position = distinct(values.first_alike())
+        return list(values[leaders]), position
+    numbers = {value: at for at, value in enumerate(dict.fromkeys(values))}
+    return list(numbers), np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
+
+
 def hashed(words: Iterable[np.ndarray], salt: int = 0) -> np.ndarray:
     """64 well-mixed bits for each row of these columns of uint64."""
     mixed = np.full(1, salt, np.uint64)
@@ -73,20 +98,23 @@ def first_alike(columns: Sequence[np.ndarray]) -> np.ndarray:
     Each row is compared with the first that hashes to its slot. The few that differ try again with another hash.
     """
     whole = [(one + 0.0 if one.dtype.kind == "f" else np.asarray(one, np.int64)).view(np.uint64) for one in columns]
-    first = np.arange(len(whole[0]), dtype=np.int64)
-    rows, words, attempt = first.copy(), whole, 0
+    first = np.empty(len(whole[0]), np.int64)
+    rows, attempt = np.arange(len(first), dtype=np.int64), 0
     while len(rows):
         bits = len(rows).bit_length() + 1
-        slot = hashed(words, attempt)
-        slot >>= np.uint64(64 - bits)
-        table = np.empty(1 << bits, np.int32)
-        table[slot.view(np.int64)[::-1]] = rows[::-1]
-        leader = table[slot.view(np.int64)].astype(np.int64)
-        first[rows] = leader
-        differs = np.zeros(len(rows), bool)
-        for word, column in zip(words, whole):
-            differs |= word != column[leader]
-        rows, words, attempt = rows[differs], [word[differs] for word in words], attempt + 1
+        table = np.zeros(1 << bits, np.int32)  # the first row of each slot, counted from 1
+        left = []
+        for start in range(0, len(rows), _IN_CACHE):
+            part = slice(start, start + _IN_CACHE)
+            own = rows[part]
+            chosen = own if attempt else part
+            words = [column[chosen] for column in whole]
+            slot = (hashed(words, attempt) >> np.uint64(64 - bits)).view(np.int64)
+            free = np.flatnonzero(table.take(slot) == 0)[::-1]
+            table[slot[free]] = own[free] + 1
+            first[chosen] = leader = table.take(slot).astype(np.int64) - 1
+            left.append(own[np.any([word != column.take(leader) for word, column in zip(words, whole)], axis=0)])
+        rows, attempt = np.concatenate(left), attempt + 1
     return first
 
 
@@ -95,4 +123,4 @@ def distinct(first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     leaders = np.flatnonzero(first == np.arange(len(first)))
     position = np.empty(len(first), np.int64)
     position[leaders] = np.arange(len(leaders))
-    return leaders, position[first]
+    return leaders, position.take(first)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..runtime import SitingError, named, tr
-from .columns import Column, distinct, letters_of
+from .columns import Column, distinct, factored, letters_of
 
 LONGEST = 200  # letters of a number, a stamp or a list's entry; matching far longer text could take hours
 _EMPTY = {"", "null", "none", "nan", "na", "n/a", "#n/a", "-", "–", "—"}
@@ -38,13 +38,6 @@ class Field(NamedTuple):
             raise SitingError(f"{tr('{field} holds {value:g}.').format(field=self.where, value=wrong[0])} {remedy}")
 
 
-class Numbering(dict):
-    """Gives each key that is looked up a number, from 0 in the order that they come."""
-
-    def __missing__(self, key: Any) -> int:
-        return self.setdefault(key, len(self))
-
-
 def as_text(value: Any) -> str:
     """An id or a name: 7.0 reads as 7, and NULL as nothing."""
     if isinstance(value, float):
@@ -60,13 +53,11 @@ def as_texts(values: Sequence[Any]) -> list[str]:
 
 def coded(values: Sequence[Any]) -> tuple[list[str], np.ndarray]:
     """A column's distinct texts in the order that they come, and the position of each row's among them."""
-    if isinstance(values, Column):
-        leaders, position = distinct(values.first_alike())
-        texts, codes = coded(list(values[leaders]))
-        return texts, codes[position]
-    texts = as_texts(values)
-    numbers = {text: at for at, text in enumerate(dict.fromkeys(texts))}
-    return list(numbers), np.fromiter(map(numbers.__getitem__, texts), np.int64, len(texts))
+    if not isinstance(values, Column):
+        return factored(as_texts(values))
+    cells, position = factored(values)
+    texts, codes = coded(cells)
+    return texts, position if len(texts) == len(cells) else codes[position]
 
 
 def id_numbers(values: Sequence[Any]) -> np.ndarray:

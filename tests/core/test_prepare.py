@@ -68,6 +68,6 @@ def test_a_record_names_a_station_or_none_or_an_unknown_one():
 
 def test_a_travel_table_is_numbered_by_its_ids():
     rows = [["b", 10, "2,5"], ["from", "to", "cost"], ["a", 9, "unreachable"], ["a", 10, "1"]]
-    pairs = pairs_of(rows, ["from", "to", "cost"], ["site", "demand", "cost"], Reading("table", Job()))
+    pairs = pairs_of(list(zip(*rows)), ["from", "to", "cost"], ["site", "demand", "cost"], Reading("table", Job()))
     assert (pairs.site_ids, pairs.demand_ids, pairs.site.tolist()) == (["a", "b"], ["9", "10"], [1, 0, 0])
     np.testing.assert_array_equal(pairs.cost, [2.5, np.nan, 1])

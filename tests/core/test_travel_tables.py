@@ -11,7 +11,7 @@ from ant_siting.travel.tables.costs import Reading
 from ant_siting.travel.tables.cutoffs import check_cutoff, units
 from ant_siting.travel.tables.pairs import pairs_of
 from ant_siting.travel.tables.routers import check_shared_ids, columns_of
-from ant_siting.travel.tables.wide import wide_pairs
+from ant_siting.travel.tables.wide import as_columns, wide_pairs
 
 NAN = np.nan
 
@@ -24,7 +24,9 @@ class Heard(Job):
 
 def long(rows, job=None, *unreachable, unit="auto"):
     where = ["site", "demand", "cost", "weight"]
-    return pairs_of(rows, ["from", "to", "cost"], where, Reading("table", job or Job(), unreachable, unit))
+    return pairs_of(
+        list(zip(*rows)) or [()] * 3, ["from", "to", "cost"], where, Reading("table", job or Job(), unreachable, unit)
+    )
 
 
 def grid(costs):
@@ -39,7 +41,8 @@ def cells_of(pairs):
 
 def wide(text, job=None, own=(0,)):
     headings, *rows = (line.split(",") for line in text.split())
-    return wide_pairs(headings, rows, own, Reading("table", job or Job()))
+    reading = Reading("table", job or Job())
+    return wide_pairs(headings, as_columns(headings, rows, own[0], reading), own, reading)
 
 
 @pytest.mark.parametrize(

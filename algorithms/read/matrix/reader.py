@@ -124,7 +124,7 @@ def _check_reach(spec: Spec, pairs: Pairs, rows: np.ndarray) -> None:
     """`rows` marks the pairs that have a cost and a site that may be used."""
     if not rows.any():
         raise SitingError(tr("MATRIX has no cost from any site that may be used. Check its costs and CANDIDATES."))
-    lost = np.setdiff1d(np.flatnonzero(pairs.weight), pairs.demand[rows])
+    lost = np.flatnonzero((pairs.weight != 0) & (np.bincount(pairs.demand[rows], minlength=len(pairs.weight)) == 0))
     if len(lost):
         text = tr("demand: {amount} ({share}) is unreachable from every site of MATRIX: {names}.")
         weight = pairs.weight[lost].sum()

@@ -41,6 +41,8 @@ def read_units(spec: Spec, ids: list[str], existing: np.ndarray) -> np.ndarray:
 
 
 def _found(spec: Spec, key: str, names: list[str], ids: list[str]) -> np.ndarray:
+    if not names:
+        return np.empty(0, np.int64)
     found = joined(names, ids, named(key), named("MATRIX"), spec.job)
     if (found < 0).any():
         text = tr("{key} names '{name}', which is no site of MATRIX. Its sites are {ids}.")

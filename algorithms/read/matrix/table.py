@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ....ant_siting.parsing import Field, as_list, as_text
+from ....ant_siting.parsing import Field, as_list, as_text, coded, first_alike, taken
 from ....ant_siting.parsing.amounts import checked_loads, once_each
 from ....ant_siting.parsing.densities import SQUARE_METRES, names_a_density
 from ....ant_siting.runtime import SitingError, some_of, tr
 from ....ant_siting.travel.tables.costs import Reading
 from ....ant_siting.travel.tables.pairs import Pairs, pairs_of
 from ....ant_siting.travel.tables.routers import Columns, advice, check_shared_ids, columns_of
-from ....ant_siting.travel.tables.wide import check_size, wide_pairs
-from ...gis import table_rows, whole_rows
+from ....ant_siting.travel.tables.wide import as_columns, check_size, wide_pairs
+from ...gis import table_columns, whole_rows
 from ...host import Layer, NoField, Text
 from ...spec import Spec
 from ..capacity import with_capacities
@@ -52,15 +52,13 @@ def _long(spec: Spec, layer: Layer, reading: Reading, extras: Extras) -> tuple[P
         raise SitingError(f"{text} {advice(headings)}")
     names += filter(None, [spec.matrix.weight_field])
     try:
-        rows = table_rows(layer, spec.job, [*names, *extras.names], ids=2)
+        table = table_columns(layer, spec.job, [*names, *extras.names], ids=2)
     except NoField as error:
         is_main = any(error.key == one.key for one in chosen)
         raise SitingError(f"{error} {advice(headings)}" if is_main else str(error)) from None
-    if extras.names:
-        columns_of_extras = range(len(names), len(names) + len(extras.names))
-        rows = (row[: len(names)] for row in extras.noting(rows, 0, 1, columns_of_extras))
+    extras.note(table[0], table[1], table[len(names) :])
     where = [layer.naming(name, name.key) for name in names]
-    pairs = pairs_of(rows, names, where, reading)
+    pairs = pairs_of(table[: len(names)], names, where, reading)
     if not reading.is_settled:
         check_shared_ids(columns, pairs)
     return pairs, columns
@@ -79,13 +77,22 @@ def _wide(spec: Spec, layer: Layer, reading: Reading, extras: Extras) -> tuple[P
     sheet = whole_rows(layer, spec.job, [*names, *extras.names])
     check_size(layer.source.featureCount(), len(sheet.headings), str(layer))
     own, others = sheet.named[: len(names)], sheet.named[len(names) :]
-    rows = extras.noting(sheet.rows, own[0], own[0], others)
-    pairs = wide_pairs(sheet.headings, rows, own, reading, others)
+    table = sheet.columns() or as_columns(sheet.headings, sheet.rows, own[0], reading)
+    extras.note(table[own[0]], table[own[0]], [table[at] for at in others])
+    pairs = wide_pairs(sheet.headings, table, own, reading, others)
     return pairs, Columns("", demand, tr("cost"))
 
 
+def _first_two(first: np.ndarray) -> np.ndarray:
+    """From `first_alike`: whether each row is the first or the second of its kind."""
+    is_early = first == np.arange(len(first))
+    later = np.flatnonzero(~is_early)
+    is_early[later[np.unique(first[later], return_index=True)[1]]] = True
+    return is_early
+
+
 class Extras:
-    """The table's columns of loads, capacities and classes, which are noted as its rows go by."""
+    """The table's columns of loads, capacities and classes."""
 
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
@@ -100,20 +107,17 @@ class Extras:
             text = tr("CAPACITY_FIELD cannot be in a wide table, which has no row for a site. Put it in CANDIDATES.")
             raise SitingError(text)
 
-    def noting(
-        self, rows: Iterable[Sequence[Any]], site: int, demand: int, columns: Sequence[int]
-    ) -> Iterator[Sequence[Any]]:
+    def note(self, site: Sequence[Any], demand: Sequence[Any], columns: Sequence[Sequence[Any]]) -> None:
         """`site` and `demand` are the columns of the ids, and `columns` those of `names`."""
         ends = {"LOAD_FIELD": (demand, site), "CAPACITY_FIELD": (site, demand), "CALL_CLASS_FIELD": (demand, site)}
-        notes = [(self._cells[key], *ends[key], at) for key, at in zip(self._cells, columns)]
-        for row in rows:
-            for cells, owner, other, at in notes:
-                if max(owner, at) < len(row):
-                    value = as_text(row[at]) if isinstance(row[at], (list, dict)) else row[at]
-                    others = cells.setdefault((row[owner], value), [])
-                    if len(others) < 2:
-                        others.append(row[other])
-            yield row
+        for (key, cells), values in zip(self._cells.items(), columns):
+            self._spec.job.check()
+            owners, others = ends[key]
+            rows = _first_two(first_alike([coded(owners)[1], coded(values)[1]]))
+            for owner, other, value in zip(*(taken(column, rows) for column in (owners, others, values))):
+                cells.setdefault((owner, as_text(value) if isinstance(value, (list, dict)) else value), []).append(
+                    other
+                )
 
     def classes(self, pairs: Pairs) -> dict[str, np.ndarray]:
         """The demand's rows in each class. A class need be in only one of an id's rows."""

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...parsing import as_number, as_numbers, as_text, is_empty
+from ...parsing import Column, as_number, as_numbers, as_text, factored, is_empty
 from ...parsing.counts import LARGE_CODES, as_amounts, no_data_codes
 from ...runtime import Job, SitingError, named, tr
 
@@ -51,6 +51,16 @@ class Reading(NamedTuple):
 
 def as_costs(cells: Sequence[Any], where: str, reading: Reading) -> np.ndarray:
     """NaN where a cell is empty, or a word for no route."""
+    if isinstance(cells, Column) and not cells.is_text:
+        return np.where(cells.missing, np.nan, cells.cells)
+    is_grouped = _may_be_grouped(cells)
+    if not isinstance(cells, Column):
+        return _parsed(cells, is_grouped, where, reading)
+    texts, position = factored(cells)
+    return _parsed(texts, is_grouped, where, reading)[position]
+
+
+def _parsed(cells: Sequence[Any], is_grouped: bool, where: str, reading: Reading) -> np.ndarray:
     no_route = reading.no_route
 
     def plain(cell: Any) -> float:
@@ -61,7 +71,6 @@ def as_costs(cells: Sequence[Any], where: str, reading: Reading) -> np.ndarray:
                 return math.nan
             raise
 
-    is_grouped = _may_be_grouped(cells)
     # Plain numbers, of which there may be millions, need no judging of their separators.
     for convert in () if is_grouped else (float, plain):
         with contextlib.suppress(TypeError, ValueError):
@@ -87,7 +96,7 @@ def routes_only(cost: np.ndarray, site: np.ndarray, demand: np.ndarray, where: s
 
 
 def _without_marks(cost: np.ndarray, site: np.ndarray, demand: np.ndarray, where: str, reading: Reading) -> np.ndarray:
-    """NaN in the place of each plain mark. One that may be a real cost stops the run, unless that is settled."""
+    """Put NaN in the place of each plain mark. One that may be a real cost stops the run, unless that is settled."""
     values, times = np.unique(cost[~np.isnan(cost)], return_counts=True)
     marks = no_data_codes(values[values < 0], times[values < 0], ())
     if not marks and (values < 0).any():
@@ -98,7 +107,7 @@ def _without_marks(cost: np.ndarray, site: np.ndarray, demand: np.ndarray, where
     high, doubtful = ([], []) if reading.is_settled else _high_marks(values[values > 0], times[values > 0])
     marks += high
     is_mark = np.isin(cost, marks)
-    cost = np.where(is_mark, np.nan, cost)
+    cost[is_mark] = np.nan
     if not reading.is_settled:
         doubtful = doubtful or _out_of_place(cost, site, demand, values[(values > 0) & ~np.isin(values, marks)])
         for value in doubtful + [0.0] * _has_false_zeros(cost, site, demand):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry import least_of_each
 from ...runtime import Job, SitingError, tr
 
 
@@ -33,8 +34,9 @@ def check_cutoff(cutoff: float, cost: np.ndarray, demand: np.ndarray, unit: Unit
 
     `unit` is the one that a routing plugin writes, and `stated` the one that the user gives for costs and target.
     """
-    nearest = np.full(demand.max() + 1, np.inf)
-    np.minimum.at(nearest, demand[cost > 0], cost[cost > 0])  # a place's 0 to itself is in any unit
+    positive = np.where(cost > 0, cost, np.inf)  # a place's 0 to itself is in any unit
+    rows = least_of_each(demand, positive, demand.max() + 1)
+    nearest = positive[rows[rows >= 0]]
     nearest = nearest[np.isfinite(nearest)]
     if not len(nearest):
         return

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
-from itertools import compress, islice
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...parsing import as_counts
+from ...parsing import Column, as_counts, as_texts, coded, distinct, factored, first_alike, taken
 from ...parsing.amounts import one_for_each
-from ...parsing.values import Numbering, as_texts
 from ...runtime import Job, SitingError, some_of, tr
 from .costs import Reading, as_costs, decimal_mark, routes_only
 from .place_ids import check_damage, check_repeats, filled_down, in_order, spelt_alike
@@ -37,37 +35,30 @@ class Cells(NamedTuple):
     demand_ids: list[str]
     site: np.ndarray  # per cost
     demand: np.ndarray
-    costs: list[Any]
-    weights: list[Any]  # none if each demand counts 1
-    weighed: np.ndarray  # the position among the costs of each weight's row
+    costs: Sequence[Any]
+    weights: Sequence[Any]  # none if each demand counts 1
+    weighed: slice  # the costs of which each has a weight in its row
 
 
-def pairs_of(rows: Iterable[Sequence[Any]], headings: Sequence[str], where: Sequence[str], reading: Reading) -> Pairs:
-    """A row holds a site, a demand, a cost and perhaps a weight. `where` names those columns in messages."""
-    numbers = (Numbering(), Numbering())
-    rows = iter(rows)
-    site_heading, demand_heading = headings[0].strip(), headings[1].strip()
-    parts = [np.empty((2, 0), np.int64)]
-    costs, weights = list[Any](), list[Any]()
-    while batch := list(islice(rows, 200)):
-        sites, places, own_costs, *own_weights = zip(*batch)
-        names = [as_texts(sites), as_texts(places)]
-        columns: list[Sequence[Any]] = [*names, own_costs, own_weights[0] if own_weights else ()]
-        if "" in names[0] or site_heading in names[0]:
-            # Joined files repeat their headings.
-            kept = [any(pair) and pair != (site_heading, demand_heading) for pair in zip(*names)]
-            columns = [list(compress(column, kept)) for column in columns]
-        parts.append(np.array([list(map(own.__getitem__, ids)) for own, ids in zip(numbers, columns)], np.int64))
-        costs += columns[2]
-        weights += columns[3]
-    site_ids, demand_ids = map(list, numbers)
+def pairs_of(
+    columns: Sequence[Sequence[Any]], headings: Sequence[str], where: Sequence[str], reading: Reading
+) -> Pairs:
+    """The columns are of sites, demand, costs and perhaps weights. `where` names them in messages."""
+    (site_ids, site), (demand_ids, demand) = map(coded, reading.job.each(columns[:2]))
+    is_idle = np.zeros(len(site), bool)
+    for one, other in (("", ""), (headings[0].strip(), headings[1].strip())):  # joined files repeat their headings
+        if one in site_ids and other in demand_ids:
+            is_idle |= (site == site_ids.index(one)) & (demand == demand_ids.index(other))
+    if is_idle.any():
+        return pairs_of([taken(column, ~is_idle) for column in columns], headings, where, reading)
     if not any(site_ids) or not any(demand_ids):
         text = tr("{layer} has no row with a site and a demand id. Check its fields and filter.")
         raise SitingError(text.format(layer=reading.layer))
-    site, demand = map(filled_down, (site_ids, demand_ids), np.hstack(parts))
+    site, demand = map(filled_down, (site_ids, demand_ids), (site, demand))
     if len(site) == len(demand_ids) > 2:
         _check_layout(site_ids, reading.layer, reading.job)
-    cells = Cells(site_ids, demand_ids, site, demand, costs, weights, np.arange(len(weights), dtype=np.int64))
+    weights = columns[3] if len(columns) > 3 else ()
+    cells = Cells(site_ids, demand_ids, site, demand, columns[2], weights, slice(None))
     return numbered(cells, where[2], where[-1], reading)
 
 
@@ -103,11 +94,13 @@ def numbered(cells: Cells, cost_field: str, weight_field: str, reading: Reading)
     if names := some_of(dict.fromkeys(filter(None, left_out))):
         job.info(tr("{layer}: these are no places, and are left out: {names}.").format(layer=layer, names=names))
 
-    site, demand, cost = cells.site[kept], cells.demand[kept], cost[kept]
+    site, demand = cells.site, cells.demand
+    if not kept.all():
+        site, demand, cost = site[kept], demand[kept], cost[kept]
     site_ids, site_numbers = _checked_ids(cells.site_ids, site, demand, reading)
-    site = site_numbers[site]
+    site = site_numbers.take(site)
     demand_ids, demand_numbers = _checked_ids(cells.demand_ids, demand, site, reading)
-    demand, owner = demand_numbers[demand], demand_numbers[owner]
+    demand, owner = demand_numbers.take(demand), demand_numbers[owner]
     cost = routes_only(cost, site, demand, cost_field, reading)
     check_repeats((site_ids, demand_ids), site, demand, cost, cost_field, job)
     weight = _checked_weights(one_for_each(values, owner, demand_ids, weight_field), weight_field, job)
@@ -117,7 +110,7 @@ def numbered(cells: Cells, cost_field: str, weight_field: str, reading: Reading)
 def _checked_ids(ids: list[str], own: np.ndarray, other: np.ndarray, reading: Reading) -> tuple[list[str], np.ndarray]:
     """The ids in use, in order, and the new number of each old one."""
     ids, numbers = in_order(ids, own)
-    own = numbers[own]
+    own = numbers.take(own)
     if "" in ids:
         text = tr("{layer}: {count:,} cost(s) lack the id of their site or their demand. Fill it in, or delete them.")
         raise SitingError(text.format(layer=reading.layer, count=np.count_nonzero(own == ids.index(""))))
@@ -131,12 +124,15 @@ def _weights(cells: Cells, kept: np.ndarray, where: str, job: Job, unit: str) ->
     """Each different weight that the `kept` costs give a demand: the demand, and the weight."""
     if not cells.weights:
         return np.arange(len(cells.demand_ids), dtype=np.int64), np.ones(len(cells.demand_ids))
-    rows = zip(cells.demand[cells.weighed].tolist(), cells.weights)
-    if not {list, dict}.isdisjoint(map(type, cells.weights)):
+    if not (isinstance(cells.weights, Column) or {list, dict}.isdisjoint(map(type, cells.weights))):
         raise SitingError(tr("{field} holds lists. Choose a field of counts.").format(field=where))
-    distinct = dict.fromkeys(compress(rows, kept[cells.weighed].tolist()))
-    owner = np.array([at for at, _ in distinct], np.int64)
-    typed = [cell for _, cell in distinct]
+    values, position = factored(cells.weights)
+    owner, kept = cells.demand[cells.weighed], kept[cells.weighed]
+    if not kept.all():
+        owner, position = owner[kept], position[kept]
+    firsts = distinct(first_alike([owner, position]))[0]
+    owner = owner[firsts]
+    typed = [values[at] for at in position[firsts].tolist()]
     try:
         return owner, as_counts(typed, where, job, unit, "demand_unit")
     except SitingError:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...parsing import looks_rounded, on_rounding
+from ...parsing import first_alike, looks_rounded, on_rounding
 from ...runtime import Job, SitingError, folded, some_of, tr
 
 
@@ -104,7 +104,10 @@ def check_repeats(
     """A few pairs with two costs have two routes. Where all of a place's have, the table holds two things in one."""
     known = ~np.isnan(cost)
     width = len(ids[1])
-    pair = (site * width + demand)[known]
+    pair = site * width + demand
+    if not _has_repeats(pair, len(ids[0]) * width):
+        return
+    pair = pair[known]
     order = np.argsort(pair, kind="stable")
     pair, ordered = pair[order], cost[known][order]
     clashes = np.unique(pair[1:][(pair[1:] == pair[:-1]) & (ordered[1:] != ordered[:-1])])
@@ -120,6 +123,15 @@ def check_repeats(
             raise SitingError(text.format(field=where, name=names[at]))
     text = tr("{field} gives {count:,} pair(s) more than one cost, and the lowest counts.")
     job.warn(text.format(field=where, count=len(clashes)))
+
+
+def _has_repeats(numbers: np.ndarray, limit: int) -> bool:
+    """Of numbers below the limit. Sorting them takes far longer."""
+    if limit > 20 * len(numbers):
+        return bool((first_alike([numbers]) != np.arange(len(numbers))).any())
+    seen = np.zeros(limit, bool)
+    seen[numbers] = True
+    return np.count_nonzero(seen) < len(numbers)
 
 
 def _partners(own: np.ndarray, other: np.ndarray, ids: int) -> np.ndarray:

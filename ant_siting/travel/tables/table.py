@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry import on_map
+from ...geometry import on_map, renumbered
 from ...runtime import Job, SitingError, slices, tr
 from ..base import Travel, Trips
 
@@ -17,7 +17,7 @@ class Table(Travel):
     """
 
     def __init__(self, site: ArrayLike, demand: ArrayLike, cost: ArrayLike, unit: str = "min") -> None:
-        site, demand, cost = np.ravel(site), np.ravel(demand), np.ravel(cost).astype(np.float64)
+        site, demand, cost = np.ravel(site), np.ravel(demand), np.ravel(np.asarray(cost, np.float64))
         if not len(site) == len(demand) == len(cost):
             raise SitingError(tr("A travel table needs one site, one demand and one cost in each row."))
         if len(site) and (site.dtype.kind not in "iu" or demand.dtype.kind not in "iu"):
@@ -25,16 +25,22 @@ class Table(Travel):
         if (cost < 0).any():
             raise SitingError(tr("A travel table has a negative cost. Leave out the pairs that are unreachable."))
         known = np.isfinite(cost)
+        if not known.all():
+            site, demand, cost = site[known], demand[known], cost[known]
         self.unit = unit
-        self._sites, row = np.unique(site[known], return_inverse=True)
-        self._demand, column = np.unique(demand[known], return_inverse=True)
-        pair = row.astype(np.int64) * len(self._demand) + column
+        self._sites, row = renumbered(site)
+        self._demand, column = renumbered(demand)
+        pair = row.astype(np.int64, copy=False) * len(self._demand)
+        pair += column
         order = np.argsort(pair, kind="stable")
-        firsts = np.flatnonzero(np.diff(pair[order], prepend=-1))
+        pair, cost = pair.take(order), cost.take(order)
+        if (pair[1:] == pair[:-1]).any():
+            firsts = np.flatnonzero(np.diff(pair, prepend=-1))
+            pair, order, cost = pair[firsts], order[firsts], np.minimum.reduceat(cost, firsts)
         # The row and the column after the last stand for numbers that the table lacks.
-        self._first = np.searchsorted(row[order[firsts]], np.arange(len(self._sites) + 2))
-        self._column = column[order[firsts]].astype(np.int32)
-        self._cost = np.minimum.reduceat(cost[known][order], firsts) if len(firsts) else np.empty(0)
+        self._first = np.searchsorted(pair, np.arange(len(self._sites) + 2, dtype=np.int64) * len(self._demand))
+        self._column = column.astype(np.int32).take(order)
+        self._cost = cost
         self._longest = float(self._cost.max(initial=0.0))
 
     def median_cost(self) -> float:

@@ -5,16 +5,18 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from ...parsing import as_text, is_total, looks_rounded, on_rounding, words_of
+from ...parsing import as_text, as_texts, is_total, looks_rounded, on_rounding, row_by_row, taken, words_of
 from ...runtime import Job, SitingError, some_of, tr
 from .costs import Reading, as_costs
 from .pairs import Cells, Pairs, numbered
 
 Row = Sequence[Any]
+Columns = Sequence[Sequence[Any]]
 
 MOST_CELLS = 10_000_000
 # Headings, as `words_of` gives them, of what a layer of demand brings along.
@@ -39,18 +41,21 @@ def check_size(rows: int, columns: int, layer: str) -> None:
 
 
 def wide_pairs(
-    headings: Sequence[str], rows: Iterable[Row], own: Sequence[int], reading: Reading, others: Sequence[int] = ()
+    headings: Sequence[str], table: Columns, own: Sequence[int], reading: Reading, others: Sequence[int] = ()
 ) -> Pairs:
     """`own` are the columns of the demand's id and perhaps of its weight, and `others` any more that are no site.
 
     An empty heading is a missing one.
     """
     layer, job = reading.layer, reading.job
-    body = _body(headings, rows, own[0], layer, job)
-    times = Counter(as_text(row[own[0]]) for row in body)
-    subtotals = {name for name, count in times.items() if count > 1 and is_total(name)}
-    body = [row for row in body if as_text(row[own[0]]) not in subtotals]
-    ids = [as_text(row[own[0]]) for row in body]
+    ids = as_texts(table[own[0]])
+    subtotals = {name for name, count in Counter(ids).items() if count > 1 and is_total(name)}
+    kept = [_is_demand(name, headings[own[0]], (column[at] for column in table)) for at, name in enumerate(ids)]
+    if not any(compress(ids, kept)):
+        raise SitingError(tr("{layer} has no row with a demand id. Check its fields and filter.").format(layer=layer))
+    rows = np.flatnonzero([is_kept and name not in subtotals for name, is_kept in zip(ids, kept)])
+    body = table if len(rows) == len(ids) else [taken(column, rows) for column in job.each(table)]
+    ids = as_texts(body[own[0]])
     for name in _repeated(list(filter(None, ids)), layer):
         text = tr(
             "{layer} has more than one row for the demand '{name}'. Keep one, or check `demand_id_field`. "
@@ -58,7 +63,7 @@ def wide_pairs(
         )
         raise SitingError(text.format(layer=layer, name=name))
     rest = (at for at in range(len(headings)) if at not in own and at not in others)
-    columns = [at for at in rest if _is_site(headings, body, at, reading)]
+    columns = [at for at in rest if _is_site(headings, body[at], at, reading)]
     columns = _without_counts(headings, columns, layer, weighed=len(own) > 1)
     columns = _without_coordinates(headings, body, columns, reading)
     sites = [headings[at] for at in columns]
@@ -68,9 +73,9 @@ def wide_pairs(
         ids,
         np.tile(np.arange(len(sites), dtype=np.int64), len(ids)),
         np.repeat(np.arange(len(ids), dtype=np.int64), len(sites)),
-        [row[at] for row in job.each(body) for at in columns],
-        [row[at] for row in body for at in own[1:]],
-        np.arange(len(ids), dtype=np.int64) * len(sites),
+        row_by_row([body[at] for at in columns]),
+        body[own[1]] if len(own) > 1 else (),
+        slice(None, None, len(sites)),
     )
     cost, weight = tr("A site's column of {layer}"), tr("`weight_field` of {layer}")
     pairs = numbered(cells, cost.format(layer=layer), weight.format(layer=layer), reading)
@@ -79,30 +84,33 @@ def wide_pairs(
     return pairs
 
 
-def _body(headings: Sequence[str], rows: Iterable[Row], id_at: int, layer: str, job: Job) -> list[Row]:
-    """The rows of the demand, each as long as the headings."""
+def as_columns(headings: Sequence[str], rows: Iterable[Row], id_at: int, reading: Reading) -> Columns:
+    """A column for each heading, from rows that may be of any length."""
+    layer, job = reading.layer, reading.job
     body: list[Row] = []
     bare = []
     for row in rows:
         name = as_text(row[id_at]) if id_at < len(row) else ""
-        is_note = not name and not any(as_text(cell)[:1].isdigit() for cell in row)
-        if not is_note and (not name or name != headings[id_at]):  # joined files repeat headings
+        if _is_demand(name, headings[id_at], row):
             if any(map(as_text, row[len(headings) :])):
                 text = tr("{layer}: the row '{name}' has more cells than there are headings. Check its separators.")
                 raise SitingError(text.format(layer=layer, name=name))
             bare += [name] * (len(row) < len(headings))
             body.append([*row, *[None] * (len(headings) - len(row))])
             check_size(len(body), len(headings), layer)
-    if not any(as_text(row[id_at]) for row in body):
-        raise SitingError(tr("{layer} has no row with a demand id. Check its fields and filter.").format(layer=layer))
     if bare:
         text = tr("{layer}: these rows end early, so the last sites do not reach them: {names}.")
         job.warn_of_records(lambda shown: text.format(layer=layer, names=shown), some_of(bare, 5))
-    return body
+    return list(job.each(zip(*body)))[: len(headings)] or [()] * len(headings)
 
 
-def _is_site(headings: Sequence[str], body: list[Row], at: int, reading: Reading) -> bool:
-    first = next((row[at] for row in body if as_text(row[at])), None)
+def _is_demand(name: str, heading: str, cells: Iterable[Any]) -> bool:
+    """Whether a row is neither a note nor the headings again, as in joined files."""
+    return name != heading if name else any(as_text(cell)[:1].isdigit() for cell in cells)
+
+
+def _is_site(headings: Sequence[str], cells: Sequence[Any], at: int, reading: Reading) -> bool:
+    first = next(filter(as_text, cells), None)
     if _ATTRIBUTES.fullmatch(words_of(headings[at])) or (first is None and not headings[at]):
         return False
     if not headings[at] and not reading.is_word(first):
@@ -112,7 +120,7 @@ def _is_site(headings: Sequence[str], body: list[Row], at: int, reading: Reading
         )
         raise SitingError(text.format(layer=reading.layer, number=at + 1, value=as_text(first)))
     if reading.is_word(first):
-        if not any(as_text(row[at])[:1].isdigit() for row in body):  # names or remarks
+        if not any(as_text(cell)[:1].isdigit() for cell in cells):  # names or remarks
             return False
         text = tr(
             "{layer}: the column '{name}' holds '{value}', which is no cost. Remove the column if it is no site. "
@@ -133,13 +141,13 @@ def _without_counts(headings: Sequence[str], columns: list[int], layer: str, *, 
     return [at for at in columns if at not in counts]
 
 
-def _without_coordinates(headings: Sequence[str], body: list[Row], columns: list[int], reading: Reading) -> list[int]:
+def _without_coordinates(headings: Sequence[str], body: Columns, columns: list[int], reading: Reading) -> list[int]:
     """X and Y may also be sites, among others that are named by a letter."""
     axes = [at for at in columns if headings[at].casefold() in ("x", "y")]
     rest = [at for at in columns if at not in axes]
     if len(axes) != 2 or not rest:
         return columns
-    values = (as_costs([row[at] for row in body], reading.layer, reading) for at in axes)
+    values = (as_costs(body[at], reading.layer, reading) for at in axes)
     sizes = [np.abs(one[np.isfinite(one)]) for one in values]
     # Seen from the origin of a CRS, a town's places are all about as far.
     if all(len(one) > 1 and 0 < np.ptp(one) < one.min() / 10 for one in sizes):

@@ -26,12 +26,17 @@ class Line(NamedTuple):
     name: str
     taken: list
     ratios: list
+    jobs: list
 
     @property
     def growth(self):
         """In time and in memory."""
         small, large = self.taken[0], self.taken[-1]
         return large.seconds / small.seconds, large.megabytes / max(small.megabytes, _LEAST_MEGABYTES)
+
+    @property
+    def is_slow(self):
+        return any(ratio > _MOST_RATIO * jobs for ratio, jobs in zip(self.ratios, self.jobs))
 
     @property
     def pause(self):
@@ -42,7 +47,8 @@ class Line(NamedTuple):
             f"{ratio:.1f} | {one.seconds:.2f} | {one.megabytes:.0f}" for one, ratio in zip(self.taken, self.ratios)
         ]
         cells += ["{:.1f} | {:.1f}".format(*self.growth)] if len(cells) > 1 else [" | | ", " | "]
-        return f"| {self.name} | {' | '.join(cells)} | {f'{self.pause:.2f}' if self.pause else ''} |"
+        cells += [f"{self.pause:.2f}" if self.pause else ""]
+        return f"| {self.name}{' SLOW' * self.is_slow} | {' | '.join(cells)} |"
 
 
 def _lines(bench, seed, chosen, sizes):
@@ -68,8 +74,9 @@ def _lines(bench, seed, chosen, sizes):
 
     def line(row):
         taken, ratios = [], []
-        for size in (row.size, row.size.tenfold(row.grown))[:sizes]:
-            same_data = size._replace(plans=row.size.plans, phases=row.size.phases, calls=row.size.calls)
+        own_sizes = (row.size, row.size.tenfold(row.grown))[:sizes]
+        for size in own_sizes:
+            same_data = size._replace(plans=row.size.plans, phases=3, built=3, calls=row.size.calls)
             same_data = same_data._replace(demand=size.calls) if "RECEIVED_FIELD" in row.run else same_data
             one, base = take(row.run, row.way, size), plainest("python" if row.way == "python" else "script", same_data)
             if row.way == "qgis_process":  # its start-up is what the plainest search takes more that way, in the town
@@ -77,7 +84,7 @@ def _lines(bench, seed, chosen, sizes):
                 one = ways.Taken(*(max(0.01, own - more + less) for own, more, less in zip(one[:2], whole, warm)))
             taken.append(one)
             ratios.append(one.seconds / base.seconds)
-        return Line(row.name, taken, ratios)
+        return Line(row.name, taken, ratios, list(map(row.jobs, own_sizes)))
 
     with ways.qgis(bench.folder):
         for row in chosen:
@@ -101,9 +108,8 @@ def timing(bench):
     print("| run | ratio | s | MB | tenfold: ratio | s | MB | growth: time | memory | pause, s |\n" + "|---" * 10 + "|")
     print(*lines, "", sep="\n")
     yield Figure(f"rows that failed, of {len(every)}", len(every) - len(lines), at_most=0)
-    yield Figure(
-        f"rows over {_MOST_RATIO} times the plainest", sum(max(one.ratios) > _MOST_RATIO for one in lines), at_most=0
-    )
+    slow = sum(one.is_slow for one in lines)
+    yield Figure(f"SLOW: over {_MOST_RATIO} times for each search or output", slow, at_most=0)
     if grown := [one.growth for one in lines if len(one.taken) > 1]:
         for name, growths in zip(("time", "memory"), zip(*grown)):
             yield Figure(f"greatest growth in {name}", max(growths), "times", at_most=_MOST_GROWTH)

@@ -9,6 +9,7 @@ import numpy as np
 import regions
 from regions import CORNER, EPSG
 
+from helpers import ROOT
 from helpers.files import write_points
 
 _TOWN_SIDE, _BLOCK, _CELL = 12_000, 200, 100  # metres
@@ -26,6 +27,7 @@ class Size(NamedTuple):
     districts: int = 8
     plans: int = 4
     phases: int = 3
+    built: int = 3  # sites in all phases together
 
     def tenfold(self, names):
         return self._replace(**{name: 10 * getattr(self, name) for name in names.split()})
@@ -252,6 +254,20 @@ class City:
         layer = self._points("plans", self._people(13, count), plan=plans, moved=moved)
         return {"PROPOSED": layer, "PLAN_FIELD": "plan", "MOVED_FROM_FIELD": "moved"}
 
+    @cached_property
+    def PROPOSED_ID_FIELD(self):
+        """Sites of the travel table."""
+        sites = self._table("proposed", ("site", "name"), ("S5", "East"), ("S6", "West"))
+        return {"PROPOSED": sites, "PROPOSED_ID_FIELD": "site", "PLAN_FIELD": None, "MOVED_FROM_FIELD": None}
+
+    @sample
+    def LAYOUT_TEMPLATE(self):
+        return {"LAYOUT_TEMPLATE": str(ROOT / "resources" / "layout" / "paper.qpt")}
+
+    @sample
+    def BASEMAP(self):
+        return {"BASEMAP": [self.ROUTES["ROUTES"]]}
+
     @sample
     def CLOSED(self):
         return {"CLOSED": self._points("closed", self.stations[-1:]), "MOVED_FROM_FIELD": None}
@@ -263,7 +279,7 @@ class City:
 
     @sample
     def PHASE_COUNTS(self):
-        return {"PHASE_COUNTS": ",".join("1" * self.size.phases)}
+        return {"PHASE_COUNTS": ",".join([str(max(1, self.size.built // self.size.phases))] * self.size.phases)}
 
     @sample
     def PHASES(self):

@@ -46,12 +46,13 @@ _BESIDE = {
     "DEMAND_GOAL=force": "FORCE=12 DEMAND_MINUTES=7",
     "BUDGET": "SITE_VALUE_GOAL=cost",
     "DISTRICT_PAGES=true": "OUTPUT_PDF",
+    "LAYOUT_TEMPLATE": "OUTPUT_PDF",
+    "BASEMAP": "OUTPUT_PDF",
+    "evaluatesites MATRIX": "PROPOSED_ID_FIELD",
     "STANDARD=england_ambulance": "RECEIVED_FIELD",
 }
 # These only say how a file is to be read, or bring a file of the user's that changes no search.
-_UNTIMED = re.compile(
-    r".*_(UNIT|ORDER|PRESET|LAYOUT|TEMPLATE|DIRECTION|SPEEDS|BANS|TURNS)|STUDY|BASEMAP|LAYERS|VEHICLE_TABLE"
-)
+_UNTIMED = re.compile(r".*_(UNIT|ORDER|PRESET|LAYOUT|DIRECTION|SPEEDS|BANS|TURNS)|STUDY|LAYERS|VEHICLE_TABLE")
 _BRINGS_DATA = ("Source", "RasterLayer", "MultipleLayers", "File", "Matrix")
 
 _TOWN, _LONDON = Size(), Size(land=10, stations=100, demand=2000)
@@ -65,8 +66,8 @@ _CORNERS = (
     ("sitefacilities FAIR_DISTRICTS=true", "districts", _TOWN),
     *((f"sitefacilities NETWORK DEMAND_GOAL={goal}", CITY, _TOWN) for goal in ("mean", "worst", "survival", "force")),
     ("sitefacilities CANDIDATES CAPACITY", "demand", _LONDON),
-    ("planphases", "phases", Size(land=10, stations=50)),
-    ("planphases PHASES", "phases", Size(land=10, stations=50)),
+    ("planphases CANDIDATES", "phases", Size(land=10, stations=50, built=30)),
+    *((run, "phases built", Size(land=10, stations=50)) for run in ("planphases", "planphases PHASES")),
     *(
         (f"{tool} RECEIVED_FIELD", "calls", _TOWN)
         for tool in ("stationcount", "tradeoffs", "planphases", "rankoptions")
@@ -94,9 +95,15 @@ class Row(NamedTuple):
     def name(self) -> str:
         return self.run + f" by {self.way}" * (self.way != "script") + f", {self.grown} ×10" * (self.grown != CITY)
 
-    @property
-    def tool(self) -> str:
-        return self.run.split()[0]
+    def jobs(self, size: Size) -> int:
+        """How many plans it searches for, and outputs and district pages it writes."""
+        tool = self.run.split()[0]
+        task = TASKS[tool]
+        searches = {"planphases": size.phases + 1, "comparemethods": 6}.get(tool, 1)
+        if key := {"stationcount": "CURVE_COUNT", "tradeoffs": "PLANS"}.get(tool):
+            searches = catalogue.default_of(task, key)
+        asked = applying.keys_of(task) if "OUTPUTS" in self.run else self.run.split()
+        return searches + len(catalogue.OUTPUTS.intersection(asked)) + size.districts * ("DISTRICT_PAGES" in self.run)
 
 
 def _settings(task, name):
@@ -127,6 +134,7 @@ def rows() -> list[Row]:
                 ]
     goals = _settings(TASKS[PLAINEST], "DEMAND_GOAL")
     found += [Row(f"{PLAINEST} {one}".strip(), "python") for one in ("", *goals, "NETWORK")]
+    found += [Row(f"{PLAINEST} DISTRICT_PAGES=true {one}", "dialog") for one in ("LAYOUT_TEMPLATE", "BASEMAP")]
     found += [Row(run, "script", grown, size) for run, grown, size in _CORNERS]
     return list(dict.fromkeys(found))
 
@@ -156,7 +164,7 @@ def keys_for(run, city, outputs):
             values[name] = value or outputs.get(name) or _VALUES[name]
         else:
             values.update(getattr(city, name))  # an input that is new needs its sample there
-        for more in _BESIDE.get(word, "").split():
+        for more in _BESIDE.get(word, _BESIDE.get(f"{tool} {word}", "")).split():
             put(more)
 
     for word in [*_plain(tool), *["OUTPUT"] * ("OUTPUT" in outputs), *changes]:

@@ -44,8 +44,9 @@ def qgis(folder):
     plugin = import_plugin().classFactory(None)
     plugin.initProcessing()
     yield
-    plugin.unload()
+    dialogs.close_dialogs()
     QgsProject.instance().clear()
+    plugin.unload()
     gc.collect()
     application.exitQgis()
     del os.environ["ANT_SITING_STORE"]
@@ -60,7 +61,8 @@ def _memory(name):
 
 
 def _measured(work, tidy=lambda: None):
-    """A run that had to load code is done again."""
+    """A run that had to load code is done again, but its pauses count."""
+    pause = 0.0
     while True:
         shutil.rmtree(os.environ["ANT_SITING_STORE"], ignore_errors=True)
         tidy()
@@ -69,8 +71,8 @@ def _measured(work, tidy=lambda: None):
         Path("/proc/self/clear_refs").write_text("5")
         held, modules, began, spent = _memory("VmRSS"), len(sys.modules), time.perf_counter(), time.process_time()
         with (clock := RunningClock()).listening():
-            pause = work()
-        taken = Taken(time.process_time() - spent, _memory("VmHWM") - held, pause or 0.0)
+            pause = max(pause, work() or 0.0)
+        taken = Taken(time.process_time() - spent, _memory("VmHWM") - held, pause)
         if clock() > 0.9 * (time.perf_counter() - began) and (len(sys.modules) == modules or taken.seconds > 3):
             return taken
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..geometry import SpatialIndex, on_map
 from ..model import Fleet, Plan
 from ..model.fleet import vehicle_changes
-from ..objectives import DemandObjective, Objective
+from ..objectives import DemandObjective, Measure, Objective
 from ..objectives.capacity.measure import AssignedMeasure
 from ..runtime import tr
 from ..scoring import Score, Scorer
@@ -72,6 +72,7 @@ class Appraisal(PlanOutcome):
         self.moved_from = {site: first + station for site, station in moves.items()}
         self.closed = [first + station for station in self.plan.closed if station not in moves.values()]
         self._services: dict[str, BeforeAndAfter] = {}
+        self._losses: dict[Measure, list[float | None]] = {}
         self._unaided: dict[tuple[str, bool], Served] = {}
 
     @cached_property
@@ -267,13 +268,21 @@ class Appraisal(PlanOutcome):
         scored = zip(self.problem.objectives, self.score.objectives)
         return remarks + [missed.format(name=one.name) for one, row in scored if not (row.met or one.is_required)]
 
-    @cached_property
-    def losses(self) -> dict[int, tuple[float | None, ...]]:
-        """For each open site, what each objective would lose without it, in its own unit.
+    def losses(self, sites: Sequence[int]) -> dict[int, tuple[float | None, ...]]:
+        """For each of these sites that is open, what each objective would lose without it, in its own unit.
 
         For a cost it is the site's own. None stands for spacing, and for a response time that could no longer be had.
         """
-        return dict(zip(self.layout.tolist(), zip(*(measure.losses(self.layout) for measure in self.scorer.measures))))
+        positions = np.flatnonzero(np.isin(self.layout, sites)).tolist()
+        columns = []
+        for measure in self.scorer.measures if positions else ():
+            if isinstance(measure, AssignedMeasure):  # too slow to ask of every site
+                columns.append(measure.losses_at(self.layout, positions))
+                continue
+            if measure not in self._losses:
+                self._losses[measure] = measure.losses(self.layout)
+            columns.append([self._losses[measure][at] for at in positions])
+        return dict(zip(self.layout[positions].tolist(), zip(*columns)))
 
     @cached_property
     def nearest_km(self) -> dict[int, float]:
@@ -308,7 +317,8 @@ class Appraisal(PlanOutcome):
         judged = [at for at, objective in enumerate(self.problem.objectives) if objective.demand is not None]
         measures = [self.scorer.measures[at] for at in judged]
         after = {at: self.score.objectives[at].after for at in judged}
-        doubtful = [one for one in self.new[::-1] if all(_is_nothing(self.losses[one][at], after[at]) for at in after)]
+        losses = self.losses(self.new)
+        doubtful = [one for one in self.new[::-1] if all(_is_nothing(losses[one][at], after[at]) for at in after)]
         if not (judged and doubtful):
             return set()
         layout = self.layout

@@ -16,7 +16,7 @@ def test_a_loss_is_the_difference_without_that_site(goal):
     }
     now = naive.value(problem, objective, plan)
     expected = {site: abs(now - naive.value(problem, objective, other)) for site, other in without.items()}
-    losses = Appraisal(Scorer(problem), plan).losses
+    losses = Appraisal(Scorer(problem), plan).losses(range(len(problem.sites)))
     assert {site: loss for site, (loss,) in losses.items()} == pytest.approx(expected, abs=1e-9)
 
 

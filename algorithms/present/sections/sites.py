@@ -134,12 +134,13 @@ def station_loads(plan: PlanView) -> Section:
             note += " " + tr("A dash means that the other stations could not take it all.")
     load = with_unit(tr("Reached first") if measure is None else tr("Assigned"), service.demand.unit)
     loss = with_unit(worded(plan, objective).loss or tr("Lost if it closed"), appraisal.score.objectives[at].unit)
+    losses = appraisal.losses(sites)
     columns = [
         (tr("Station"), [plan.name(site) for site in sites]),
         *columns,
         ("", [Bar(full[site]) for site in sites]),
         (load, [number(service.loads[site]) for site in sites]),
         (credited(objective), [number(None if service.met is None else service.met[site]) for site in sites]),
-        (loss, [number(appraisal.losses[site][at]) for site in sites]),
+        (loss, [number(losses[site][at]) for site in sites]),
     ]
     return notes(tr("Station loads"), Paragraph(said), TextTable(columns, first_rows=12), Note(note))

@@ -124,11 +124,10 @@ def load_columns(view: PlanView, sites: Sequence[int]) -> list[Column]:
 
 def _losses(view: PlanView, sites: Sequence[int]) -> list[Column]:
     appraisal = view.appraisal
+    losses = appraisal.losses(sites)
     return [
         Column(
-            view.field_name("loss", objective),
-            float,
-            [appraisal.losses[site][at] if site in appraisal.losses else None for site in sites],
+            view.field_name("loss", objective), float, [losses[site][at] if site in losses else None for site in sites]
         )
         for at, objective in enumerate(appraisal.problem.objectives)
         if objective.per_site

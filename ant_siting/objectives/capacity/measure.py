@@ -6,6 +6,7 @@ or a seed. So a search and an evaluation of its plan agree.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
@@ -209,7 +210,10 @@ class AssignedMeasure(Measure):
         return tr("not all served") if beyond else super().describe(value)
 
     def losses(self, layout: np.ndarray) -> list[float | None]:
-        """With all demand assigned anew. For a mean it is None where some more would be left unserved."""
+        return self.losses_at(layout, range(len(layout)))
+
+    def losses_at(self, layout: np.ndarray, positions: Iterable[int]) -> list[float | None]:
+        """Each takes assigning all demand anew. For a mean it is None where some more would be left unserved."""
         now = self.shown(layout)
         served = self.assignment(layout).site >= 0
         spare = self.usable[layout].sum() - self.load[served].sum()
@@ -223,7 +227,7 @@ class AssignedMeasure(Measure):
             then = self.shown(fewer)
             return None if now is None or then is None else then - now
 
-        return self._job.map(loss, range(len(layout)))
+        return self._job.map(loss, positions)
 
     def remarks(self, layout: np.ndarray) -> list[str]:
         remarks = self.unlimited.remarks(layout)

@@ -97,7 +97,7 @@ def _round(address: Address[Packing]) -> None:
     for row in range(len(t.load)):
         for at in range(_CHOICES):
             p.choice[row, at], p.regret[row, at] = -1, np.inf
-        for column in range(len(t.capacity)):
+        for column in t.allowed[row, : t.allowed_count[row]]:
             priced = t.cost[row, column] + t.price[column] * t.load[row]
             at = _CHOICES
             while at > 0 and priced < p.regret[row, at - 1]:
@@ -127,7 +127,7 @@ def _unload(address: Address[Packing]) -> None:
             for row in range(len(t.load)):
                 if p.place[row] == column and t.load[row] > 0:
                     relief = min(t.load[row], p.used[column] - t.capacity[column])
-                    for other in range(len(t.capacity)):
+                    for other in t.allowed[row, : t.allowed_count[row]]:
                         step = (t.cost[row, other] - t.cost[row, column]) / relief
                         if step < least and p.used[other] + t.load[row] <= t.capacity[other]:
                             least, moved, target = step, row, other
@@ -157,7 +157,7 @@ def _descend(address: Address[Packing]) -> None:
         for row in range(rows):
             own, load = p.place[row], t.load[row]
             most, target, partner = 0.0, -1, -1  # the best move: its gain, its column, and the row that makes way
-            for column in range(columns):
+            for column in t.allowed[row, : t.allowed_count[row]]:
                 gain = t.cost[row, own] - t.cost[row, column]
                 if gain > most and p.used[column] + load <= t.capacity[column]:
                     most, target, partner = gain, column, -1

@@ -11,7 +11,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ...compiled import Address, Bytes, FloatRows, Floats, IntRows, Ints, Packed, inner, kernel, unpacker
+from ...compiled import Address, Bytes, FloatRows, Floats, IntRows, Ints, Packed, inner, kernel, uint64, unpacker
 from ...compiled.state import allocated
 
 _ROUNDING = 1e-9  # of a capacity: loads that add up to it fit, whatever their order
@@ -27,6 +27,8 @@ class Transport(NamedTuple):
     load: Floats  # per row
     capacity: Floats  # per column, in the unit of the load
     price: Annotated[Floats, "nodes"]  # of a unit of load
+    allowed: IntRows  # per row, the columns that it can go to, ascending. With a target those are few
+    allowed_count: Ints  # how many there are
     members: IntRows  # per column, the rows of which it holds some
     held: FloatRows  # how much of each
     size: Annotated[Ints, "columns"]  # how many there are
@@ -58,7 +60,11 @@ def transport(cost: np.ndarray, unserved: np.ndarray, load: np.ndarray, capacity
     sizes = {"rows": rows, "columns": columns, "nodes": columns + 1}
     capacity = np.concatenate([capacity, [2 * load.sum() + 1]])
     members, held = (np.empty((columns, rows), kind) for kind in (np.int32, np.float64))  # too large to fill with zeros
-    return Packed(allocated(Transport, sizes, cost=table, load=load, capacity=capacity, members=members, held=held))
+    finite = table < np.inf
+    allowed, count = np.empty((rows, columns), np.int32), finite.sum(axis=1, dtype=np.int32)
+    allowed[np.arange(columns) < count[:, None]] = np.nonzero(finite)[1]
+    given = {"allowed": allowed, "allowed_count": count, "members": members, "held": held}
+    return Packed(allocated(Transport, sizes, table, load, capacity, **given))
 
 
 @inner
@@ -67,7 +73,14 @@ def fill_column(address: Address[Transport], column: int, cost: np.ndarray, capa
     t = unpack(address)
     t.capacity[column] = capacity
     for row in range(len(t.load)):
+        changes = (t.cost[row, column] < np.inf) != (cost[row] < np.inf)
         t.cost[row, column] = cost[row]
+        if changes:
+            count = 0
+            for other in range(len(t.capacity)):
+                t.allowed[row, count] = other
+                count += t.cost[row, other] < np.inf
+            t.allowed_count[row] = count
 
 
 @inner
@@ -75,7 +88,8 @@ def _update_edges(address: Address[Transport], column: int, row: int) -> None:
     """Let a row that a column holds shorten that column's edges."""
     t = unpack(address)
     own, per_load = t.cost[row, column], 1 / t.load[row]
-    for other in range(len(t.capacity)):
+    for at in range(t.allowed_count[row]):
+        other = uint64(t.allowed[row, at])
         step = (t.cost[row, other] - own) * per_load
         if step < t.edge[column, other]:
             t.edge[column, other], t.edge_row[column, other] = step, row
@@ -207,8 +221,9 @@ def _start(address: Address[Transport]) -> float:
     for row in range(len(t.load)):
         load = t.load[row]
         least, cheapest = np.inf, 0
-        for column in range(sink):
-            priced = t.cost[row, column] + t.price[column] * load
+        for at in range(t.allowed_count[row]):
+            column = t.allowed[row, at]
+            priced = t.cost[row, uint64(column)] + t.price[uint64(column)] * load
             if priced < least:
                 least, cheapest = priced, column
         bound += least

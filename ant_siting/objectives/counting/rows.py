@@ -75,9 +75,22 @@ class CountRows(NamedTuple):
         reached = signature != 0
         signature += marks[0] * self.base.astype(np.int64)
         starts = np.flatnonzero(np.r_[True, signature[1:] != signature[:-1]])
-        _, leaders, kind = np.unique(signature[starts], return_index=True, return_inverse=True)
-        weight = np.bincount(kind, np.add.reduceat(self.weight, starts))
-        kinds = np.argsort(leaders)
-        kinds = kinds[reached[starts[leaders[kinds]]]]
-        kept = starts[leaders[kinds]]
+        leader = _first_of_each(signature[starts])
+        weight = np.bincount(leader, np.add.reduceat(self.weight, starts), len(starts))
+        kinds = np.flatnonzero((leader == np.arange(len(starts))) & reached[starts])
+        kept = starts[kinds]
         return reach.only(kept, len(self.weight)), weight[kinds], self.base[kept]
+
+
+def _first_of_each(marks: np.ndarray) -> np.ndarray:
+    """For each of these random numbers, where it first occurs. Their low bits are a hash, which beats sorting them."""
+    first = np.empty(len(marks), np.int64)
+    table = np.empty(2 << len(marks).bit_length(), np.int32)
+    left = np.arange(len(marks))[::-1]
+    while len(left):
+        own = marks[left]
+        slot = own & (len(table) - 1)
+        table[slot] = left  # of several for one slot, the last stays
+        first[left] = table[slot]
+        left = left[marks[first[left]] != own]
+    return first

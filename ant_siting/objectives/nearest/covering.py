@@ -39,14 +39,6 @@ def _spread(times: np.ndarray, among: np.ndarray, count: int) -> np.ndarray:
     return among[np.argsort(-times[among], kind="stable")[ranks]]
 
 
-def _contenders(found: Arrivals, rows: int, longest: float) -> np.ndarray:
-    """Ascending, all that the best longest time to these rows could be. `found` has the trips below `longest`."""
-    soonest = np.full(rows, longest)
-    order = np.argsort(-found.minutes)
-    soonest[found.row[order]] = found.minutes[order]  # of two values for one row, the last stays
-    return np.unique(np.r_[found.minutes[found.minutes >= soonest.max(initial=0.0)], longest])
-
-
 class Covering(Bottleneck):
     """`base` is each row's time from the fixed stations, and `nearest` gives its time in a layout."""
 
@@ -71,9 +63,9 @@ class Covering(Bottleneck):
         rows = _spread(times, wanting, count)
         for rounds_left in reversed(range(_ROUNDS if len(rows) < len(wanting) else 1)):
             found = self._arrivals(sites, rows, sooner, False)
-            values = _contenders(found, len(rows), longest)
             prices = _Prices(self._siting, sites, found, len(rows), self._trips.job)
-            proven = len(values) == 1 or prices.fall_short(values[-2], effort * _WORK / 3)
+            contenders = prices.contenders()
+            proven = not len(contenders) or prices.fall_short(contenders.max(), effort * _WORK / 3)
             telling = rows[prices.prices > 0]
             if proven or not rounds_left:
                 break
@@ -83,7 +75,10 @@ class Covering(Bottleneck):
                 rows = np.union1d(rows, _spread(times, np.flatnonzero(times > sooner), _ADDED))
         self._telling = np.union1d(self._telling, telling)
 
-        low, high = (len(values) - 1, 0) if proven else (0, len(values) - 2)
+        if proven:
+            return -longest
+        values = np.r_[np.unique(contenders), longest]
+        low, high = 0, len(values) - 2
         for _ in range(_TRIES):
             if low < high:
                 at = (low + 2 * high) // 3
@@ -114,6 +109,15 @@ class _Prices:
         self._by_row = np.argsort(found.row.astype(np.int16), kind="stable")
         self.prices = np.zeros(rows)
         self.rivals: list[tuple[int, ...]] = []  # the best-scoring layouts, the latest last
+
+    def contenders(self) -> np.ndarray:
+        """The trips' minutes that could be the best longest time to these rows. Empty if a row has no trip."""
+        found = self._found
+        counts = np.bincount(found.row, minlength=len(self.prices))
+        if not (len(counts) and counts.all()):
+            return np.empty(0)
+        soonest = np.minimum.reduceat(found.minutes[self._by_row], np.cumsum(counts) - counts)
+        return found.minutes[found.minutes >= soonest.max()]
 
     def fall_short(self, minutes: float, work: float) -> bool:
         """Whether prices were found which show that no layout reaches every row within this time."""

@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ...compiled import Address, Floats, IntRows, Ints, LongRows, Longs, Packed, inner, kernel, unpacker
+from ...compiled import Address, Floats, IntRows, Ints, LongRows, Longs, Packed, inner, kernel, uint64, unpacker
 from ...compiled.draws import draw
 from ...compiled.state import allocated
 from ...objectives.capacity.packing import SLOTS, Packing, fingerprint, pack, packing, tolerated
@@ -75,8 +75,9 @@ def _settle(address: Address[Walk]) -> float:
         capacity_worth += t.price[column] * t.capacity[column]
     for row in range(len(t.load)):
         first, second, owner = np.inf, np.inf, 0
-        for column in range(len(t.capacity)):
-            priced = t.cost[row, column] + t.price[column] * t.load[row]
+        for at in range(t.allowed_count[row]):
+            column = t.allowed[row, at]
+            priced = t.cost[row, uint64(column)] + t.price[uint64(column)] * t.load[row]
             if priced < first:
                 first, second, owner = priced, first, column
             elif priced < second:

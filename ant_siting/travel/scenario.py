@@ -120,6 +120,10 @@ class Scenario:
         delay = np.where(self.units > 0, self._delays, np.inf)
         return Delayed(trips, delay) if delay.any() else trips
 
+    def longest(self, demand: Demand) -> float:
+        """A time that hardly any trip to this demand exceeds."""
+        return self.trips(demand).longest()
+
     def replicated(self, places: np.ndarray, minutes: np.ndarray) -> Iterator[np.ndarray]:
         """These typical minutes to some places, under the local factors of each of a calibration's replicates."""
         travel = self.travel

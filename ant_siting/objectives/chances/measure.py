@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property, lru_cache, partial
 from typing import Callable
 
@@ -102,10 +103,13 @@ class ChanceMeasure(Measure):
     def replicated(self, layout: np.ndarray) -> np.ndarray:
         key = tuple(layout.tolist())  # today's is asked for by every plan
         if key not in self._by_layout:
-            each = zip(self._replicates, self._replicated(self._minutes(layout)))
-            values = [self._credit(minutes, worth, self._rows) @ self._weight for worth, minutes in each]
-            self._by_layout[key] = np.array(values)
+            self._by_layout[key] = np.array([credit @ self._weight for credit in self.replicated_credit(layout)])
         return self._by_layout[key]
+
+    def replicated_credit(self, layout: np.ndarray) -> Iterator[np.ndarray]:
+        """Each row's credit, under each of the scatter's replicates."""
+        each = zip(self._replicates, self._replicated(self._minutes(layout)))
+        return (self._credit(minutes, worth, self._rows) for worth, minutes in each)
 
     def span(self, siting: Siting) -> tuple[float, float]:
         return self.value(siting.today), self.total

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ...runtime import percent, some_of, tr
 from ...travel.base import Trips
 from ...travel.scenario import Scenario
 from ..base import DemandObjective, Measure, influence_on_mean
+from ..chances.measure import ChanceMeasure
 from ..choices import free_sites
 from ..goals.backup import Backup
 from ..term import Term
@@ -34,6 +36,9 @@ class _Within(Scenario):
     def trips(self, demand: Demand) -> Trips:
         return super().trips(self._whole).to(self._rows)
 
+    def longest(self, demand: Demand) -> float:
+        return super().trips(self._whole).longest()  # so that all districts share the whole's tables
+
 
 class FairMeasure(Measure):
     """Every one of `districts` has demand."""
@@ -52,10 +57,13 @@ class FairMeasure(Measure):
         self._districts = [rows[weight[rows] > 0] for rows in districts]
         self._weights = [weight[rows] for rows in self._districts]
         self._totals = np.array([each.sum() for each in self._weights])
+        self._by_layout: dict[tuple[int, ...], np.ndarray] = {}
 
     def shares(self, layout: np.ndarray) -> np.ndarray:
         self._scenario.job.check()
-        credit = np.asarray(self._whole.credit(layout))
+        return self._shares_of(np.asarray(self._whole.credit(layout)))
+
+    def _shares_of(self, credit: np.ndarray) -> np.ndarray:
         served = [(weight * credit[rows]).sum() for rows, weight in zip(self._districts, self._weights)]
         return np.array(served) / self._totals
 
@@ -72,14 +80,19 @@ class FairMeasure(Measure):
         return self.value(siting.today), best
 
     @cached_property
-    def _parts(self) -> list[Measure]:
+    def _as_share(self) -> tuple[DemandObjective, Scenario]:
+        """The credit of a goal that is no share is that of the arrival being in time."""
         basis = self._basis
+        if basis.is_share:
+            return basis, self._scenario
+        scenario, rank = basis.awaited(self._scenario)
+        return Backup(basis.demand, basis.minutes, rank, vehicle=basis.vehicle, name=basis.name), scenario
+
+    @cached_property
+    def _parts(self) -> list[Measure]:
+        basis, scenario = self._as_share
         demand = basis.demand
-        scenario = self._scenario
         parts = []
-        if not basis.is_share:  # its credit is that of the arrival being in time
-            scenario, rank = basis.awaited(scenario)
-            basis = Backup(demand, basis.minutes, rank, vehicle=basis.vehicle, name=basis.name)
         for rows, weight in zip(self._districts, self._weights):
             self._scenario.job.check()
             minutes = None if demand.minutes is None else demand.minutes[rows]
@@ -92,7 +105,12 @@ class FairMeasure(Measure):
         scatter = self._scenario.travel.scatter
         if scatter is None or not scatter.replicates:
             return np.empty(0)
-        return np.min([part.replicated(layout) / total for part, total in zip(self._parts, self._totals)], axis=0)
+        key = tuple(layout.tolist())  # today's is asked for by every plan
+        if key not in self._by_layout:
+            basis, scenario = self._as_share
+            whole = cast("ChanceMeasure", self._whole if basis is self._basis else basis.measure(scenario))
+            self._by_layout[key] = np.array([self._shares_of(one).min() for one in whole.replicated_credit(layout)])
+        return self._by_layout[key]
 
     def influence(self, layout: np.ndarray) -> np.ndarray:
         rows = self._districts[int(np.argmin(self.shares(layout)))]

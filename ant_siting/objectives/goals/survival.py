@@ -133,7 +133,7 @@ class Survival(DemandObjective):
 class _SurvivalMeasure(ChanceMeasure):
     def __init__(self, objective: Survival, scenario: Scenario, handling: float, unit_minutes: float) -> None:
         whole = scenario.with_turnout()
-        longest = 2 * whole.trips(objective.demand).longest()
+        longest = 2 * whole.longest(objective.demand)
         worth = partial(
             objective.worth, travel=whole.travel, longest=longest, handling=handling, unit_minutes=unit_minutes
         )

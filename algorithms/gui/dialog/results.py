@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from qgis.core import (
@@ -19,14 +19,13 @@ from ....ant_siting.runtime import tr
 from ...spec.tasks import PAPERS
 
 
-def load_layers(context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> bool:
-    """Those that the user asked to have opened. Returns whether all could be."""
-    all_loaded = True
+def load_layers(context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Iterator[bool]:
+    """Those that the user asked to have opened, one at a step. Each step tells whether it could be."""
     for destination, details in context.layersToLoadOnCompletion().items():
         layer = QgsProcessingUtils.mapLayerFromString(destination, context, typeHint=details.layerTypeHint)
         if layer is None:
             feedback.reportError(tr("QGIS cannot open the result {path}.").format(path=destination))
-            all_loaded = False
+            yield False
             continue
         details.setOutputLayerName(layer)
         if context.temporaryLayerStore().takeMapLayer(layer) is not None:  # else the project has it already
@@ -34,7 +33,7 @@ def load_layers(context: QgsProcessingContext, feedback: QgsProcessingFeedback) 
             _results_group(details.project).insertLayer(0, layer)
         if details.postProcessor() is not None:
             details.postProcessor().postProcessLayer(layer, context, feedback)
-    return all_loaded
+        yield True
 
 
 def _results_group(project: QgsProject) -> QgsLayerTreeGroup:

@@ -24,7 +24,7 @@ from qgis.core import (
     QgsTask,
 )
 from qgis.gui import QgsGui, QgsMessageBar, QgsPanelWidgetStack
-from qgis.PyQt.QtCore import QEventLoop, QSize, pyqtSignal
+from qgis.PyQt.QtCore import QEventLoop, QSize, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QDialog,
@@ -48,6 +48,7 @@ from .results import documents, load_layers
 
 _SIZE = QSize(940, 800)
 _ITERATE = QgsProcessingFeatureSourceDefinition.Flag.FlagCreateIndividualOutputPerInputFeature
+_LOADING_SECONDS = 0.1  # after which the window may repaint and take clicks, before more layers load
 # Widgets and tasks only point to their contexts, so Python must keep each window's until Qt has deleted the window.
 _alive: set[AlgorithmWindow] = set()
 
@@ -179,7 +180,19 @@ class AlgorithmWindow(QDialog):
         QgsApplication.taskManager().addTask(self._task)
 
     def _load(self, run: _Run, succeeded: bool, results: dict[str, Any]) -> None:
-        self._finish(run, succeeded and load_layers(run.context, run.feedback), results)
+        steps = load_layers(run.context, run.feedback) if succeeded else iter([False])
+        loaded: list[bool] = []
+
+        def go_on() -> None:
+            began = time.monotonic()
+            for one in steps:
+                loaded.append(one)
+                if time.monotonic() - began > _LOADING_SECONDS:
+                    QTimer.singleShot(0, go_on)
+                    return
+            self._finish(run, all(loaded), results)
+
+        go_on()
 
     def _finish(self, run: _Run, succeeded: bool, results: dict[str, Any]) -> None:
         self._run = None

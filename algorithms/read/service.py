@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -90,10 +90,9 @@ class ServiceView:
             )
         return text.format_map({name: percent(share) for name, share in self.absence._asdict().items()})
 
-    @cached_property
-    def as_it_is(self) -> Service:
-        """Without more calls or other handovers."""
-        return replace(self.service, rules=replace(self.service.rules, growth=1.0, handover_added=0.0))
+    def with_rules(self, **rules: Any) -> Service:
+        """Its service, with these of the `Rules` changed."""
+        return replace(self.service, rules=replace(self.service.rules, **rules))
 
     def with_candidates(self, places: np.ndarray) -> ServiceView:
         """With these places as the sites that plans may open."""
@@ -151,16 +150,23 @@ def _with_fitted_absence(view: ServiceView) -> ServiceView:
     service, study = view.service, view.study
     absence = fitted_absence(service, view.fleet, study.problem.today, study.job)
     if absence is None:
+        text = tr("OUT_OF_SERVICE is 0. To fit it, the records must show the station of most vehicles, at 100 calls.")
+        study.job.info(text)
         return view
-    service = replace(service, rules=replace(service.rules, out_of_service=absence.share))
-    view = replace(view, service=service, absence=absence)
+    view = replace(view, service=view.with_rules(out_of_service=absence.share), absence=absence)
     study.job.info(f"{view.on_absence} {tr('Random calls take it only if you give it as OUT_OF_SERVICE.')}")
     return view
 
 
 def _posts(study: Study, rules: Rules, plan: Plan) -> np.ndarray:
     is_used = rules.move_up != "none" or len(study.rovers.site) > 0
-    return np.setdiff1d(study.problem.layout(plan) if is_used else (), study.problem.aid_sites).astype(np.int64)
+    return np.setdiff1d(study.problem.layout(plan) if is_used else (), _foreign(study)).astype(np.int64)
+
+
+def _foreign(study: Study) -> tuple[int, ...]:
+    """The sites of neighbours' stations, and of those that only a calibration knows, which come last."""
+    unlisted = study.problem.today[max(study.station_of_record, default=-1) + 1 :]
+    return tuple(np.union1d(study.problem.aid_sites, unlisted).tolist())
 
 
 def _service(
@@ -206,7 +212,18 @@ def _service(
         study.job,
     )
     onward = split(None, travel.clock), ground, _posts(study, rules, Plan())
-    return Service(calls, rules, trips, objectives[0].targets, scatter, pace, lead, tuple(standards), *onward)
+    return Service(
+        calls,
+        rules,
+        trips,
+        objectives[0].targets,
+        scatter,
+        pace,
+        lead,
+        tuple(standards),
+        *onward,
+        foreign=_foreign(study),
+    )
 
 
 def _rules(spec: Spec) -> Rules:

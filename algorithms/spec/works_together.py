@@ -325,7 +325,6 @@ RULES = (
         "FRICTION",
         "A surface does not say where a vehicle is on its way. Use roads or straight lines, or clear it.",
     ),
-    Rule("MOVE_UP", EXCLUDES, "AID", "A neighbour's vehicles would move up too. Clear one of them."),
     # Records
     Rule("ARRIVED_FIELD", REPLACED, "TIME_FIELD", _ONE_OF_TWO),
     Rule("INCIDENTS", REQUIRES, "TIME_FIELD ARRIVED_FIELD", "Choose the field of the durations, or the time stamps."),

@@ -18,10 +18,10 @@ from ...ant_siting.runtime import SitingError, percent, tr
 from ...ant_siting.scoring import Scorer
 from ...ant_siting.simulation.simulate import Simulated, overload, remarks, simulate
 from ...ant_siting.studies.vehicles import place_vehicles
-from ..present import OutcomeView
+from ..present import OutcomeView, PlanView
 from ..present.plan_view import as_numbered, of_plan
 from ..present.sections import response, vehicles
-from ..present.sections.ambulances import on_what_if, supposing
+from ..present.sections.ambulances import on_move_up, on_what_if
 from ..present.tables import simulated
 from ..read.plans.searched import fitted_sites
 from ..read.service import ServiceView, read_fleet_request, read_service
@@ -76,12 +76,9 @@ class SimulateResponse(SitingAlgorithm):
         given = read_service(spec)
         spec.job.phase("simulating")
         view = _simulated_view(given, _simulated_plans(given))
-        said = response.conclusions(view)
-        what_if = ""
-        if given.service.rules.is_what_if and len(given.fleet.site):
-            what_if = on_what_if(view.leader, simulate(given.as_it_is, [given.fleet], spec.job)[0])
-            said.insert(said.index(supposing(given.service.rules)) + 1, what_if)
-        document = partial(response.response_document, view, given, said, what_if)
+        tried = _effects(given, view.leader)
+        said = [*response.conclusions(view), *tried]
+        document = partial(response.response_document, view, given, said, tried)
         return Results(view, of_simulation(given), said, document, _simulated_numbers(view))
 
 
@@ -149,6 +146,17 @@ def _simulated_plans(given: ServiceView) -> dict[str, SimulatedPlan]:
                 {*plans[name].closed, *np.setdiff1d(now.posts, given.posts_of(plan)).tolist()} - {*moved_from.values()}
             )
     return plans
+
+
+def _effects(given: ServiceView, plan: PlanView) -> list[str]:
+    """A sentence on each thing that is tried out for all plans alike, from today's fleet without it."""
+    rules, job = given.service.rules, given.study.job
+    tried = [(on_what_if, given.with_rules(growth=1.0, handover_added=0.0))] if rules.is_what_if else []
+    if rules.move_up != "none":
+        tried.append((on_move_up, given.with_rules(move_up="none")))
+    if not len(given.fleet.site):
+        return []
+    return [say(plan, simulate(service, [given.fleet], job, progress=lambda _: None)[0]) for say, service in tried]
 
 
 def _corrected_shares(study: Study, proposal: Proposal) -> dict[str, Gain]:

@@ -18,7 +18,9 @@ from .vehicle_lists import as_shift, shift_text
 # `bare` headings.
 TURNOUT = r"turnout(time)?(in)?(min|mins|minutes)?"
 AVAILABLE = r"(crew)?availab(le|ility)(share|chance|pct|percent)?"
-_ENTRY = re.compile(r"[\s,;]*(?:(?P<hours>[^%=;]*?)\s*[:=]\s*)?(?P<chance>\d*[.,]?\d+)\s*(?P<percent>%?)\s*(?:[,;]|$)")
+_ENTRY = re.compile(
+    r"[\s,;]*(?:(?P<hours>[^%=;]*?)\s*(?:=|:(?!00))\s*)?(?P<chance>\d*[.,]?\d+)\s*(?P<percent>%?)\s*(?:[,;]|$)"
+)
 _LONGEST_CELL = 5000  # letters
 
 

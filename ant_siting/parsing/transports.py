@@ -19,7 +19,8 @@ _NO = re.compile(
     r"|.*\b(refus|declin|cancel|releas|deceased|dead|stood down|(left|treated) (at|on) scene|another|fehlfahrt).*"
 )
 _YES = re.compile(
-    r"y|yes|x|t|true|ja?|oui|si|sim|tak|kylla|wahr|vrai|waar|vero|verdadero|carried|.*(transport|convey|traslad).*"
+    r"1( 0+)?|y|yes|x|t|true|ja?|oui|si|sim|tak|kylla|wahr|vrai|waar|vero|verdadero"
+    r"|carried|.*(transport|convey|traslad).*"
 )
 _NUMBER = re.compile(r"\d+( 0+)?")
 _FEW = 20  # different values, up to which numbers may be codes and the log lists them
@@ -34,9 +35,9 @@ def as_carried(field: Field, job: Job) -> np.ndarray:
     words = ["" if is_empty(text) else label_words(text) for text in texts]
     is_blank = np.array([not one or bool(_UNKNOWN.fullmatch(one)) for one in words])
     is_no = np.array([bool(_NO.fullmatch(one)) for one in words]) & ~is_blank
-    says_yes = np.array([bool(_YES.fullmatch(one)) or one == "1" for one in words]) & ~is_no
+    says_yes = np.array([bool(_YES.fullmatch(one)) for one in words]) & ~is_no
     others = [one for one, is_other in zip(words, ~(is_blank | is_no | says_yes)) if is_other]
-    has_words = any(is_yes and one != "1" for one, is_yes in zip(words, says_yes))
+    has_words = any(is_yes and not _NUMBER.fullmatch(one) for one, is_yes in zip(words, says_yes))
     is_yes = says_yes if has_words else ~(is_blank | is_no)
     are_codes = others and len(texts) <= _FEW and all(map(_NUMBER.fullmatch, others)) and is_yes[code].mean() > 0.95
     if are_codes or is_blank.all():

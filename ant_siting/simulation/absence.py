@@ -43,13 +43,14 @@ def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Jo
         return None
     if today.site.min() < 0:
         return None
-    # What is only tried out must not change the share, or the change would pass for its effect.
     calls = service.calls.take(np.arange(min(len(service.calls), _MOST_CALLS), dtype=np.int64))
     call = np.repeat(np.arange(len(calls)), calls.sizes)
     went = recorded.station[: len(call)]
     minute = recorded.minute[: len(calls)]
     calls = replace(calls, recorded=Recorded(minute, recorded.hours, recorded.response[: len(calls)], went))
-    service = replace(service, calls=calls, rules=replace(rules, growth=1.0, handover_added=0.0), standards=())
+    # What is only tried out must not change the share, or the change would pass for its effect.
+    as_it_was = replace(rules, growth=1.0, handover_added=0.0, move_up="none")
+    service = replace(service, calls=calls, rules=as_it_was, standards=())
     prepared = prepared_for(service, [today])
     nearest = _nearest(service, prepared, today, minute)
     counts = (np.bincount(call, went < 0) == 0) & (nearest >= 0) & (calls.weight > 0)

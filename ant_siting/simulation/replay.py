@@ -147,7 +147,7 @@ def with_busy_times(calls: Calls, field: str, drawn: bool, job: Job) -> Calls:
         text = tr("{field} is empty, or does not follow the dispatch within a day, for {count:,} vehicle(s).")
         mean = tr("They are busy for the mean of the others, {minutes:.1f} min.").format(minutes=np.nanmean(busy))
         then = tr("Their times are drawn by `service_minutes`.") if drawn else mean
-        job.warn(f"{text.format(field=field, count=np.count_nonzero(whole))} {then}")
+        job.warn_of_dirt(f"{text.format(field=field, count=np.count_nonzero(whole))} {then}", float(whole.mean()))
     elif drawn:
         job.warn(tr("`service_minutes` has no effect, since `cleared_field` has every run's own time."))
     if not drawn:

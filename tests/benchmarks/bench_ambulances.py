@@ -57,12 +57,38 @@ def _against_jemss(path):
 @case("manhattan-arrays")
 def against_jemss(bench):
     by_class, from_station, gain, moves = bench.python(_against_jemss, str(DATA / "manhattan_ambulances.gpkg")).outputs
+    yield from _beside_jemss(by_class, from_station, gain)
+    yield Figure("moves from post to post, for each call", moves)
+
+
+def _beside_jemss(by_class, from_station, gain):
     for (name, (_, theirs, minutes)), (share, mean) in zip(_JEMSS.items(), by_class):
         yield Figure(f"{name}: in time (JEMSS {theirs})", 100 * share, "%", theirs + 2, theirs - 2)
         yield Figure(f"{name}: mean (JEMSS {minutes})", mean, "min", minutes + 0.25, minutes - 0.25)
     yield Figure("responses from a station (JEMSS 52)", 100 * from_station, "%", 55, 49)
     yield Figure("gain from move-up (JEMSS 2.3)", 100 * gain, "points", at_least=2)
-    yield Figure("moves from post to post, for each call", moves)
+
+
+@case("manhattan")
+def through_qgis(bench):
+    from helpers.files import columns
+
+    layers = {"EXISTING": "stations", "NETWORK": "roads", "DEMAND": "calls", "HOSPITALS": "hospitals"}
+    given = {key: f"{DATA / 'manhattan_ambulances.gpkg'}|layername={name}" for key, name in layers.items()}
+    fields = {"UNITS": "units", "FORWARD_MINUTES": "minutes", "BACKWARD_MINUTES": "back", "CLASS": "kind"}
+    fields |= {"RECEIVED": "received", "CALL_CLASS": "priority"}
+    fields |= {"SCENE": "scene_min", "TRANSPORT": "transport", "HANDOVER": "hand_min"}
+    given |= {f"{key}_FIELD": name for key, name in fields.items()} | {key.upper(): one for key, one in _RULES.items()}
+    given |= {"LIMITED_CLASSES": "limited", "MINUTES_PER_KM": 4.091, "HANDLING_MINUTES": 2.5, "READY_MINUTES": 0}
+    given |= {"ARRIVALS": "replay", "DISPATCH_FROM": "anywhere", "STANDARDS_TABLE": bench.folder / "standards.csv"}
+    lines = (f"{name},{name},call,{target},0.9" for name, (target, *_) in _JEMSS.items())
+    given["STANDARDS_TABLE"].write_text("\n".join(["name,class,clock,minutes,share", *lines]), encoding="utf-8")
+    run = bench.qgis("simulateresponse", **given, OUTPUT_SCORECARD=bench.folder / "home.gpkg")
+    bench.qgis("simulateresponse", **given, MOVE_UP="cover", OUTPUT_SCORECARD=bench.folder / "moved.gpkg")
+    home, moved = (columns(bench.folder / f"{name}.gpkg") for name in ("home", "moved"))
+    gain = np.average(moved["share"] - home["share"], weights=home["total"])
+    yield from _beside_jemss(zip(home["share"], home["mean"]), run.outputs["FROM_STATION"], gain)
+    yield Figure("whole process", run.seconds, "s")
 
 
 def region(blocks, stations, by_road, **rules):

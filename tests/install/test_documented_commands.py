@@ -12,6 +12,7 @@ from qgis.core import QgsGeometry, QgsPointXY
 
 from helpers import ROOT, SAMPLE
 from helpers.layers import coordinates, opened, rows
+from helpers.pdf import texts_in
 
 pytestmark = pytest.mark.slow
 
@@ -21,7 +22,8 @@ WRITTEN_BY = {
     "CALIBRATION=town.json": "calibration",
     "STUDY=calibrated.json": "calibration",
     "STUDY=study.json": "plan",
-    "CALIBRATION=ambulance.json": "ambulance_times",
+    "STUDY=ambulance.json": "ambulance_times",
+    "STUDY=replayed.json": "replay",
 }
 
 
@@ -94,12 +96,21 @@ def test_the_full_alarm_recipe_places_one_ladder_and_gains_on_all_three_counts(r
     assert [after > before + 0.1 for before, after in shares(town / "alarm.csv")] == [True] * 3
 
 
-def test_the_ambulance_recipe_matches_the_records_and_quotes_its_fleet(ran):
+def test_the_ambulance_recipe_matches_the_records_and_ends_in_a_paper_that_meets_each_standard(ran, town):
     page = (ROOT / "docs" / "recipes.md").read_text(encoding="utf-8")
-    replay = ran("replay")
-    assert replay["SHARE"] == pytest.approx(replay["RECORDED_SHARE"], abs=0.05)
-    placed = ran("ambulances")
-    assert placed["REACHED"] and placed["SHARE"] >= 0.8 and f"takes {placed['VEHICLES']} ambulances" in page
+    absent = ran("replay")["OUT_OF_SERVICE"]
+    assert absent == pytest.approx(1 / 12, abs=0.02) and f"out of service: {absent:.0%}" in page
+    replayed = rows(town / "replay.csv")
+    assert [row["class"] for row in replayed] == ["Emergency", "Routine"]
+    assert [float(row["share"]) - float(row["rec_share"]) for row in replayed] == pytest.approx([0, 0], abs=0.03)
+    assert ran("handovers")["OUT_OF_SERVICE"] == absent and len(rows(town / "posts.csv")) == 5
+    ran("ambulances")
+    met = [
+        (float(row["old_share"]) >= mark, row["met"]) for row, mark in zip(rows(town / "ambulances.csv"), (0.75, 0.9))
+    ]
+    assert met == [(False, "1")] * 2
+    paper = texts_in((town / "ambulances.pdf").read_bytes())[0].replace(" ", "")
+    assert all(words in paper for words in ("Recommendation", "20%morecalls", "Emergencies", "Routinecalls"))
 
 
 def test_the_case_study_model_hands_its_calibration_on(ran, town):

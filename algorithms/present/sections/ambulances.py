@@ -35,32 +35,52 @@ def on_each_part(plan: PlanView) -> list[str]:
     return said
 
 
-def supposing(rules: Rules) -> str:
-    """What the run takes to be other than it is. Empty if nothing."""
+def _changes(rules: Rules) -> str:
     changes = []
     if rules.growth != 1:
         text = tr("{share} more calls") if rules.growth > 1 else tr("{share} fewer calls")
         changes.append(text.format(share=f"{abs(rules.growth - 1):.0%}"))
     if rules.handover_added:
-        text = tr("handovers that take {minutes:g} min longer")
-        text = text if rules.handover_added > 0 else tr("handovers that take {minutes:g} min less")
+        text = (
+            tr("handovers {minutes:g} min longer")
+            if rules.handover_added > 0
+            else tr("handovers {minutes:g} min shorter")
+        )
         changes.append(text.format(minutes=abs(rules.handover_added)))
-    return tr("All figures suppose {changes}, today's too.").format(changes=listed(changes)) if changes else ""
+    return listed(changes) if changes else ""
 
 
-def on_what_if(plan: PlanView, as_it_is: Simulated) -> str:
-    """What the supposition does to today's fleet. `as_it_is` is that fleet without it."""
+def supposing(rules: Rules) -> str:
+    """What the run takes to be other than it is. Empty if nothing."""
+    return (
+        tr("All figures, today's too, are with {changes}.").format(changes=_changes(rules)) if rules.is_what_if else ""
+    )
+
+
+def on_what_if(plan: PlanView, without: Simulated) -> str:
+    """What more calls or other handovers do to today's fleet, which fared so `without` them."""
+    text = tr("With {changes}, today's vehicles go {figures}.")
+    return text.format(changes=_changes(plan.simulated.service.rules), figures=_from_and_to(plan, without))
+
+
+def on_move_up(plan: PlanView, without: Simulated) -> str:
+    """The same for moving up."""
+    return tr("By moving up, today's vehicles go {figures}.").format(figures=_from_and_to(plan, without))
+
+
+def _from_and_to(plan: PlanView, without: Simulated) -> str:
     simulated = plan.simulated
-    today = simulated.before or simulated.after
-    changes = []
-    for one, was, now in zip(simulated.service.judged, as_it_is.tallies, today.tallies):
-        name = tr("the share in time") if one.standard.name == "demand" else f"'{one.standard.name}'"
-        shown = [
-            duration(plan, own.mean().value) if one.standard.is_mean else percent(own.share().value)
-            for own in (was, now)
-        ]
-        changes.append(tr("{name} from {was} to {now}").format(name=name, was=shown[0], now=shown[1]))
-    return tr("With today's vehicles, that takes {changes}.").format(changes=listed(changes))
+    said = []
+    for one, *tallies in zip(simulated.service.judged, without.tallies, (simulated.before or simulated.after).tallies):
+        text = tr("from {was} to {now} in time")
+        was, now = (percent(tally.share().value) for tally in tallies)
+        if one.standard.is_mean:
+            text = tr("from {was} to {now} on average")
+            was, now = (duration(plan, tally.mean().value) for tally in tallies)
+        said.append(text.format(was=was, now=now))
+        if one.standard.name != "demand":
+            said[-1] += " " + tr("for '{name}'").format(name=one.standard.name)
+    return listed(said)
 
 
 def on_the_road(plan: PlanView) -> list[str]:

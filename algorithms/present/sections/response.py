@@ -139,8 +139,8 @@ def _against_records(plan: PlanView) -> list[str]:
     return said
 
 
-def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str], what_if: str) -> Document:
-    """Of today's fleet, or of the user's plans. `what_if` says what the run's supposition does, if it has one."""
+def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str], tried: Sequence[str]) -> Document:
+    """Of today's fleet, or of the user's plans. `tried` has the effect of each what-if, and leads if no plan does."""
     cases = [case_of(view, name) for name in view.plans]
     table = scorecard(view, by_money(cases), ()) if view.best else None
     own = [
@@ -149,7 +149,7 @@ def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str]
     ]
     lead = advice(view, case_of(view, view.best), is_found=False)
     return simulated_document(
-        view, tr("Response with busy vehicles"), lead, said, own, assumptions(view, given), what_if
+        view, tr("Response with busy vehicles"), [*lead, *tried], said, own, assumptions(view, given)
     )
 
 
@@ -160,15 +160,13 @@ def simulated_document(
     said: Sequence[str],
     own: Sequence[Section],
     rules: Sequence[str],
-    what_if: str = "",
 ) -> Document:
     """A tool's `own` sections on the stations, among those that every simulation has. `lead` opens page one."""
     maps = maps_of(view)
     plan = view.leader
     service = plan.simulated.service
     own = [*own, classes_section(plan), posts_section(plan)]
-    if supposed := f"{supposing(service.rules)} {what_if}".strip():
-        lead = [*lead[:1], supposed, *lead[1:]]
+    lead = [*lead, supposing(service.rules)] if lead else lead
     case = case_of(view, view.best)
     by_hour: list[Content] = [] if service.calls.no_hours else [Heading(tr("By the hour of the day")), _hours(view)]
     body = [

@@ -15,7 +15,7 @@ from .service import Service, TimedStandard, at_speed
 from .state import NOT_NEEDED
 from .stream import Stream
 from .times import scatter_table, scattered
-from .work import CARRIES, ON_SCENE
+from .work import CARRIES, ON_SCENE, ONLY_TIMED
 
 
 def most_sent(one: TimedStandard, fleet: Fleet) -> int:
@@ -30,18 +30,23 @@ def topped_up(service: Service, stream: Stream, fleet: Fleet) -> Stream:
 
     They follow the call's own, and share the busy time and the luck of its first. Those for any type go first, so that
     each standard gets its nearest vehicles. They take the place of a call's own, if that is one vehicle of any type.
+
+    Where the calls say which vehicles really went, the further ones are only timed, as if sent with the first.
     """
     if not service.tops_up:
         return stream
     first = np.unique(stream.call, return_index=True)[1]
     last = len(stream.call) - 1 - np.unique(stream.call[::-1], return_index=True)[1]
+    only_timed = service.calls.are_as_sent
+    if only_timed:
+        last = first + np.bincount(stream.call, stream.asked == stream.asked[first][stream.call]).astype(np.int64) - 1
     rows = service.calls.row[stream.source]
     replaced = np.zeros(len(stream.call), bool)
     added = []
     for one in sorted(service.judged, key=lambda one: one.standard.vehicle_type):
         standard = one.standard
-        calls = np.flatnonzero(~np.isnan(one.targets[rows]))
-        replaced[first[calls]] = (first == last)[calls] & (stream.kind[first[calls]] < 0)
+        calls = np.flatnonzero(~np.isnan(one.targets[rows]) & (not (only_timed and one.awaits_first)))
+        replaced[first[calls]] = (first == last)[calls] & (stream.kind[first[calls]] < 0) & (not only_timed)
         calls = np.repeat(calls, most_sent(one, fleet))
         kind = service.kinds.index(standard.vehicle_type) if standard.vehicle_type else -1
         quota = -standard.people or standard.arrival
@@ -53,6 +58,8 @@ def topped_up(service: Service, stream: Stream, fleet: Fleet) -> Stream:
     leads = np.zeros(len(like), bool)
     leads[np.unique(like, return_index=True)[1]] = True
     copied["form"][~leads & (copied["form"] == CARRIES)] = ON_SCENE  # there is still only one patient
+    if only_timed:
+        copied["form"][quota != 0] = ONLY_TIMED
     return stream._replace(asked=stream.asked[after], kind=kind, quota=quota, **copied)
 
 
@@ -92,7 +99,9 @@ def awaited_minutes(
     counts = (fleet.kind == standard.vehicle_type) | (not standard.vehicle_type)
     strength = (counts * (fleet.crew if standard.people else 1)).astype(np.int64)
     since = stream.asked if standard.clock == "travel" else stream.minute[stream.call]
-    needs = stream.call, stream.asked, since, stream.score, came.vehicle, came.leaves, typical.astype(np.float64)
+    # The first vehicle of any type is one that went.
+    vehicle = np.where(stream.form == ONLY_TIMED, NOT_NEEDED, came.vehicle) if one.awaits_first else came.vehicle
+    needs = stream.call, stream.asked, since, stream.score, vehicle, came.leaves, typical.astype(np.float64)
     order = np.argsort(stream.call, kind="stable").astype(np.int64)
     luck = np.array(one.pace, np.float64), *scatter_table(one.scatter)
     return _time_arrivals(needs, order, luck, strength, standard.needed, len(stream.minute))
@@ -127,6 +136,10 @@ def _time_arrivals(
             last[call[need]] = max(last[call[need]], arrival[end] + (since[need] - asked[need]))
         if end + 1 < len(order) and call[order[end + 1]] == call[need]:
             continue
+        for one in range(start + 1, end + 1):  # one that was timed and then sent after all counts once
+            for other in range(start, one):
+                if vehicle[order[other]] == vehicle[order[one]]:
+                    arrival[other], arrival[one] = min(arrival[other], arrival[one]), np.inf
         for one in range(start, end + 1):
             if arrival[one] < awaited[call[need]]:
                 there = 0

@@ -57,6 +57,7 @@ class Calls:
     call_class: Labels | None = None  # by call
     care: Care | None = None  # by need
     hour: np.ndarray | None = None  # of the week, by call. With it, a random call is drawn from those of its hour
+    are_as_sent: bool = False  # whether the needs are the vehicles that really went, so that no standard adds work
 
     def __len__(self) -> int:
         return len(self.row)

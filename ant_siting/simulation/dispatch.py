@@ -15,6 +15,7 @@ from .driving import Driving, locate, minutes_of, share_driven, unpack_driving, 
 from .posting import is_ready, suits
 from .state import DUTY_HOUR, MOVING, NOW, ON_JOB, STANDERS, STANDING, Run, unpack
 from .waiting import urgency_of
+from .work import ONLY_TIMED
 
 
 @inner
@@ -104,10 +105,11 @@ def quickest_on_road(
     goal = unpack_ways(d.ways).arriving[d.first_place + r.place[call]]
     limit = way_in(run, driving, call, within)
     rank = urgency_of(run, need)
+    diverts = d.diverts != 0 and r.form[need] != ONLY_TIMED
     rivals = 0
     for vehicle in range(len(r.stage)):
         d.rivals[uint64(rivals)] = vehicle
-        driving_there = (r.stage[vehicle] >= ON_JOB) & (now < d.arrives[vehicle]) & (d.diverts != 0)
+        driving_there = (r.stage[vehicle] >= ON_JOB) & (now < d.arrives[vehicle]) & diverts
         rivals += (r.stage[vehicle] == MOVING) | driving_there
     for at in range(rivals):
         vehicle = d.rivals[at]

@@ -53,7 +53,7 @@ from .state import (
 )
 from .times import scattered
 from .waiting import count_towards_quotas, has_enough, join_queue, leave_queue, next_for, urgency_of
-from .work import CARRIES, FROM_DISPATCH, ON_SCENE
+from .work import CARRIES, FROM_DISPATCH, ON_SCENE, ONLY_TIMED
 
 Drives = Optional[Address[Driving]]
 _AHEAD = 32  # needs
@@ -126,8 +126,9 @@ def _call_comes(run: Address[Run], driving: Drives, need: int) -> int:
         other, by_road, its_way = quickest_on_road(run, driving, need, minutes + r.lead)
         if other >= 0:
             vehicle, minutes, way = other, by_road - r.lead, its_way
-    r.fate[call] |= REACHABLE * reachable
-    if vehicle >= 0 and r.clock[NOW] == r.minute[call]:
+    is_real = r.form[need] != ONLY_TIMED
+    r.fate[call] |= REACHABLE * (reachable and is_real)
+    if vehicle >= 0 and is_real and r.clock[NOW] == r.minute[call]:
         r.fate[call] |= AT_ONCE | BY_NEAREST * (minutes <= nearest and r.fate[call] & TAKEN_UP == 0)
     if vehicle < 0 and not (reachable and r.queues):
         _is_lost(run, need, reachable)
@@ -151,7 +152,7 @@ def _call_comes(run: Address[Run], driving: Drives, need: int) -> int:
 def _is_lost(run: Address[Run], need: int, reachable: bool) -> None:
     r = unpack(run)
     r.vehicle[need] = NONE_CAME
-    if reachable and r.start <= r.asked[need] < r.end:
+    if reachable and r.form[need] != ONLY_TIMED and r.start <= r.asked[need] < r.end:
         r.load[r.kind[need]] += r.work[need] + r.handover[need]
     if len(r.gone) and r.quota[need]:  # there is none for the rest of the quota either
         r.gone[r.call[need], 2 * r.kind[need] + int(r.quota[need] < 0)] = abs(r.quota[need])
@@ -174,8 +175,10 @@ def _is_sent(run: Address[Run], driving: Drives, vehicle: int, need: int, minute
     takes = max(0.0, trip + beside)
     r.vehicle[need], r.origin[need] = vehicle, post if way < 0 else -1
     r.leaves[need], r.trip[need] = leaves, trip
-    r.need[vehicle], r.last_call[vehicle], r.since[vehicle] = need, call, r.clock[NOW]
     count_towards_quotas(run, vehicle, call, 1)
+    if r.form[need] == ONLY_TIMED:
+        return
+    r.need[vehicle], r.last_call[vehicle], r.since[vehicle] = need, call, r.clock[NOW]
     set_stage(run, vehicle, WITH_PATIENT if r.form[need] == CARRIES else ON_JOB)
     schedule(run, vehicle, leaves + (r.work[need] + (0.0 if r.form[need] == FROM_DISPATCH else takes)))
     if driving is not None:

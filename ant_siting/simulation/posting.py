@@ -64,4 +64,9 @@ def is_ready(run: Address[Run], vehicle: int) -> bool:
 def suits(run: Address[Run], vehicle: int, need: int) -> bool:
     """Whether it has the type that is asked for, and has not just been to this very call."""
     r = unpack(run)
+    earlier = need - 1
+    while r.quota[need] and earlier >= 0 and r.call[earlier] == r.call[need]:  # being only timed leaves no other trace
+        if r.vehicle[earlier] == vehicle:
+            return False
+        earlier -= 1
     return (r.kind[need] < 0 or r.type[vehicle] == r.kind[need]) and r.last_call[vehicle] != r.call[need]

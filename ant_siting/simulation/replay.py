@@ -107,6 +107,7 @@ def recorded_calls(
         classes_of(runs.call_class, leader),
         care and care.take(kept[each]),
         (minute // 60 % WEEK).astype(np.int64) if has_times and not runs.opening.no_hours else None,
+        are_as_sent=True,
     )
 
 

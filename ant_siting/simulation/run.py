@@ -32,6 +32,7 @@ from .state import (
 from .stream import Stream, ready_hours
 from .times import Times, scatter_table
 from .waiting import has_enough
+from .work import ONLY_TIMED
 
 _STEPS = 20_000_000  # of a vehicle and an event, between two looks at the cancel button
 _STEPS_ON_ROADS = 2000  # events, each of which may search
@@ -168,6 +169,8 @@ def _sum_up(run: Address[Run], first: np.ndarray, last: np.ndarray, wait: np.nda
         call = r.call[need]
         if r.vehicle[need] == WAITS:
             r.vehicle[need] = NOT_NEEDED if has_enough(run, need) else NONE_CAME
+        if r.form[need] == ONLY_TIMED:
+            continue
         if r.vehicle[need] == NONE_CAME:
             last[call] = np.inf
         if r.vehicle[need] < 0:

@@ -22,6 +22,7 @@ from .service import Service, TimedStandard
 from .stream import MOST_NEEDS, Stream, covered_hours, draw, expected_needs
 from .tally import Estimate, Groups, Tally, ninetieth, ratio
 from .times import Times
+from .work import ONLY_TIMED
 
 MOST_STEPS = 3e11  # of a vehicle and a call, in all runs and plans
 _SATURATED = 0.97  # of a station's time
@@ -120,7 +121,7 @@ class Trial(NamedTuple):
         counts, classes = map(np.array, zip(*counted))
         longest = float(came.wait.max(initial=0.0, where=came.wait < np.inf))
         counting = slice(np.searchsorted(stream.asked, stream.start), None)
-        went = came.vehicle[counting] >= 0
+        went = (came.vehicle[counting] >= 0) & (stream.form[counting] != ONLY_TIMED)
         responses = np.count_nonzero(went), np.count_nonzero(went & (came.origin[counting] >= 0))
         drives = np.array([*responses, came.moves, came.diversions])
         return _Run(counts, ninetieth(classes), came.sent, came.busy, came.asked, longest, drives), classes

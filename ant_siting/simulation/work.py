@@ -10,8 +10,9 @@ from .calls import Calls
 from .rules import Rules
 
 # What a need's minutes of work are: all from the dispatch or from the arrival until it is free, or just those on
-# scene, after which it drives off empty or carries a patient.
-FROM_DISPATCH, FROM_ARRIVAL, ON_SCENE, CARRIES = range(4)
+# scene, after which it drives off empty or carries a patient. The last has none: a vehicle that could go is timed for
+# a standard, and stays free.
+FROM_DISPATCH, FROM_ARRIVAL, ON_SCENE, CARRIES, ONLY_TIMED = range(5)
 
 
 class Work(NamedTuple):

@@ -101,6 +101,30 @@ def test_a_second_vehicle_that_is_waited_for_counts_from_the_call():
     assert found.tally.share().value == 0.5
 
 
+@pytest.mark.parametrize("when_busy", ["lost", "queue"])
+def test_a_standard_adds_no_work_to_calls_that_say_which_vehicles_went(when_busy):
+    rng, problem = np.random.default_rng(0), town(0)
+    sizes = rng.choice([1, 1, 2], 500)
+    minute, busy = np.sort(rng.uniform(0, 3000, 500)), rng.exponential(40, sizes.sum())
+    calls = replace(replayed(minute, rng.integers(0, 80, 500), busy, sizes=sizes), are_as_sent=True)
+    given = service_of(problem, calls, arrivals="replay", when_busy=when_busy)
+    (judged,), (bare,) = (
+        simulate(one, [problem.fleet_of(PLAN)], Job(1)) for one in (given, replace(given, standards=()))
+    )
+    assert given.tops_up and bare.tally.share("all_busy").value > 0
+    assert np.array_equal(judged.minutes, bare.minutes) and np.array_equal(judged.sent, bare.sent)
+
+
+def test_the_vehicles_that_such_a_standard_awaits_are_timed_from_those_that_are_free_and_count_once():
+    """The first call gets the vehicles at 1 and, a minute later, 2 km. The second finds only the one at 5 km free."""
+    calls = replayed(np.array([0.0, 10]), np.zeros(2, np.int64), np.array([30.0, 35, 60]), sizes=np.array([2, 1]))
+    calls = replace(calls, needs=calls.needs._replace(delay=np.array([0.0, 1, 0])), are_as_sent=True)
+    given = service([(1000, 0), (2000, 0), (5000, 0)], [(0, 0)], calls, arrivals="replay")
+    (found,) = simulate(judged_by(given, (Standard("three", 9, 1, arrival=3), [9.0])), [fleet([1, 1, 1])], Job(1))
+    assert found.tally.mean().value == pytest.approx((5 + (36 - 10 + 2)) / 2)
+    assert found.minutes.tolist() == [[30, 35, 60]]
+
+
 def test_a_placing_meets_the_standard_of_a_few_calls_too():
     sites = [(0, 0), (20_000, 0)]
     given = service(sites, sites, calls_at(np.array([0.97, 0.03]), 1.0), when_busy="lost", days=91)

@@ -50,7 +50,9 @@ def _who_goes(service: Service) -> str:
     said = [tr("The nearest free vehicle of the right type goes, from its station.")]
     if service.rules.from_anywhere:
         said = [tr("The quickest free vehicle of the right type goes, also from the road, where it needs no turnout.")]
-    if service.tops_up:
+    if service.tops_up and service.calls.are_as_sent:
+        said.append(tr("Further vehicles that a standard awaits are timed from those that are free, and add no work."))
+    elif service.tops_up:
         said.append(
             tr("Each call is sent the nearest free vehicles that its standards need, all for the same busy time.")
         )

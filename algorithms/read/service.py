@@ -150,7 +150,7 @@ def _with_fitted_absence(view: ServiceView) -> ServiceView:
     service, study = view.service, view.study
     absence = fitted_absence(service, view.fleet, study.problem.today, study.job)
     if absence is None:
-        text = tr("OUT_OF_SERVICE is 0. To fit it, the records must show the station of most vehicles, at 100 calls.")
+        text = tr("OUT_OF_SERVICE is 0. It is fitted only to records of at least 100 calls from known stations.")
         study.job.info(text)
         return view
     view = replace(view, service=view.with_rules(out_of_service=absence.share), absence=absence)

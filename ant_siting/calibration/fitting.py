@@ -122,6 +122,7 @@ def learn_from(
         alarmed = sample_of(parts["response"] - parts["handling"], with_turnout=False)
         if len(alarmed.minutes) >= fewest:
             from_alarm = learn(alarmed, incidents.rounding, turnout_delays, spacing, job, replicates).model
+            delays["alarm"] = turnout_delays
     sent, names_stations, handling = learn_trips(incidents, order, nearest, given, delays, spacing, job)
     blend = blend_verdict(learnt[basis], runs, incidents.row[order[parts[basis][order] > 0]], columns)
     calibration = Calibration(

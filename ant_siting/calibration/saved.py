@@ -243,5 +243,8 @@ def _calibration(members: Any) -> Calibration:
     _require(len(found.unlisted) <= 1000 and found.rounding in ("", "rounded", "cut"))
     _require(len(found.probes) <= 1000 and (found.probes[:, 4] > 0).all())
     _require(isinstance(found.names_stations, bool) and isinstance(found.counts_handling, bool))
-    _require(min(found.handling, found.turnout) >= 0 and {*found.models, *found.trips} <= {"response", "travel"})
+    _require(
+        min(found.handling, found.turnout) >= 0
+        and {*found.models, *found.trips.keys() - {"alarm"}} <= {"response", "travel"}
+    )
     return found

@@ -37,6 +37,7 @@ def learn_trips(
 ) -> tuple[dict[str, TimeModel], bool, float]:
     """A model for each basis of `delays`; whether the records named the stations; and the usual call handling.
 
+    The basis "alarm" is a response without its call handling.
     `order` is the incidents to use, and `nearest` gives each incident's station. Those keep their learnt `delays`.
     """
     parts = dict(incidents.parts)
@@ -45,6 +46,7 @@ def learn_trips(
     handling = parts.get("handling", np.full(len(quiet), np.nan))
     calm = handling[quiet & ~np.isnan(handling)]
     if incidents.from_call and "response" in parts:
+        parts["alarm"] = parts["response"] - handling
         # A call that is held for a vehicle shows as long handling. At quiet moments few are, so theirs stand for all.
         if len(calm):
             drawn = np.random.default_rng(0).choice(calm, len(quiet))

@@ -41,8 +41,6 @@ def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Jo
     rules, recorded = service.rules, service.calls.recorded
     if not rules.replays or recorded is None or recorded.station is None or not len(today.site):
         return None
-    if today.site.min() < 0:
-        return None
     calls = service.calls.take(np.arange(min(len(service.calls), _MOST_CALLS), dtype=np.int64))
     call = np.repeat(np.arange(len(calls)), calls.sizes)
     went = recorded.station[: len(call)]
@@ -52,8 +50,13 @@ def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Jo
     as_it_was = replace(rules, growth=1.0, handover_added=0.0, move_up="none")
     service = replace(service, calls=calls, rules=as_it_was, standards=())
     prepared = prepared_for(service, [today])
-    nearest = _nearest(service, prepared, today, minute)
-    counts = (np.bincount(call, went < 0) == 0) & (nearest >= 0) & (calls.weight > 0)
+    nearest = _nearest(service, prepared, today.take(today.site >= 0), minute)
+    wanted = calls.needs.kind[calls.first[:-1]]
+    roving = service.kinds_of(today)[today.site < 0]
+    # Where a vehicle with no home may go, the station says little.
+    is_told = np.where(wanted < 0, not len(roving), ~np.isin(wanted, roving))
+    is_told &= np.bincount(call, (went < 0) & ~np.isin(calls.needs.kind, roving)) == 0
+    counts = is_told & (nearest >= 0) & (calls.weight > 0)
     if np.count_nonzero(counts) < _LEAST_CALLS:
         return None
     runs = min(10, math.ceil(_TRIED_ON / np.count_nonzero(counts)))

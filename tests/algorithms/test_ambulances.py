@@ -172,6 +172,21 @@ def test_speeds_that_a_calibration_has_learnt_are_not_slowed_again(tmp_path):
     assert column(found, "mean", "SUMMARY") == pytest.approx([minutes[::2].mean(), minutes[1::2].mean()], rel=0.02)
 
 
+def test_a_calibrated_clock_from_the_alarm_holds_none_of_the_scatter_of_call_handling(tmp_path):
+    rng = np.random.default_rng(0)
+    km, received, handling = rng.uniform(0.5, 6, 600), np.arange(0, 60_000, 100), rng.lognormal(0.5, 0.7, 600)
+    took = 1 + km * rng.lognormal(0, 0.05, 600)
+    stamps = {"sent": list(map(stamp, received + handling)), "arrived": list(map(stamp, received + handling + took))}
+    given = street(km, received.tolist(), went=["Depot"] * 600, **stamps) | {"MINUTES_PER_KM": None}
+    fields = {"RECEIVED_FIELD": "received", "DISPATCHED_FIELD": "sent", "ARRIVED_FIELD": "arrived"}
+    records = {"EXISTING": given["EXISTING"], "INCIDENTS": given["DEMAND"], "STATION_FIELD": "went", **fields}
+    run("calibrateresponse", **records, OUTPUT_CALIBRATION=tmp_path / "times.json")
+    rules = table(minutes=[7.5, 7.5], share=[0.9] * 2, clock=["call", "alarm"])
+    given |= fields | {"CALIBRATION": tmp_path / "times.json", "STANDARDS_TABLE": rules, "SERVICE_MINUTES": 1}
+    shares = column(run("simulateresponse", **given), "share", "SUMMARY")
+    assert shares == pytest.approx([np.mean(handling + took <= 7.5), np.mean(took <= 7.5)], abs=0.025)
+
+
 def two_ends(**keys):
     """Three calls in four are at the east station, which has no vehicle."""
     given = {"EXISTING": points([(0, 0), (9000, 0)], station=["West", "East"]), "EXISTING_ID_FIELD": "station"}

@@ -79,6 +79,19 @@ def test_a_replay_judges_one_class_and_type_while_all_calls_keep_vehicles_busy(g
     assert stations["1"]["rec_busy"] == pytest.approx(sum(busy) / 86_400 / days)
 
 
+def test_a_table_of_standards_is_replayed_for_one_type_with_each_class_beside_its_records(given):
+    classes = ["urgent", "routine"]
+    rules = table(minutes=[4, 6], share=[0.9] * 2, clock=["travel", "alarm"], **{"class": classes})
+    own = {key: value for key, value in given.items() if key != "DEMAND_MINUTES"}
+    found = run("simulateresponse", **own, STANDARDS_TABLE=rules, VEHICLE_TYPE="medic", ARRIVALS="replay")
+    recorded = [
+        np.mean(np.array(MADE.minutes(clock, classes=name, vehicle_type="medic")) <= target)
+        for name, clock, target in zip(classes, ("travel", "alarm"), (4, 6))
+    ]
+    assert [row["rec_share"] for row in rows(found["SUMMARY"])] == pytest.approx(recorded)
+    assert rows(found["SUMMARY"])[0]["vehicles"] == 3
+
+
 @pytest.mark.parametrize("area", [False, True])
 @pytest.mark.parametrize("nowhere", ["", "0"])
 def test_calls_with_no_true_place_keep_vehicles_busy_and_are_not_judged(tmp_path, nowhere, area):

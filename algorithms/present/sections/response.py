@@ -122,6 +122,8 @@ def _beside_record(plan: PlanView, part: Part, is_named: bool) -> str:
         said += " " + tr("Do not rely on its shares yet: calibrate the times, and check the fleet and OUT_OF_SERVICE.")
         if plan.simulated.service.has_hospitals and not plan.simulated.service.rules.from_anywhere:
             said += " " + tr("If crews take calls on their way back, set DISPATCH_FROM to anywhere.")
+        if len(plan.simulated.service.calls.kinds) > 1 and plan.simulated.service.tops_up:
+            said += " " + tr("To replay only the runs that one type made, give VEHICLE_TYPE.")
         plan.study.job.warn(said)
     return said
 

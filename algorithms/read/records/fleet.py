@@ -15,13 +15,14 @@ from ....ant_siting.records.runs import Runs
 from ....ant_siting.records.vehicles import vehicles_of
 from ....ant_siting.runtime import SitingError, some_of, tr
 from ...spec import Spec, Task
+from ...spec.tasks import SIMULATING
 from ..sites.fleet import ROVING, FleetTable, is_roving
 
 
 def only_type(spec: Spec, runs: Runs) -> str:
-    """VEHICLE_TYPE, if the export has it and no standard can be about another. The others then play no part."""
+    """VEHICLE_TYPE, if the export has it. The others then play no part. Only a simulation takes it beside a table."""
     kind = as_kind(spec.demand.vehicle_type)
-    return kind if kind in runs.kind.names and not spec.standards.table else ""
+    return kind if kind in runs.kind.names and (spec.task in SIMULATING or not spec.standards.table) else ""
 
 
 def recorded_fleet(spec: Spec, runs: Runs, aid: np.ndarray) -> FleetTable | None:
@@ -133,6 +134,12 @@ def _from_posts(spec: Spec, table: FleetTable, runs: Runs | None) -> Fleet:
         )
     if count := len(table.station.values):
         spec.job.info(tr("{count:,} vehicle(s) have no station, and work from posts.").format(count=count))
+    if count and not spec.stations.fleet:
+        text = tr(
+            "Each call sign with no station counts as on duty unless its runs plainly show a shift. If fewer than "
+            "{count:,} are out at a time, that flatters: give FLEET with their shifts."
+        )
+        spec.job.warn(text.format(count=count))
     fleet = table._replace(station=Field([ROVING] * count, table.station.where)).as_fleet(
         [[ROVING]], spec.stations.crew
     )

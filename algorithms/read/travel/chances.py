@@ -80,7 +80,9 @@ class Calibrated:
         hours = as_shift(spec.travel.hours, named("HOURS")).reshape(7, 24).any(axis=0)
         self._hours = hours if spec.travel.hours else None
         self._model = saved.models[basis]
-        trips = saved.trips.get(basis, self._model)
+        # Taking the usual handling off would leave its scatter in the times.
+        has_own_trips = self.from_alarm and spec.simulates and "alarm" in saved.trips
+        trips = saved.trips.get("alarm" if has_own_trips else basis, self._model)
         self._when_free = trips if saved.knows_trips(basis) else mirrored(trips)
         if spec.simulates:  # which makes its own waiting, and gives each hour its own factor
             self._model = for_simulation(self._when_free)
@@ -90,7 +92,7 @@ class Calibrated:
         self._taken_off = 0.0
         if self.from_alarm and saved.from_alarm is not None and not spec.simulates:
             self._model = saved.from_alarm
-        elif self.from_alarm:
+        elif self.from_alarm and not has_own_trips:
             self._taken_off = handling_to_take_off(spec, saved, self._model.quickest(self._hours))
         if self._hours is not None and self._model.hours is None and not spec.stations.fleet:
             self._job.warn(tr("HOURS has no effect: the records of CALIBRATION bore out no difference between hours."))

@@ -181,7 +181,7 @@ class OptionsView:
             )
             notes.append(f"{text} {self._unsimulated}".strip())
         elif judge.decides_all:
-            text = tr("Vehicles are busy for {load} of their time, so every option was simulated.")
+            text = tr("Vehicles are busy for {load} of their time, and every option was simulated.")
             notes.append(text.format(load=percent(judge.load)))
         else:
             text = tr(
@@ -240,6 +240,14 @@ def _type_of(change: Change) -> str:
     return "" if change.vehicle is None else change.vehicle.kind or tr("vehicle")
 
 
+def _shift_words(hours: str) -> tuple[str, str, str]:
+    """The days, start and end of a shift such as "7-19" or "Mon 22-6, Fri-Sun 22-6"."""
+    entries = [entry.rpartition(" ") for entry in hours.split(", ")]
+    days = ", ".join(filter(None, (entry[0] for entry in entries)))
+    start, _, end = entries[0][2].partition("-")
+    return days or tr("daily"), f"{start}:00", f"{end}:00"
+
+
 def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
     own = (study.stations.names[at] for at in (*change.sources, change.station) if at >= 0)
     stations = list(map(as_station, own))
@@ -252,19 +260,23 @@ def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
         kinds.MERGE: tr("Merge {first} and {last} in a new station {at}"),
         kinds.ADD_VEHICLE: tr("Add one {vehicle} at {last}"),
         kinds.MOVE_VEHICLE: tr("Move one {vehicle} from {first} to {last}"),
-        kinds.PEAK_VEHICLE: tr("Add one {vehicle} at {last}, daily from {start} to {end}"),
+        kinds.PEAK_VEHICLE: tr("Add one {vehicle} at {last}, {days} from {start} to {end}"),
     }
     if change.place < 0:
         texts[kinds.MERGE] = tr("Merge {first} into {last}, with its vehicles")
+    if len({entry.rpartition(" ")[2] for entry in hours.split(", ")}) > 1:  # it runs on from day to day
+        texts[kinds.PEAK_VEHICLE] = tr("Add one {vehicle} at {last}, for the hours {hours}")
     if unjudged:
         texts[kinds.CLOSE] = tr("Close {first}, with its {unjudged}, whose loss no standard counts")
-    start, _, end = (f"{hour}:00" for hour in hours.partition("-"))
+    days, start, end = _shift_words(hours)
     first, last = (stations[0], stations[-1]) if stations else ("", "")
     words = {
         "first": first,
         "last": last,
         "at": at_place(place),
         "vehicle": _type_of(change),
+        "hours": hours,
+        "days": days,
         "start": start,
         "end": end,
     }

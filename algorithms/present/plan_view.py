@@ -80,7 +80,7 @@ class PlanView:
         costs, problem, plan = self.study.costs, self.study.problem, self.plan
         if costs is None or self.given is not None:
             return costs.price(problem, self.given) if costs and self.given else None
-        today = problem.existing.fleet
+        today = problem.existing.fleet.joined(self.study.rovers)
         moved = len(plan.moved_from)
         return costs.of_change(today, plan.fleet, plan.new, moved, moved + len(plan.closed))
 

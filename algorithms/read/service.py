@@ -19,9 +19,10 @@ from ...ant_siting.simulation.absence import Absence, fitted_absence
 from ...ant_siting.simulation.calls import Calls
 from ...ant_siting.simulation.rules import Rules
 from ...ant_siting.simulation.service import Service, TimedStandard
+from ...ant_siting.simulation.shifts import Shift
 from ...ant_siting.simulation.simulate import RecordedTally, as_recorded
 from ...ant_siting.simulation.tally import Groups
-from ...ant_siting.studies.vehicles import MOST_PLACED, FleetRequest
+from ...ant_siting.studies.fleet.request import MOST_PLACED, FleetRequest
 from ...ant_siting.travel.base import Trips
 from ...ant_siting.travel.scatter import Scatter
 from ...ant_siting.travel.scenario import Scenario, Timing
@@ -248,6 +249,8 @@ def read_fleet_request(spec: Spec) -> FleetRequest:
     """The fleet that is to be placed, and the limits on where."""
     question = spec.question
     fleet = _vehicle_table(spec)
+    if fleet is not None and question.add_only and question.vehicles is not None:
+        raise SitingError(tr("VEHICLE_TABLE lists the vehicles to add, so VEHICLES follows from it. Clear one."))
     if fleet is not None and question.vehicles not in (None, len(fleet.site)):
         text = tr("VEHICLES is {count:,}, but VEHICLE_TABLE lists {listed:,}. Clear one.")
         raise SitingError(text.format(count=question.vehicles, listed=len(fleet.site)))
@@ -256,7 +259,9 @@ def read_fleet_request(spec: Spec) -> FleetRequest:
         raise SitingError(
             tr("There is nowhere to put a vehicle. Give EXISTING, or CANDIDATES or AREA with a COUNT above 0.")
         )
-    return FleetRequest(fleet, question.vehicles, question.share, spec.stations.max_units, question.most_sites)
+    shift = Shift(question.shift_hours, question.shift_days) if question.shift_hours else None
+    limits = spec.stations.max_units, question.most_sites
+    return FleetRequest(fleet, question.vehicles, question.share, *limits, question.fewest, question.add_only, shift)
 
 
 def _vehicle_table(spec: Spec) -> Fleet | None:

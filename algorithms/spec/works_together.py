@@ -85,7 +85,6 @@ CAPACITY = "CAPACITY CAPACITY_FIELD"
 SITE_VALUE = "SITE_VALUE_FIELD SITE_VALUE_RASTER"
 _STANDARDS = "STANDARD STANDARDS_TABLE"
 _BY_ROAD_MILES = "STANDARD=" + "|".join(code for code, one in standards().items() if "UNIFORM_SPEED" in one.values)
-_LATER_ARRIVALS = "STANDARD=" + "|".join(code for code, one in standards().items() if one.rows[0].needed > 1)
 _BY_CATEGORY = "STANDARD=" + "|".join(code for code, one in standards().items() if one.rows[0].call_class)
 _ROWS = "STANDARDS_TABLE STANDARD=" + "|".join(code for code, one in standards().items() if one.is_table)
 _NOT_SIMULATED = _goals(lambda kind: kind.goal not in SIMULATED_GOALS)
@@ -98,6 +97,7 @@ _THESIS = "INITIAL_PHEROMONE LOCAL_DEPOSIT GLOBAL_DEPOSIT EVAPORATION JUMPS JUMP
 _NO_PLANS = SEARCHING | Task.PLACE | Task.RANK
 _CARE = "SCENE_FIELD TRANSPORT_FIELD HANDOVER_FIELD"
 _BUSY = f"{_others_of(CallsSpec)} {_others_of(AmbulancesSpec)} {_CARE}"
+_SHIFT = "SHIFT_HOURS SHIFT_DAYS"
 _NO_SHARE = "It has no share of the demand to reach. Clear it, or use 'Site new stations'."
 _DATED = "RECEIVED_FIELD DISPATCHED_FIELD"
 _LATER_STAMPS = "ENROUTE_FIELD ARRIVED_FIELD CLEARED_FIELD"
@@ -133,16 +133,10 @@ RULES = (
     _lacks(Task.SITE_CUSTOM, CAPACITY, _ONE_TARGET),
     _lacks(SIMULATING, "MATRIX OBJECTIVES", "A simulation draws its calls from places on a map. Give DEMAND."),
     _lacks(SIMULATING, CAPACITY, "A simulation finds for itself when vehicles are all busy. Clear it."),
-    _lacks(Task.SIMULATE, _NOT_SIMULATED, "A simulation counts calls in time. Choose coverage, backup or force."),
-    _lacks(
-        Task.PLACE,
-        f"DEMAND_GOAL {_LATER_ARRIVALS}",
-        "Placing goes by the first of the vehicles. Simulate your own plans.",
-    ),
+    _lacks(SIMULATING, _NOT_SIMULATED, "A simulation counts calls in time. Choose coverage, backup or force."),
     _lacks(Task.SIMULATE, "FAIR_DISTRICTS", "A simulation chooses no sites. Clear it.", stops_study=False),
     _lacks(Task.PLACE, "FAIR_DISTRICTS", "Vehicles go where most calls gain. Clear it, or use 'Site new stations'."),
     _lacks(Task.PLACE, "MOVABLE CLOSE", "Vehicles move between stations, and any may be left empty. Clear it."),
-    _lacks(Task.PLACE, "AID", "Any vehicle may be moved, a neighbour's too. Clear it, or simulate your own plans."),
     _lacks(Task.EVALUATE, SITE_VALUE, "It is a value of the candidates, and a plan's sites are your own. Clear it."),
     _lacks(Task.RANK, CAPACITY, "Busy vehicles are simulated here. Clear it, and give the calls and their busy time."),
     _lacks(Task.RANK, "DEMAND_GOAL=worst", "One place sets the longest time. Choose a goal that counts all demand."),
@@ -197,7 +191,16 @@ RULES = (
     Rule("DEMAND_GOAL DEMAND_MINUTES DEMAND_MINUTES_FIELD CUTOFF", REPLACED, _ROWS, say=Say.WARN),
     Rule("FROM_ALARM DEMAND_IMPORTANCE DEMAND_FLOOR", YIELDS, _ROWS, tasks=SCORING, say=Say.WARN),
     Rule("VEHICLE_TYPE", YIELDS, "STANDARDS_TABLE", tasks=SCORING, say=Say.WARN),
-    Rule("TARGET_SHARE", YIELDS, _ROWS, "Each row has its own share. Clear one of them.", Task.PLACE),
+    Rule("TARGET_SHARE", YIELDS, _ROWS, "Each row has its own share. Clear it, and tick FEWEST.", Task.PLACE),
+    Rule("VEHICLES", REPLACED, "FEWEST", _ONE_OF_TWO),
+    Rule(
+        "SHIFT_HOURS",
+        EXCLUDES,
+        "VEHICLE_TABLE TARGET_SHARE FEWEST",
+        "Shifts are chosen for a given number of added vehicles. Give only VEHICLES.",
+        Task.PLACE,
+    ),
+    Rule("SHIFT_DAYS", NEEDS, "SHIFT_HOURS", tasks=Task.PLACE),
     Rule(
         "READY_MINUTES", NEEDS, "STANDARDS_TABLE", "Nothing else adds it to a table's costs. Clear it.", when="MATRIX"
     ),
@@ -287,9 +290,9 @@ RULES = (
     Rule("PHASE_COUNTS", REPLACED, "PHASES", _ONE_OF_TWO),
     Rule(_THESIS, NEEDS, "METHOD", say=Say.WARN),
     # Calls and vehicles
-    Rule(f"{_BUSY} RUNS", YIELDS, "MATRIX", "A simulation needs calls on a map. Clear it.", Task.RANK),
+    Rule(f"{_BUSY} {_SHIFT} RUNS", YIELDS, "MATRIX", "A simulation needs calls on a map. Clear it.", Task.RANK),
     Rule(
-        f"{_BUSY} RUNS",
+        f"{_BUSY} {_SHIFT} RUNS",
         YIELDS,
         _NOT_SIMULATED,
         "A simulation counts calls in time. Clear it, or choose coverage, backup or force.",

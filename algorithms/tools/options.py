@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...ant_siting.runtime import SitingError, percent, some_of, tr
+from ...ant_siting.simulation.shifts import Shift
 from ...ant_siting.simulation.simulate import Simulated, remarks
 from ...ant_siting.studies.options.busy import BusyJudge, Simulation, calls_a_year
 from ...ant_siting.studies.options.ranking import Ranking, rank_options, standards_of
@@ -74,6 +75,7 @@ def _ranked(spec: Spec, study: Study) -> OptionsView:
     if spec.matrix.table or not (spec.standards.has_rows or spec.demand.goal in SIMULATED_GOALS):
         return _without_simulation(spec, study, "")
     is_asked = any(key.name in spec.changed for subject in (CallsSpec, AmbulancesSpec) for key in keys_in(subject))
+    is_asked |= any(key in spec.changed for key in ("SHIFT_HOURS", "SHIFT_DAYS"))
     try:
         check_calls(spec)
     except SitingError as error:
@@ -100,7 +102,9 @@ def _per_year(study: Study) -> dict[str, float]:
 
 def _simulation(spec: Spec, given: ServiceView, places: np.ndarray) -> Simulation:
     own = given.with_candidates(places)
-    return Simulation(own.study.problem, own.service, own.groups, own.records, may_shorten="DAYS" not in spec.changed)
+    shift = Shift(spec.question.shift_hours or Shift.hours, spec.question.shift_days)
+    may_shorten = "DAYS" not in spec.changed
+    return Simulation(own.study.problem, own.service, own.groups, own.records, may_shorten, own.study.rovers, shift)
 
 
 def _rank(spec: Spec, study: Study, per_year: dict[str, float], given: ServiceView | None = None) -> Ranking:

@@ -17,7 +17,7 @@ from ...ant_siting.outcome.simulated import SimulatedPlan
 from ...ant_siting.runtime import SitingError, percent, tr
 from ...ant_siting.scoring import Scorer
 from ...ant_siting.simulation.simulate import Simulated, overload, remarks, simulate
-from ...ant_siting.studies.vehicles import place_vehicles
+from ...ant_siting.studies.vehicles import Placement, place_vehicles
 from ..present import OutcomeView, PlanView
 from ..present.plan_view import as_numbered, of_plan
 from ..present.sections import response, vehicles
@@ -88,23 +88,26 @@ class PlaceVehicles(SitingAlgorithm):
     GROUP = "vehicles"
     TITLE = "Place vehicles"
     HELP = (
-        "<p>Finds how many vehicles should stand at which station, so that the most calls are reached in time "
+        "<p>Finds how many vehicles should stand at which station, so that the standards are met "
         "although vehicles are often busy.</p>"
-        "<p>Describe the calls as for <i>Simulate busy vehicles</i>. Then give the number of <b>vehicles</b>, or a "
-        "<b>share to reach</b> with the fewest; with neither, today's fleet is rearranged. Vehicles keep their "
-        "types and shifts. Add <b>candidate sites</b> to allow new stations.</p>"
-        "<p>The search uses a queueing approximation. The simulation then checks the result against today, and "
-        "gives the shares in the report.</p>"
+        "<p>Describe the service as for <i>Simulate busy vehicles</i>. Then give the number of <b>vehicles</b>, or ask "
+        "for the <b>fewest</b> that meet the standards or reach a share; with neither, today's fleet is rearranged. "
+        "Vehicles keep their types and shifts. Add <b>candidate sites</b> to allow new stations.</p>"
+        "<p>You can also <b>only add</b> vehicles. Give a <b>shift's length</b>, and their hours are chosen too.</p>"
+        "<p>The result is checked against today on days that the search did not see.</p>"
     )
 
     def execute(self, spec: Spec) -> Results:
         request = read_fleet_request(spec)
         given = read_service(spec)
         spec.job.phase("searching")
-        placement = place_vehicles(given.service, given.study.problem, given.fleet, request, spec.job, given.groups)
-        problem = given.study.problem
-        new = sorted({site for site in placement.plan.fleet.site.tolist() if site < len(problem.candidates)})
-        plan = SimulatedPlan(problem, given.service, placement.plan, placement.today, given.records, new)
+        demand = next(iter(given.study.sources.values())).demand
+        demand = demand.whole or demand
+        sample = demand if demand.is_sample else None
+        placement = place_vehicles(
+            given.service, given.study.problem, given.fleet, request, spec.job, given.groups, sample
+        )
+        plan = _placed_plan(given, placement)
         view = _simulated_view(given, {"": plan})
         outputs = {
             "OUTPUT": Output(partial(simulated.stations_table, placement=placement), styles.vehicles),
@@ -115,6 +118,22 @@ class PlaceVehicles(SitingAlgorithm):
         numbers = _simulated_numbers(view) | {"VEHICLES": plan.vehicles(), "REACHED": placement.reached}
         document = partial(vehicles.vehicles_document, view, given, placement, request, said)
         return Results(view, outputs, said, document, numbers)
+
+
+def _placed_plan(given: ServiceView, placement: Placement) -> SimulatedPlan:
+    problem, service = given.study.problem, given.service
+    both = [one for one in (placement.plan, placement.today) if one]
+    new = sorted({site for site in placement.plan.fleet.site.tolist() if 0 <= site < len(problem.candidates)})
+    plan = SimulatedPlan(
+        problem, service, placement.plan, placement.today, given.records, new, posts=service.posts.tolist()
+    )
+    if len(aid := problem.aid_sites):
+        alone = [_Case(one.fleet.take(~np.isin(one.fleet.site, aid)), service.posts, None) for one in both]
+        plan.without_aid = dict(zip(both, _simulated(given, alone)))
+    luck = {objective.name: own for objective, own in zip(plan.with_demand, placement.luck)}
+    plan.modelled = {name: Gain(plan.cell(name).gain.value, None, own.margin, own.share) for name, own in luck.items()}
+    plan.haste = {name: -own.minutes for name, own in luck.items()}
+    return plan
 
 
 def _simulated_plans(given: ServiceView) -> dict[str, SimulatedPlan]:

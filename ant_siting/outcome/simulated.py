@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..model import Fleet
+from ..model.fleet import NO_HOME, Fleet
 from ..objectives import DemandObjective
 from ..scoring import Problem
 from ..simulation.service import Service
 from ..simulation.simulate import RecordedTally, Simulated
-from ..simulation.tally import Estimate, Groups, Tally
+from ..simulation.tally import Estimate, Groups, Tally, ratio
 from .figures import UNKNOWN, Figures, exact
 from .gains import Gain
 from .groups import Group
@@ -69,10 +69,12 @@ class SimulatedPlan(PlanOutcome):
     moved_from: Mapping[int, int] = field(default_factory=dict)
     modelled: Mapping[str, Gain] = field(default_factory=dict)  # by standard, in the share, if a search chose it
     without_aid: Mapping[Simulated, Simulated] = field(default_factory=dict)  # how those two fare with no neighbour
+    haste: Mapping[str, float] = field(default_factory=dict)  # by standard: minutes by which a search flatters the mean
+    posts: Sequence[int] = ()  # sites that stay open as posts, even with no vehicle of their own
 
     def __post_init__(self) -> None:
         emptied = () if self.before is None else np.setdiff1d(self.before.fleet.site, self.after.fleet.site).tolist()
-        self.closed = [site for site in emptied if site not in self.moved_from.values()]
+        self.closed = [site for site in emptied if site not in (NO_HOME, *self.posts, *self.moved_from.values())]
 
     @property
     def is_today(self) -> bool:
@@ -97,10 +99,11 @@ class SimulatedPlan(PlanOutcome):
 
     def vehicles(self, *, today: bool = False) -> int:
         simulated = self.before if today else self.after
-        return 0 if simulated is None else len(simulated.fleet.site)
+        return 0 if simulated is None else int(np.isin(simulated.fleet.site, self.problem.aid_sites, invert=True).sum())
 
     def luck_in(self, objective: DemandObjective) -> tuple[float, float]:
-        return self.modelled[objective.name].optimism if objective.name in self.modelled else 0.0, 0.0
+        name = objective.name
+        return self.modelled[name].optimism if name in self.modelled else 0.0, -self.haste.get(name, 0.0)
 
     def gain(self, name: str) -> Estimate:
         """In the share in time by this standard, on calls to come."""
@@ -110,6 +113,17 @@ class SimulatedPlan(PlanOutcome):
         value = own.value - self.modelled[name].optimism
         margin = math.hypot((own.high - own.low) / 2, self.modelled[name].margin)
         return Estimate(value, value - margin, value + margin)
+
+    def is_slower(self, name: str) -> bool:
+        """Whether this standard is for the mean, and that is worse than today by more than chance would make it."""
+        at = [objective.name for objective in self.with_demand].index(name)
+        if self.before is None or not self.service.judged[at].standard.is_mean:
+            return False
+        after, before = (
+            one.of("minutes") / one.of("answered").clip(1) for one in (self.after.tallies[at], self.before.tallies[at])
+        )
+        change = ratio(after - before, np.ones(len(after)), -np.inf, np.inf)
+        return (change.value if math.isnan(change.low) else change.low) > 0
 
     def figures(self, standard: str, group: Group) -> tuple[Figures, ...]:
         at = [objective.name for objective in self.with_demand].index(standard)

@@ -44,11 +44,16 @@ class Halves(NamedTuple):
         if objective.name not in self.claimed:
             return 0.0
         sign = -1 if objective.lower else 1
-        own = sign * self.claimed[objective.name]
-        lost = max(0.0, own - sign * self.held_out[objective.name])
-        # It keeps at least the part of its claim that the halves' plans kept of theirs.
-        most = max(0.0, sign * claim) * min(1.0, lost / own) if only_adds and own > 0 else np.inf
-        return sign * min(_ON_TWICE_AS_MANY * lost, most)
+        own, held_out = sign * self.claimed[objective.name], sign * self.held_out[objective.name]
+        return sign * optimism(sign * claim, own, held_out, only_adds=only_adds)
+
+
+def optimism(claim: float, own: float, held_out: float, *, only_adds: bool) -> float:
+    """As `Halves.optimism` where more is better, from the halves' mean gain on their own calls and on the others."""
+    lost = max(0.0, own - held_out)
+    # It keeps at least the part of its claim that the halves' plans kept of theirs.
+    most = max(0.0, claim) * min(1.0, lost / own) if only_adds and own > 0 else np.inf
+    return min(_ON_TWICE_AS_MANY * lost, most)
 
 
 def search_halves(scorer: Scorer, settings: Settings, direction: np.ndarray | None = None) -> Halves | None:

@@ -14,6 +14,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..runtime import SitingError, tr
 from .posts import Posts, Solved
 
 _ANTS = 4
@@ -34,16 +35,25 @@ class Limits:
 
     posts: Posts
     today: np.ndarray
-    free: np.ndarray  # the groups that may move; no call needs the others
+    staying: np.ndarray  # the part of that which every layout has
+    free: np.ndarray  # the groups that may move; no call needs the others, or they are a neighbour's
+    is_own: np.ndarray  # by site: whether it may get vehicles
+    roves: np.ndarray  # by group: whether it has no home, so that it takes no room and opens no site
     most_units: int  # at a site
     most_new: int  # sites
 
-    def open_to(self, layout: np.ndarray) -> np.ndarray:
-        """The sites that can take one more vehicle."""
-        units = layout.sum(axis=0)
+    def units(self, layout: np.ndarray) -> np.ndarray:
+        """By site, the vehicles whose home it is."""
+        return layout[~self.roves].sum(axis=0)
+
+    def open_to(self, layout: np.ndarray, group: int) -> np.ndarray:
+        """The sites that can take one more vehicle of the group."""
+        units = self.units(layout)
         is_new = self.posts.is_new
+        if self.roves[group]:
+            return np.flatnonzero(self.is_own & ~is_new)
         may_open = np.count_nonzero(units[is_new]) < self.most_new
-        return np.flatnonzero((units < self.most_units) & (~is_new | (units > 0) | may_open))
+        return np.flatnonzero(self.is_own & (units < self.most_units) & (~is_new | (units > 0) | may_open))
 
     def value(self, solved: Solved) -> float:
         return solved.share - _MOVE * float((solved.layout - self.today).clip(0).sum())
@@ -51,11 +61,13 @@ class Limits:
     def held(self, layout: np.ndarray, sites: Iterable[int] | None = None) -> list[tuple[int, int]]:
         """The group and the site of the vehicles that may move."""
         among = np.flatnonzero(layout.any(axis=0)).tolist() if sites is None else list(map(int, sites))
-        return [(group, site) for site in among for group in self.free.tolist() if layout[group, site]]
+        may_go = layout > self.staying
+        return [(group, site) for site in among for group in self.free.tolist() if may_go[group, site]]
 
     def too_many(self, layout: np.ndarray, counts: np.ndarray) -> list[tuple[int, int]]:
         """Those `held` at sites that have more than they may; or else in groups that have more than their `counts`."""
-        crowded = self.held(layout, np.flatnonzero(layout.sum(axis=0) > self.most_units))
+        crowded = self.held(layout, np.flatnonzero(self.units(layout) > self.most_units))
+        crowded = [(group, site) for group, site in crowded if not self.roves[group]]
         return crowded or [(group, site) for group, site in self.held(layout) if layout[group].sum() > counts[group]]
 
 
@@ -90,7 +102,7 @@ class Ant:
 
     def promising(self, solved: Solved, group: int) -> tuple[np.ndarray, np.ndarray]:
         """The sites that can take a vehicle of the group, the most promising first, and their promise."""
-        sites = self.limits.open_to(solved.layout)
+        sites = self.limits.open_to(solved.layout, group)
         promise = self.posts.promise(solved, group)[sites]
         self.work += self.posts.chance.size // 16
         order = np.argsort(-promise, kind="stable")
@@ -128,17 +140,38 @@ class Ant:
     def _keeping_up(self, solved: Solved) -> float:
         return self.limits.value(solved) - self.posts.shortfall(solved.layout.sum(axis=1))
 
+    def moves(self, solved: Solved, group: int, site: int, tries: int = _TRIES) -> list[Solved]:
+        """With this vehicle at each other site that is worth trying."""
+        ranked = self.posts.ranking(solved.layout)
+        without = self.solve(changed(solved.layout, group, site, -1), solved, ranked, gains=True)
+        return self.additions(without, group, tries, solved.layout, but=site)
+
+    def neighbours(self, layout: np.ndarray) -> list[np.ndarray]:
+        """After the move of one vehicle with a home, or a swap of two that differ. The most promising come first."""
+        solved = self.solve(layout)
+        held = [one for one in self.limits.held(layout) if not self.limits.roves[one[0]]]
+        found: list[Solved] = []
+        most_work = self.work + MOST_WORK / 6
+        for at, (group, site) in enumerate(held):
+            if self.work > most_work:
+                break
+            found += self.moves(solved, group, site)
+            others = [one for one in held[at:] if one[0] != group and one[1] != site]
+            for other, there in others[:_NEIGHBOURS]:
+                swapped = layout.copy()
+                swapped[[group, other, group, other], [site, there, there, site]] += -1, -1, 1, 1
+                found.append(self.solve(swapped, solved))
+        return [one.layout for one in sorted(found, key=self.limits.value, reverse=True)]
+
     def descend(self, solved: Solved, todo: list[tuple[int, int]], most_work: float, tries: int = _TRIES) -> Solved:
         """Move each vehicle of `todo` to its best site, and after a move look again at those around it."""
         value = self.limits.value
         self.note(solved)
         while todo and self.work < most_work:
             group, site = todo.pop(0)
-            if not solved.layout[group, site]:
+            if solved.layout[group, site] <= self.limits.staying[group, site]:
                 continue
-            ranked = self.posts.ranking(solved.layout)
-            without = self.solve(changed(solved.layout, group, site, -1), solved, ranked, gains=True)
-            found = self.additions(without, group, tries, solved.layout, but=site)
+            found = self.moves(solved, group, site, tries)
             for one in found:
                 self.note(one)
             best = max(found, key=value, default=solved)
@@ -158,20 +191,22 @@ class Ant:
         while held := self.limits.too_many(solved.layout, counts):
             solved = self.shrunk(solved, held)
         while (lacking := counts - solved.layout.sum(axis=1)).any():
-            solved = self.grown(solved, [int(np.argmax(lacking))], 2) or solved
+            if (more := self.grown(solved, [int(np.argmax(lacking))], 2)) is None:
+                raise SitingError(tr("The vehicles do not fit into the stations. Raise `max_units`."))
+            solved = more
         return solved
 
     def rebuilt(self, solved: Solved, pheromone: np.ndarray, rng: np.random.Generator) -> Solved:
         """With a few stations emptied, near each other or not, and their vehicles placed afresh."""
-        used = np.flatnonzero(solved.layout[self.limits.free].any(axis=0))
+        used = np.flatnonzero((solved.layout > self.limits.staying).any(axis=0))
         count = min(len(used), int(rng.integers(1, 5)))
         first = int(rng.choice(used))
         emptied = self.posts.near(first, used, count) if rng.random() < 0.7 else rng.choice(used, count, replace=False)
         layout = solved.layout.copy()
         taken = []
         for group, site in self.limits.held(layout, emptied):
-            taken += [group] * int(layout[group, site])
-            layout[group, site] = 0
+            taken += [group] * int(layout[group, site] - self.limits.staying[group, site])
+            layout[group, site] = self.limits.staying[group, site]
         for group in rng.permutation(taken).tolist():
             solved = self.solve(layout, solved, gains=True)
             sites, promise = self.promising(solved, group)
@@ -208,7 +243,7 @@ def search(
     own = [found[at % len(found)][0] for at in range(_ANTS)]
     pheromone = np.ones(limits.today.shape)
     work = stale = iteration = 0
-    while counts[limits.free].any() and stale < _PATIENCE and work < most_work:
+    while counts.sum() > limits.staying.sum() and stale < _PATIENCE and work < most_work:
         progress(max(work / most_work, stale / _PATIENCE / 2))
         found = job.map(varied, [(iteration, at) for at in range(_ANTS)])
         record = limits.value(elite[0])

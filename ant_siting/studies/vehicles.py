@@ -1,50 +1,33 @@
-"""Which vehicles stand where: a search on the queueing approximation, and the simulation's check of what it finds."""
+"""Which vehicles stand where, and how many it takes. Every figure of the result comes from days that no search saw."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Siting
+from ..model import Demand, Siting
 from ..model.fleet import Fleet
 from ..runtime import Job, Quiet, SitingError, percent, some_of, tr
-from ..simulation.placing import MOST_WORK, Ant, Limits, changed, search
-from ..simulation.posts import Posts, Solved, can_follow
-from ..simulation.rules import MOST_RUNS
+from ..simulation.placing import MOST_WORK, changed
+from ..simulation.posts import Solved
 from ..simulation.service import Service
-from ..simulation.simulate import Simulated, require_size, simulate
+from ..simulation.simulate import Simulated, simulate
 from ..simulation.tally import Groups
+from ..simulation.trials import STEPS
+from .fleet.choosing import CLOSE, Chooser
+from .fleet.layouts import Layouts
+from .fleet.luck import Flattery, flattery
+from .fleet.marks import is_enough, missed
+from .fleet.part_time import added_shifts
+from .fleet.request import MOST_PLACED, FleetRequest
 
-MOST_PLACED, MOST_GROUPS = 500, 40
-_CLOSE = 0.02  # in the approximate share, within which the simulation may overturn the order
-_TRIAL_STEPS = 1.5e8  # of a vehicle and a call, for each layout that the simulation chooses among
-_TRIAL_RUNS = 8
-_TRIES = 3  # with more emphasis on the standards that are missed
 _USELESS = 2e-5  # of the share; the gain from a vehicle at which more are not tried
-
-
-@dataclass(frozen=True, eq=False)
-class FleetRequest:
-    """What to place: `fleet`, or else today's. `vehicles` or `target_share` change its size."""
-
-    fleet: Fleet | None = None  # its sites do not count
-    vehicles: int | None = None
-    target_share: float | None = None  # the fewest vehicles that reach it
-    max_units: int | None = None
-    count: int | None = None  # the most new stations
-
-    def __post_init__(self) -> None:
-        if self.vehicles is not None and self.target_share is not None:
-            text = tr("`vehicles` and `target_share` are both given, but one follows from the other. Clear one.")
-            raise SitingError(text)
-        if self.target_share is not None and not 0 < self.target_share < 1:
-            text = tr("`target_share` must be above 0 and below 1, as some calls always find all busy.")
-            raise SitingError(f"{text} " + tr("Write 90% as 0.9."))
-        if any(number is not None and number < 1 for number in (self.vehicles, self.max_units)):
-            raise SitingError(tr("`vehicles` and `max_units` must be 1 or more. Raise them, or leave them empty."))
-        _require_few(max(self.vehicles or 0, 0 if self.fleet is None else len(self.fleet.site)))
+_STALE, _LITTLE = 8, 1e-3  # the same for the simulation: so many vehicles gain so little of its score
+_NEARLY = 0.05  # the shortfall in level that moves of single vehicles may still make up
 
 
 class Vehicles(NamedTuple):
@@ -63,9 +46,11 @@ class Placement:
     today: Simulated | None  # None if there is no vehicle today
     vehicles: Vehicles
     next_gain: dict[int, float]  # by site: the share that one more vehicle would gain, by the approximation
-    approximate: float  # the approximation's share for the plan
-    reached: bool | None  # None without a target
+    approximate: float | None  # the approximation's share for the plan; None where that is only a rough guide
+    reached: bool | None  # on calls to come. None unless the fewest were asked for
     fewer: Simulated | None  # the best found with one vehicle less, where the fewest were asked for
+    luck: Sequence[Flattery] = ()  # by standard, if it was chosen on a sample of calls
+    fewer_luck: Sequence[Flattery] = ()
 
     def last_worth(self, site: int) -> float:
         """What is lost with the vehicle there that matters least; NaN without any."""
@@ -73,259 +58,214 @@ class Placement:
         return float(np.fmin.reduce(self.vehicles.worth[:held][self.plan.fleet.site == site], initial=np.nan))
 
 
-def _require_few(vehicles: int) -> None:
-    if vehicles > MOST_PLACED:
-        text = tr(
-            "There are {count:,} vehicles to place, and the limit is {most:,}. Check `vehicles`, or split the area."
-        )
-        raise SitingError(text.format(count=vehicles, most=MOST_PLACED))
-
-
 def place_vehicles(
-    service: Service, siting: Siting, today: Fleet, request: FleetRequest, job: Job, groups: Groups | None = None
+    service: Service,
+    siting: Siting,
+    today: Fleet,
+    request: FleetRequest,
+    job: Job,
+    groups: Groups | None = None,
+    sample: Demand | None = None,
 ) -> Placement:
-    """Place a fleet. Where it then meets some standards and misses others, those count for more in another try."""
-    fleet = today if request.fleet is None else request.fleet
-    emphasis = np.array([float(can_follow(service, one, fleet)) for one in service.judged])
-    text = tr(
-        "The search for a placing goes by the first of the vehicles that a call asks for, so it cannot follow: {names}."
-    )
-    text = text.format(names=some_of(one.standard.name for one, weight in zip(service.judged, emphasis) if not weight))
-    if any(one.standard.vehicle_type and not weight for one, weight in zip(service.judged, emphasis)):
-        text += " " + tr("To follow the first vehicle of one type, give that as `vehicle_type`.")
-    if not emphasis.any():
-        raise SitingError(f"{text} " + tr("Add a standard for any first vehicle, or simulate plans of your own."))
-    if not emphasis.all():
-        job.warn(f"{text} " + tr("The simulation only chooses among its best placings by those, and checks them."))
-    found: list[Placement] = []
-    for _ in range(_TRIES):
-        placer = _Placer(service, siting, today, request, Quiet(job) if found else job, groups, emphasis)
-        if request.target_share is not None:
-            return placer.fewest(request.target_share)
-        found.append(placer.placement(placer.best(placer.counts(request.vehicles))))
-        missed = (found[-1].plan.levels < 1) & (emphasis > 0)
-        if np.count_nonzero(missed) in (0, np.count_nonzero(emphasis)):
-            break
-        emphasis = np.where(missed, 4 * emphasis, emphasis)
-    return max(found, key=lambda placement: placement.plan.merit)
+    """Place a fleet for all the service's standards together. `sample` is its demand, if that is a sample of calls."""
+    is_marked = any(one.standard.share or one.standard.is_mean for one in service.judged)
+    if request.fewest and request.target_share is None and not is_marked:
+        raise SitingError(tr("`fewest` needs a pass mark. Give `target_share`, `standard` or `standards_table`."))
+    if (shift := request.shift) is not None:
+        request = replace(request, add_only=True, shift=None)
+        added = added_shifts(service, siting, today, request, shift, job)
+        layouts = Layouts(service, siting, today, replace(request, fleet=added), Quiet(job))
+        return _Placer(layouts, job, groups, sample).placement(layouts.with_listed_at(added.site))
+    layouts = Layouts(service, siting, today, request, job)
+    placer = _Placer(layouts, job, groups, sample)
+    if request.asks_size:
+        return placer.fewest()
+    return placer.placement(placer.chooser.best(layouts.counts(request.vehicles)))
 
 
-@dataclass(eq=False)
+class _Tried(NamedTuple):
+    solved: Solved
+    simulated: Simulated
+    is_enough: bool
+
+
 class _Placer:
-    """One try at a request. Vehicles of one type and shift are a group, and a layout is groups by sites."""
-
-    service: Service
-    siting: Siting
-    today: Fleet
-    request: FleetRequest
-    job: Job
-    districts: Groups | None
-    emphasis: np.ndarray  # by standard
-
-    def __post_init__(self) -> None:
-        service, siting, today, request = self.service, self.siting, self.today, self.request
-        asked = today if request.fleet is None else request.fleet
-        if not len(asked.site):
-            if request.vehicles is None and request.target_share is None:
-                raise SitingError(tr("There are no vehicles to place. Give `vehicles`, or a `target_share`."))
-            kinds = service.calls.kinds or ("",)
-            asked = Fleet.of([0] * len(kinds), kinds, siting.new_vehicles[0].crew)
-        _require_few(len(asked.site))
-        service.require_types([asked])
-        require_size(service, [asked, today])
-        self._every = every = Fleet(*map(np.concatenate, zip(asked, today)))
-        numbers: dict[tuple[str, bytes], int] = {}
-        keys = zip(map(str, every.kind), (hours.tobytes() for hours in every.on_duty))
-        self._group = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
-        if len(numbers) > MOST_GROUPS:
-            text = tr(
-                "The vehicles have {count:,} pairs of a type and a shift, and the limit is {most}. Merge like shifts."
-            )
-            raise SitingError(text.format(count=len(numbers), most=MOST_GROUPS))
-        groups = every.take(np.unique(self._group, return_index=True)[1])
-        self._given = np.bincount(self._group[: len(asked.site)], minlength=len(numbers))
-        candidates = np.arange(len(siting.candidates) if request.count != 0 else 0, dtype=np.int64)
-        if not len(candidates) + len(siting.today):
-            raise SitingError(tr("There is nowhere to put a vehicle. Give `existing`, or `candidates` and a `count`."))
-        self._posts = posts = Posts(service, groups, siting.today, candidates, self.job, self.emphasis)
-        now = np.zeros((len(numbers), len(posts.sites)), np.int64)
-        np.add.at(now, (self._group[len(asked.site) :], today.site - len(siting.candidates)), 1)
-        needed = np.any([system.groups for system in posts.systems], axis=0)
-        free = np.flatnonzero(needed & (self._given > 0))
-        if not len(free):
-            raise SitingError(tr("No vehicle is on duty in the hours that count. Check the shifts and `hours`."))
-        idle = ~needed & (self._given > 0)
-        if idle.any():
-            names = some_of(sorted({str(kind) or tr("no type") for kind in groups.kind[idle]}))
-            if request.fleet is not None:
-                text = tr("No call needs some of the vehicles to place ({names}). Leave them out, or check the types.")
-                raise SitingError(text.format(names=names))
-            text = tr("No call needs some of the vehicles ({names}). They stay where they are.")
-            self.job.info(text.format(names=names))
-        self._staying = now * idle[:, None]
-        most_new = min(np.count_nonzero(posts.is_new), MOST_PLACED if request.count is None else request.count)
-        self._limits = Limits(posts, now, free, request.max_units or MOST_PLACED, int(most_new))
-        spaces = (self._limits.most_units - self._staying.sum(axis=0)[~posts.is_new]).clip(0).sum()
-        self._most = int(self._staying.sum() + spaces + most_new * self._limits.most_units)
-        self._ant = Ant(self._limits)
+    def __init__(self, layouts: Layouts, job: Job, groups: Groups | None, sample: Demand | None) -> None:
+        self._layouts = layouts
+        self._service = layouts.service
+        self._target = layouts.request.target_share
+        self._job = job
+        self._groups = groups
+        self._sample = sample
         self._span = (0.2, 0.8)
+        self._lucks: dict[bytes, list[Flattery]] = {}
+        self.chooser = Chooser(layouts, self._progress)
+        self._least = max(int(layouts.limits.staying.sum()) + (not layouts.request.add_only), layouts.aid + 1)
+        self._most = min(layouts.most, MOST_PLACED + layouts.aid)
 
     def _progress(self, share: float) -> None:
-        self.job.progress(self._span[0] + min(share, 1.0) * (self._span[1] - self._span[0]))
+        self._job.progress(self._span[0] + min(share, 1.0) * (self._span[1] - self._span[0]))
 
-    def _starts(self) -> list[np.ndarray]:
-        return [self._limits.today * (self._given > 0)[:, None], self._staying]
+    def _luck(self, layout: np.ndarray) -> list[Flattery]:
+        key = self._layouts.key(layout)
+        if key not in self._lucks:
+            self._lucks[key] = flattery(self._layouts, self.chooser.trials, layout, self._sample)
+        return self._lucks[key]
 
-    def _resized(self, total: int) -> Solved:
-        """The given fleet, grown or cut to this many by the vehicles that matter most and least."""
-        free = self._limits.free
-        counts = self._given.copy()
-        if len(free) == 1:
-            counts[free] += total - counts.sum()
-        while counts.sum() > self._most:
-            counts[free[np.argmax(counts[free])]] -= 1
-        solved = self._ant.fitted(self._starts()[0], counts)
-        while solved.layout.sum() < total:
-            solved = self._ant.grown(solved, free) or solved
-        while solved.layout.sum() > total:
-            solved = self._ant.shrunk(solved, self._limits.held(solved.layout))
-        return solved
+    def _is_enough(self, simulated: Simulated, luck: Sequence[Flattery] = ()) -> bool:
+        return is_enough(self._service, self._target, simulated, luck)
 
-    def counts(self, total: int | None) -> np.ndarray:
-        """By group, for a fleet of this size."""
-        total = total or int(self._given.sum())
-        staying = int(self._staying.sum())
-        if total > self._most:
-            text = tr(
-                "{count:,} vehicles do not fit: with `max_units` the stations hold {most:,}. "
-                "Raise it, lower `vehicles`, or allow new stations with `candidates` and `count`."
-            )
-            raise SitingError(text.format(count=total, most=self._most))
-        if total <= staying:
-            text = tr("`vehicles` is the whole fleet, of which {count:,} are of types that no call needs. Raise it.")
-            raise SitingError(text.format(count=staying))
-        if len(self._limits.free) == 1 or total == self._given.sum():
-            first = np.arange(len(self._given)) == self._limits.free[0]
-            return self._given + first * (total - self._given.sum())
-        return self._resized(total).layout.sum(axis=1)
+    def _settled(self, one: Solved, before: Solved) -> Solved:
+        ant = self._layouts.ant
+        return ant.descend(one, ant.around(one.layout, before.layout), ant.work + MOST_WORK / 20)
 
-    def best(self, counts: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
-        """The layout that the simulation prefers among the search's best. With a `start` the search is shorter."""
-        limits, rules = self._limits, self.service.rules
-        starts, work = (self._starts(), MOST_WORK) if start is None else ([start, self._starts()[0]], MOST_WORK / 3)
-        found = search(limits, starts, counts, rules.seed, self._progress, work)
-        layouts = [one.layout for one in found if one.share > found[0].share - _CLOSE]
-        stays = np.array_equal(limits.today.sum(axis=1), counts) and limits.today.sum(axis=0).max() <= limits.most_units
-        layouts += [limits.today] if stays else []
-        if len(layouts) == 1:
-            return layouts[0]
-        # On calls of their own, so that the check does not reward the luck that a layout was chosen for.
-        calls = self.service.calls
-        weekly = float(calls.rate.sum() * np.average(calls.sizes, weights=calls.weight))
-        weeks = int(np.clip(_TRIAL_STEPS / (counts.sum() + 100) / _TRIAL_RUNS / weekly, 1, 2000))
-        trial = replace(self.service, rules=replace(rules.drawn(), days=7 * weeks, runs=_TRIAL_RUNS))
-        tried = simulate(trial, [self._vehicles(one)[0] for one in layouts], self.job, None, lambda _: None, MOST_RUNS)
-        if len(trial.judged) > 1 or trial.judged[0].standard.is_mean:
-            return layouts[max(reversed(range(len(tried))), key=lambda at: tried[at].merit)]
-        # Another must lead the search's own choice by a standard error or so. Today's costs nothing, and needs none.
-        gains = [one.tally.gain(tried[0].tally) for one in tried]
-        leads = [(gain.value + gain.low) / 2 for gain in gains]
-        best = int(np.argmax(leads))
-        return limits.today if stays and gains[-1].value >= gains[best].value else layouts[best]
+    def _grown(self, one: Solved) -> Solved | None:
+        layouts = self._layouts
+        more = layouts.ant.grown(one, layouts.limits.free) if one.layout.sum() < self._most else None
+        if more is None:
+            return None
+        before, after = (layouts.posts.shortfall(each.layout.sum(axis=1)) for each in (one, more))
+        return self._settled(more, one) if after < before or more.share > one.share + _USELESS else None
 
-    def fewest(self, target: float) -> Placement:
-        """The approximation comes near the number, and the simulation settles it."""
-        limits, ant = self._limits, self._ant
-        least = int(self._staying.sum()) + 1
-        most = min(self._most, MOST_PLACED)
-        if most < least:
-            self.counts(least)
-        solved = self._resized(int(np.clip(self._given.sum(), least, most)))
-        if self._posts.ceiling < target - _CLOSE / 2:
+    def _shrunk(self, one: Solved) -> Solved | None:
+        if one.layout.sum() <= self._least:
+            return None
+        return self._settled(self._layouts.ant.shrunk(one, self._layouts.limits.held(one.layout)), one)
+
+    def _near_by_approximation(self, solved: Solved, target: float) -> Solved | None:
+        """About the fewest that reach it; None if no number does."""
+        layouts = self._layouts
+        if layouts.posts.ceiling < target - CLOSE / 2:
             text = tr(
                 "No number of vehicles reaches {target}: with a free one at every site, about {most} of the calls "
                 "would be in time. The result places the fleet as it is. Offer more sites, or check the shifts."
             )
-            self.job.warn(text.format(target=percent(target), most=percent(self._posts.ceiling)))
-            return self.placement(self.best(solved.layout.sum(axis=1)), False)
-
-        def settled(one: Solved, before: Solved) -> Solved:
-            return ant.descend(one, ant.around(one.layout, before.layout), ant.work + MOST_WORK / 20)
-
-        def grown(one: Solved) -> Solved | None:
-            more = ant.grown(one, limits.free) if one.layout.sum() < most else None
-            if more is None:
-                return None
-            before, after = (self._posts.shortfall(each.layout.sum(axis=1)) for each in (one, more))
-            return settled(more, one) if after < before or more.share > one.share + _USELESS else None
-
-        def shrunk(one: Solved) -> Solved | None:
-            return settled(ant.shrunk(one, limits.held(one.layout)), one) if one.layout.sum() > least else None
-
-        solved = ant.descend(solved, limits.held(solved.layout), MOST_WORK / 2)
-        while solved.share < target and (more := grown(solved)):
+            self._job.warn(text.format(target=percent(target), most=percent(layouts.posts.ceiling)))
+            return None
+        solved = layouts.ant.descend(solved, layouts.limits.held(solved.layout), MOST_WORK / 2)
+        while solved.share < target and (more := self._grown(solved)):
             solved = more
-        while (fewer := shrunk(solved)) and fewer.share >= target:
+        while (fewer := self._shrunk(solved)) and fewer.share >= target:
             solved = fewer
+        return solved
 
-        def tried(one: Solved) -> tuple[Solved, Simulated]:
-            self._span = (self._span[0] + 0.3 * (0.8 - self._span[0]), self._span[0] + 0.6 * (0.8 - self._span[0]))
-            layout = self.best(one.layout.sum(axis=1), one.layout)
-            (checked,) = simulate(self.service, [self._vehicles(layout)[0]], self.job, None, self._progress)
-            text = tr("{count:,} vehicle(s) reach {share} in the simulation.")
-            self.job.info(text.format(count=layout.sum(), share=percent(checked.tally.share().value)))
-            return ant.solve(layout), checked
+    def _near_by_simulation(self, solved: Solved) -> Solved | None:
+        """The same by short runs, where the approximation can only say where the next vehicle should go."""
+        layouts, trials = self._layouts, self.chooser.trials
 
-        solved, checked = tried(solved)
-        short = None
-        while checked.tally.share().value < target and (more := grown(solved)):
-            short = checked
-            solved, checked = tried(more)
-        if checked.tally.share().value < target:
+        def run(one: Solved) -> Simulated:
+            return trials.run([layouts.fleet(one.layout)], STEPS / 2, 2)[0]
+
+        solved = layouts.ant.descend(solved, layouts.limits.held(solved.layout), MOST_WORK / 2)
+        scores = []
+        while not self._is_enough(tried := run(solved)):
+            scores += [trials.score(tried.tallies)] * (not layouts.posts.shortfall(solved.layout.sum(axis=1)))
+            is_stale = len(scores) > _STALE and scores[-1] < scores[-1 - _STALE] + _LITTLE
+            if is_stale or (more := self._grown(solved)) is None:
+                return self._given_up(solved, tried)
+            solved = more
+        while (fewer := self._shrunk(solved)) and self._is_enough(run(fewer)):
+            solved = fewer
+        return solved
+
+    def _given_up(self, largest: Solved, tried: Simulated) -> Solved | None:
+        """None, with a warning, unless a full search makes this many enough."""
+        best = self._tried(largest)
+        if best.is_enough:
+            return best.solved
+        text = tr(
+            "No number of vehicles was found that {aim}: {count:,} do not, and more do not fit or hardly gain. "
+            "The result places the fleet as it is. Offer more sites, or check `max_units` and the shifts."
+        )
+        self._job.warn(text.format(aim=self._aim(best.simulated), count=len(tried.fleet.site) - self._layouts.aid))
+        return None
+
+    def _aim(self, short: Simulated) -> str:
+        if self._target is not None:
+            return tr("reaches {target}").format(target=percent(self._target))
+        names = compress((f"'{one.standard.name}'" for one in self._service.judged), missed(self._service, short))
+        return tr("meets {names}").format(names=some_of(names) or tr("the standards"))
+
+    def _tried(self, one: Solved) -> _Tried:
+        """The best placing of so many vehicles."""
+        self._span = (self._span[0] + 0.3 * (0.8 - self._span[0]), self._span[0] + 0.6 * (0.8 - self._span[0]))
+        layouts = self._layouts
+
+        def checked(layout: np.ndarray) -> _Tried:
+            (found,) = simulate(self._service, [layouts.fleet(layout)], self._job, None, self._progress)
+            passes = self._is_enough(found) and self._is_enough(found, self._luck(layout))
+            return _Tried(layouts.ant.solve(layout), found, passes)
+
+        tried = checked(self.chooser.best(one.layout.sum(axis=1), one.layout, polish=False))
+        share = tried.simulated.tally.share().value
+        short = (1 - tried.simulated.levels)[missed(self._service, tried.simulated)].sum()
+        if not (tried.is_enough or self.chooser.trials.is_plain) and (self._target or share + short) - share < _NEARLY:
+            tried = checked(self.chooser.polished(tried.solved.layout))
+        text = tr("{count:,} vehicle(s) reach {share} in the simulation.")
+        if self._target is None:
+            text = (
+                tr("{count:,} vehicle(s) are enough.") if tried.is_enough else tr("{count:,} vehicle(s) are too few.")
+            )
+        count = one.layout.sum() - layouts.aid
+        self._job.info(text.format(count=count, share=percent(tried.simulated.tally.share().value)))
+        return tried
+
+    def fewest(self) -> Placement:
+        """A quick walk comes near the number, and full searches and simulations settle it."""
+        layouts = self._layouts
+        if self._most < self._least:
+            layouts.counts(self._least - layouts.aid)
+        given = layouts.resized(int(np.clip(layouts.given.sum(), self._least, self._most)))
+        if self.chooser.trials.is_plain:
+            near = self._near_by_approximation(given, self._target or self._service.judged[0].standard.share or 1.0)
+        else:
+            near = self._near_by_simulation(given)
+        if near is None:
+            return self.placement(self.chooser.best(given.layout.sum(axis=1)), False)
+        tried, short = self._tried(near), None
+        while not tried.is_enough and (more := self._grown(tried.solved)):
+            short, tried = tried, self._tried(more)
+        if not tried.is_enough:
             text = tr(
-                "No fleet was found that reaches {target}: more vehicles do not fit, or gain next to nothing. "
+                "No fleet was found that {aim}: more vehicles do not fit, or gain next to nothing. "
                 "The result is the largest that was tried. Raise `max_units` or `count`, or offer more sites."
             )
-            self.job.warn(text.format(target=percent(target)))
-            return self.placement(solved.layout, False)
-        while short is None and (fewer := shrunk(solved)):
-            fewer, checked = tried(fewer)
-            solved, short = (fewer, None) if checked.tally.share().value >= target else (solved, checked)
-        return self.placement(solved.layout, True, short)
+            self._job.warn(text.format(aim=self._aim(tried.simulated)))
+            return self.placement(tried.solved.layout, False)
+        while short is None and (fewer := self._shrunk(tried.solved)):
+            other = self._tried(fewer)
+            tried, short = (other, None) if other.is_enough else (tried, other)
+        return self.placement(tried.solved.layout, True, short)
 
-    def _vehicles(self, layout: np.ndarray) -> tuple[Fleet, Fleet, list[tuple[int, int, str]]]:
-        """The layout's fleet; that followed by today's vehicles that leave; and the group, site and change of each."""
-        left = layout.copy()
-        listed = []  # each vehicle's site, group, row in `_every`, and change
-        for row in range(self._given.sum(), len(self._group)):
-            group = int(self._group[row])
-            site = int(self._every.site[row] - self._posts.sites[0])
-            listed.append((site, group, row, "kept" if left[group, site] > 0 else "removed"))
-            left[group, site] -= 1
-        for group, units in enumerate(left.clip(0)):
-            # A vehicle that moves takes its crew along.
-            crews = iter([row for _, own, row, change in listed if own == group and change == "removed"])
-            usual = int(np.argmax(self._group == group))
-            listed += [(site, group, next(crews, usual), "added") for site in np.repeat(np.arange(len(units)), units)]
-        listed.sort(key=lambda one: (np.inf,) if one[3] == "removed" else one[:2])
-        sites, groups, rows, changes = zip(*listed)
-        both = self._every.take(np.array(rows))._replace(site=self._posts.sites[list(sites)])
-        return both.take(np.arange(layout.sum())), both, list(zip(groups, map(int, sites), changes))
-
-    def placement(self, layout: np.ndarray, reached: bool | None = None, fewer: Simulated | None = None) -> Placement:
+    def placement(self, layout: np.ndarray, reached: bool | None = None, fewer: _Tried | None = None) -> Placement:
         self._span = (0.8, 1.0)
-        ant = self._ant
-        fleet, both, changes = self._vehicles(layout)
+        layouts = self._layouts
+        ant, posts, limits = layouts.ant, layouts.posts, layouts.limits
+        listed = layouts.listing(layout)
         solved = ant.solve(layout)
-        shown = np.flatnonzero(layout.any(axis=0) | ~self._posts.is_new).tolist()
-        ranked = self._posts.ranking(layout, shown)
+        shown = np.flatnonzero(layout.any(axis=0) | ~posts.is_new).tolist()
+        ranked = posts.ranking(layout, shown)
 
         def gain(group: int, site: int, by: int) -> float:
+            if not limits.is_own[site]:
+                return np.nan
             return max(0.0, by * (ant.solve(changed(layout, group, site, by), solved, ranked).share - solved.share))
 
-        worth = {one: gain(one[0], one[1], 1 if one[2] == "removed" else -1) for one in dict.fromkeys(changes)}
-        vehicles = Vehicles(both, [one[2] for one in changes], np.array([worth[one] for one in changes]))
-        more = {int(self._posts.sites[at]): max(gain(group, at, 1) for group in self._limits.free) for at in shown}
-        fleets = [fleet, *[self.today] * bool(len(self.today.site))]
-        plan, *today = simulate(self.service, fleets, self.job, self.districts, self._progress)
-        return Placement(plan, today[0] if today else None, vehicles, more, solved.share, reached, fewer)
+        changes = [(one.group, one.site, 1 if one.change == "removed" else -1) for one in listed]
+        worth = {one: gain(*one) for one in dict.fromkeys(changes)}
+        worths = np.array([worth[one] for one in changes])
+        vehicles = Vehicles(layouts.vehicles(listed), [one.change for one in listed], worths)
+        more = {int(posts.sites[at]): max(gain(group, at, 1) for group in limits.free) for at in shown}
+        fleets = [layouts.fleet(layout), *[layouts.today] * bool(len(layouts.today.site))]
+        plan, *today = simulate(self._service, fleets, self._job, self._groups, self._progress)
+        return Placement(
+            plan,
+            today[0] if today else None,
+            vehicles,
+            more,
+            solved.share if self.chooser.trials.is_plain else None,
+            reached,
+            fewer.simulated if fewer else None,
+            self._luck(layout),
+            self._luck(fewer.solved.layout) if fewer else (),
+        )

@@ -89,7 +89,9 @@ def test_what_it_cannot_hold_for_is_refused():
     assert "a target for DEMAND" in refusal("evaluatesites", **values | {"DEMAND": None})
     calls = {"CALLS_PER_HOUR": 1, "SERVICE_MINUTES": 30}
     assert "FAIR_DISTRICTS" in refusal("simulateresponse", **values, **calls, FAIR_DISTRICTS=True)
-    assert "first of the vehicles" in refusal("placevehicles", **values | {"STANDARD": "nfpa_career_alarm"}, **calls)
+    assert "coverage, backup or force" in refusal(
+        "placevehicles", **values | {"STANDARD": None}, **calls, DEMAND_GOAL="worst"
+    )
 
 
 def test_a_target_beside_a_study_changes_that_alone_of_its_standard(tmp_path):

@@ -141,9 +141,10 @@ def test_every_tool_that_has_plans_meets_all_and_says_so(tool, more, plans, tmp_
     assert "Medical" in page and "Engine: 4 min = 1 readiness" not in page
 
 
-def test_a_placing_says_which_rows_it_cannot_follow():
-    found = run("placevehicles", **street(**NEVER_BUSY))
-    assert "cannot follow: Engine, Ladder, Second, Alarm" in found.warnings and list(card(found)) == list(TODAY)
+def test_a_placing_follows_every_row():
+    found = rows(run("placevehicles", **street(**NEVER_BUSY, CANDIDATES=points(SITES)))["OUTPUT_SCORECARD"])
+    assert [row["standard"] for row in found] == list(TODAY)
+    assert sum(row["share"] for row in found) > sum(row["old_share"] for row in found) + 0.3
 
 
 def test_other_classes_are_not_planned_for_but_keep_vehicles_busy():
@@ -306,9 +307,9 @@ def test_a_placing_sets_no_blend_of_standards_beside_the_first_ones_share():
     assert "queueing approximation" not in run("placevehicles", **street(listed, **NEVER_BUSY)).warnings
 
 
-def test_a_placing_follows_the_first_engine_once_told_as_it_advises():
+def test_a_placing_follows_the_first_engine_of_a_mixed_fleet():
     given = street(ROWS[:1], **NEVER_BUSY)
-    assert "give that as VEHICLE_TYPE" in refusal("placevehicles", **given)
+    assert card(run("placevehicles", **given), "total", "share")["Engine"][1] > 0.6
     assert card(run("placevehicles", **given, VEHICLE_TYPE="engine"), "total", "share")["Engine"][1] > 0.6
 
 

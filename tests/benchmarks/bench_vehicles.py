@@ -140,7 +140,8 @@ def sixty_vehicles(bench):
 def _busy_city():
     from ant_siting import Coverage, Demand, Expected, Job, Problem, StraightLine, solve
     from ant_siting.simulation.simulate import simulate
-    from ant_siting.studies.vehicles import FleetRequest, place_vehicles
+    from ant_siting.studies.fleet.request import FleetRequest
+    from ant_siting.studies.vehicles import place_vehicles
     from helpers.queues import city, fleet, service
 
     (places, weight), vehicles, load = city(7, 3000), 30, 16.0

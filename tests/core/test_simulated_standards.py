@@ -7,14 +7,15 @@ import pytest
 from test_simulation import replayed
 from test_standard_rows import ROWS, TIMINGS, town
 
-from ant_siting import Fleet, Job, Plan, Scorer, SitingError, Standard, Stations
+from ant_siting import Fleet, Job, Plan, Scorer, Standard, Stations
 from ant_siting.model.siting import Today
 from ant_siting.outcome.appraisal import Appraisal
 from ant_siting.simulation.calls import calls_at
 from ant_siting.simulation.rules import Rules
 from ant_siting.simulation.service import Service, TimedStandard
 from ant_siting.simulation.simulate import simulate
-from ant_siting.studies.vehicles import FleetRequest, place_vehicles
+from ant_siting.studies.fleet.request import FleetRequest
+from ant_siting.studies.vehicles import place_vehicles
 from helpers.queues import fleet, service
 
 PLAN = Plan((2, 7))
@@ -135,7 +136,5 @@ def test_a_placing_meets_the_standard_of_a_few_calls_too():
     assert place_vehicles(given, problem, today, FleetRequest(), Job(1)).plan.fleet.site.tolist() == [0, 0, 0]
     placed = place_vehicles(judged_by(given, many, few), problem, today, FleetRequest(), Job(1)).plan
     assert placed.fleet.site.tolist() == [0, 0, 1] and placed.levels.min() >= 1
-    with pytest.raises(SitingError, match="cannot follow: two"):
-        place_vehicles(
-            judged_by(given, (Standard("two", 5, 1, arrival=2), [5, 5])), problem, today, FleetRequest(), Job(1)
-        )
+    pairs = judged_by(given, (Standard("two", 5, 1, arrival=2), [np.nan, 5]))
+    assert place_vehicles(pairs, problem, today, FleetRequest(), Job(1)).plan.fleet.site.tolist() == [1, 1, 1]

@@ -9,7 +9,8 @@ from ant_siting import Coverage, Demand, Expected, Job, Problem, SitingError, St
 from ant_siting.simulation.calls import calls_at
 from ant_siting.simulation.queueing import DispatchOrder, Traffic, approximate
 from ant_siting.simulation.simulate import simulate
-from ant_siting.studies.vehicles import FleetRequest, place_vehicles
+from ant_siting.studies.fleet.request import FleetRequest
+from ant_siting.studies.vehicles import place_vehicles
 from helpers.queues import city, erlang_b, exact, exact_share, fleet, minutes_between, service, town
 
 

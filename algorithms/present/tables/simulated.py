@@ -126,8 +126,11 @@ def fleet_table(outcome: OutcomeView, view: PlanView, placement: Placement) -> T
     """A row for each vehicle of the plan, and for each of today's that leaves its station."""
     fleet, change, worth = placement.vehicles
     sites = fleet.site.tolist()
+    places = view.places(fleet.site.clip(0).tolist())
+    if places is not None:
+        places = np.where(fleet.site[:, None] == NO_HOME, np.nan, places)
     columns = [
-        Column("station", str, list(map(view.name, sites))),
+        Column("station", str, [ROVING if site == NO_HOME else view.name(site) for site in sites]),
         Column("type", str, [str(kind) or None for kind in fleet.kind]),
         Column("crew", int, fleet.crew),
         Column("shift", str, [shift_text(hours) or None for hours in fleet.on_duty]),
@@ -137,4 +140,4 @@ def fleet_table(outcome: OutcomeView, view: PlanView, placement: Placement) -> T
     if fleet.is_on_call.any() or (fleet.turnout >= 0).any():
         columns.append(Column("turnout", float, np.where(fleet.turnout < 0, np.nan, fleet.turnout)))
         columns.append(Column("available", str, [chances_text(hours) or None for hours in fleet.available]))
-    return point_table(columns, view.places(sites), view.study.crs)
+    return point_table(columns, places, view.study.crs)

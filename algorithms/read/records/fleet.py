@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from ....ant_siting.geometry import SpatialIndex, rows_of_each
+from ....ant_siting.geometry import SpatialIndex
 from ....ant_siting.inventory.vehicle_lists import shift_text
 from ....ant_siting.model.fleet import NO_HOME, NO_VEHICLES, Fleet, as_kind
 from ....ant_siting.parsing import Field, as_texts
@@ -81,13 +81,10 @@ def _one_at_each(spec: Spec, runs: Runs) -> FleetTable | None:
     return table if is_usual else None
 
 
-def with_rovers(
-    spec: Spec, table: FleetTable, runs: Runs | None, names: list[str], aid: np.ndarray
-) -> tuple[FleetTable, Fleet]:
+def with_rovers(spec: Spec, table: FleetTable, runs: Runs | None, names: list[str]) -> tuple[FleetTable, Fleet]:
     """Less the vehicles that have no station; and those, if they are simulated as working from posts.
 
-    `names` are the stations' in the table. Where vehicles are placed, each starts from a station among its runs, but
-    not from one that gives `aid`.
+    `names` are the stations' in the table.
     """
     stations = as_texts(table.station.values)
     signs = as_texts(table.sign.values) if table.sign else [""] * len(stations)
@@ -99,30 +96,18 @@ def with_rovers(
     ]
     if not roving:
         return table, NO_VEHICLES
-    if spec.task is Task.SIMULATE:
-        rovers = _from_posts(spec, table.take(roving), runs)
-        return table.take(sorted(set(range(len(signs))) - set(roving))), rovers
-    posts = (
-        _posts(spec, runs, plain_signs([signs[at] for at in roving]), np.flatnonzero(~aid))
-        if runs and spec.simulates
-        else {}
+    housed = table.take(sorted(set(range(len(signs))) - set(roving)))
+    if spec.simulates:
+        return housed, _from_posts(spec, table.take(roving), runs)
+    text = tr("{count:,} vehicle(s) have no station, and give no cover: {names}. FLEET can give them one.")
+    if spec.task is Task.RANK:
+        text += " " + tr("In a simulation they work from posts.")
+    kinds = {as_kind(kind) for kind in as_texts([table.kind.values[at] for at in roving])} if table.kind else set()
+    matters = not spec.demand.vehicle_type or as_kind(spec.demand.vehicle_type) in kinds
+    (spec.job.warn if matters else spec.job.info)(
+        text.format(count=len(roving), names=some_of(signs[at] for at in roving))
     )
-    for at, sign in zip(roving, plain_signs([signs[at] for at in roving])):
-        stations[at] = names[posts[sign]] if sign in posts else ""
-    if posted := [signs[at] for at in roving if stations[at]]:
-        text = tr("{count:,} vehicle(s) have no station, and wait at one among their runs: {names}.")
-        spec.job.warn(text.format(count=len(posted), names=some_of(posted)))
-    if homeless := [at for at in roving if not stations[at]]:
-        text = tr("{count:,} vehicle(s) have no station, and give no cover: {names}. FLEET can give them one.")
-        kinds = (
-            {as_kind(kind) for kind in as_texts([table.kind.values[at] for at in homeless])} if table.kind else set()
-        )
-        matters = not spec.demand.vehicle_type or as_kind(spec.demand.vehicle_type) in kinds
-        (spec.job.warn if matters else spec.job.info)(
-            text.format(count=len(homeless), names=some_of(signs[at] for at in homeless))
-        )
-    table = table._replace(station=table.station._replace(values=stations))
-    return table.take(sorted(set(range(len(signs))) - set(homeless))), NO_VEHICLES
+    return housed, NO_VEHICLES
 
 
 def _from_posts(spec: Spec, table: FleetTable, runs: Runs | None) -> Fleet:
@@ -144,22 +129,3 @@ def _from_posts(spec: Spec, table: FleetTable, runs: Runs | None) -> Fleet:
         [[ROVING]], spec.stations.crew
     )
     return fleet._replace(site=np.full(count, NO_HOME, np.int64))
-
-
-def _posts(spec: Spec, runs: Runs, roving: list[str], among: np.ndarray) -> dict[str, int]:
-    """By plain call sign, a station among its runs. Crews that all go everywhere are spread as their calls are.
-
-    Those of a missing station get none: the others take their runs.
-    """
-    signs, stations = plain_signs(runs.sign.names), SpatialIndex(runs.station_places[among])
-    rows = runs.order[(runs.placed.kept & (runs.station == NO_STATION))[runs.order]]
-    owed, posts = np.zeros(len(among)), {}
-    for at, own in rows_of_each(runs.sign.code[rows]):
-        if signs[at] in roving:
-            nearest = stations.nearest(runs.export.places[rows[own]], 1, spec.job)[0][:, 0]
-            share = np.bincount(nearest, minlength=len(owed)) / len(own)
-            owed += share
-            post = int(np.where(share >= share.max() / 2, owed, -np.inf).argmax())
-            posts[signs[at]] = int(among[post])
-            owed[post] -= 1
-    return posts

@@ -87,7 +87,7 @@ def read_stations(
     elif runs and (table := recorded_fleet(spec, runs, aid)):
         called = list(map(str, range(len(xy))))
         every = replace(every, names=runs.station_names) if every.is_numbered else every
-    table, rovers = with_rovers(spec, table, runs, called, aid) if table else (None, NO_VEHICLES)
+    table, rovers = with_rovers(spec, table, runs, called) if table else (None, NO_VEHICLES)
     for group, head in zip(groups, heads):
         if len(group) > 1:
             text = tr("{layer}: the records {names} lie within {metres} m and are one station, {name}.")

@@ -350,7 +350,7 @@ RETURNED = (
     Returned("OUT_OF_SERVICE", "The share of time out of service, as given or fitted", Number, SIMULATING),
     Returned("OVERLOADED", "Whether the calls ask for more than the vehicles can do", Boolean, SIMULATING),
     Returned("VEHICLES", "The number of vehicles placed", Number, Task.PLACE),
-    Returned("REACHED", "With TARGET_SHARE: whether they reach it", Boolean, Task.PLACE),
+    Returned("REACHED", "With TARGET_SHARE or FEWEST: whether they are enough", Boolean, Task.PLACE),
     Returned("SHARE", "The share of calls in time, by the first standard for an arrival", Number, Task.REVIEW),
     Returned("P90_MINUTES", "The time within which nine of those calls in ten were reached", Number, Task.REVIEW),
     Returned("READY_MINUTES", "Readiness time (minutes)", Number, Task.CALIBRATE),

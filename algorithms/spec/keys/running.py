@@ -94,6 +94,48 @@ class QuestionSpec:
         least=1,
         tasks=Task.PLACE,
     )
+    fewest: bool = flag(
+        "FEWEST",
+        "Find the fewest vehicles that meet the standards",
+        "In place of VEHICLES: all rows of STANDARDS_TABLE or STANDARD together, means included.",
+        tasks=Task.PLACE,
+    )
+    add_only: bool = flag(
+        "ADD_ONLY",
+        "Only add vehicles",
+        "Today's stay where they are, so the gain is the added ones' own. VEHICLE_TABLE then lists those to add. "
+        "With no number given, one is added.",
+        tasks=Task.PLACE,
+    )
+    shift_hours: int | None = either(
+        integer(
+            "SHIFT_HOURS",
+            "Length of an added shift (hours)",
+            "The tool chooses when each added vehicle starts, as well as where. Today's stay where they are.",
+            None,
+            least=1,
+            most=24,
+            tasks=Task.PLACE,
+        ),
+        integer(
+            "SHIFT_HOURS",
+            "Length of an added shift (hours)",
+            "For the option of a part-time vehicle. The tool chooses when it starts, as well as where.",
+            12,
+            least=1,
+            most=24,
+            tasks=Task.RANK,
+        ),
+    )
+    shift_days: int = integer(
+        "SHIFT_DAYS",
+        "Days a week of an added shift",
+        "They follow one another, and the tool chooses which.",
+        7,
+        least=1,
+        most=7,
+        tasks=Task.PLACE | Task.RANK,
+    )
     most_sites: int | None = integer(
         "COUNT",
         "Number of new sites",

@@ -36,7 +36,7 @@ _OWN = {
         "ROUTES",
         "STANDARD_MINUTES",
     },
-    Task.PLACE: {"COUNT", "TARGET_SHARE"},
+    Task.PLACE: {"COUNT", "TARGET_SHARE", "SHIFT_HOURS", "SHIFT_DAYS"},
     Task.SITE_BY_TABLE: _OF_TABLE_OR_DEMAND,
 }
 

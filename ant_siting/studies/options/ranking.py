@@ -22,7 +22,7 @@ from ...runtime import Job, SitingError, tr
 from ...scoring import Problem, Scorer
 from ...search.halves import Halves
 from .busy import BusyJudge, Simulation
-from .changes import KINDS, PACKAGE, Change, plan_of, vehicles_to_add
+from .changes import KINDS, PACKAGE, PEAK_VEHICLE, Change, plan_of, vehicles_to_add
 from .package import CENT, Packing
 from .screening import Offer, Screen, by_pool, distinct, is_of_use, narrowed, pool_of, promising, standing
 
@@ -59,7 +59,10 @@ class Option:
     @property
     def harmed(self) -> list[str]:
         """The standards that it lowers by more than chance would."""
-        return [name for name, gain in self.gains.items() if gain.value + np.nan_to_num(gain.margin) < 0]
+        slower = [name for name in self.gains if self.simulated and self.simulated.is_slower(name)]
+        return [
+            name for name, gain in self.gains.items() if gain.value + np.nan_to_num(gain.margin) < 0 or name in slower
+        ]
 
     @property
     def is_worthwhile(self) -> bool:
@@ -186,7 +189,7 @@ class _Ranker:
             self._busy_covers = screen.covers(places if judge.decides_all else places[:0], busy=judge.shares)
             offers = screen.offers(self._busy_covers, vehicles, builds=judge.decides_all)
             offers = [one for one in offers if judge.decides(one.change) and judge.knows(one.change)]
-            self._busy_pools = by_pool(offers, self._is_simulated)
+            self._busy_pools = {key: _timed(pool, judge) for key, pool in by_pool(offers, self._is_simulated).items()}
         self._job.progress(0.3)
 
     def _is_simulated(self, change: Change) -> bool:
@@ -216,17 +219,18 @@ class _Ranker:
         judge = self._judge
         if judge is None:
             return self._option(rivals[0])
-        outcomes = judge.outcomes([[one.change for one in offers] for offers in rivals])
+        changes = [[one.change for one in offers] for offers in rivals]
+        tried = judge.trial_gains(changes) if len(rivals) > 1 else []
 
         def order(at: int) -> tuple[float, ...]:
-            gains = judge.gains(outcomes[at]).values()
+            gains = tried[at].values()
             total = sum(one.claim for one in gains)
             if is_package:
                 return any(one.claim + np.nan_to_num(one.margin) < 0 for one in gains), -total
             return standing(total, rivals[at][0].cost)
 
-        best = min(range(len(rivals)), key=order)
-        return self._option(rivals[best], outcomes[best])
+        best = min(range(len(tried)), key=order, default=0)
+        return self._option(rivals[best], judge.outcome(changes[best]))
 
     def _option(self, offers: Sequence[Offer], simulated: SimulatedPlan | None = None) -> Option:
         self._job.check()
@@ -313,6 +317,16 @@ class _Ranker:
             for one in self._screen.standards
             if halves
         )
+
+
+def _timed(pool: list[Offer], judge: BusyJudge) -> list[Offer]:
+    """Part-time vehicles get the hours that the simulation prefers, and its favourite comes first."""
+    vehicle = pool[0].change.vehicle
+    if pool[0].change.kind != PEAK_VEHICLE or vehicle is None:
+        return pool
+    best, hours = judge.timed([one.change for one in pool])
+    pool = [pool[best], *pool[:best], *pool[best + 1 :]]
+    return [one._replace(change=one.change._replace(vehicle=vehicle._replace(hours=hours))) for one in pool]
 
 
 def _together(each: Sequence[Halves | None]) -> Halves | None:

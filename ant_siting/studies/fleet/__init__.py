@@ -1,0 +1,1 @@
+"""The parts of placing a fleet, which `studies/vehicles.py` puts together."""

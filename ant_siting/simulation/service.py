@@ -11,7 +11,7 @@ import numpy as np
 from ..model import Fleet, Standard
 from ..model.demand import classes_named, names_listed
 from ..records.stamps import require_hours
-from ..runtime import SitingError, some_of, tr
+from ..runtime import SitingError, named, some_of, tr
 from ..travel.base import Trips, in_time, mean_time
 from ..travel.scatter import Scatter
 from ..travel.underway.ground import Ground
@@ -77,7 +77,7 @@ class Service:
         if rules.replays and calls.recorded is None:
             raise SitingError(tr("`arrivals` is replay, but the calls have no times. Give `received_field`."))
         if not rules.counted.all():
-            require_hours(calls.no_hours, "`hours`")
+            require_hours(calls.no_hours, named("hours"))
         if np.ptp(self.pace):
             require_hours(calls.no_hours, tr("the calibration's times by the hour"))
         if not calls.weight.sum() > 0 or not (np.isfinite(calls.rate).all() and calls.rate.sum() > 0):
@@ -89,8 +89,8 @@ class Service:
 
     def _check_ambulances(self) -> None:
         rules, work = self.rules, self.work
-        self._classes(rules.priority_order, "`priority_order`")
-        self._classes(rules.routine_classes, "`routine_classes`")
+        self._classes(rules.priority_order, named("priority_order"))
+        self._classes(rules.routine_classes, named("routine_classes"))
         if (self.has_hospitals or rules.handover_minutes) and not work.is_scene.any():
             text = tr(
                 "`hospitals` and `handover_minutes` need the time on scene, as a whole busy time holds them already. "
@@ -141,7 +141,7 @@ class Service:
         """By `class_of`: the rank in the queue, from 0 for the most urgent."""
         if self.ranks is not None:
             return self.ranks
-        order = self._classes(self.rules.priority_order, "`priority_order`")
+        order = self._classes(self.rules.priority_order, named("priority_order"))
         ranks = np.full(len(self.classes) + 1, len(order), np.int64)
         ranks[order] = np.arange(len(order))
         return ranks
@@ -150,7 +150,7 @@ class Service:
     def slowness(self) -> np.ndarray:
         """By `class_of`: the factor on driving to a call."""
         factors = np.ones(len(self.classes) + 1)
-        factors[self._classes(self.rules.routine_classes, "`routine_classes`")] = self.rules.routine_factor
+        factors[self._classes(self.rules.routine_classes, named("routine_classes"))] = self.rules.routine_factor
         return factors
 
     def slowness_in(self, one: TimedStandard, calls: np.ndarray) -> np.ndarray:

@@ -217,6 +217,14 @@ def test_an_on_call_crew_keeps_its_turnout_and_its_chances_under_a_plan():
     assert found["MEAN_MINUTES"] == pytest.approx(2.5 + 0.75 * 0.1 + 0.25 * 8.9, abs=0.15)
 
 
+def test_a_turnout_in_seconds_stops_a_simulation_and_no_tool_that_has_no_use_for_it():
+    given = two_ends(FLEET=table(station=["East"], turnout=[90]))
+    assert "turnout in minutes" in refusal("simulateresponse", **given)
+    own = {key: given[key] for key in ("EXISTING", "FLEET", "DEMAND", "DEMAND_FIELD", "DEMAND_MINUTES")}
+    found = run("evaluatesites", **own)
+    assert found.summary["demand"]["before"] == 3 and "Only a simulation" in found.warnings
+
+
 def test_a_replay_fits_the_share_out_of_service_unless_it_is_given(tmp_path):
     sent = np.where(np.random.default_rng(1).random(600) < 0.25, "East", "West").tolist()
     given = street([1] * 600, range(0, 72_000, 120), sent=sent) | {"STATION_FIELD": "sent", "SERVICE_MINUTES": 0.1}

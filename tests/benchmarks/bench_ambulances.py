@@ -40,37 +40,8 @@ def manhattan(path):
     return ambulances(travel, stations, places, calls, targets, *read("hospitals"), 2.5, **rules), fleet(units)
 
 
-def _against_jemss(path):
-    from ant_siting import Job
-    from ant_siting.simulation.simulate import simulate
-
-    service, vehicles = manhattan(path)
-    (home,), (moved,) = (
-        simulate(replace(service, rules=replace(service.rules, move_up=rule)), [vehicles], Job())
-        for rule in ("none", "cover")
-    )
-    in_time = [sum(tally.of("in_time")[0] for tally in one.tallies) / len(service.calls) for one in (home, moved)]
-    by_class = [(tally.share().value, tally.mean().value) for tally in home.tallies]
-    return by_class, home.from_station.value, in_time[1] - in_time[0], moved.moves / len(service.calls)
-
-
-@case("manhattan-arrays")
-def against_jemss(bench):
-    by_class, from_station, gain, moves = bench.python(_against_jemss, str(DATA / "manhattan_ambulances.gpkg")).outputs
-    yield from _beside_jemss(by_class, from_station, gain)
-    yield Figure("moves from post to post, for each call", moves)
-
-
-def _beside_jemss(by_class, from_station, gain):
-    for (name, (_, theirs, minutes)), (share, mean) in zip(_JEMSS.items(), by_class):
-        yield Figure(f"{name}: in time (JEMSS {theirs})", 100 * share, "%", theirs + 2, theirs - 2)
-        yield Figure(f"{name}: mean (JEMSS {minutes})", mean, "min", minutes + 0.25, minutes - 0.25)
-    yield Figure("responses from a station (JEMSS 52)", 100 * from_station, "%", 55, 49)
-    yield Figure("gain from move-up (JEMSS 2.3)", 100 * gain, "points", at_least=2)
-
-
 @case("manhattan")
-def through_qgis(bench):
+def against_jemss(bench):
     from helpers.files import columns
 
     layers = {"EXISTING": "stations", "NETWORK": "roads", "DEMAND": "calls", "HOSPITALS": "hospitals"}
@@ -87,7 +58,11 @@ def through_qgis(bench):
     bench.qgis("simulateresponse", **given, MOVE_UP="cover", OUTPUT_SCORECARD=bench.folder / "moved.gpkg")
     home, moved = (columns(bench.folder / f"{name}.gpkg") for name in ("home", "moved"))
     gain = np.average(moved["share"] - home["share"], weights=home["total"])
-    yield from _beside_jemss(zip(home["share"], home["mean"]), run.outputs["FROM_STATION"], gain)
+    for (name, (_, theirs, minutes)), share, mean in zip(_JEMSS.items(), home["share"], home["mean"]):
+        yield Figure(f"{name}: in time (JEMSS {theirs})", 100 * share, "%", theirs + 2, theirs - 2)
+        yield Figure(f"{name}: mean (JEMSS {minutes})", mean, "min", minutes + 0.25, minutes - 0.25)
+    yield Figure("responses from a station (JEMSS 52)", 100 * run.outputs["FROM_STATION"], "%", 55, 49)
+    yield Figure("gain from move-up (JEMSS 2.3)", 100 * gain, "points", at_least=2)
     yield Figure("whole process", run.seconds, "s")
 
 

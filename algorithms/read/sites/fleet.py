@@ -28,7 +28,7 @@ from ....ant_siting.runtime import Job, SitingError, folded, named, some_of, tr
 from ...gis import whole_rows
 from ...host import Layer, NoField, Text
 from ...spec import Spec
-from ...spec.tasks import RECORDED
+from ...spec.tasks import RECORDED, SIMULATING, Task
 
 # OUTPUT_FLEET also lists the vehicles that its plan takes away.
 _NOT_RUNNING = re.compile(r"removed|retired|decommissioned|disposed|sold|inactive|out of service|reserve|spare")
@@ -48,13 +48,15 @@ def with_fleet(spec: Spec, stations: Stations, names: Sequence[Sequence[str]], t
     if table is None:
         fleet = stations.fleet._replace(crew=np.full(len(stations.fleet.site), spec.stations.crew, np.int64))
         return Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=hours, aid=stations.aid)
-    fleet = table.as_fleet(names, spec.stations.crew)
-    if not (spec.simulates or spec.task in RECORDED) and (fleet.is_on_call.any() or (fleet.turnout >= 0).any()):
+    if not spec.simulates and spec.task not in RECORDED and (table.turnout or table.available):
         text = tr(
             "Only a simulation counts FLEET's turnout and available. Elsewhere its on-call crews are always there, "
             "and turn out as their stations do: give those times as STATION_READY_FIELD."
         )
         spec.job.warn(text)
+    if spec.task not in SIMULATING | Task.RANK:
+        table = table._replace(turnout=None, available=None)
+    fleet = table.as_fleet(names, spec.stations.crew)
     stations = Stations(stations.places, fixed=stations.fixed, fleet=fleet, hours=hours, aid=stations.aid)
     joined = with_shifts_joined(fleet)
     kind = "" if spec.standards.table else as_kind(spec.demand.vehicle_type)

@@ -152,7 +152,11 @@ def test_the_gain_on_a_sample_of_calls_is_what_later_calls_bring():
         error = found.plan.tally.gain(found.today.tally).value - after.tally.gain(before.tally).value
         errors.append((error, error - found.luck[0].share, found.luck[0].margin))
     claimed, corrected, margins = np.transpose(errors)
-    assert claimed.mean() > 0.05 and abs(corrected.mean()) < claimed.mean() / 3 and (np.abs(corrected) < margins).sum() >= 5
+    assert (
+        claimed.mean() > 0.05
+        and abs(corrected.mean()) < claimed.mean() / 3
+        and (np.abs(corrected) < margins).sum() >= 5
+    )
 
 
 def test_what_cannot_be_asked_is_refused():

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from ...ant_siting.runtime import SitingError, percent, some_of, tr
+from ...ant_siting.runtime import SitingError, some_of, tr
 from ...ant_siting.simulation.shifts import Shift
-from ...ant_siting.simulation.simulate import Simulated, remarks
-from ...ant_siting.studies.options.busy import BusyJudge, Simulation, calls_a_year
+from ...ant_siting.simulation.simulate import remarks
+from ...ant_siting.studies.options.busy import Simulation, calls_a_year
 from ...ant_siting.studies.options.ranking import Ranking, rank_options, standards_of
 from ..host import Input
 from ..present import OutcomeView
@@ -32,8 +32,6 @@ from ..spec.keys.calls import CallsSpec
 from ..spec.keys.goals import SIMULATED_GOALS
 from .base import SitingAlgorithm
 from .vehicles import refuse_waiting_twice
-
-_MUCH_MORE = 1.5  # times the work
 
 
 class RankOptions(SitingAlgorithm):
@@ -135,17 +133,7 @@ def _with_simulation(spec: Spec, study: Study) -> OptionsView:
     if simulated := {name: one.judged for name, one in view.every.items() if one.is_simulated}:
         outcome = OutcomeView(simulated)
         refuse_waiting_twice(outcome)
-        if ranking.judge and (today := outcome.leader.simulated.before):
-            for text in (*remarks(outcome.leader.simulated.service, today), *_on_added_work(ranking.judge, today)):
+        if today := outcome.leader.simulated.before:
+            for text in remarks(outcome.leader.simulated.service, today):
                 spec.job.warn(text)
     return view
-
-
-def _on_added_work(judge: BusyJudge, today: Simulated) -> list[str]:
-    load = judge.load_in(today)
-    text = tr(
-        "The simulation sends each call all the vehicles that its standards await. That keeps them busy for {load} of "
-        "their time, and the calls' own work only for {own}. Unless so many really go, the simulated gains are too "
-        "high: give such a standard only the classes of call that get that response."
-    )
-    return [text.format(load=percent(load), own=percent(judge.load))] if load > _MUCH_MORE * judge.load else []

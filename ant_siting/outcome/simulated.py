@@ -70,6 +70,7 @@ class SimulatedPlan(PlanOutcome):
     modelled: Mapping[str, Gain] = field(default_factory=dict)  # by standard, in the share, if a search chose it
     without_aid: Mapping[Simulated, Simulated] = field(default_factory=dict)  # how those two fare with no neighbour
     haste: Mapping[str, float] = field(default_factory=dict)  # by standard: minutes by which a search flatters the mean
+    sample_margins: Mapping[str, float] = field(default_factory=dict)  # by standard, where they were simulated
     posts: Sequence[int] = ()  # sites that stay open as posts, even with no vehicle of their own
 
     def __post_init__(self) -> None:
@@ -108,10 +109,11 @@ class SimulatedPlan(PlanOutcome):
     def gain(self, name: str) -> Estimate:
         """In the share in time by this standard, on calls to come."""
         own = self.cell(name).gain
-        if name not in self.modelled:
+        if name not in self.modelled and name not in self.sample_margins:
             return own
-        value = own.value - self.modelled[name].optimism
-        margin = math.hypot((own.high - own.low) / 2, self.modelled[name].margin)
+        modelled = self.modelled.get(name, Gain(own.value, None, 0.0))
+        value = own.value - modelled.optimism
+        margin = math.hypot((own.high - own.low) / 2, max(modelled.margin, self.sample_margins.get(name, 0.0)))
         return Estimate(value, value - margin, value + margin)
 
     def is_slower(self, name: str) -> bool:

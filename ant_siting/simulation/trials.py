@@ -58,7 +58,11 @@ class Trials:
         """The steps that one takes."""
         calls = self.service.calls
         needs = float(self.service.rate.sum() * np.average(calls.sizes, weights=calls.weight))
-        return needs * (len(fleet.site) + 100) * self.effort
+        return needs * self.steps_of(fleet)
+
+    def steps_of(self, fleet: Fleet) -> float:
+        """For each vehicle that is sent."""
+        return (len(fleet.site) + 100) * self.effort
 
     def affordable(self, fleet: Fleet) -> int:
         """How many such fleets a race can take."""

@@ -11,8 +11,8 @@ from harness import DATA, Figure, case
 _TOWNS = 20
 
 
-def _against_jemss(path):
-    """The search has the first 30 days' calls, and is not told JEMSS's placing. The judge has the other days'."""
+def _against_jemss(path, is_told):
+    """The search has the first 30 days' calls, and the judge the rest. If it `is_told`, JEMSS's placing is today's."""
     from ant_siting import Job, Stations
     from ant_siting.model.siting import Today
     from ant_siting.simulation.simulate import simulate
@@ -28,22 +28,25 @@ def _against_jemss(path):
         return replace(service, calls=calls, rules=replace(service.rules.drawn(), **rules))
 
     stations, start = service.ground.sites, time.process_time()
-    given = of(is_early, days=28, runs=2), Today(Stations(stations)), fleet([1] * len(stations))
+    given = of(is_early, days=28, runs=2), Today(Stations(stations)), theirs if is_told else fleet([1] * len(stations))
     ours = place_vehicles(*given, FleetRequest(vehicles=len(theirs.site)), Job()).plan.fleet
-    seconds = time.process_time() - start
-    found, other = simulate(of(~is_early, days=182, runs=10, seed=2), [ours, theirs], Job())
+    seconds, is_same = time.process_time() - start, np.array_equal(ours.site, theirs.site)
+    found, other = simulate(of(~is_early, days=182, runs=2 if is_same else 10, seed=2), [ours, theirs], Job())
     gains = [one.gain(before) for one, before in zip(found.tallies, other.tallies)]
     return np.bincount(ours.site, minlength=8).tolist(), np.bincount(theirs.site, minlength=8).tolist(), gains, seconds
 
 
 @case("manhattan-placing")
 def against_jemss(bench):
-    ours, theirs, gains, seconds = bench.python(_against_jemss, str(DATA / "manhattan_ambulances.gpkg")).outputs
-    yield Figure("ambulances that stand elsewhere than JEMSS's", np.subtract(ours, theirs).clip(0).sum())
-    for name, (gain, _, high) in zip(("urgent", "routine"), gains):
-        yield Figure(f"{name}: gain on JEMSS's placing", 100 * gain, "points", at_least=0)
-        yield Figure(f"{name}: half its 95% interval", 100 * (high - gain), "points")
-    yield Figure("the search's processor time", seconds, "s")
+    for label, is_told in (("from JEMSS's", True), ("from one a station", False)):
+        ours, theirs, gains, seconds = bench.python(
+            _against_jemss, str(DATA / "manhattan_ambulances.gpkg"), is_told
+        ).outputs
+        yield Figure(f"{label}: ambulances that end elsewhere", np.subtract(ours, theirs).clip(0).sum())
+        for name, (gain, _, high) in zip(("urgent", "routine"), gains):
+            yield Figure(f"{label}: {name}, gain on JEMSS's", 100 * gain, "points", at_least=0)
+            yield Figure(f"{label}: {name}, half its 95% interval", 100 * (high - gain), "points")
+        yield Figure(f"{label}: the search's processor time", seconds, "s")
 
 
 def _against_the_truth(calls):

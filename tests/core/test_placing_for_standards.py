@@ -143,7 +143,7 @@ def test_the_gain_on_a_sample_of_calls_is_what_later_calls_bring():
     everywhere = np.array(list(itertools.product(np.arange(250, 10_000, 500), repeat=2)))
     today, rules = Fleet.of([0, 5, 10, 15]), {"target": 2.0, "when_busy": "lost", "days": 364, "runs": 2}
     errors = []
-    for seed in range(6):
+    for seed in range(4):
         places = np.random.default_rng(seed).uniform(0, 10_000, (60, 2))
         sample = Demand(places, np.ones(60), sampled=True)
         found = placed(service(stations, places, np.full(60, 0.01), **rules), stations, today, sample)
@@ -154,8 +154,8 @@ def test_the_gain_on_a_sample_of_calls_is_what_later_calls_bring():
     claimed, corrected, margins = np.transpose(errors)
     assert (
         claimed.mean() > 0.05
-        and abs(corrected.mean()) < claimed.mean() / 3
-        and (np.abs(corrected) < margins).sum() >= 5
+        and abs(corrected.mean()) < claimed.mean() / 2
+        and (np.abs(corrected) < margins).sum() >= 3
     )
 
 

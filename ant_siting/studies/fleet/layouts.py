@@ -190,9 +190,14 @@ class Layouts:
             usual = int(np.argmax(self._group == group))
             sites = np.repeat(np.arange(len(units)), units).tolist()
             listed += [Listed(site, group, next(crews, usual), "added") for site in sites]
-        return sorted(
-            listed, key=lambda one: (2,) if one.change == "removed" else (1,) if roves[one.group] else (0, *one[:2])
-        )
+
+        def order(one: Listed) -> tuple[int, ...]:
+            if one.change == "removed" or roves[one.group]:
+                return (1 + (one.change == "removed"),)
+            # The first of equals is sent, so one that only comes on top goes after today's.
+            return 0, one.site, self.request.add_only and one.change == "added", one.group
+
+        return sorted(listed, key=order)
 
     def vehicles(self, listed: list[Listed]) -> Fleet:
         sites, groups, rows, _ = map(np.array, zip(*listed))

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Demand
+from ...model import Demand, Fleet
 from ...search.halves import halves_of, optimism
 from ...simulation.placing import MOST_WORK, Ant
+from ...simulation.simulate import Simulated
 from ...simulation.tally import COUNTS, Groups, Tally, student
 from ...simulation.trials import STEPS, Trials
 from .layouts import Layouts
 
 _STAGE = 3  # of the trials
+_TIMES = 100  # that each call of a sample is simulated at most; the luck of the runs is then small beside its own
 
 
 class Flattery(NamedTuple):
@@ -31,15 +34,11 @@ def flattery(layouts: Layouts, trials: Trials, layout: np.ndarray, sample: Deman
         return []
     halves = halves_of(sample, layouts.service.rules.seed)
     placed = _on_halves(layouts, layout.sum(axis=1), sample, halves)
-    # The rows that are on the same side in every split are a lot. One simulation counts them all apart.
-    sides = np.array([half.weight > 0 for half in halves[1::2]])
-    lot = 2 ** np.arange(len(sides)) @ sides
-    lots = np.arange(2 ** len(sides))
-    groups = Groups(len(sample), [np.flatnonzero(lot == one) for one in lots])
     keys = [layouts.key(one) for one in (layout, *placed)]
     fleets = {key: layouts.fleet(one) for key, one in zip(keys, (layout, *placed))}
     every = [*fleets.values(), *[layouts.today] * bool(len(layouts.today.site))]
-    tried = trials.run(every, STEPS / 4 if trials.is_plain else STEPS, 2, _STAGE, groups)
+    tried = by_lots(trials, every, halves, STEPS / 4 if trials.is_plain else STEPS)
+    lots = np.arange(2 ** (len(halves) // 2))
     own = np.array([(lots >> at // 2) % 2 == at % 2 for at in range(len(placed))])
     chosen = [list(fleets).index(key) for key in keys]
     found = []
@@ -47,6 +46,21 @@ def flattery(layouts: Layouts, trials: Trials, layout: np.ndarray, sample: Deman
         today = tallies[-1] if len(every) > len(fleets) else None
         found.append(_of_standard([tallies[at] for at in chosen], today, own, layouts.request.add_only))
     return found
+
+
+def by_lots(
+    trials: Trials,
+    fleets: Sequence[Fleet],
+    halves: list[Demand],
+    most_steps: float,
+    posts: Sequence[np.ndarray] | None = None,
+) -> list[Simulated]:
+    """Two runs, with lots for districts. A lot is the rows on the same side in every split, and has a bit for each."""
+    sides = np.array([half.weight > 0 for half in halves[1::2]])
+    lot = 2 ** np.arange(len(sides)) @ sides
+    groups = Groups(len(lot), [np.flatnonzero(lot == one) for one in range(2 ** len(sides))])
+    steps = min(most_steps, _TIMES * len(lot) * trials.steps_of(fleets[0]))
+    return trials.run(fleets, steps, 2, _STAGE, groups, posts)
 
 
 def _on_halves(layouts: Layouts, counts: np.ndarray, sample: Demand, halves: list[Demand]) -> list[np.ndarray]:
@@ -85,12 +99,12 @@ def _of_standard(tallies: list[Tally], today: Tally | None, own: np.ndarray, onl
         )
         return sign * optimism(claim, claimed, held_out, only_adds=only_adds and today is not None)
 
-    margin = 0.0 if today is None else _margin(tallies[0], today)
+    margin = 0.0 if today is None else sample_margin(tallies[0], today)
     return Flattery(lost("in_time", "calls", 1), lost("minutes", "answered", -1), margin)
 
 
-def _margin(plan: Tally, today: Tally) -> float:
-    """The two runs share the places and nothing else, so what they have in common lot by lot is the sample's."""
+def sample_margin(plan: Tally, today: Tally) -> float:
+    """As `Flattery.margin`, from two runs `by_lots`. They have nothing in common but the sample."""
     calls = _by_lot(plan, "calls")
     gained = _by_lot(plan, "in_time") - _by_lot(today, "in_time")
     total = calls.sum(axis=1, keepdims=True).clip(1)

@@ -9,19 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Plan
+from ...model import Demand, Plan
 from ...model.fleet import NO_HOME, NO_VEHICLES, WEEK, Fleet, hours_of
 from ...objectives import DemandObjective
 from ...outcome.gains import Gain
 from ...outcome.simulated import SimulatedPlan
 from ...runtime import Job
 from ...scoring import Problem
+from ...search.halves import halves_of
 from ...simulation.service import Service
 from ...simulation.shifts import Shift, best_shift
 from ...simulation.simulate import RecordedTally, Simulated, require_size, simulate
 from ...simulation.stream import covered_hours
 from ...simulation.tally import Groups, Tally
 from ...simulation.trials import Trials
+from ..fleet.luck import by_lots, sample_margin
 from .changes import CLOSE, PEAK_VEHICLE, Change, doubling, plan_of
 
 BUSY = 0.25  # of the vehicles' time; from about here, good times no longer follow from good places
@@ -107,11 +109,7 @@ class BusyJudge:
     @cached_property
     def load(self) -> float:
         """The share of their time for which the first standard's vehicles are busy."""
-        return self.load_in(self._probe)
-
-    def load_in(self, simulated: Simulated) -> float:
-        """The same in a simulation, which also sends each call all that its standards await."""
-        busy, duty = self._work(simulated, self._standards[0])
+        busy, duty = self._work(self._probe, self._standards[0])
         return float(busy.sum() / max(duty.sum(), 1.0))
 
     @property
@@ -171,7 +169,20 @@ class BusyJudge:
     def outcome(self, changes: Sequence[Change]) -> SimulatedPlan:
         """For the figures that are reported."""
         plan = plan_of(self.problem, changes)
-        return self._outcome(plan, self._simulated(self._service, [plan])[0], self._today)
+        found = self._outcome(plan, self._simulated(self._service, [plan])[0], self._today)
+        if self._halves:
+            fleets, posts = zip(*((self._fleet_of(one), self._posts_of(one)) for one in (plan, Plan())))
+            after, today = by_lots(self._trials, fleets, self._halves, self._trial_steps / 2, posts)
+            margins = map(sample_margin, after.tallies, today.tallies)
+            found.sample_margins = dict(zip((one.name for one in found.with_demand), margins))
+        return found
+
+    @cached_property
+    def _halves(self) -> list[Demand]:
+        """Empty unless the calls are a sample."""
+        demand = next(one.demand for one in self.problem.objectives if isinstance(one, DemandObjective))
+        demand = demand.whole or demand
+        return halves_of(demand, self._service.rules.seed) if demand.is_sample else []
 
     def trial_gains(self, every: Sequence[Sequence[Change]]) -> list[Mapping[str, Gain]]:
         """Of each set of changes, to choose by. They are in proportion to `gains`."""

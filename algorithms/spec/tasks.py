@@ -74,7 +74,7 @@ FIRST_SCREEN = {
     "planphases": ("PHASE_COUNTS", "PHASES", *_SITING),
     "comparemethods": ("COUNT", "RUNS", "TIME_LIMIT", *_GROUND, "DEMAND_MINUTES", "CANDIDATES", *_TRAVEL),
     "simulateresponse": ("EXISTING", "UNITS_FIELD", *_CALLS, *_TRAVEL, "PROPOSED", "PLAN_FIELD"),
-    "placevehicles": ("VEHICLES", "TARGET_SHARE", "FEWEST", "EXISTING", "UNITS_FIELD", *_CALLS, *_TRAVEL),
+    "placevehicles": ("VEHICLES", "TARGET_SHARE", "EXISTING", "UNITS_FIELD", *_CALLS, *_TRAVEL),
     "sitefrommatrix": (
         *("COUNT", "MATRIX", "MATRIX_LAYOUT", "SITE_FIELD", "DEMAND_ID_FIELD", "COST_FIELD", "WEIGHT_FIELD"),
         *("CUTOFF", "EXISTING_IDS", "DEMAND_GOAL", "CANDIDATES"),

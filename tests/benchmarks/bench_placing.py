@@ -71,13 +71,13 @@ def _against_the_truth(calls):
         claim, _, high = placed.plan.tally.gain(placed.today.tally)
         luck, _, margin = placed.luck[0] if placed.luck else (0, 0, 0)
         found.append((claim - after.tally.gain(before.tally).value, luck, np.hypot(high - claim, margin)))
-    return np.transpose(found)
+    return np.transpose(found).tolist()
 
 
 @case("placing-on-a-sample", needs_data=False)
 def on_a_sample(bench):
     for calls in (200, 1000):
-        excess, luck, margin = bench.python(_against_the_truth, calls).outputs
+        excess, luck, margin = np.array(bench.python(_against_the_truth, calls).outputs)
         yield Figure(f"{calls} calls: uncorrected, above the truth", 100 * excess.mean(), "points")
         yield Figure(f"{calls} calls: corrected", 100 * (excess - luck).mean(), "points", 0.7, -0.7)
         yield Figure(

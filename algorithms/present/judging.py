@@ -13,6 +13,7 @@ from ...ant_siting.objectives import DemandObjective
 from ...ant_siting.outcome.figures import UNKNOWN, Figures, RowFigures
 from ...ant_siting.outcome.outcome import PlanOutcome
 from ...ant_siting.records.incidents import rounding_of
+from ...ant_siting.runtime import percent, tr
 from ..read.study import Study
 
 FAR_FROM_RECORDS = 0.05  # in the share
@@ -104,6 +105,28 @@ def _checked(row: Judged, study: Study, objective: DemandObjective) -> Judged:
     share, mean = (row.expected or figure or 0.0 for figure in (row.after.share, row.after.mean))
     met = row.standard.is_met(share - max(flattery, 0), mean + max(haste, 0))
     return row._replace(met=met, recorded=recorded)
+
+
+def flattered(study: Study, plan: PlanOutcome) -> str:
+    """A sentence on the first standard for which the records show far more late calls today than this outcome has.
+
+    That is twice as many, or `FAR_FROM_RECORDS` more, and more than chance would. Empty if there is none.
+    """
+    for one in study.problem.objectives:
+        if not (isinstance(one, DemandObjective) and one.standard and one.demand.minutes is None):
+            continue
+        recorded = recorded_under(study, one, one.standard)
+        if recorded.total < FEWEST_RECORDED or all(one.name != own.name for own in plan.with_demand):
+            continue
+        today, target = plan.cell(one.name).before, np.array([one.standard.minutes])
+        rounding = log_rounding(study, one)
+        modelled = float((within_as_logged(today, target, rounding) if rounding else today.within(target))[0])
+        share = recorded.share or 0.0
+        chance = 1.96 * (share * (1 - share) / recorded.total) ** 0.5
+        if modelled - share > max(chance, min(FAR_FROM_RECORDS, 1 - modelled)):
+            text = tr("The model has {today} in time today for '{name}', where the records show {recorded}.")
+            return text.format(today=percent(modelled), name=one.standard.name, recorded=percent(share))
+    return ""
 
 
 def recorded_under(study: Study, objective: DemandObjective, standard: Standard) -> Figures:

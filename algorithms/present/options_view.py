@@ -170,6 +170,31 @@ class OptionsView:
         return text.format(unit=unit)
 
     @property
+    def doubt(self) -> str:
+        """Why only additions are recommended, and the remedy. Empty where the records bear the model out."""
+        if not self.ranking.doubt:
+            return ""
+        text = tr("So it hides losses, and no closure, merger or move is recommended.")
+        remedy = tr("To have those weighed, calibrate the times on these records and give CALIBRATION.")
+        if self.study.travel and self.study.travel.calibration:
+            remedy = tr("To have those weighed, calibrate on these very records, or leave that standard out.")
+        return f"{self.ranking.doubt} {text} {remedy}"
+
+    @property
+    def _package_rules(self) -> list[str]:
+        rules = [
+            tr(
+                "The package lowers no standard, closes no station with a vehicle that no standard counts, and leaves "
+                "at most three stations fewer, or 5%."
+            )
+        ]
+        text = tr(
+            "Each of its changes adds more than the luck of the past calls could, and so does what a saving pays for. "
+            "Money may therefore be left over."
+        )
+        return rules + [text] * any(one.demand.is_sample for one in self.ranking.standards)
+
+    @property
     def notes(self) -> list[str]:
         """How options were scored, and what could not be tried."""
         judge = self.ranking.judge
@@ -190,12 +215,19 @@ class OptionsView:
             )
             notes.append(text.format(load=percent(judge.load)))
         if judge is not None and judge.shortened:
-            text = tr("With so many calls, each simulated run is {days} days long. Give those days to repeat it.")
+            text = tr("With so many calls, each simulated run is {days} days long.")
             notes.append(text.format(days=judge.shortened))
         if judge is not None and not judge.shift:
             notes.append(tr("No hours are known to be busier than others, so no part-time vehicle was tried."))
         if not len(self.ranking.problem.candidates):
             notes.append(tr("No site was offered, so no new building was tried."))
+        if len(self.ranking.problem.existing) > kinds.AROUND and self.study.frame is not None:
+            text = tr("Two stations merge only at a site that has both among its {count} nearest.")
+            notes.append(text.format(count=kinds.AROUND))
+        if any(one.row and one.row.is_mean for one in self.outcome.leader.plan.with_demand):
+            notes.append(tr("A standard for the mean counts the calls within its minutes."))
+        if self.budget is not None:
+            notes += self._package_rules
         if self.budget is not None and self.package is None:
             notes.append(tr("Nothing within the budget gains without harming a standard."))
         return notes

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ...ant_siting.geometry import Grid
 from ...ant_siting.geometry.cell_sizes import GridNeeds, cell_sizes
 from ...ant_siting.runtime import Job, amount, tr
 from ..gis import Area, Frame, in_frame
-from ..spec import Spec
+from ..spec import Spec, Task
 from .basemap import read_basemap
 from .capacity import has_capacity, with_layer_capacities
 from .costs import with_costs
@@ -143,7 +144,9 @@ def _grids(
         has_capacity(spec),
     )
     on_grid = not spec.scores_given_plans  # proposed sites stay where they are
-    site_cell, parts = cell_sizes(spec.search.site_cell, spec.search.demand_cell, load, spec.job, on_grid)
+    # Evaluating the saved options must repeat their figures.
+    like = replace(load, site_square_metres=area.size if area else 0.0) if spec.task is Task.RANK else None
+    site_cell, parts = cell_sizes(spec.search.site_cell, spec.search.demand_cell, load, spec.job, on_grid, like)
     site_grid = Grid.covering(low, high, site_cell)
     return site_grid, site_grid.refined(parts)
 

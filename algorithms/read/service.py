@@ -24,6 +24,7 @@ from ...ant_siting.travel.base import Trips
 from ...ant_siting.travel.scatter import Scatter
 from ...ant_siting.travel.scenario import Scenario, Timing
 from ..spec import Spec
+from .plans.searched import searched_days
 from .reader import read_study
 from .records.calls import check_calls, read_calls
 from .sites.candidates import chooses_sites
@@ -73,6 +74,10 @@ def read_service(spec: Spec) -> ServiceView:
     if not (spec.demand.minutes or spec.demand.minutes_field or spec.standards.has_rows):
         raise SitingError(tr("DEMAND_MINUTES is 0, so no call can be in time. Give the target."))
     study = read_study(spec)
+    if "DAYS" not in spec.changed and not rules.replays and (days := searched_days(study)):
+        rules = replace(rules, days=float(days))
+        text = tr("Each run is {days} days long, as when these options were ranked. Give DAYS for another length.")
+        spec.job.info(text.format(days=days))
     travel = cast("TravelSetup", study.travel)
     calibration = travel.calibration
     leads = {  # from the start of the run's clock to the alarm, from which a vehicle is busy

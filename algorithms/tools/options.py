@@ -13,6 +13,7 @@ from ...ant_siting.studies.options.busy import BusyJudge, Simulation, calls_a_ye
 from ...ant_siting.studies.options.ranking import Ranking, rank_options, standards_of
 from ..host import Input
 from ..present import OutcomeView
+from ..present.judging import flattered
 from ..present.options_view import OptionsView
 from ..present.sections.options import options_document
 from ..present.tables import options as tables
@@ -56,6 +57,8 @@ class RankOptions(SitingAlgorithm):
         if lacking := some_of(view.ranking.unpriced):
             text = tr("COST_TABLE has no cost for {items}, so the options that need one were not tried. Add a row.")
             spec.job.warn(text.format(items=lacking))
+        if view.doubt:
+            spec.job.warn(view.doubt)
         outputs = modelled(spec) | {
             "OUTPUT": Output(partial(tables.scenario_layer, view), styles.plans, by_plan=False),
             "OUTPUT_PLANS": Output(partial(tables.options_table, view), by_plan=False),
@@ -105,7 +108,10 @@ def _simulation(spec: Spec, given: ServiceView, places: np.ndarray) -> Simulatio
 def _rank(spec: Spec, study: Study, per_year: dict[str, float], given: ServiceView | None = None) -> Ranking:
     budget, seed = spec.money.budget, spec.search.seed
     judge = partial(_simulation, spec, given) if given else None
-    return rank_options(study.problem, study.costs, budget, spec.job, seed=seed, per_year=per_year, simulation=judge)
+    flatters = partial(flattered, study)
+    return rank_options(
+        study.problem, study.costs, budget, spec.job, seed=seed, per_year=per_year, simulation=judge, flatters=flatters
+    )
 
 
 def _without_simulation(spec: Spec, study: Study, why: str) -> OptionsView:

@@ -46,11 +46,21 @@ class GridNeeds:
 
 
 def cell_sizes(
-    site_cell: float, demand_cell: float, needs: GridNeeds, job: Job, sites_on_grid: bool = True
+    site_cell: float,
+    demand_cell: float,
+    needs: GridNeeds,
+    job: Job,
+    sites_on_grid: bool = True,
+    like: GridNeeds | None = None,
 ) -> tuple[float, int]:
-    """The site cell in metres, and how many demand cells go along its side. A size of 0 is chosen here."""
+    """The site cell in metres, and how many demand cells go along its side. A size of 0 is chosen here.
+
+    `like` are the needs of another run, whose demand cell this one must share.
+    """
     site, demand = (size and max(size, 1e-6) for size in (site_cell, demand_cell))
     _check_reach(site, demand, needs)
+    if like and not (site or demand) and needs.demand_cells(1):
+        demand = _site_cell(like) / _parts(_site_cell(like), like)
     chosen = site or _site_cell(needs)
     if demand and not site:
         chosen = demand * max(1, round(chosen / demand))
@@ -69,7 +79,7 @@ def cell_sizes(
             "Make `site_cell` a whole multiple of it, such as {fit:g} m, or set one of them to 0."
         )
         raise SitingError(text.format(demand=fine, site=chosen, fit=max(1, parts) * fine))
-    how = [tr("as given") if given else tr("chosen automatically") for given in (site, demand)]
+    how = [tr("as given") if given else tr("chosen automatically") for given in (site_cell, demand_cell)]
     if sites_on_grid and needs.site_square_metres:
         job.info(tr("Sites lie on a grid: `site_cell` is {size:g} m, {how}.").format(size=chosen, how=how[0]))
     if needs.demand_cells(1):

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from helpers.layers import points, rows, table
+from ant_siting_plugin.ant_siting.studies.options import busy
+from helpers.layers import boxes, lines, points, rows, table
 from helpers.running import TEMPORARY, refusal, run
 
 _RNG = np.random.default_rng(3)
@@ -97,10 +98,57 @@ def test_options_that_busy_vehicles_decide_have_the_figures_of_a_simulation(rate
     assert_alike({key: cards[key] for key in simulated}, by(again["OUTPUT_SCORECARD"], "plan"), ["total", "share"])
     for key, row in simulated.items():
         theirs = by(again["SUMMARY"], "plan")[key]
-        assert row["net_gain"] == pytest.approx(theirs["gain"] * theirs["calls"] * 365.25 / 70, rel=0.02)
+        assert row["net_gain"] == pytest.approx(theirs["gain"] * theirs["calls"] * 365.25 / 70, rel=1e-6)
     every = points(STATIONS, plan=NAMES, action=["staff"] * 3, kinds=["add engine"] * 3)
     tried = rows(run("simulateresponse", **given, PROPOSED=every, PROPOSED_TYPES_FIELD="kinds")["SUMMARY"])
     assert plans["Add engine 1",]["share"] == pytest.approx(max(row["share"] for row in tried))
+
+
+def test_shortened_runs_are_repeated_from_the_saved_layer(monkeypatch):
+    monkeypatch.setattr(busy, "_TOO_LONG", 0)
+    monkeypatch.setattr(busy, "_SHORT", 1e5)
+    given = town() | {"CALLS_PER_HOUR": 0.6, "SERVICE_MINUTES": 40, "RUNS": 2}
+    ranked = run("rankoptions", **given, **TABLES)
+    again = run("simulateresponse", **given, PROPOSED=ranked["OUTPUT"])
+    simulated = {key: row for key, row in by(ranked["OUTPUT_PLANS"], "plan").items() if row["scored_by"] != "model"}
+    assert_alike(simulated, by(again["SUMMARY"], "plan"), ["share", "mean", "cost_year", "cost_gain"])
+    assert "as when these options were ranked" in again.log
+
+
+def test_the_goal_mean_has_the_cost_for_each_gained_that_evaluating_gives():
+    given = town() | {"STANDARDS_TABLE": None, "DEMAND_GOAL": "mean", "DEMAND_MINUTES": 4}
+    ranked = run("rankoptions", **given, **offered(), **TABLES)
+    again = run("evaluatesites", **given, PROPOSED=ranked["OUTPUT"], **TABLES)
+    assert_alike(by(ranked["OUTPUT_PLANS"], "plan"), by(again["OUTPUT_PLANS"], "plan"), ["gain", "cost_gain"])
+
+
+def test_areas_of_demand_have_the_cells_that_evaluating_gives_them():
+    ends = np.arange(0, 9001, 1500)
+    streets = [[(at, y) for y in ends] for at in ends] + [[(x, at) for x in ends] for at in ends]
+    homes = boxes([(1300, 1200, 2100, 1900), (7000, 7200, 7900, 7800)], people=[900, 700])
+    given = {"EXISTING": points([(1500, 0)]), "NETWORK": lines(streets), "DEMAND": homes, "DEMAND_FIELD": "people"}
+    ranked = run("rankoptions", **given, **TABLES)
+    again = run("evaluatesites", **given, PROPOSED=ranked["OUTPUT"], **TABLES)
+    assert_alike(by(ranked["OUTPUT_PLANS"], "plan"), by(again["OUTPUT_PLANS"], "plan"), ["share", "mean"])
+
+
+@pytest.mark.parametrize("goal", ["coverage", "mean"])
+@pytest.mark.parametrize("late", [0, 40])
+def test_a_model_that_flatters_today_gives_nothing_up(goal, late):
+    """Two stations side by side reach 200 calls, and none the other 60. The records may show more of them late."""
+    near, far = np.random.default_rng(2).normal(0, 200, (2, 200, 2))
+    seconds = np.repeat([120, 600], [200 - late, 60 + late])
+    sent = np.datetime64("2024-03-01T00:00:00") + np.arange(260) * np.timedelta64(3, "h")
+    stamps = {"sent": sent, "there": sent + seconds.astype("timedelta64[s]")}
+    calls = points(np.r_[near, far[:60] + 9000], **{name: one.astype(str).tolist() for name, one in stamps.items()})
+    given = {"EXISTING": points([(0, 0), (100, 0)]), "CANDIDATES": points([(9000, 9000)])}
+    given |= {"DEMAND": calls, "DISPATCHED_FIELD": "sent", "ARRIVED_FIELD": "there", "DEMAND_MINUTES": 4}
+    given["COST_TABLE"] = table(item=["station", "move", "vehicle"], capital=[0.0] * 3, yearly=[1e5, 0.0, 9e5])
+    ranked = run("rankoptions", **given, DEMAND_GOAL=goal, YEARLY_BUDGET=0)
+    assert ranked["RECOMMENDED"] == ("" if late else "package")
+    assert ("where the records show 61.5%. So it hides losses" in ranked.warnings) == bool(late)
+    plans = by(run("rankoptions", **given, DEMAND_GOAL=goal, **TABLES)["OUTPUT_PLANS"], "best")
+    assert (plans[1,]["kind"] == "build") == bool(late)
 
 
 def test_a_travel_table_is_ranked_within_each_kind():

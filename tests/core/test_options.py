@@ -83,13 +83,17 @@ class Town:
         met = there(4, "engine".__eq__) >= 1, there(6, "ladder".__eq__) >= 1, there(8, CREWS.get) >= 11
         return np.array([(self.people * one).sum() for one in met])
 
+    def nearest(self, site):
+        return sorted(self.held, key=lambda one: np.linalg.norm(self.places[one] - self.places[site]))
+
     def steps(self):
         held, places = self.held, range(self.sites)
         found = [Step("build", (), to, ("engine",)) for to in places]
         found += [Step("move", (one,), to, held[one]) for one in held for to in places]
         found += [Step("close", (one,)) for one in held]
-        found += [Step("merge", (one,), to, held[one]) for one, to in permutations(held, 2)]
-        found += [Step("merge", (a, b), to, held[a] + held[b]) for a, b in combinations(held, 2) for to in places]
+        merges = [Step("merge", (one,), to, held[one]) for one, to in permutations(held, 2)]
+        merges += [Step("merge", (a, b), to, held[a] + held[b]) for a, b in combinations(held, 2) for to in places]
+        found += [one for one in merges if set(one.shut) <= set(self.nearest(one.to)[:4])]
         found += [Step("add_vehicle", (), to, (kind,)) for to in held for kind in CREWS]
         return found + [Step("move_vehicle", (), to, (kind,), a) for a, to in permutations(held, 2) for kind in held[a]]
 
@@ -226,6 +230,44 @@ def test_a_site_chosen_on_a_sample_claims_about_its_worth_on_later_calls():
         corrected.append(build.gain.value / 200)
         later.append((row.after - row.before) / 9000)
     assert abs(np.mean(corrected) - np.mean(later)) < (np.mean(claimed) - np.mean(later)) / 2
+
+
+def strip(groups, stations, sites):
+    """Calls in groups along a road, by kilometre. A station reaches those of its own kilometre alone."""
+    calls = np.repeat([(1000.0 * km, 0) for km in groups], list(groups.values()), axis=0)
+    places = [[(1000.0 * km, 0) for km in own] for own in (sites, stations)]
+    goal = Coverage(Demand(calls, np.ones(len(calls)), sampled=True), 2)
+    return Problem(places[0], [goal], count=0, existing=Stations(places[1]))
+
+
+@pytest.mark.parametrize(
+    ("beyond", "budget", "kinds"),
+    [
+        (2, 40, ["build"]),  # a second station for two calls
+        (25, 40, ["build", "build"]),
+        (25, 20, ["build"]),  # to close the station of 22 calls for one of 25 is churn
+        (70, 20, ["build", "build", "close"]),
+    ],
+)
+def test_a_change_joins_the_package_only_if_it_adds_more_than_chance(beyond, budget, kinds):
+    problem = strip({0: 200, 10: 22, 20: 90, 30: beyond}, stations=[0, 10], sites=[20, 30])
+    costs = Costs({"station": Cost(0, 10), "move": Cost(0, 100), "vehicle": Cost(0, 10)})
+    package = rank_options(problem, costs, budget).package
+    closed = len(package.plan.closed)
+    assert ["build"] * len(package.plan.new) + ["close"] * closed == kinds
+
+
+def test_a_closure_that_lost_no_past_call_may_lose_later_ones():
+    options = rank_options(strip({0: 200}, stations=[0, 10], sites=[20])).options
+    closure = next(one for one in options if one.kind == "close")
+    assert (closure.gain.claim, closure.gain.margin) == (0, pytest.approx(1.96 * 2**0.5))
+
+
+def test_stations_merge_only_at_a_site_near_both():
+    problem = strip({0: 5, 3: 5, 20: 50, 23: 50, 26: 50, 29: 50, 40: 90}, [0, 3, 20, 23, 26, 29], sites=[1.5, 40])
+    mergers = [one.changes[0] for one in rank_options(problem).options if one.kind == "merge"]
+    assert mergers
+    assert not [one for one in mergers if one.place == 1 and {0, 1} & set(one.sources)]
 
 
 def test_what_cannot_be_ranked_is_refused():

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ....ant_siting.objectives import DemandObjective
-from ...read.plans.searched import searched_text
+from ...read.plans.searched import searched_text, with_days
 from .. import OutcomeView, PlanView
 from ..options_view import OptionsView, OptionView
 from . import plans
@@ -20,8 +20,9 @@ _OF_THE_MODEL = ("lambda", "gained", "lost", "sooner", "later", "gains_most", "l
 def scenario_layer(view: OptionsView, outcome: OutcomeView, best: PlanView) -> Table:
     """Each option's rows, from the fleet that it was scored with."""
     parts = []
+    days = view.ranking.judge.shortened if view.ranking.judge else 0
     for name, one in view.every.items():
-        mark = searched_text(view.study, one.option.modelled.luck)
+        mark = with_days(searched_text(view.study, one.option.modelled.luck), days)
         table = scenarios_table(one.judged.study, {name: one.option.plan}, {name: mark})
         gain = view.gain_in_words(one) if one.is_simulated else None
         parts.append(
@@ -51,11 +52,11 @@ def options_table(view: OptionsView, outcome: OutcomeView, best: PlanView) -> Ta
     ]
     gains = dict.fromkeys(("net_gain", "net_low", "net_high"), float)
     own = columns_of(rows, kind=str, rank=int, title=str, scored_by=str, **gains, harms=str)
-    cells = []
+    cells: list[dict[str, Any]] = []
     for one in every:
-        cells.append({"best": one is view.recommended, "cost_gain": one.cost_gain})
+        cells.append({"best": one is view.recommended})
         if one.is_simulated and (main := one.modelled.main_objective):
-            cells[-1] = _simulated(one, main) | cells[-1]
+            cells[-1] = _simulated(one, main) | cells[-1] | {"cost_gain": one.cost_gain}
             cells[-1] |= {column.name: None for column in table.columns if column.name.startswith(("lvl_", "val_"))}
     name, *others = _with_cells(table, cells).columns
     return Table([name, *own, *others])

@@ -1,6 +1,7 @@
 """The field `searched` of a search's changes, by which they keep the correction of their gain in later runs.
 
 For each set of calls it has their count and `Sketch`. After that each objective has a mark of its name, and its `Luck`.
+It ends with the days of a simulated run, where the search shortened them.
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ FIELD = "searched"
 _NUMBER = r"-?\d{1,9}(?:\.\d{1,12})?(?:e[-+]\d\d)?"
 _OBJECTIVE = re.compile(rf" ([0-9a-f]{{4}}):({_NUMBER}):({_NUMBER})")
 _CALLS = re.compile(rf"([1-9]\d{{0,9}})x([0-9a-f]{{{BITS // 4}}})((?: [0-9a-f]{{4}}:{_NUMBER}:{_NUMBER})+)")
+_DAYS = re.compile(r"\bdays=([1-9]\d{0,2})$")
 _CELL = 1e-4  # degrees
 _OFF_ROUND = 0.382  # of a cell, so that no rounded coordinate lies on its edge
 
@@ -38,6 +40,17 @@ def searched_text(study: Study, luck: Mapping[str, Luck]) -> str:
             words.setdefault(one.demand.whole or one.demand, []).append(f"{_mark(one.name)}:{part:g}:{each:g}")
     sketches = ((_sketch(study, demand), own) for demand, own in words.items())
     return " ".join(f"{sketch.count}x{sketch.bits:0{BITS // 4}x} {' '.join(own)}" for sketch, own in sketches)
+
+
+def with_days(text: str, days: int) -> str:
+    """For the rows of plans that were simulated for so many days, if any."""
+    return f"{text} days={days}".strip() if days else text
+
+
+def searched_days(study: Study) -> int:
+    """Those of `with_days`, the most of any plan. 0 if none has any."""
+    found = (_DAYS.search(text) for one in study.plans.values() for text in one.searched.values())
+    return max((int(one[1]) for one in found if one), default=0)
 
 
 def fitted_sites(study: Study, proposal: Proposal) -> list[SearchedSites]:

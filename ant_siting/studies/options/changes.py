@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry import SpatialIndex, on_map
 from ...inventory.vehicle_lists import Changes
 from ...model import Costs, Plan, Siting, Vehicle
 from ...model.fleet import vehicle_changes
@@ -22,6 +23,7 @@ PACKAGE = "package"
 
 _NEIGHBOURS = 6  # the fewest that a station may merge with
 _PAIRS = 300  # up to about this many, any two stations may
+AROUND = 4  # both must be among so many stations nearest to their common site, or it is a closure and a move
 
 
 class Change(NamedTuple):
@@ -142,13 +144,13 @@ def openings(
     counts = np.any([problem.staffing.units(one.vehicle)[problem.today] for one in standards], axis=0)
     free = counts & ~stations.fixed
     yield Change(BUILD), places
-    near = _neighbours(problem, job)
+    near, around = _neighbours(problem, job), _around(problem, job)
     for station in np.flatnonzero(free).tolist():
         yield Change(MOVE, (station,)), places
         yield Change(CLOSE, (station,)), np.array([NONE])
-        yield Change(MERGE, (station,)), problem.today[near[station] & ~stations.aid]
+        yield Change(MERGE, (station,)), problem.today[near[station] & ~stations.aid & around[station, problem.today]]
     for pair in np.argwhere(np.triu(near & free & free[:, None])).tolist():
-        yield Change(MERGE, tuple(pair)), places
+        yield Change(MERGE, tuple(pair)), places[around[pair, : len(places)].all(axis=0)]
     for vehicle in vehicles:
         changes = [Change(PEAK_VEHICLE if vehicle.hours else ADD_VEHICLE, vehicle=vehicle)]
         for station in np.flatnonzero(free).tolist() if not vehicle.hours else ():
@@ -162,6 +164,16 @@ def openings(
             allowed[list(change.sources)] = False
             yield change, problem.today[allowed & is_second]
             yield change, problem.today[allowed & ~is_second]
+
+
+def _around(problem: Problem, job: Job) -> np.ndarray:
+    """Stations by sites: whether the station is among the site's nearest. A travel table cannot tell, so all are."""
+    count = len(problem.existing)
+    around = np.full((count, len(problem.sites)), count <= AROUND or not on_map(problem.sites))
+    if not around.all():
+        nearest = SpatialIndex(problem.existing.places).nearest(problem.sites, AROUND, job)[0]
+        np.put_along_axis(around, nearest.T, True, axis=0)
+    return around
 
 
 def _neighbours(problem: Problem, job: Job) -> np.ndarray:

@@ -68,7 +68,10 @@ class Cover:
         depth = -(-ranks // int(self.units[staffed].min(initial=ranks))) + spare
         sites = np.r_[places, problem.today].astype(np.int64)
         pairs_a_row = max(1.0, len(sites) * min(1.0, depth / max(1, len(staffed))))
-        rows, self._weights = _merged(objective, weights, min(most_rows, _MOST_PAIRS / pairs_a_row))
+        weights = np.c_[weights, weights[:, 0] ** 2]
+        rows, weights = _merged(objective, weights, min(most_rows, _MOST_PAIRS / pairs_a_row))
+        self._weights, self._squares = weights[:, :-1].copy(), weights[:, -1]
+        self._credits = np.zeros(len(rows))
         trips = trips.to(rows)
         nearest = Ranked.nobody(min(depth, len(staffed) + 1), len(rows)).adding(
             trips, staffed, np.ones_like(self.units)
@@ -86,6 +89,7 @@ class Cover:
         self._relying = self._rows_relying(row)
         self._on_today: dict[int, np.ndarray] = {}
         self._today = self._swept(self._every, self.units, 0)[0]
+        self._credits_today = self._credits.copy()
 
     def _when_busy(self, needed: int, busy: np.ndarray) -> np.ndarray:
         """Stations by ranks: the chance that the last unit needed is that one, if all are as `busy` as the station."""
@@ -140,6 +144,13 @@ class Cover:
         """On today, under the first column of weights, with these units by site."""
         return float(self._swept(self._every, units, 0)[0][0] - self._today[0])
 
+    def margin(self, change: Change) -> float:
+        """Half the 95% interval of what it gains alone, from where the calls happened to fall. 0 for a census."""
+        if not self._objective.demand.is_sample:
+            return 0.0
+        mean = self.gain(self.units + self.moved(change)) / self._weights[:, 0].sum()
+        return 1.96 * math.sqrt(self._squares @ (self._credits - self._credits_today - mean) ** 2)
+
     def gains(self, change: Change, sites: np.ndarray) -> np.ndarray:
         """Sites by columns of weights: what a change gains on today with its vehicles going to each of these."""
         taken, added = self.taken(change)
@@ -159,7 +170,8 @@ class Cover:
         value = np.zeros(self._weights.shape[1])
         more = np.zeros((len(units) if added else 1, len(value)))
         ladder = np.zeros(self._steps.shape[1])
-        _sweep(rows, self._pairs, units, int(added), self._steps, self._pattern, self._weights, ladder, value, more)
+        found = value, more, self._credits
+        _sweep(rows, self._pairs, units, int(added), self._steps, self._pattern, self._weights, ladder, *found)
         return value, more
 
 
@@ -212,6 +224,7 @@ def _sweep(
     ladder: np.ndarray,
     value: np.ndarray,
     more: np.ndarray,
+    credits: np.ndarray,
 ) -> None:
     """Add the weighted credit of `rows` to `value` (columns), and what `added` units would gain to `more`.
 
@@ -220,6 +233,7 @@ def _sweep(
     steps (patterns, ranks), pattern (rows,): the steps, and which of them each row goes by.
     weights (rows, columns), more (sites, columns).
     ladder (ranks,): room for the worth of each rank.
+    credits (rows,): each swept row's credit is left here.
     """
     first, site, worth = pairs
     ranks = len(ladder)
@@ -240,6 +254,7 @@ def _sweep(
             if step[rank]:
                 credit += step[rank] * ladder[rank]
                 lowest = rank
+        credits[row] = credit
         for column in range(len(value)):
             value[column] += credit * weights[row, column]
         for pair in range(first[row], first[row + 1] if added else 0):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -25,6 +26,8 @@ _STEP = 15_000  # the work of one, beside its count
 _WORK = 2e9  # about nanoseconds
 _ROUND = 3000  # steps, after which the search starts again
 _POLISH = 1500  # steps, for each set that is polished
+_FINALISTS = 300  # the sets that clear their hurdles by most, among which the gain alone decides
+_DROPPED = 3  # changes at once, such as a closure and what it pays for
 _HOT, _COLD = 0.2, 0.005  # of the greatest gain of one change
 _HARM = 3.0  # what a unit lost in a standard counts for, while the search passes through such sets
 _TIE = 1e-7  # of that gain: among equals the fewer changes win, and then the lesser cost
@@ -35,7 +38,7 @@ _FEWER_STATIONS, _FEWER_SHARE = 3, 0.05  # beyond the greater, the others' workl
 class Packing:
     """No set is chosen under which any standard ends lower than today, whatever it saves.
 
-    Nor is one that leaves more than a few stations fewer.
+    Nor is one that leaves more than a few stations fewer, or has a change that does not earn its place.
 
     Args:
         problem: Has the changes' sites.
@@ -43,7 +46,7 @@ class Packing:
         covers: One for each standard.
         costs: They have priced the offers.
         budget: The most that a set may cost by the year.
-        hurdles: For each offer, what it must add to be taken.
+        hurdles: For each offer, what it must add to earn its place. What a saving pays for must also add the saving's.
         peak: The share of the calls that come while a vehicle for the busiest hours is on duty.
     """
 
@@ -65,6 +68,7 @@ class Packing:
         self._cost = [one.cost for one in offers]
         self._scale = max(abs(one.gain) for one in offers) or 1.0
         dearest = max(map(abs, self._cost)) or 1.0
+        self._chance = hurdles
         self._hurdles = [own + _TIE * self._scale * (1 + cost / dearest / 10) for own, cost in zip(hurdles, self._cost)]
         self._moved = [np.array([cover.moved(one) for one in changes]) for cover in covers]
         self._counted = [frozenset(np.flatnonzero(moved.any(axis=1)).tolist()) for moved in self._moved]
@@ -147,7 +151,7 @@ class Packing:
         return sorted(harmless, key=lambda members: -harmless[members])
 
     def best(self, count: int, seed: int, job: Job) -> list[list[Offer]]:
-        """So many of the best sets that gain anything, the best first."""
+        """So many of the best sets whose changes all earn their places, the greatest gain first."""
         work = sum(cover.work for cover in self._covers) + _STEP
         steps = int(max(_FEWEST_STEPS, min(_MOST_STEPS, _STEPS_A_PAIR * len(self._changes) ** 2, _WORK / work)))
         rng = np.random.default_rng(seed % 2**32)
@@ -165,8 +169,22 @@ class Packing:
         starts = {tuple(sorted(self._changes[at].kind for at in members)): members for members in self._best()[::-1]}
         for start in sorted(starts.values(), key=self._tried.__getitem__)[::-1][: max(1, steps // _POLISH)]:
             self._polish(start, job)
-        found = [members for members in self._best()[:count] if self._tried[members][0] > 0]
-        return [[self._offers[at] for at in sorted(members)] for members in found]
+        found = [members for members in self._best()[:_FINALISTS] if self._tried[members][0] > 0]
+        found.sort(key=lambda members: -self._tried[members][0] - sum(self._chance[at] for at in members))
+        earned = islice(filter(self._is_earned, job.each(found)), count)
+        return [[self._offers[at] for at in sorted(members)] for members in earned]
+
+    def _is_earned(self, members: Members) -> bool:
+        """Whether no changes could be left out at a loss that is within their hurdles."""
+        score = self._tried[members][0]
+        for size in range(1, _DROPPED + 1):
+            for dropped in combinations(members, size):
+                rest = members.difference(dropped)
+                if self._price(rest) <= self._budget:
+                    other, is_harmless = self._score(rest)
+                    if is_harmless and other > score:
+                        return False
+        return True
 
     def _polish(self, best: Members, job: Job) -> None:
         """Until no change that is added, dropped or swapped betters this set."""

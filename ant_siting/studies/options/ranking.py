@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from ...objectives.goals.mean import MeanTime
 from ...objectives.standards import objective_for
 from ...outcome.appraisal import Appraisal
 from ...outcome.gains import Gain
+from ...outcome.outcome import PlanOutcome
 from ...outcome.simulated import SimulatedPlan
 from ...runtime import Job, SitingError, tr
 from ...scoring import Problem, Scorer
@@ -27,6 +29,7 @@ from .package import CENT, Packing
 from .screening import Offer, Screen, by_pool, distinct, is_of_use, narrowed, pool_of, promising, standing
 
 _ROUNDING = 1e-9  # of a standard's demand
+_UNSEEN = 1.96 * math.sqrt(2)  # calls that a margin allows for beside few or none (Agresti and Coull 1998)
 _MOST_PACKAGES = 12  # that the quick count proposes
 _BESIDE = 2  # of each pool, that may join or replace the modelled package's changes in a simulated one
 
@@ -57,6 +60,11 @@ class Option:
         return np.nan if self.price is None else self.price.cost_year
 
     @property
+    def takes_away(self) -> bool:
+        """Whether any station or vehicle leaves its place."""
+        return any(one.sources for one in self.changes)
+
+    @property
     def harmed(self) -> list[str]:
         """The standards that it lowers by more than chance would."""
         return [name for name, gain in self.gains.items() if gain.value + np.nan_to_num(gain.margin) < 0]
@@ -80,13 +88,14 @@ class Ranking:
     package: Option | None  # None also if nothing within the budget gains
     unpriced: Sequence[str]  # the items for want of whose cost some changes were left out
     judge: BusyJudge | None
+    doubt: str = ""  # why nothing that takes a station or a vehicle from its place is recommended
 
     @property
     def recommended(self) -> Option | None:
         """The package, or without a budget the first worthwhile option. None: keep things as they are."""
         if self.budget is not None:
             return self.package if self.package and self.package.is_worthwhile else None
-        worthwhile = [one for one in self.options if one.is_worthwhile]
+        worthwhile = [one for one in self.options if one.is_worthwhile and not (self.doubt and one.takes_away)]
         return min(worthwhile, key=lambda one: standing(one.gain.value, max(one.cost, 0.0)), default=None)
 
 
@@ -116,6 +125,7 @@ def rank_options(
     seed: int = 1,
     per_year: Mapping[str, float] | None = None,
     simulation: Callable[[np.ndarray], Simulation] | None = None,
+    flatters: Callable[[PlanOutcome], str] | None = None,
 ) -> Ranking:
     """The best single changes of each kind. The problem's `count`, `movable` and `close` play no part.
 
@@ -127,6 +137,8 @@ def rank_options(
         seed: For the halves of the calls, and the search for the package.
         per_year: By standard, what turns its demand into calls a year. A simulation needs it.
         simulation: Gives the service with these places as its candidates.
+        flatters: Given any plan's outcome, says how its figures for today are better than the records, if they are.
+            Such a model hides losses, so only what adds to the service is then recommended.
     """
     job = job or Job()
     if not len(problem.existing):
@@ -148,9 +160,13 @@ def rank_options(
     judge = BusyJudge(simulation(screen.problem.candidates), standards, job) if simulation else None
     ranker = _Ranker(screen, scales, judge)
     options = _in_order(ranker.singles())
-    package = ranker.package(options, budget, seed) if budget is not None else None
+    doubt = ""
+    if flatters and options:
+        simulated = options[0].simulated if judge and judge.decides_all else None
+        doubt = flatters(simulated or options[0].modelled)
+    package = ranker.package(options, budget, seed, only_adds=bool(doubt)) if budget is not None else None
     unpriced = list(screen.unpriced)
-    return Ranking(screen.problem, places, screen.costs, standards, options, budget, package, unpriced, judge)
+    return Ranking(screen.problem, places, screen.costs, standards, options, budget, package, unpriced, judge, doubt)
 
 
 def _in_order(options: Iterable[Option]) -> list[Option]:
@@ -265,28 +281,39 @@ class _Ranker:
             gain = gain._replace(claim=-gain.claim, optimism=-gain.optimism).over(1 / total)
         if gain is None or abs(gain.claim) <= _ROUNDING * total:
             gain = Gain(0.0, None, None) if gain is None else gain._replace(claim=0.0)
+        plan = modelled.plan
+        given_up = self._problem.staffing.units(standard.vehicle)[self._problem.today[list(plan.closed)]]
+        if standard.is_share and gain.sample_margin is not None and given_up.any() and not plan.new:
+            # The closure that is picked lost the fewest calls, and from so few the usual margin is too narrow.
+            unseen = _UNSEEN * total / np.count_nonzero(standard.demand.weight)
+            gain = gain._replace(sample_margin=math.hypot(gain.sample_margin, unseen))
         return gain.over(1 / self._scales[standard.name])
 
-    def package(self, singles: Sequence[Option], budget: float, seed: int) -> Option | None:
-        """It is never worse than a single option that the budget pays for."""
+    def package(self, singles: Sequence[Option], budget: float, seed: int, *, only_adds: bool) -> Option | None:
+        """It is never worse than a worthwhile single option that the budget pays for."""
+
+        def open_to(pools: Iterable[list[Offer]]) -> list[list[Offer]]:
+            return [pool for pool in pools if not (only_adds and pool[0].change.sources)]
 
         def is_allowed(option: Option) -> bool:
             return option.cost <= budget + CENT and option.gain.value > 0 and not option.harmed
 
-        found = list(singles)
+        found = [one for one in singles if not (only_adds and one.takes_away)]
+        modelled = open_to(self._modelled_pools)
         judge = self._judge
-        sets = self._packed(promising(self._modelled_pools), budget, seed, None)
+        sets = self._packed(promising(modelled), budget, seed, None)
         found += islice(filter(is_allowed, map(self._option, sets)), 1)
         if judge is not None:
             # Where the simulation scored a change by itself, only what it found useful is worth a place.
             useless = {one.changes[0][:3] for one in singles if one.simulated and one.gain.value <= 0 <= one.cost}
-            busy = [pool for pool in self._busy_pools.values() if pool[0].change[:3] not in useless]
-            offers = promising(busy) if judge.decides_all else promising([*self._modelled_pools, *busy], _BESIDE)
+            busy = [pool for pool in open_to(self._busy_pools.values()) if pool[0].change[:3] not in useless]
+            offers = promising(busy) if judge.decides_all else promising([*modelled, *busy], _BESIDE)
             offers = list({one.change: one for one in (*(sets[0] if sets else ()), *offers)}.values())
             sets = self._packed(offers, budget, seed, judge)[: max(1, judge.affordable // 2)]
             sets = [offers for offers in sets if any(judge.decides(one.change) for one in offers)]
             found += [self._best_simulated(sets, is_package=True)] if sets else []
-        best = max(filter(is_allowed, found), key=lambda one: (one.gain.claim, -one.cost), default=None)
+        found = list(filter(is_allowed, found))
+        best = max(found, key=lambda one: (one.is_worthwhile, one.gain.claim, -one.cost), default=None)
         return best and replace(best, kind=PACKAGE, rank=None)
 
     def _packed(self, offers: list[Offer], budget: float, seed: int, judge: BusyJudge | None) -> list[list[Offer]]:
@@ -299,12 +326,12 @@ class _Ranker:
             return []
         places = np.array(sorted({one.change.place for one in offers if one.change.place >= 0}), np.int64)
         covers = self._screen.package_covers(places, judge.shares if judge else None)
-        hurdles = [0.0 if one.cost else self._luck(one) for one in offers]
+        hurdles = [self._luck(one) + sum(cover.margin(one.change) for cover in covers) for one in offers]
         packing = Packing(self._problem, offers, covers, costs, budget, hurdles, judge.peak if judge else 0.0)
         return packing.best(_MOST_PACKAGES, seed, self._job)
 
     def _luck(self, offer: Offer) -> float:
-        """What the best of its rivals owes to the sample. No budget limits free changes, so each must gain more."""
+        """What the best of its rivals owes to the sample."""
         halves = self._halves.get(pool_of(offer, self._is_simulated))
         return sum(
             abs(halves.optimism(one, 0.0, only_adds=False))

@@ -45,6 +45,7 @@ class Bullets:
     """A list."""
 
     items: Sequence[str]
+    slot: str = ""
 
 
 class Good(str):
@@ -211,6 +212,7 @@ class Section:
     slot: str = ""
     option: str | None = None  # the name of the one plan that it is about, among those a reader may choose from
     is_part: bool = False  # its heading stands over the sections that follow
+    is_printed: bool = True  # else it is only for a screen, where it takes no room until it is asked for
 
     @property
     def is_shown(self) -> bool:

@@ -6,12 +6,14 @@ They are for what people read. The fields of output layers keep their minutes an
 from __future__ import annotations
 
 import math
+import re
 
 from qgis.PyQt.QtCore import QLocale
 
 from ...ant_siting.runtime import MISSING, number, tr
 
 KM_IN_MILE = 1.609344
+_METRIC = re.compile(r"(?<!\w)'[^']*'|(\d[\d,]*(?:\.\d+)?) (km/h|km|minutes per km)\b")
 _A4 = 210.0, 297.0
 _LETTER = 215.9, 279.4
 # Qt does not know a locale's paper. These are the countries that the Unicode CLDR lists for US Letter.
@@ -41,6 +43,22 @@ def distance_figure(km: float | None) -> str:
 def distance(km: float) -> str:
     """Such as "1.2 km" or "0.7 miles"."""
     return f"{distance_figure(km)} {distance_unit()}"
+
+
+def in_readers_units(text: str, *, speeds: bool = False) -> str:
+    """A sentence of the log, for a document. A warning's speeds are settings, so they stay. So do quoted names."""
+
+    def converted(found: re.Match[str]) -> str:
+        figure, unit = found.groups()
+        if not figure or not (speeds or unit == "km"):
+            return found[0]
+        value = float(figure.replace(",", ""))
+        if unit == "minutes per km":
+            return tr("{pace:.2f} minutes per mile").format(pace=value * KM_IN_MILE)
+        miles = number(value / KM_IN_MILE, int(value < 16))
+        return f"{miles} {distance_unit() if unit == 'km' else tr('mph')}"
+
+    return _METRIC.sub(converted, text) if uses_miles() else text
 
 
 def clock_time(minutes: float | None, *, signed: bool = False) -> str:

@@ -31,6 +31,7 @@ class Judged(NamedTuple):
     recorded: Figures = UNKNOWN  # today's, where they were needed for a check
     is_unchecked: bool = False  # met by a model of other arrivals, with no records to check that
     expected: float | None = None  # the share or the mean on calls to come, if a search has flattered it
+    was_met: bool | None = None  # today, judged in the same way
 
 
 def judged(study: Study, plan: PlanOutcome) -> list[Judged]:
@@ -46,13 +47,10 @@ def judged(study: Study, plan: PlanOutcome) -> list[Judged]:
         luck = plan.luck_in(objective)[standard.is_mean]
         if luck and (figure := after.mean if standard.is_mean else after.share) is not None:
             row = row._replace(met=met and standard.is_met(figure - luck, figure - luck), expected=figure - luck)
-        if (
-            calibration
-            and row.met
-            and (standard.needed > 1 or (standard.vehicle_type and calibration.vehicle_type is None))
-        ):
-            row = _checked(row, study, objective)
-        rows.append(row)
+        today = Judged(standard, before, UNKNOWN, standard.is_met(before.share, before.mean))
+        if calibration and (standard.needed > 1 or (standard.vehicle_type and calibration.vehicle_type is None)):
+            row, today = (_checked(one, study, objective) if one.met else one for one in (row, today))
+        rows.append(row._replace(was_met=today.met))
     return rows
 
 

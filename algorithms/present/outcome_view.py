@@ -102,7 +102,7 @@ class OutcomeView:
 def _district_groups(study: Study, demand: Demand) -> list[Group]:
     groups = study.district_groups(demand)
     if said := on_slivers([group.name for group in groups if group.is_sliver]):
-        study.job.info(said)
+        study.job.info_once(said)
     return groups
 
 

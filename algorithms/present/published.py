@@ -120,7 +120,9 @@ def sites_on_calls(study: Study, sites: Sequence[int]) -> list[int]:
 
 def on_moved_sites(study: Study, sites: Sequence[int]) -> str:
     """What a document says of them; empty if there are none."""
-    text = tr("A new site that stands on a point of the demand is drawn at the centre of its {side:g} m square.")
+    text = tr(
+        "A new site that stands on a call or another given point is drawn at the centre of its {side:g} m square."
+    )
     return text.format(side=SQUARE) if sites_on_calls(study, sites) else ""
 
 
@@ -163,7 +165,9 @@ def shown_basemap(study: HasCalls, basemap: Basemap | None) -> Basemap | None:
     kept = []
     for layer in basemap.layers:
         if isinstance(layer, QgsVectorLayer) and _lies_on_calls(study, layer, basemap):
-            text = tr("{layer} lies on the calls or the demand, and would locate them. The maps do without it.")
+            text = tr(
+                "{layer} lies on the calls or the places to be reached, and would locate them. The maps do without it."
+            )
             study.job.warn(text.format(layer=layer_naming("BASEMAP", name_of(layer))))
         else:
             kept.append(layer)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import Qgis, QgsMapLayer, QgsProcessingContext, QgsProperty
+from qgis.core import Qgis, QgsProcessingContext, QgsProperty
 
 from ...ant_siting.compiled import backend
 from ...ant_siting.runtime import tr
@@ -75,18 +75,18 @@ class Provenance:
         opening = tr("Open {name} and go to an empty folder, which will take the results.").format(name=shell)
         return record._replace(steps=[opening, *record.steps], command=command)
 
-    def sources(self) -> list[tuple[str, str]]:
-        """Each input layer's part in the run, and its name with any rights that its metadata give."""
+    def sources(self) -> list[tuple[str, str, str]]:
+        """Each input layer's part in the run, its name, and any rights that its metadata give."""
         inputs = self._inputs
         found = []
         for key in self._given("file", *LAYER_TYPES):
             definition = inputs.algorithm.parameterDefinition(key)
             if key == "CALIBRATION":
-                found.append((short_label(definition), Path(inputs.text(key)).name))
+                found.append((short_label(definition), Path(inputs.text(key)).name, ""))
             elif definition.type() != "file":
                 read = {"multilayer": inputs.map_layers, "raster": lambda key: [inputs.raster(key)]}
                 layers = read.get(definition.type(), lambda key: [inputs.whole_layer(key)])(key)
-                found += [(short_label(definition), _credited(layer)) for layer in layers if layer is not None]
+                found += [(short_label(definition), name_of(one), rights_of(one)) for one in layers if one is not None]
         return found
 
     def files(self) -> list[tuple[str, Path]]:
@@ -131,12 +131,6 @@ def _recorded(inputs: Inputs, definition: Any, value: Any, steps: list[str]) -> 
     cells = [_plain(cell, inputs.context) for row in values for cell in (row if isinstance(row, list) else [row])]
     # Repeating the key gives a list, in which a comma parts nothing.
     return ", ".join(cells), cells if any("," in cell for cell in cells) else [",".join(cells)]
-
-
-def _credited(layer: QgsMapLayer) -> str:
-    name = name_of(layer)
-    rights = rights_of(layer)
-    return f"{name} ({rights})" if rights else name
 
 
 def _plain(value: Any, context: QgsProcessingContext) -> str:

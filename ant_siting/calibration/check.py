@@ -127,6 +127,11 @@ def _faults(learnt: Learnt, runs: Sample, rounding: str, standard: float) -> dic
     return {name: error for name, error in faults.items() if error}
 
 
+def has_failed(verdict: str) -> bool:
+    """Whether a calibration's verdict is against using it."""
+    return verdict.startswith(tr("Do not rely on this model"))
+
+
 def verdict(check: Check | None, records: int) -> str:
     """How far to trust the model, and what that does not cover."""
     if check is None:

@@ -211,6 +211,8 @@ class Runs:
             )
             listed = some_of((f"{name} ({count:,})" for name, count in missing.most_common()), 30)
             self._job.warn(text.format(names=listed, count=sum(missing.values())))
+            text = tr("The list of stations lacks some that the records show: {names}.")
+            self._job.caution(text.format(names=some_of(sorted(missing), 5)))
 
 
 def _opening(stamps: Mapping[str, Stamps], rows: int) -> Stamps:

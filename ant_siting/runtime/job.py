@@ -32,7 +32,8 @@ class Job:
     def __init__(self, threads: int = 0) -> None:
         self.threads = threads if threads > 0 else _cores()
         self.warnings: list[str] = []
-        self.routine: set[str] = set()  # those of the warnings that do not bear on trusting the figures
+        self.cautions: dict[str, None] = {}  # in order, and each once
+        self._told: set[str] = set()
 
     def cancelled(self) -> bool:
         """Hook, called from any thread."""
@@ -58,10 +59,20 @@ class Job:
         if text not in self.warnings:
             self.warnings.append(text)
 
+    def info_once(self, text: str) -> None:
+        """For what many steps of a run find alike."""
+        if text not in self._told:
+            self._told.add(text)
+            self.info(text)
+
+    def caution(self, text: str) -> None:
+        """Beside a warning that bears on the decision: what it means to those who decide. A paper opens with these."""
+        self.cautions[text] = None
+
     def warn_of_dirt(self, text: str, share: float = 0.0) -> None:
-        """Of a flaw that most exports have, in this share of the rows. If that is small, documents only note it."""
-        if share <= _ORDINARY_DIRT:
-            self.routine.add(text)
+        """Of a flaw that most exports have, in this share of the rows."""
+        if share > _ORDINARY_DIRT:
+            self.caution(tr("More than 1 in 20 of the records are flawed, or could not be used."))
         self.warn(text)
 
     def warn_of_records(self, wording: Callable[[str], str], ids: str) -> None:

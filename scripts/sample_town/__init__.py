@@ -28,10 +28,7 @@ def write(folder: Path) -> None:
         "lake": [(land.lake, {"name": "Long Water"})],
         "reserve": [(land.reserve, {"name": "Moor Nature Reserve"})],
         "districts": people.districts(land, residents),
-        "roads": [
-            (line(road.path), {"highway": road.highway, "maxspeed": road.speed, "oneway": ("no", "yes")[road.oneway]})
-            for road in roads.roads
-        ],
+        "roads": [(line(road.path), road.tags) for road in roads.roads],
         "routes": [
             (line(road.path), {"highway": road.highway}) for road in roads.roads if road.highway.endswith("ary")
         ],

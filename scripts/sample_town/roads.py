@@ -17,6 +17,13 @@ _MAIN_ROADS = {  # by settlement
     "secondary": ((4, 5), (5, 3), (3, 6), (2, 3), (2, 7)),
     "primary": ((2, 0), (0, 1), (1, 4), (0, 3)),
 }
+_STEMS = (
+    "Acorn Alder Anchor Barley Beacon Birch Bridge Castle Cedar Chapel Clover Cooper Elm Fern Forge Garden Hazel Heron "
+    "Holly Kiln Lark Maple Market Meadow Mill Oak Orchard Poplar Quarry Rowan School Spring Tanner Thistle "
+    "Well Willow Wren"
+).split()
+_KINDS = ("Street", "Avenue", "Row", "Way", "Terrace", "Drive", "Walk", "Crescent", "Place", "Close")
+_LANES = ("Lane", "Farm Lane", "Hill Lane", "Wood Lane", "Green Lane")
 
 
 @dataclass
@@ -27,10 +34,17 @@ class Road:
     highway: str
     in_town: bool
     oneway: bool = False
+    name: str = ""
 
     @property
     def speed(self) -> int:
         return min(_SPEEDS[self.highway], 50) if self.in_town else _SPEEDS[self.highway]
+
+    @property
+    def tags(self) -> dict[str, str | int]:
+        """As in OpenStreetMap."""
+        oneway = "yes" if self.oneway else "no"
+        return {"highway": self.highway, "maxspeed": self.speed, "oneway": oneway, "name": self.name}
 
     @property
     def metres(self) -> float:
@@ -43,6 +57,8 @@ class Roads:
         pairs = _neighbours(self.junctions)
         roads = [_road(self.junctions, blocks, start, end, rng) for start, end in pairs]
         self.roads = [road for road in roads if land.open.Contains(line(road.path))]
+        for road in self.roads:
+            road.name = _name(road, blocks)
         self._mark_main_roads()
         self._mark_one_ways(blocks)
         _, part = connected_components(self._graph(lambda road: 1), connection="strong")
@@ -63,7 +79,9 @@ class Roads:
             for source, target in links:
                 junction = centres[target]
                 while junction != centres[source]:
-                    between[frozenset((junction, previous[source, junction]))].highway = highway
+                    road = between[frozenset((junction, previous[source, junction]))]
+                    road.highway = highway
+                    road.name = road.name if road.in_town else f"{SETTLEMENTS[target].name} Road"
                     junction = previous[source, junction]
 
     def _mark_one_ways(self, blocks: np.ndarray) -> None:
@@ -104,6 +122,16 @@ def _junctions(land: Land, rng: np.random.RandomState) -> tuple[np.ndarray, np.n
     blocks.append(np.full((len(places[-1]), 3), -1))
     on_land = inside(land.open, np.vstack(places))
     return np.vstack(places)[on_land].round(), np.vstack(blocks)[on_land]
+
+
+def _name(road: Road, blocks: np.ndarray) -> str:
+    """Invented. A street keeps its name across its settlement. No random number is drawn, so no figure moves."""
+    if not road.in_town:
+        return f"{_STEMS[road.start % len(_STEMS)]} {_LANES[road.start // len(_STEMS) % len(_LANES)]}"
+    (town, column, row), (_, _, next_row) = blocks[road.start], blocks[road.end]
+    is_across = row != next_row
+    stem = _STEMS[(7 * (column + 18 if is_across else row) + 11 * town) % len(_STEMS)]
+    return f"{stem} {_KINDS[(2 * town + is_across) % len(_KINDS)]}"
 
 
 def _neighbours(junctions: np.ndarray) -> list[tuple[int, int]]:

@@ -63,7 +63,7 @@ def _gains(view: PlanView) -> list[tuple[DemandObjective, ObjectiveScore, Gain]]
 def _to_come(view: PlanView, objective: DemandObjective, row: ObjectiveScore, gain: Gain) -> str:
     text = tr(
         "On calls to come, expect {figure} to change by {change}, to about {after}.{likely} "
-        "The plan was chosen to suit the past calls. On those the change is {claim}, as in the other figures."
+        "The plan was chosen to suit the past calls. On those the change is {claim}, as in the tables of times."
     )
     return text.format(
         figure=figure_of(view, objective),

@@ -4,32 +4,38 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 
-from ....ant_siting.runtime import Job, number, tr
+from ....ant_siting.runtime import number, some_of, tr
 from .. import OutcomeView, PlanView
-from ..document import Bullets, Group, KeyFigures, Note, Section
+from ..document import Bullets, Group, KeyFigures, Note, Paragraph, Section
 from ..maps import MapMaker
 from . import aid, certainty, findings, harm, shared, standard, steps, words
 from .cases import Case, change_map
 from .worth import cost_figure, gain_figure, on_the_sum, worth_of
 
 _LONGEST_LEAD = 150  # characters; these limits keep the page to one, on Letter too
-_LONGEST_STEPS = 400
+_LONGEST_STEPS = 640
+_MOST_STEPS = 8
 _LONGEST_PARAGRAPH = 800
-_LONGEST_WARNING = 160
-_MOST_WARNINGS = 3
+_LONGEST_CAUTIONS = 480
+
+
+class _Steps(str):
+    """Sentences that page one sets as a list, with one on each line."""
 
 
 def proposing(view: OutcomeView, case: Case, text: str) -> list[str]:
     """The `text` with the plan's steps as its {step}; or with their sum, and then as many as there is room for."""
     if 0 < len(whole := ". ".join(case.steps)) <= _LONGEST_LEAD:
         return [text.replace("{step}", whole)]
-    told = [words.clipped(step, _LONGEST_LEAD) + "." for step in case.steps]
-    while len(" ".join(told)) > _LONGEST_STEPS:
+    told = [" ".join(words.clipped(step, _LONGEST_LEAD).split()) + "." for step in case.steps]
+    while len(" ".join(told)) > _LONGEST_STEPS or len(told) > _MOST_STEPS:
         told.pop()
     if len(told) < len(case.steps):
-        told.append(tr("The next pages have all {count} steps.").format(count=len(case.steps)))
-    return [text.replace("{step}", words.capital(steps.in_brief(view.plans[case.name]))), " ".join(told)]
+        told[-1] = tr("The next pages have all {count} steps.").format(count=len(case.steps))
+    in_brief = words.capital(steps.in_brief(view.plans[case.name]))
+    return [text.replace("{step}", in_brief), _Steps("\n".join(told))]
 
 
 def advice(view: OutcomeView, case: Case, *, is_found: bool) -> list[str]:
@@ -50,7 +56,7 @@ def advice(view: OutcomeView, case: Case, *, is_found: bool) -> list[str]:
 
 
 def _as_proposal(view: OutcomeView, case: Case) -> list[str]:
-    return [" ".join(proposing(view, case, tr("Its proposal: {step}.")))] if case.steps else []
+    return proposing(view, case, tr("Its proposal: {step}.")) if case.steps else []
 
 
 def _gains_otherwise(plan: PlanView) -> bool:
@@ -80,19 +86,24 @@ def first_page(view: OutcomeView, maps: MapMaker | None, case: Case, said: Seque
     verdict = " ".join(
         filter(None, [_doubt(case), standard.verdict_in_brief(plan), standard.beside_records(plan), aid.in_brief(plan)])
     )
+    has_standards = table is not None
     if table is None and plan.main_objective is not None:
         table = shared.figures_table(plan, plan.main_objective, plan.cell(), "figures_table")
-    paragraphs = lead, " ".join(filter(None, rest)), verdict, losers
-    warnings = _warnings(view.study.job)
-    reminder = tr("Read the warnings in the notes before relying on this.") if warnings else ""
-    small_print = [reminder, caveat, _basis(plan), on_the_sum(case.worth)]
+    finding: list[str | Bullets] = [_for_council(lead)]
+    for are_steps, group in groupby(filter(None, rest), lambda one: isinstance(one, _Steps)):
+        text = " ".join(group)
+        finding.append(Bullets(text.splitlines(), "findings") if are_steps else _for_council(text))
+    finding += map(_for_council, filter(None, [verdict, losers]))
+    job = view.study.job
+    reminder = tr("The notes have warnings for the analyst to check before this is signed.") if job.warnings else ""
+    small_print = [caveat, _basis(plan, has_standards=has_standards), reminder, on_the_sum(case.worth)]
     return shared.summary(
-        [words.clipped(_without_keys(one), _LONGEST_PARAGRAPH) for one in paragraphs if one],
+        finding,
         figures,
         table,
         change_map(view, maps, case, "map_after"),
-        warnings,
-        Note(_without_keys(" ".join(filter(None, small_print))), "findings"),
+        _cautions(view.plans[case.name]),
+        Note(_for_council(" ".join(filter(None, small_print))), "findings"),
     )
 
 
@@ -110,7 +121,7 @@ def _doubt(case: Case) -> str:
     return tr("The change is too small to be sure of.") if is_unclear else ""
 
 
-def _basis(plan: PlanView) -> str:
+def _basis(plan: PlanView, *, has_standards: bool) -> str:
     """The calls that the figures rest on."""
     main = plan.main_objective
     said = []
@@ -120,29 +131,23 @@ def _basis(plan: PlanView) -> str:
     elif main is not None and main.demand.is_sample and not words.is_simulated(plan):
         text = tr("The figures count the {calls} calls that were given, over whatever period those cover.")
         said.append(text.format(calls=number(main.demand.total)))
-    if plan.plan.is_searched:
+    if plan.plan.is_searched and not has_standards:
         said.append(tr("'With the plan' is for the past calls, which the plan was chosen to suit."))
     return " ".join(said)
 
 
-def _warnings(job: Job) -> Group | None:
-    """The opening of each that bears on trust. The notes have all of them, whole."""
-    weighty = [text for text in job.warnings if text not in job.routine]
-    openings = list(dict.fromkeys(map(_in_brief, weighty)))
-    # The last ones are about the results, and would else lose their place to those about the layers.
-    told = [*openings[:1], *openings[1:][1 - _MOST_WARNINGS :]]
-    return Group("warnings", [Bullets(told)]) if told else None
+def _cautions(plan: PlanView) -> Group | None:
+    """What bears on the decision, in one paragraph. The warnings behind it are in the notes."""
+    said = list(plan.study.job.cautions)
+    if not (words.is_simulated(plan) or plan.is_baseline):
+        scored = zip(plan.study.problem.objectives, plan.appraisal.score.objectives)
+        missed = [f"'{words.title(plan, one)}'" for one, row in scored if not (row.met or one.is_required)]
+        text = tr("The plan misses the limit that was set for {names}.").format(names=some_of(missed))
+        said = [text if missed else "", findings.redundancy(plan), *said]
+    told = words.clipped(" ".join(filter(None, said)), _LONGEST_CAUTIONS)
+    return Group("warnings", [Paragraph(tr("Bear in mind: {cautions}").format(cautions=told))]) if told else None
 
 
-def _in_brief(warning: str) -> str:
-    """Without its long lists, and up to the remedy, which is for the analyst and names a key."""
-    first, *rest = re.split(r"(?<=\.) (?=[A-Z'])", re.sub(r": [^:.]* and [\d,]+ more\.", ".", warning))
-    text = _without_keys(first)
-    if rest and _without_keys(rest[0]) == rest[0] and len(text) + len(rest[0]) < _LONGEST_WARNING:
-        text += " " + rest[0]
-    return words.clipped(words.capital(text), _LONGEST_WARNING)
-
-
-def _without_keys(text: str) -> str:
+def _for_council(text: str) -> str:
     """The name of a layer, and the key after a label, mean nothing to a councillor."""
-    return re.sub(r"(?:'[^']*' in )?('[^']*') \([A-Z_]{3,}\)", r"\1", text)
+    return words.clipped(re.sub(r"(?:'[^']*' in )?('[^']*') \([A-Z_]{3,}\)", r"\1", text), _LONGEST_PARAGRAPH)

@@ -11,6 +11,7 @@ from .words import as_district, as_station, asks_more, capital, clipped, counted
 
 _MOST_NAMED = 3  # districts or stations
 _LONGEST_NAME = 40
+_PLAINLY_MORE = 0.005  # in a share
 
 
 def can_harm(view: PlanView) -> bool:
@@ -71,6 +72,15 @@ def _modelled(view: OutcomeView, name: str, objective: DemandObjective) -> tuple
     if most := sorted(filter(harm, view.named_districts(name, objective)), key=harm, reverse=True)[:_MOST_NAMED]:
         said += tr(", above all in {districts}").format(districts=listed([as_district(one.name) for one in most]))
     said += "."
+    if is_later and objective.is_share and cell.lost is not None and cell.lost < cell.slower / 2:
+        said += " " + tr("For most, that does not decide whether help is in time.")
+    others = {one: plan.plan.cell(one.name).slower / one.demand.total for one in plan.plan.with_demand}
+    worst = max(others, key=others.__getitem__)
+    if is_later and others[worst] > others[objective] + _PLAINLY_MORE:
+        text = tr("Help would also come later to {share} of {what}.")
+        said += " " + text.format(share=percent(others[worst]), what=subject(plan, worst))
+    if is_later and note and objective.is_required and len(others) > 1:
+        note += tr(", under '{name}'").format(name=clipped(objective.name, _LONGEST_NAME))
     if cell.delay.unreachable:
         said += " " + tr("{amount} would not be served at all.").format(
             amount=capital(count.amount(cell.delay.unreachable))

@@ -11,6 +11,7 @@ from ....ant_siting.search.result import Result
 from ...read.travel.chances import on_scatter
 from .. import PlanView
 from ..document import Axis, Bar, Bullets, Chart, Note, Paragraph, Section, Series, TextTable
+from ..habits import in_readers_units
 from . import optimality, shared, words
 
 
@@ -105,7 +106,7 @@ def _assumptions(plan: PlanView) -> list[str]:
     travel = plan.study.travel
     if travel is None:
         return []
-    lines = [travel.description]
+    lines = [in_readers_units(travel.description, speeds=True)]
     if study.problem.required:
         lines.append(tr("Each standard has its own clock."))
     for objective in plan.appraisal.with_demand:

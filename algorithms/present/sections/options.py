@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ....ant_siting.runtime import listed, tr
 from ....ant_siting.studies.options import changes as kinds
 from ...read.records.review import ReviewView
@@ -18,23 +20,22 @@ from .worth import worth_of
 
 
 def options_document(view: OptionsView, review: ReviewView | None = None) -> Document:
-    """All options stand in the scorecard. The recommended one and the best of each kind are told in full."""
+    """All options stand in the scorecard. Only the recommended one and the best of each kind are printed in full."""
     outcome = view.outcome
     maps = maps_of(outcome)
     cases = {name: _case(one) for name, one in view.every.items()}
     leading = cases.get(outcome.best) or case_of(outcome, outcome.best)
     best_of_kind = {one.kind: one.name for one in reversed(view.options)}.values()
     groups = {heading: [cases[one.name] for one in group] for heading, group in _groups(view).items()}
-    told = [one.name for group in groups.values() for one in group if one.name in (outcome.best, *best_of_kind)]
+    names = [one.name for group in groups.values() for one in group]
+    told = (option(outcome, maps, name, _heading(view, name), case=cases[name]) for name in names)
     ranked = tr("The options are ranked by their gain for the money.")
     if not view.is_priced:
         ranked = tr("No costs were given, so the options are ranked only within each kind.")
-    ranked += " " + tr("The best of each kind is then told in full.")
+    ranked += " " + tr("On paper the best of each kind follows in full, and on a screen any that you click.")
     own = [
-        section(
-            tr("The options"), [Paragraph(ranked), scorecard(outcome, groups, told)] if cases else None, slot="plans"
-        ),
-        *(option(outcome, maps, name, _heading(view, name), case=cases[name]) for name in told),
+        section(tr("The options"), [Paragraph(ranked), scorecard(outcome, groups)] if cases else None, slot="plans"),
+        *(replace(one, is_printed=one.option in (outcome.best, *best_of_kind)) for one in told),
     ]
     method = notes(tr("How the options were found and scored"), Bullets([view.gain_means, *view.notes]))
     title = tr("Options for the service")

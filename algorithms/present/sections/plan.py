@@ -27,7 +27,7 @@ def plan_document(view: OutcomeView, result: Result | None = None, review: Revie
     cases = {name: case_of(view, name) for name in plans}
     own = [option(view, maps, name, case=cases[name]) for name in plans]
     if view.best:
-        table = scorecard.scorecard(view, scorecard.by_money(list(cases.values())), plans)
+        table = scorecard.scorecard(view, scorecard.by_money(list(cases.values())))
         who = scorecard.winners_and_losers(view)
         own.insert(0, section(tr("The plans side by side"), table, who, slot="plans"))
     said = advice(view, cases[view.best], is_found=result is not None) + certainty.look_alikes(plans, view.best)
@@ -127,9 +127,10 @@ def option(
     figures, losers = key_figures(view, case, "plan_findings") if has_rivals else (None, "")
     said = by_standard(case.worth) or findings.results(case.judged), _gainers(view, name), losers
     is_plain = has_rivals and plan.plan.is_searched and len(plan.plan.new) == 1  # its one row would repeat the figures
+    to_do = [f"{step}." for step in case.steps if step not in heading]
     return section(
         heading or (tr("Plan '{name}'").format(name=name) if name else tr("What the plan changes")),
-        Paragraph(" ".join(f"{step}." for step in case.steps if step not in heading), "plan_headline"),
+        Bullets(to_do, "plan_headline") if len(to_do) > 2 else Paragraph(" ".join(to_do), "plan_headline"),
         Paragraph(" ".join(filter(None, said)), "plan_findings"),
         figures,
         Note(note, "plan_findings"),
@@ -162,8 +163,8 @@ def _caveat(plan: PlanView) -> str:
         if travel.uncalibrated:
             parts.append(tr("The travel settings are still the uncalibrated defaults."))
     if travel is not None and travel.calibration is not None:
-        text = tr("The model was fitted to {count:,} recorded calls, and its own check says: {verdict}")
-        parts.append(text.format(count=travel.calibration.records, verdict=travel.calibration.verdict))
+        text = tr("The model was fitted to {count:,} recorded calls.")
+        parts += [text.format(count=travel.calibration.records), travel.calibration.verdict.partition(":")[0] + "."]
     elif plan.study.problem.travel.scatter is None:
         parts.append(tr("Real shares and gains are usually smaller."))
     return " ".join(filter(None, parts))

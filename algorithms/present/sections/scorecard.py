@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Callable
 
 from ....ant_siting.objectives import DemandObjective, Objective
@@ -28,8 +28,8 @@ def by_money(cases: Sequence[Case]) -> dict[str, list[Case]]:
     return {"": [one for one in cases if one not in savings], tr("Savings"): savings}
 
 
-def scorecard(view: OutcomeView, groups: Mapping[str, Sequence[Case]], detailed: Collection[str]) -> Content:
-    """Today comes first, then each group under its heading. The `detailed` ones have a section of their own."""
+def scorecard(view: OutcomeView, groups: Mapping[str, Sequence[Case]]) -> Content:
+    """Today comes first, then each group under its heading."""
     cases = [case for group in groups.values() for case in group]
     best = view.leader
     objectives = _shown_objectives(best)
@@ -51,7 +51,7 @@ def scorecard(view: OutcomeView, groups: Mapping[str, Sequence[Case]], detailed:
         by_column(headings, [row + [""] * (len(headings) - len(row)) for row in rows]),
         marked=[names.index(view.best)],
         slot="plans_table",
-        options=[name if name in detailed else None for name in names],
+        options=names,
         dividers=dividers,
     )
     return [table, Note(_reading(view, cases), "plans_note")]
@@ -87,8 +87,10 @@ def _value(plan: PlanView, objective: Objective, *, today: bool = False) -> str:
     judged = next((row for row in plan.scorecard if row.standard.name == objective.name), None)
     if judged and objective.is_required:
         figures = judged.before if today else judged.after
-        is_met = judged.standard.is_met(figures.share, figures.mean) if today else judged.met
-        shown = words.time_figure(plan, figures.mean) if judged.standard.is_mean else percent(figures.share)
+        figure = figures.mean if judged.standard.is_mean else figures.share
+        figure = figure if today or judged.expected is None else judged.expected
+        is_met = judged.was_met if today and plan.compares else judged.met
+        shown = words.time_figure(plan, figure) if judged.standard.is_mean else percent(figure)
         return f"{shown}\N{NO-BREAK SPACE}✓" if is_met else shown
     if words.is_simulated(plan):
         cell = plan.plan.cell(objective.name)
@@ -105,7 +107,7 @@ def _reading(view: OutcomeView, cases: Sequence[Case]) -> str:
     if not any(one.worth and one.worth.noun for one in cases):
         said = [tr("The gain is the time that is saved.")]
     if view.study.problem.required:
-        said.append(tr("A tick marks a standard that the model meets."))
+        said.append(tr("A tick marks a standard that is met."))
     if (count := len(view.study.problem.objectives)) > _MOST_OBJECTIVES:
         said.append(tr("There is room for {shown} of the {count} targets.").format(shown=_MOST_OBJECTIVES, count=count))
     said.append(on_the_sum(next((one.worth for one in cases if one.worth), None)))

@@ -33,7 +33,7 @@ from ..document import (
     by_column,
     section,
 )
-from ..habits import points_between, time_between
+from ..habits import in_readers_units, points_between, time_between
 from ..judging import shares_as_logged
 from ..maps import MapMaker
 from ..palette import GREY, INK, SERIES
@@ -42,9 +42,10 @@ from .standard import scorecard
 from .words import with_unit
 
 
-def summary(said: Sequence[str], *contents: Content) -> Section:
+def summary(said: Sequence[str | Bullets], *contents: Content) -> Section:
     """The first section. It opens with the finding, whose first sentence is the headline."""
-    finding = [Lead(said[0], "headline"), *(Paragraph(one, "findings") for one in said[1:])]
+    rest = (Paragraph(one, "findings") if isinstance(one, str) else one for one in said[1:])
+    finding = [Lead(str(said[0]), "headline"), *rest]
     return section("", Group("finding", finding), contents)
 
 
@@ -55,7 +56,8 @@ def notes(heading: str, *contents: Content) -> Section:
 
 def warnings(job: Job) -> Section:
     """All that the run has warned of so far."""
-    return notes(tr("Warnings"), Group("warnings", [Bullets(list(job.warnings))]) if job.warnings else None)
+    said = list(map(in_readers_units, job.warnings))
+    return notes(tr("Warnings"), Group("warnings", [Bullets(said)]) if said else None)
 
 
 def account_table(account: Account) -> TextTable:

@@ -46,7 +46,7 @@ def build_order(plan: PlanView) -> Content:
     if appraisal.closed:
         text = tr("Each row shows what the site changes once the closures are made and those above it are built.")
     if appraisal.is_searched:
-        text += " " + tr("That is for the past calls, so the rows add up to more than the gain to expect.")
+        text += " " + tr("That is for the past calls, which flatter a site that was chosen to suit them.")
     idle = [at for at, site in enumerate(sites) if site in appraisal.redundant]
     return [TextTable(columns, 2, idle, slot="plan_sites_table"), Note(text, "plan_sites_note")]
 
@@ -108,7 +108,7 @@ def station_loads(plan: PlanView) -> Section:
     at = appraisal.problem.objectives.index(objective)
     sites = sorted(appraisal.layout.tolist(), key=lambda site: -service.loads[site])
     full = {site: service.loads[site] / (service.loads[sites[0]] or 1.0) for site in sites}
-    said = tr("How much of {what} each station reaches before any other, and what would be lost without it.")
+    said = tr("Of {what}: what each station reaches before any other, and what would be lost without it.")
     said = said.format(what=subject(plan, objective))
     note = ""
     columns: list[tuple[str, Sequence[str | Bar]]] = []

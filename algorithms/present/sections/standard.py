@@ -35,10 +35,13 @@ def _decisive(plan: PlanView, row: Judged) -> str:
     """The plan's figure that the verdict goes by."""
     if row.expected is None:
         return _shown(plan, row, row.after)
-    return tr("about {figure} on calls to come").format(figure=_expected(plan, row))
+    return tr("about {figure} on calls to come").format(figure=to_expect(plan, row))
 
 
-def _expected(plan: PlanView, row: Judged) -> str:
+def to_expect(plan: PlanView, row: Judged) -> str:
+    """The plan's figure, less what a search has flattered it by."""
+    if row.expected is None:
+        return _shown(plan, row, row.after)
     return duration(plan, row.expected) if row.standard.is_mean else percent(row.expected)
 
 
@@ -55,13 +58,15 @@ def against_standard(plan: PlanView) -> list[str]:
             said.append(text.format(**words))
         elif row.recorded.is_known:
             text = tr("For '{name}' the records show {recorded} at {calls:,.0f} calls, and the model {today} today.")
-            text += " " + (tr("It is met even so.") if row.met else tr("So its {figure} does not count as met."))
+            text += " " + (
+                tr("It is met even so.") if row.met else tr("With that gap taken off, it does not count as met.")
+            )
             today = _shown(plan, row, row.before if row.before.is_known else row.after)
             recorded = _shown(plan, row, row.recorded)
             said.append(text.format(**words, recorded=recorded, calls=row.recorded.total, today=today))
     logged = [
         tr("{logged} for the {share} within {minutes:g} minutes").format(
-            logged=percent(row.logged), share=percent(row.after.share), minutes=row.standard.minutes
+            logged=percent(_logged(row)), share=to_expect(plan, row), minutes=row.standard.minutes
         )
         for row in (plan.scorecard if _logs_minutes(plan) else ())
         if row.logged is not None and not row.standard.is_mean
@@ -99,7 +104,7 @@ def verdict_in_brief(plan: PlanView) -> str:
     if not rows:
         return ""
     met = sum(bool(row.met) for row in rows)
-    today = sum(bool(row.standard.is_met(row.before.share, row.before.mean)) for row in rows)
+    today = sum(bool(row.was_met) for row in rows)
     text = tr("Standards met: {met} of {count}.")
     if len(rows) == 1:
         text = tr("The standard is met.") if met else tr("The standard is not met.")
@@ -158,8 +163,7 @@ def if_cut(plan: PlanView) -> TextTable | None:
 def scorecard(plan: PlanView, worth: Worth | None = None, *, brief: bool = False) -> TextTable | None:
     """Each standard's pass or fail, and its part of the `worth`. A `brief` one fits page one, failures first if cut."""
     every = _judged(plan)
-    is_wide = plan.recorded and plan.plan.is_searched
-    is_crowded = brief and (len(every) > _MOST_IN_WORDS or is_wide)
+    is_crowded = brief and (len(every) > _MOST_IN_WORDS or (plan.recorded and plan.compares and len(every) > 1))
     rows = (
         sorted(every, key=lambda row: row.met is not False)[:_MOST_ROWS] if brief and len(every) > _MOST_ROWS else every
     )
@@ -173,12 +177,9 @@ def scorecard(plan: PlanView, worth: Worth | None = None, *, brief: bool = False
     if plan.compares:
         columns.append((tr("Today"), [_shown(plan, row, row.before) for row in rows]))
     side = tr("Today") if plan.is_baseline else tr("With the plan")
-    columns.append((side, [_shown(plan, row, row.after) for row in rows]))
-    if any(row.expected is not None for row in rows):
-        expected = [_shown(plan, row, row.after) if row.expected is None else _expected(plan, row) for row in rows]
-        columns.append((tr("On calls to come"), expected))
+    columns.append((side, [to_expect(plan, row) for row in rows]))
     if any(row.logged is not None for row in rows):
-        logged = [_shown(plan, row, row.after) if row.standard.is_mean else percent(row.logged) for row in rows]
+        logged = [to_expect(plan, row) if row.standard.is_mean else percent(_logged(row)) for row in rows]
         columns.append((tr("In whole minutes"), logged))
     if worth and len(worth.parts) > 1:
         parts = (worth.parts.get(row.standard.name, math.nan) for row in rows)
@@ -187,6 +188,12 @@ def scorecard(plan: PlanView, worth: Worth | None = None, *, brief: bool = False
         )
     columns.append((tr("Result"), [result_of(plan, row) for row in rows]))
     return TextTable(columns, text_columns=2, slot="figures_table" if brief else "") if rows else None
+
+
+def _logged(row: Judged) -> float | None:
+    if row.logged is None or row.expected is None:
+        return row.logged
+    return row.logged + row.expected - (row.after.share or 0.0)
 
 
 def _name(row: Judged, *, brief: bool) -> str:

@@ -20,12 +20,11 @@ def in_brief(view: PlanView) -> str:
     """Such as "2 new stations and 1 station closed"."""
     plan = view.plan
     moved = len(plan.moved_from)
-    restaffed = [site for site in plan.vehicle_changes if view.status(site) == "existing"]
     parts = [
         (len(plan.new) - moved, tr("1 new station"), tr("{count} new stations")),
         (moved, tr("1 station moved"), tr("{count} stations moved")),
         (len(plan.closed), tr("1 station closed"), tr("{count} stations closed")),
-        (len(restaffed), tr("other vehicles at 1 station"), tr("other vehicles at {count} stations")),
+        *_vehicles_in_brief(view),
         (int(_has_barriers(view)), tr("the plan's barriers"), ""),
     ]
     if view.is_baseline:
@@ -33,7 +32,22 @@ def in_brief(view: PlanView) -> str:
             (len(plan.sites) - len(view.study.problem.aid_sites), tr("today's station"), tr("today's {count} stations"))
         ]
     words = [one if count == 1 else many.format(count=count) for count, one, many in parts if count]
-    return listed(words) or tr("no station")
+    return listed(words) or (tr("other vehicles") if plan.vehicle_changes else tr("no station"))
+
+
+def _vehicles_in_brief(view: PlanView) -> list[tuple[int, str, str]]:
+    """A count with its words for one and for many. Those that come or go with a building are left out."""
+    gone = {*view.plan.closed, *view.plan.moved_from.values()}
+    kinds: list[Counter[str]] = [Counter(), Counter(), Counter()]
+    for (origin, target, vehicle), count in _transfers(view).items():
+        if origin not in gone:
+            kinds[0 if origin is None else 2 if target is None else 1][vehicle.kind or tr("vehicle")] += count
+    texts = (
+        (tr("1 {kind} added"), tr("{count} vehicles added")),
+        (tr("1 {kind} moved"), tr("{count} vehicles moved")),
+        (tr("1 {kind} taken away"), tr("{count} vehicles taken away")),
+    )
+    return [(sum(own.values()), one.format(kind="".join(own)), many) for own, (one, many) in zip(kinds, texts)]
 
 
 def steps(view: PlanView) -> list[str]:
@@ -79,12 +93,15 @@ def _station(view: PlanView, site: int) -> str:
     return as_station(view.name(site))
 
 
-def _of_vehicles(view: PlanView) -> list[str]:
-    """One that goes here and comes there has moved. That a closed station loses its own needs no saying."""
+def _transfers(view: PlanView) -> Counter[tuple[int | None, int | None, Vehicle]]:
+    """By origin and target. One that goes here and comes there has moved. That a closed station loses its own needs no
+    saying.
+    """
     changes = view.plan.vehicle_changes
     going = [(site, vehicle) for site, (_, removed) in changes.items() for vehicle in removed]
+    going.sort(key=lambda one: one[0] in view.plan.closed)
     found: Counter[tuple[int | None, int | None, Vehicle]] = Counter()
-    for site, (added, _) in changes.items():
+    for site, (added, _) in sorted(changes.items(), key=lambda one: view.status(one[0]) == "new"):
         is_plain_station = view.status(site) == "new" and len(added) == 1 and not added[0].hours
         for vehicle in added:
             origin = next((origin for origin, other in going if other == vehicle), None)
@@ -93,8 +110,12 @@ def _of_vehicles(view: PlanView) -> list[str]:
             if not (is_plain_station and (origin is None or origin in view.plan.closed)):
                 found[origin, site, vehicle] += 1
     found.update((site, None, vehicle) for site, vehicle in going if site not in view.plan.closed)
+    return found
+
+
+def _of_vehicles(view: PlanView) -> list[str]:
     said = []
-    for (origin, target, vehicle), count in found.items():
+    for (origin, target, vehicle), count in _transfers(view).items():
         text = tr("Move {what} from {origin} to {target}")
         if origin is None or target is None:
             text = tr("Add {what} at {target}") if origin is None else tr("Take {what} away from {origin}")

@@ -60,7 +60,10 @@ def capital(text: str) -> str:
 
 def clipped(text: str, most: int) -> str:
     """For where room is short, and the whole text stands elsewhere."""
-    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+    if len(text) <= most:
+        return text
+    whole_words = text[:most].rpartition(" ")[0].rstrip(" ,;:")
+    return (whole_words if len(whole_words) > most / 2 else text[: most - 1]) + "…"
 
 
 def points(share: float, decimals: int = 1) -> str:

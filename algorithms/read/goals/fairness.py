@@ -47,7 +47,7 @@ def read_fairness(
     if counted and empty:
         job.info(tr("These have none of that demand, and do not count: {names}.").format(names=empty))
     if said := on_slivers(list(compress(layer.names, fairness.slivers()))):
-        job.info(said)
+        job.info_once(said)
     if counted and (share := basis.demand.weight[outside].sum() / basis.demand.total):
         text = tr("{share} of '{name}' lies in none of DISTRICTS, and plays no part in fairness.")
         (job.warn if share > 0.01 else job.info)(text.format(share=percent(share), name=basis.name))

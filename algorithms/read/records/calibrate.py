@@ -67,6 +67,7 @@ def calibrate(spec: Spec) -> CalibrationView:
         routes = read_features(spec.aims.routes.require(), frame, job, (LINE,))
         given = _given(spec, read_travel(spec, frame, stations), stations, names)
         return CalibrationView(by_rule(given, routes.lines, job))
+    of_keys = list(job.warnings)  # such as an input that has no effect, which is no fault of the model
     unchosen = _unchosen(spec)
     read = read_records(spec, list(unchosen.values()))
     runs, frame, stations, names = read.runs, read.frame, read.stations, read.names
@@ -96,7 +97,7 @@ def calibrate(spec: Spec) -> CalibrationView:
     offered = on_offer(runs, *choice, list(asked), min(FEWEST_TO_CHECK, len(places)))
     further = {group: where for group, where in asked.items() if group != first} | dict.fromkeys(offered, "")
     others = fitter.others(fitted, further, ready, job)
-    shared = [text for text in job.warnings if text not in of_layers]
+    shared = [text for text in job.warnings if text not in (*of_keys, *of_layers)]
     model, *others = (replace(one, warnings=(*shared, *one.warnings)) for one in (fitted.calibration, *others))
     fitted = fitted._replace(calibration=replace(model, others=tuple(others)))
     for text in model.warnings:

@@ -27,6 +27,7 @@ def announce(spec: Spec, frame: Frame, places: np.ndarray, stations: np.ndarray,
             "EXISTING at their true places and calibrate again. If there are none, set MISSING_STATIONS to none there."
         )
         spec.job.warn(f"{_where(spec, frame, places, stations, names)} {text}")
+        spec.job.caution(tr("A station marked 'Unlisted' was placed by estimate, from the recorded times."))
     return unlisted_names(len(places))
 
 

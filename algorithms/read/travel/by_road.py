@@ -135,15 +135,15 @@ class ByRoad(TravelSetup):
         self._warn_of(text, (f"{names[at]} ({length[at] / 1000:,.1f} km)" for at in apart))
 
         text = tr("EXISTING: one-ways keep these from most of NETWORK: {names}. Check the directions there.")
-        self._warn_of(text, compress(names, ~pieces.leave[edges]))
+        self._warn_of(text, compress(names, ~pieces.leave[edges]), is_cut_off=True)
         text = tr("EXISTING: BARRIERS keep these from every road: {names}.")
-        self._warn_of(text, compress(names, ~joins.tied & ~self.obstacles.covers(stations, job)))
+        self._warn_of(text, compress(names, ~joins.tied & ~self.obstacles.covers(stations, job)), is_cut_off=True)
 
         line = self.model.graph.line[joins.segment]
         tie = tr("{station} (tied to {road}, {metres:,.0f} m away)")
+        confined = np.flatnonzero(hemmed_in(self.model, stations, job) & joins.tied)
         hemmed = [
-            tie.format(station=names[at], road=self.road_names.of(line[at]), metres=joins.metres[at])
-            for at in np.flatnonzero(hemmed_in(self.model, stations, job) & joins.tied)
+            tie.format(station=names[at], road=self.road_names.of(line[at]), metres=joins.metres[at]) for at in confined
         ]
         text = tr(
             "EXISTING: these reach implausibly little of the streets around them: {names}. If such a road is a "
@@ -151,6 +151,7 @@ class ByRoad(TravelSetup):
             "roads there. OUTPUT_TIES and OUTPUT_ROADS show them."
         )
         self._warn_of(text, hemmed)
+        self._caution_of_cut_off([names[at] for at in confined])
 
     def _check_reach(self, problem: Problem) -> None:
         limit = max(CLOSE_BY, self._spec.roads.site_to_road)

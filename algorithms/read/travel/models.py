@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....ant_siting.calibration.check import has_failed
 from ....ant_siting.calibration.choosing import model_of
 from ....ant_siting.calibration.saved import MOST_BYTES, Calibration
 from ....ant_siting.model import Demand, Stations
@@ -150,6 +151,21 @@ def _check_stations(spec: Spec, calibrated: Calibrated | None, today: Existing) 
 
 
 def repeat_warnings(models: Models, job: Job) -> None:
-    """Those of the calibration's own run, unless this one has given them too."""
+    """Those of the calibration's own run, unless this one has given them too. One model's names its standards."""
     for text in (text for model in models.used for text in model.warnings if text not in job.warnings):
-        job.warn(tr("From the making of CALIBRATION: {warning}").format(warning=text))
+        said = tr("From the making of CALIBRATION: {warning}")
+        if not all(text in model.warnings for model in models.used):
+            said = tr("From the making of CALIBRATION, for {names} alone: {warning}")
+        job.warn(
+            said.format(warning=text, names=_timed_by(models, [one for one in models.used if text in one.warnings]))
+        )
+    if failed := [model for model in models.used if has_failed(model.verdict)]:
+        said = tr("The model of the times failed its check against the records, so do not rely on these figures.")
+        if len(failed) < len(models.used):
+            said = tr("The model of the times for {names} failed its check, so do not rely on that part of the gain.")
+        job.caution(said.format(names=_timed_by(models, failed)))
+
+
+def _timed_by(models: Models, some: Sequence[Calibration]) -> str:
+    goals = (goal for goal, model in models.by_goal.items() if any(model is one for one in some))
+    return some_of(f"'{goal.objective.name}'" for goal in goals)

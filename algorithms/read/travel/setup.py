@@ -30,6 +30,8 @@ from .obstacles import read_obstacles
 from .roads import RoadNames
 from .streets import Streets
 
+_WORTH_A_CAUTION = 0.01  # of the demand
+
 
 class TravelSetup:
     """Reads a travel model and checks it against the sites and the demand. This one goes in straight lines."""
@@ -233,10 +235,16 @@ class TravelSetup:
         text = tr("EXISTING: these have no vehicles, and do not respond: {names}.")
         self._warn_of(text, compress(names, problem.existing.units == 0))
 
-    def _warn_of(self, text: str, stations: Iterable[str]) -> None:
+    def _warn_of(self, text: str, stations: Iterable[str], *, is_cut_off: bool = False) -> None:
         """If there are any. They take the place of {names}, and their number that of {count}."""
         if names := list(stations):
             self._job.warn(text.format(names=some_of(names), count=len(names)))
+            self._caution_of_cut_off(names if is_cut_off else ())
+
+    def _caution_of_cut_off(self, names: Sequence[str]) -> None:
+        text = tr("These stations are partly or wholly cut off in the model, which understates their worth: {names}.")
+        if names:
+            self._job.caution(text.format(names=some_of(names, 5)))
 
     def check_new(self, problem: Problem) -> None:
         """The part of `check` that depends on the candidates."""
@@ -254,7 +262,8 @@ class TravelSetup:
     def _check_barriers(self, problem: Problem, names: list[str]) -> None:
         today = problem.existing
         covered = self.obstacles.covers(today.places.reshape(-1, 2), self._job)
-        self._warn_of(tr("EXISTING: these lie inside BARRIERS, and reach nothing: {names}."), compress(names, covered))
+        text = tr("EXISTING: these lie inside BARRIERS, and reach nothing: {names}.")
+        self._warn_of(text, compress(names, covered), is_cut_off=True)
         text = tr("{name}: BARRIERS cut off {amount} ({share}) from all of today's stations.")
         if not len(today):
             text = tr("{name}: BARRIERS cut off {amount} ({share}) from every site on offer.")
@@ -288,4 +297,6 @@ class TravelSetup:
                 lost &= ~self._unreached(usual(), sites, demand)
             if weight := float(demand.weight[lost].sum()):
                 unit = "" if demand.unit == "count" else demand.unit
+                if weight > _WORTH_A_CAUTION * demand.total:
+                    self._job.caution(tr("Some of the places that are counted cannot be reached at all in the model."))
                 yield {"name": name, "amount": amount(weight, unit), "share": percent(weight / demand.total)}

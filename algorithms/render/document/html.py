@@ -60,7 +60,8 @@ class _BrowserMarkup(Markup):
         own = self._ids.get(section.option)
         opens = self.openings.get(section.option) is section
         content = self.heading(section), self.blocks(section.blocks, _WIDTH)
-        return tag("section", content, class_="notes" if is_note else None, id=own if opens else None, data_option=own)
+        kind = "notes" if is_note else None if section.is_printed else "unprinted"
+        return tag("section", content, class_=kind, id=own if opens else None, data_option=own)
 
     def switch(self) -> Html:
         """The script shows it, above the first option."""

@@ -35,6 +35,7 @@ STYLES = Path(__file__).resolve().parents[3] / "resources" / "report"
 WIDE_TABLE = 7  # columns; from there on the type is smaller
 GAP = 12  # pixels between columns
 _LETTER = 6  # pixels, roughly, in a legend
+_NOTE_LINE = 13  # pixels
 _STRIP = 0.35  # a map's height over its width; a flatter one needs the whole width, and has its legend beneath
 _FLAT = 0.55  # the same of a close-up, which gives up more of its height than the map above it
 _ELEMENTS = {"title": "h1", "command": "pre"}
@@ -190,11 +191,12 @@ class Markup(ABC):
             cells.append([self.paragraph("name", one.title) if one.title else None, picture])
         if is_beside:
             side = width - own - GAP
-            legend = self._keys(keys) if len(keys) * (SWATCH + 2) < height + SWATCH else self._legend(keys, side)
-            shown = self.box("beside", [*cells, legend], [own + GAP, side])
-        else:
-            shown = join(self.box("maps", cells, [width // columns] * columns), self._legend(keys, width))
-        return join(shown, self._note(block.caption))
+            caption = _NOTE_LINE * math.ceil(len(block.caption) * _LETTER / side)
+            is_stacked = len(keys) * (SWATCH + 2) + caption < height + SWATCH
+            legend = self._keys(keys) if is_stacked else self._legend(keys, side)
+            return self.box("beside", [*cells, [legend, self._note(block.caption)]], [own + GAP, side])
+        shown = self.box("maps", cells, [width // columns] * columns)
+        return join(shown, self._legend(keys, width), self._note(block.caption))
 
     def _keys(self, keys: Mapping[str, Symbol]) -> list[Html]:
         return [self.paragraph("key", self.swatch(self._swatch(keys[one]), one), " ", one) for one in keys if one]

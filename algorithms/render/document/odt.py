@@ -8,7 +8,6 @@ from __future__ import annotations
 import base64
 import io
 import itertools
-import math
 import re
 import zipfile
 from collections.abc import Sequence
@@ -22,7 +21,7 @@ from .looks import CELL_PADDING, LOOKS
 from .maps import SWATCH, png_address
 from .markup import GAP, WIDE_TABLE, Markup, filled_columns, heading_role, in_rows, kept_together
 from .odt_styles import THIN_RULE, AutomaticStyles, named_styles, points, properties, style_name
-from .pages import Pages
+from .pages import OPTION_HEIGHTS, Pages, is_one_of_many
 from .pdf import short_credits, today
 from .tags import Html, Nested, join, tag
 
@@ -208,15 +207,10 @@ def as_odt(document: Document, job: Job) -> bytes:
     markup.tallest_map = trial.tallest_map
     parts = [markup.title(document), markup.section(document.sections[0], width)]
     is_alone = first is None or not trial.is_short(first)
-    trial.smaller = 0
-    follows_option = False
     for markup.smaller, sections in ((0, document.body), (1, document.closing_notes)):
         for section in filter(lambda one: one.is_shown, sections):
-            fits = section.option is not None and trial.fits_alone(section)
-            has_page = fits and follows_option
-            markup.tallest_map = min(trial.tallest_map if fits else math.inf, math.inf if has_page else _TALLEST_MAP)
-            parts.append(markup.section(section, width, on_new_page=is_alone or has_page))
-            follows_option = section.option is not None
+            markup.tallest_map = OPTION_HEIGHTS[2] if is_one_of_many(section) else _TALLEST_MAP
+            parts.append(markup.section(section, width, on_new_page=is_alone))
             is_alone = False
     markup.smaller = 0
     parts += [markup.section(one, width, on_new_page=True) for one in document.district_pages]

@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, QSizeF, QUrl
 from qgis.PyQt.QtGui import QFont, QImage, QPainter, QTextDocument
 
 from ....ant_siting.runtime import Job
-from ...present.document import Block, Bullets, Chart, Document, Group, Map, Maps, Section, TextTable
+from ...present.document import Block, Bullets, Chart, Document, Group, KeyFigures, Map, Maps, Section, TextTable
 from . import looks
 from .charts import paint_svg
 from .looks import LOOKS
@@ -25,9 +25,8 @@ _LINE = 14  # pixels, in a table
 _LEAST_START = 60  # pixels for the first lines of a list, without which it begins on the next page
 _WIDEST_GAP = 0.2  # of a page: so much may stay empty at its foot, to keep together what belongs together
 _ROOM_FOR_PART = 0.35  # of a page; with less it begins on the next
-_ROOM_FOR_OPTION = 0.6
 _MAP_HEIGHTS = range(460, 259, -20)  # pixels, as they are tried
-_OPTION_HEIGHTS = range(460, 219, -20)
+OPTION_HEIGHTS = range(300, 219, -20)  # so that a page holds two options
 _FIRST_PAGE = {0: range(460, 279, -20), 1: range(340, 219, -20), 2: range(340, 139, -20)}  # the same, by `smaller`
 
 
@@ -41,6 +40,11 @@ class _Slice(NamedTuple):
 
 def _has_pictures(blocks: Sequence[Block]) -> bool:
     return any(isinstance(one, (Maps, Chart)) for one in blocks)
+
+
+def is_one_of_many(section: Section) -> bool:
+    """Whether it tells of an option beside others. A lone plan has its key figures on page one."""
+    return section.option is not None and any(isinstance(one, KeyFigures) for one in section.blocks)
 
 
 @cache
@@ -132,36 +136,32 @@ class Pages(Markup):
         return self._text(content, 0).size().height() < self._size.height() / 2
 
     def add_section(self, section: Section) -> None:
-        """No heading is left at the foot of a page. An option has all it shows on one page, if that can be."""
+        """No heading is left at the foot of a page. An option's words stay with its map."""
         room = 1 - self.heights[-1] / self._size.height()
         if section.is_part and room < _ROOM_FOR_PART:
             self.new_page()
         if section.is_shown:
             self._headings = join(self._headings, self.heading(section))
         blocks = section.blocks
-        whole = self._fitted(self._headings, blocks, _MAP_HEIGHTS) if _has_pictures(blocks) else None
-        if not whole and section.option is not None and _has_pictures(blocks):
-            if room < _ROOM_FOR_OPTION:
-                self.new_page()
-            whole = self._fitted(self._headings, blocks, _OPTION_HEIGHTS)
-        if whole:
+        heights = OPTION_HEIGHTS if is_one_of_many(section) else _MAP_HEIGHTS
+        if whole := self._fitted(self._headings, blocks, heights) if _has_pictures(blocks) else None:
             self.add(whole)
         else:
             for at, group in enumerate(kept_together(blocks)):
-                self._add_group(Html() if at else self._headings, *group)
+                self._add_group(Html() if at else self._headings, *group, heights)
         if blocks:
             self._headings = Html()
         self.tallest_map = math.inf
 
-    def _add_group(self, heading: Html, leading: Sequence[Block], rest: Sequence[Block]) -> None:
+    def _add_group(self, heading: Html, leading: Sequence[Block], rest: Sequence[Block], heights: range) -> None:
         """Pictures shrink to the room that is left. What does not fit is broken only where much would stay empty."""
         width = int(self._size.width())
         if rest and isinstance(rest[0], TextTable):
             self._add_table(join(heading, self.blocks(leading, width)), rest[0], self.blocks(rest[1:], width))
             return
         group = [*leading, *rest]
-        content = self._fitted(heading, group, _MAP_HEIGHTS)
-        self.tallest_map = math.inf
+        content = self._fitted(heading, group, heights)
+        self.tallest_map = heights[0]
         if content:
             self.add(content)
             return
@@ -170,9 +170,9 @@ class Pages(Markup):
         if not rest or isinstance(rest[0], Bullets) or (isinstance(rest[0], Group) and rest[0].role == "warnings"):
             start = self._text(join(heading, self.blocks(leading if rest else leading[:1], width)), 0).size().height()
             self.add(join(heading, self.blocks(group, width)), may_break=has_gap and room > start + _LEAST_START)
-        elif has_gap and len(leading) > 1 and self.heights[-1]:
-            self._add_group(heading, leading, [])
-            self._add_group(Html(), [], rest)
+        elif has_gap and len(leading) > 1 and self.heights[-1] and heights is not OPTION_HEIGHTS:
+            self._add_group(heading, leading, [], heights)
+            self._add_group(Html(), [], rest, heights)
         else:
             self.add(join(heading, self.blocks(group, width)))
 
@@ -205,10 +205,6 @@ class Pages(Markup):
                     self.add(beneath)
                     return
             self.new_page()
-
-    def fits_alone(self, option: Section) -> bool:
-        """Whether an empty page holds it, with maps of `tallest_map` afterwards."""
-        return _has_pictures(option.blocks) and bool(self._fitted(self.heading(option), option.blocks, _OPTION_HEIGHTS))
 
     def _fitted(self, heading: Html, blocks: Sequence[Block], heights: range) -> Html | None:
         """With the first of these heights for its maps at which it fits the room that is left."""

@@ -69,31 +69,36 @@ class Publisher:
         """
         spec = self._spec
         files = {}
-        sources = spec.provenance.sources()
+        given = spec.provenance.sources()
+        sources = [(role, f"{name} ({rights})" if rights else name) for role, name, rights in given]
         title = " ".join(spec.report.title.split())
         layers = ", ".join(dict.fromkeys(name for _, name in sources))
+        rights = "; ".join(dict.fromkeys(rights for _, _, rights in given if rights))
         document = Document(
             title=title or document.title,
             sections=[*document.sections, sources_section(sources)],
             subtitle=document.title if title else "",
             service=" ".join(spec.report.service_name.split()),
-            credits=tr("Sources: {layers}. Made with Ant Siting.").format(layers=layers),
+            credits=tr("Sources: {layers}. Made with Ant Siting.").format(layers=rights or tr("see the notes")),
         )
         if spec.wants("REPORT"):
             sections = [*document.sections, repeating_section(spec.provenance.record())]
             files["REPORT"] = as_html(replace(document, sections=sections), spec.job).encode(errors="replace")
+        document = replace(document, sections=[one for one in document.sections if one.is_printed])
         if spec.report.district_pages and view is not None and any(map(spec.wants, PAPERS)):
             document = replace(document, district_pages=district_pages(view))
         if spec.wants("OUTPUT_DOCUMENT"):
             files["OUTPUT_DOCUMENT"] = as_odt(document, spec.job)
         if spec.wants("OUTPUT_PDF"):
-            files["OUTPUT_PDF"] = self._printed(document)
+            files["OUTPUT_PDF"] = self._printed(document, layers)
         return files
 
-    def _printed(self, document: Document) -> bytes:
+    def _printed(self, document: Document, layers: str) -> bytes:
         job = self._spec.job
         if self._template is None:
             return as_pdf(document, job)
+        # A template may have no other place for the layers' names.
+        document = replace(document, credits=tr("Sources: {layers}. Made with Ant Siting.").format(layers=layers))
         printer = LayoutPrinter(self._template, document, job)
         on_main_thread(printer.steps(), job)
         if not printer.file.data:

@@ -24,7 +24,19 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from ....ant_siting.runtime import SitingError, tr
-from ...present.document import Block, Document, Group, KeyFigures, Map, Maps, Note, Paragraph, Section, TextTable
+from ...present.document import (
+    Block,
+    Bullets,
+    Document,
+    Group,
+    KeyFigures,
+    Map,
+    Maps,
+    Note,
+    Paragraph,
+    Section,
+    TextTable,
+)
 from .pdf import today
 
 DEFAULT = Path(__file__).resolve().parents[3] / "resources" / "layout" / "paper.qpt"
@@ -145,6 +157,8 @@ def _slots(sections: Iterable[Section]) -> Slots:
             if isinstance(block, Paragraph):
                 parting = "\n" if isinstance(block, Note) else " "
                 found[block.slot] = f"{found.get(block.slot, '')}{parting}{block.text}".strip()
+            elif isinstance(block, Bullets):
+                found[block.slot] = " ".join([str(found.get(block.slot, "")), *block.items]).strip()
             elif isinstance(block, KeyFigures):
                 said = [
                     f"{value} {label} ({note})." if note else f"{value} {label}."

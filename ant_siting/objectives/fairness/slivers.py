@@ -43,7 +43,7 @@ def on_slivers(names: Sequence[str]) -> str:
     """Empty if there are none."""
     text = tr(
         "These districts are slivers, and count neither for fairness nor as the worst served: {names}. Each holds "
-        "under {small:.0%} of the usual district's demand, and is under {narrow:g} m wide or holds a count of "
-        "{few} or less. Their demand still counts in the whole."
+        "under {small:.0%} of what the usual district does, and is under {narrow:g} m wide or holds a count of "
+        "{few} or less. They still count in the whole."
     )
     return text.format(names=some_of(names), small=_SMALL, narrow=_NARROW, few=_FEW) if names else ""

@@ -186,6 +186,7 @@ class Maps:
     maps: Sequence[Map]
     caption: str
     slot: str = ""
+    aside: Sequence[Block] = ()  # what follows, and may share the legend's column
 
 
 @dataclass(frozen=True)

@@ -89,6 +89,17 @@ def test_one_document_runs_from_the_records_to_the_plan_and_reads_them_once(tool
     assert "The records show 30.0% in time today for 'Own target', where the model has 60.0%" in first
 
 
+def test_every_option_can_be_opened_on_a_screen_and_the_best_of_each_kind_is_printed(tmp_path):
+    sites = points([EAST, (6800, 1000), (9500, 1000)])
+    run("rankoptions", **study(tmp_path, PROPOSED=None, CANDIDATES=sites, OUTPUT_PDF=tmp_path / "paper.pdf"))
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    listed = [row[0] for row in Page(html).rows if row and re.match(r"\D+ \d: [A-Z]", row[0]) and len(row) > 4]
+    assert len(listed) == html.count('href="#option-') == html.count(' id="option-')
+    printed = " ".join(texts_in((tmp_path / "paper.pdf").read_bytes()))
+    kinds = {re.split(r" \d", one)[0] for one in listed}
+    assert printed.count("Change in the time for") - 1 == len(kinds) < len(listed)  # less that of page one
+
+
 def test_a_part_time_vehicle_is_mapped_as_on_duty(tmp_path):
     profile = ",".join(["1"] * 8 + ["4"] * 12 + ["1"] * 4)
     (tmp_path / "costs.csv").write_text("item,capital,yearly\nvehicle,0,900000\n")
@@ -103,7 +114,7 @@ def test_a_little_dirt_is_only_noted(faulty, leads, tmp_path):
     run("evaluatesites", **study(tmp_path, faulty=faulty))
     first, whole = read(tmp_path)
     said = f"{faulty} value(s) are no time stamps"
-    assert (said in first, said in whole) == (leads, True)
+    assert ("1 in 20 of the records are flawed" in first, said in first, said in whole) == (leads, False, True)
 
 
 def test_plans_that_only_lose_are_not_recommended_and_savings_stand_apart(tmp_path):
@@ -156,6 +167,13 @@ def test_page_one_fits_with_many_standards_and_long_names(locale, count, reader,
 def test_distances_and_paper_follow_the_locale(locale, way, width, reader):
     reader(locale)
     assert (habits.distance(1.61), habits.paper_size()[0]) == (way, width)
+
+
+def test_the_logs_kilometres_become_the_readers_miles(reader):
+    reader("en_US")
+    said = "16.1 km of 'Ring 5 km' at 80 km/h, on 2 km²"
+    assert habits.in_readers_units(said) == "10 miles of 'Ring 5 km' at 80 km/h, on 2 km²"
+    assert habits.in_readers_units(said, speeds=True) == "10 miles of 'Ring 5 km' at 50 mph, on 2 km²"
 
 
 def test_a_rounded_change_is_that_of_the_rounded_figures():

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from ....ant_siting.runtime import number, some_of, tr
 from .. import OutcomeView, PlanView
-from ..document import Bullets, Group, KeyFigures, Note, Paragraph, Section
+from ..document import Block, Bullets, Group, KeyFigures, Note, Paragraph, Section
 from ..maps import MapMaker
 from . import aid, certainty, findings, harm, shared, standard, steps, words
 from .cases import Case, change_map
@@ -89,22 +90,31 @@ def first_page(view: OutcomeView, maps: MapMaker | None, case: Case, said: Seque
     has_standards = table is not None
     if table is None and plan.main_objective is not None:
         table = shared.figures_table(plan, plan.main_objective, plan.cell(), "figures_table")
-    finding: list[str | Bullets] = [_for_council(lead)]
+    finding: list[str | Block] = [_for_council(lead)]
     for are_steps, group in groupby(filter(None, rest), lambda one: isinstance(one, _Steps)):
         text = " ".join(group)
-        finding.append(Bullets(text.splitlines(), "findings") if are_steps else _for_council(text))
+        finding.append(_as_list(text.splitlines()) if are_steps else _for_council(text))
     finding += map(_for_council, filter(None, [verdict, losers]))
     job = view.study.job
     reminder = tr("The notes have warnings for the analyst to check before this is signed.") if job.warnings else ""
     small_print = [caveat, _basis(plan, has_standards=has_standards), reminder, on_the_sum(case.worth)]
+    shown = change_map(view, maps, case, "map_after")
+    cautions = _cautions(view.plans[case.name])
     return shared.summary(
         finding,
         figures,
         table,
-        change_map(view, maps, case, "map_after"),
-        _cautions(view.plans[case.name]),
+        replace(shown, aside=[cautions]) if shown and cautions else [shown, cautions],
         Note(_for_council(" ".join(filter(None, small_print))), "findings"),
     )
+
+
+def _as_list(items: Sequence[str]) -> Block:
+    """A long one in two columns, to leave room for the map."""
+    if len(items) <= _MOST_STEPS / 2:
+        return Bullets(items, "findings")
+    half = (len(items) + 1) // 2
+    return Group("pair", [Bullets(items[:half], "findings"), Bullets(items[half:], "findings")])
 
 
 def _results(plan: PlanView, said: Sequence[str]) -> str:
@@ -138,7 +148,7 @@ def _basis(plan: PlanView, *, has_standards: bool) -> str:
 
 def _cautions(plan: PlanView) -> Group | None:
     """What bears on the decision, in one paragraph. The warnings behind it are in the notes."""
-    said = list(plan.study.job.cautions)
+    said = list(reversed(plan.study.job.cautions))  # those about the results come last in a run
     if not (words.is_simulated(plan) or plan.is_baseline):
         scored = zip(plan.study.problem.objectives, plan.appraisal.score.objectives)
         missed = [f"'{words.title(plan, one)}'" for one, row in scored if not (row.met or one.is_required)]

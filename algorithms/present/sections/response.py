@@ -198,7 +198,7 @@ def _travel(given: ServiceView) -> list[str]:
 def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str]) -> Document:
     """Of today's fleet, or of the user's plans."""
     cases = [case_of(view, name) for name in view.plans]
-    table = scorecard(view, by_money(cases), ()) if view.best else None
+    table = scorecard(view, by_money(cases)) if view.best else None
     own = [
         section(tr("The plans side by side"), table, slot="plans"),
         shared.notes(tr("Workload of the stations"), _stations(view.leader)),

@@ -19,6 +19,7 @@ from ...spec.provenance import RunRecord
 from .. import OutcomeView, PlanView
 from ..document import (
     Axis,
+    Block,
     Bullets,
     Chart,
     Command,
@@ -42,7 +43,7 @@ from .standard import scorecard
 from .words import with_unit
 
 
-def summary(said: Sequence[str | Bullets], *contents: Content) -> Section:
+def summary(said: Sequence[str | Block], *contents: Content) -> Section:
     """The first section. It opens with the finding, whose first sentence is the headline."""
     rest = (Paragraph(one, "findings") if isinstance(one, str) else one for one in said[1:])
     finding = [Lead(str(said[0]), "headline"), *rest]

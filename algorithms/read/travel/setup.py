@@ -242,7 +242,7 @@ class TravelSetup:
             self._caution_of_cut_off(names if is_cut_off else ())
 
     def _caution_of_cut_off(self, names: Sequence[str]) -> None:
-        text = tr("These stations are partly or wholly cut off in the model, which understates their worth: {names}.")
+        text = tr("The model undervalues stations that its map cuts off from their streets: {names}.")
         if names:
             self._job.caution(text.format(names=some_of(names, 5)))
 

@@ -183,7 +183,7 @@ class Markup(ABC):
         tallest = min(0.92 * own, 0.7 * width, self.tallest_map * (0.65 if shape < _FLAT else 1))
         is_beside = columns == 1 and bool(keys) and shape > _STRIP
         if is_beside:
-            own = round(min(max(tallest / shape, 0.5 * width), 0.72 * width))
+            own = round(min(max(tallest / shape, 0.5 * width), (0.56 if block.aside else 0.72) * width))
         height = round(min(max(own * shape, 0.3 * own), tallest)) + SCALE_BAR
         cells: list[Nested] = []
         for one in block.maps:
@@ -192,11 +192,12 @@ class Markup(ABC):
         if is_beside:
             side = width - own - GAP
             caption = _NOTE_LINE * math.ceil(len(block.caption) * _LETTER / side)
-            is_stacked = len(keys) * (SWATCH + 2) + caption < height + SWATCH
+            is_stacked = len(keys) * (SWATCH + 2) + caption < height + SWATCH and not block.aside
             legend = self._keys(keys) if is_stacked else self._legend(keys, side)
-            return self.box("beside", [*cells, [legend, self._note(block.caption)]], [own + GAP, side])
+            beside = legend, self._note(block.caption), self.blocks(block.aside, side)
+            return self.box("beside", [*cells, beside], [own + GAP, side])
         shown = self.box("maps", cells, [width // columns] * columns)
-        return join(shown, self._legend(keys, width), self._note(block.caption))
+        return join(shown, self._legend(keys, width), self._note(block.caption), self.blocks(block.aside, width))
 
     def _keys(self, keys: Mapping[str, Symbol]) -> list[Html]:
         return [self.paragraph("key", self.swatch(self._swatch(keys[one]), one), " ", one) for one in keys if one]

@@ -21,7 +21,7 @@ from .looks import CELL_PADDING, LOOKS
 from .maps import SWATCH, png_address
 from .markup import GAP, WIDE_TABLE, Markup, filled_columns, heading_role, in_rows, kept_together
 from .odt_styles import THIN_RULE, AutomaticStyles, named_styles, points, properties, style_name
-from .pages import OPTION_HEIGHTS, Pages, is_one_of_many
+from .pages import Pages, map_heights
 from .pdf import short_credits, today
 from .tags import Html, Nested, join, tag
 
@@ -209,7 +209,7 @@ def as_odt(document: Document, job: Job) -> bytes:
     is_alone = first is None or not trial.is_short(first)
     for markup.smaller, sections in ((0, document.body), (1, document.closing_notes)):
         for section in filter(lambda one: one.is_shown, sections):
-            markup.tallest_map = OPTION_HEIGHTS[2] if is_one_of_many(section) else _TALLEST_MAP
+            markup.tallest_map = min(map_heights(section)[0], _TALLEST_MAP)
             parts.append(markup.section(section, width, on_new_page=is_alone))
             is_alone = False
     markup.smaller = 0

@@ -24,10 +24,13 @@ _FEWEST_ROWS = 3  # of a broken table on one page
 _LINE = 14  # pixels, in a table
 _LEAST_START = 60  # pixels for the first lines of a list, without which it begins on the next page
 _WIDEST_GAP = 0.2  # of a page: so much may stay empty at its foot, to keep together what belongs together
+_GAP_BEFORE_OPTION = 0.4  # the same, to keep an option's words with its map
 _ROOM_FOR_PART = 0.35  # of a page; with less it begins on the next
 _MAP_HEIGHTS = range(460, 259, -20)  # pixels, as they are tried
-OPTION_HEIGHTS = range(300, 219, -20)  # so that a page holds two options
-_FIRST_PAGE = {0: range(460, 279, -20), 1: range(340, 219, -20), 2: range(340, 139, -20)}  # the same, by `smaller`
+_OPTION_HEIGHTS = range(320, 219, -20)
+_HALF_PAGE_HEIGHTS = range(220, 179, -20)  # so that a page holds two options
+_WIDE = 0.8  # a map's height over its width
+_FIRST_PAGE = {0: range(460, 339, -20), 1: range(400, 239, -20), 2: range(340, 139, -20)}  # the same, by `smaller`
 
 
 class _Slice(NamedTuple):
@@ -42,9 +45,13 @@ def _has_pictures(blocks: Sequence[Block]) -> bool:
     return any(isinstance(one, (Maps, Chart)) for one in blocks)
 
 
-def is_one_of_many(section: Section) -> bool:
-    """Whether it tells of an option beside others. A lone plan has its key figures on page one."""
-    return section.option is not None and any(isinstance(one, KeyFigures) for one in section.blocks)
+def map_heights(section: Section) -> range:
+    """As they are tried. An option among others, which alone has key figures, takes less room than a lone plan."""
+    if section.option is None or not any(isinstance(one, KeyFigures) for one in section.blocks):
+        return _MAP_HEIGHTS
+    extents = [shown.extent for one in section.blocks if isinstance(one, Maps) for shown in one.maps]
+    is_small = len(extents) == 1 and extents[0].height() < _WIDE * extents[0].width()
+    return _HALF_PAGE_HEIGHTS if is_small else _OPTION_HEIGHTS
 
 
 @cache
@@ -136,14 +143,14 @@ class Pages(Markup):
         return self._text(content, 0).size().height() < self._size.height() / 2
 
     def add_section(self, section: Section) -> None:
-        """No heading is left at the foot of a page. An option's words stay with its map."""
+        """No heading is left at the foot of a page."""
         room = 1 - self.heights[-1] / self._size.height()
         if section.is_part and room < _ROOM_FOR_PART:
             self.new_page()
         if section.is_shown:
             self._headings = join(self._headings, self.heading(section))
         blocks = section.blocks
-        heights = OPTION_HEIGHTS if is_one_of_many(section) else _MAP_HEIGHTS
+        heights = map_heights(section)
         if whole := self._fitted(self._headings, blocks, heights) if _has_pictures(blocks) else None:
             self.add(whole)
         else:
@@ -166,11 +173,11 @@ class Pages(Markup):
             self.add(content)
             return
         room = self._size.height() - self.heights[-1]
-        has_gap = room > _WIDEST_GAP * self._size.height()
+        has_gap = room > (_WIDEST_GAP if heights is _MAP_HEIGHTS else _GAP_BEFORE_OPTION) * self._size.height()
         if not rest or isinstance(rest[0], Bullets) or (isinstance(rest[0], Group) and rest[0].role == "warnings"):
             start = self._text(join(heading, self.blocks(leading if rest else leading[:1], width)), 0).size().height()
             self.add(join(heading, self.blocks(group, width)), may_break=has_gap and room > start + _LEAST_START)
-        elif has_gap and len(leading) > 1 and self.heights[-1] and heights is not OPTION_HEIGHTS:
+        elif has_gap and len(leading) > 1 and self.heights[-1]:
             self._add_group(heading, leading, [], heights)
             self._add_group(Html(), [], rest, heights)
         else:

@@ -178,3 +178,4 @@ def _slots(sections: Iterable[Section]) -> Slots:
 def _ungrouped(blocks: Sequence[Block]) -> Iterator[Block]:
     for block in blocks:
         yield from _ungrouped(block.blocks) if isinstance(block, Group) else [block]
+        yield from _ungrouped(block.aside) if isinstance(block, Maps) else []

@@ -57,7 +57,7 @@ def performance_sections(view: ReviewView, *, brief: bool = False) -> list[Secti
         times.baseline_section(review, brief=brief),
         causes.lateness_section(view, maps),
         causes.gains_section(view),
-        workload.utilisation_section(view),
+        workload.utilisation_section(view, brief=brief),
         workload.reliability_section(view),
         workload.concurrency_section(view),
     ]

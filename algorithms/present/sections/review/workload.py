@@ -18,8 +18,8 @@ _MOST_VEHICLES = 50
 _MOST_ROWS_OF_OVERLAP = 10
 
 
-def utilisation_section(view: ReviewView) -> Section:
-    """Each type, and the busiest vehicles of those that are reported on."""
+def utilisation_section(view: ReviewView, *, brief: bool = False) -> Section:
+    """Each type, and the busiest vehicles of those that are reported on. A `brief` one has only the first."""
     seen = view.vehicles
     order = [at for at in np.argsort(-seen.busy, kind="stable") if not np.isnan(seen.busy[at])]
     if not order:
@@ -56,8 +56,8 @@ def utilisation_section(view: ReviewView) -> Section:
         tr("Utilisation"),
         Paragraph(text.format(days=len(view.records.runs.days))),
         TextTable(by_column(headings, by_type)) if len(by_type) > 1 else None,
-        TextTable(columns, text_columns=3, first_rows=_FIRST_ROWS),
-        Note(rest) if len(order) > len(shown) else None,
+        None if brief and len(by_type) > 1 else TextTable(columns, text_columns=3, first_rows=_FIRST_ROWS),
+        Note(rest) if len(order) > len(shown) and not brief else None,
         slot="notes",
     )
 

@@ -32,6 +32,13 @@ def lacking(tmp_path_factory):
     return keys | {"DEMAND_MINUTES": 4}
 
 
+def test_a_calibration_keeps_no_warning_about_its_own_runs_keys(tmp_path):
+    keys = {"EXISTING": points(STATIONS), "INCIDENTS": points(PLACES[:300], minutes=MINUTES[:300])}
+    keys |= {"TIME_FIELD": "minutes", "DISTRICTS": boxes([(0, 0, 10_000, 10_000)]), "MISSING_STATIONS": "none"}
+    made = run("calibrateresponse", **keys, OUTPUT_CALIBRATION=tmp_path / "c.json")
+    assert "has no effect" in made.warnings and "has no effect" not in (tmp_path / "c.json").read_text(encoding="utf-8")
+
+
 def test_building_a_station_that_only_the_layer_lacks_gains_next_to_nothing(lacking, tmp_path):
     found = run("evaluatesites", **lacking, PROPOSED=points(STATIONS[[4]]), REPORT=tmp_path / "r.html")
     row = found.summary["demand"]
@@ -135,3 +142,16 @@ def test_a_second_arrival_is_met_only_if_its_own_records_agree(later, met, said,
     second = standards([("second", "", "", "", "2", "", "alarm", "9", "80%")])
     found = run("evaluatesites", **keys, STANDARDS_TABLE=second, OUTPUT_SCORECARD=TEMPORARY)
     assert said in found.log and np.ravel(card(found, "met")["second"]).tolist() == [met]
+
+
+def test_today_is_held_to_the_records_as_the_plan_is(tmp_path):
+    keys = calibrated(tmp_path, STATIONS, MINUTES)[1]
+    calls = points(
+        np.tile(PLACES, (2, 1)), call=np.tile(np.arange(len(PLACES)), 2), minutes=np.r_[MINUTES, MINUTES + 6]
+    )
+    keys |= {"DEMAND": calls, "INCIDENT_ID_FIELD": "call", "TIME_FIELD": "minutes", "PROPOSED": points([(50, 50)])}
+    both = standards([(name, "", "", "", rank, "", "alarm", "9", "80%") for name, rank in (("one", "1"), ("two", "2"))])
+    run("evaluatesites", **keys, STANDARDS_TABLE=both, REPORT=tmp_path / "r.html")
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert np.mean(MINUTES + 6 <= 9) < 0.8 < np.mean(MINUTES <= 9)
+    assert "Standards met: 1 of 2, as today." in report and report.count("NOT met, by the records") == 1

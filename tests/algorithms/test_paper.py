@@ -72,6 +72,7 @@ def test_a_tool_prints_all_that_its_report_says(tool, tmp_path):
     report, paper = tmp_path / "report.html", tmp_path / "paper.pdf"
     run(tool, **parameters(tool, tmp_path), REPORT=report, OUTPUT_PDF=paper, OUTPUT_DOCUMENT=tmp_path / "paper.odt")
     html, _, record = report.read_text(encoding="utf-8").partition("To repeat this run")
+    html = re.sub(r'(?s)<section class="unprinted".*?</section>', "", html)  # the runners-up among the options
     pages = [re.sub(r"Sources: [^:]*Made with Ant Siting.*$", "", one) for one in texts_in(paper.read_bytes())]
     said = [squeezed(unescape(one)) for one in re.findall(r"<(?:p|li|h\d|td)\b[^>]*>([^<]+)", html)]
     assert len(said) > 10

@@ -141,7 +141,7 @@ def test_every_output_takes_plans_that_add_nothing(kind, tmp_path):
     found = run("evaluatesites", **study, **proposed(*IDEAS[4:]), **outputs)
     assert (sorted(by_plan(found)), rows(found["OUTPUT"])) == (["flood", "staff"], [])
     assert "flood: With the plan's barriers, " in found.log
-    assert "staff: With other vehicles at 2 stations, " in found.log
+    assert "staff: With 1 vehicle moved, " in found.log
     assert "staff: Help comes later than today to 3 residents (9.7%)" in found.log
     assert "not measured from today" not in found.log
     first_due = {(one["plan"], one["station"]) for one in rows(found["OUTPUT_FIRST_DUE"]) if one["km2"]}

@@ -102,7 +102,7 @@ def test_a_plan_of_vehicles_or_barriers_alone_says_so_and_tells_of_its_harm():
         radius=[None, 100],
     )
     log = run("evaluatesites", **scenarios(PROPOSED=proposed), **keys).log
-    assert "Crew: With other vehicles at 1 station, " in log
+    assert "Crew: With 1 vehicle added, " in log
     assert "Flood: With the plan's barriers, " in log
     assert "no longer in time for 20 residents (13.3%)" in log
 

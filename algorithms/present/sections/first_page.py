@@ -9,7 +9,7 @@ from itertools import groupby
 
 from ....ant_siting.runtime import number, some_of, tr
 from .. import OutcomeView, PlanView
-from ..document import Block, Bullets, Group, KeyFigures, Note, Paragraph, Section
+from ..document import Block, Bullets, Group, KeyFigures, Note, Section
 from ..maps import MapMaker
 from . import aid, certainty, findings, harm, shared, standard, steps, words
 from .cases import Case, change_map
@@ -19,7 +19,7 @@ _LONGEST_LEAD = 150  # characters; these limits keep the page to one, on Letter 
 _LONGEST_STEPS = 640
 _MOST_STEPS = 8
 _LONGEST_PARAGRAPH = 800
-_LONGEST_CAUTIONS = 480
+_MOST_CAUTIONS = 4
 
 
 class _Steps(str):
@@ -147,15 +147,15 @@ def _basis(plan: PlanView, *, has_standards: bool) -> str:
 
 
 def _cautions(plan: PlanView) -> Group | None:
-    """What bears on the decision, in one paragraph. The warnings behind it are in the notes."""
+    """What bears on the decision. The warnings behind it are in the notes."""
     said = list(reversed(plan.study.job.cautions))  # those about the results come last in a run
     if not (words.is_simulated(plan) or plan.is_baseline):
         scored = zip(plan.study.problem.objectives, plan.appraisal.score.objectives)
         missed = [f"'{words.title(plan, one)}'" for one, row in scored if not (row.met or one.is_required)]
         text = tr("The plan misses the limit that was set for {names}.").format(names=some_of(missed))
         said = [text if missed else "", findings.redundancy(plan), *said]
-    told = words.clipped(" ".join(filter(None, said)), _LONGEST_CAUTIONS)
-    return Group("warnings", [Paragraph(tr("Bear in mind: {cautions}").format(cautions=told))]) if told else None
+    told = [words.clipped(one, _LONGEST_LEAD) for one in said if one][:_MOST_CAUTIONS]
+    return Group("warnings", [Bullets(told)]) if told else None
 
 
 def _for_council(text: str) -> str:

@@ -173,10 +173,11 @@ def scorecard(plan: PlanView, worth: Worth | None = None, *, brief: bool = False
         (tr("Asks for"), [_mark(row.standard) if is_crowded else capital(asks(row.standard)) for row in rows]),
     ]
     if plan.recorded:
-        columns.append((tr("In the records"), [_shown(plan, row, _recorded(plan, row)) for row in rows]))
+        columns.append((tr("Recorded today"), [_shown(plan, row, _recorded(plan, row)) for row in rows]))
+    today = tr("Modelled today") if plan.recorded else tr("Today")
     if plan.compares:
-        columns.append((tr("Today"), [_shown(plan, row, row.before) for row in rows]))
-    side = tr("Today") if plan.is_baseline else tr("With the plan")
+        columns.append((today, [_shown(plan, row, row.before) for row in rows]))
+    side = today if plan.is_baseline else tr("With the plan")
     columns.append((side, [to_expect(plan, row) for row in rows]))
     if any(row.logged is not None for row in rows):
         logged = [to_expect(plan, row) if row.standard.is_mean else percent(_logged(row)) for row in rows]
@@ -203,7 +204,8 @@ def _name(row: Judged, *, brief: bool) -> str:
 
 def _mark(standard: Standard) -> str:
     text = tr("{time} on average") if standard.is_mean else tr("{time} for {share:.4g}%")
-    return text.format(time=clock_time(standard.minutes), share=100 * (standard.share or 0))
+    time = tr("{} of travel") if standard.clock == "travel" else "{}"
+    return text.format(time=time.format(clock_time(standard.minutes)), share=100 * (standard.share or 0))
 
 
 def _is_flattered(plan: PlanView, row: Judged) -> bool:

@@ -242,7 +242,7 @@ class TravelSetup:
             self._caution_of_cut_off(names if is_cut_off else ())
 
     def _caution_of_cut_off(self, names: Sequence[str]) -> None:
-        text = tr("The model undervalues stations that its map cuts off from their streets: {names}.")
+        text = tr("Some stations are cut off from their streets in the model, which undervalues them: {names}.")
         if names:
             self._job.caution(text.format(names=some_of(names, 5)))
 

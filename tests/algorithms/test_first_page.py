@@ -90,10 +90,10 @@ def test_one_document_runs_from_the_records_to_the_plan_and_reads_them_once(tool
 
 
 def test_every_option_can_be_opened_on_a_screen_and_the_best_of_each_kind_is_printed(tmp_path):
-    sites = points([EAST, (6800, 1000), (9500, 1000)])
-    run("rankoptions", **study(tmp_path, PROPOSED=None, CANDIDATES=sites, OUTPUT_PDF=tmp_path / "paper.pdf"))
+    keys = {"EXISTING": points([(1000, 1000), (4000, 1000)], name=["West", "Mid"]), "CANDIDATES": points([EAST])}
+    run("rankoptions", **study(tmp_path, PROPOSED=None, OUTPUT_PDF=tmp_path / "paper.pdf", **keys))
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
-    listed = [row[0] for row in Page(html).rows if row and re.match(r"\D+ \d: [A-Z]", row[0]) and len(row) > 4]
+    listed = re.findall(r'<td class="text">(?:<a [^>]*>)?(\w+ \d): [A-Z]', html)
     assert len(listed) == html.count('href="#option-') == html.count(' id="option-')
     printed = " ".join(texts_in((tmp_path / "paper.pdf").read_bytes()))
     kinds = {re.split(r" \d", one)[0] for one in listed}

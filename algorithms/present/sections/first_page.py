@@ -16,7 +16,7 @@ from .cases import Case, change_map
 from .worth import cost_figure, gain_figure, on_the_sum, worth_of
 
 _LONGEST_LEAD = 150  # characters; these limits keep the page to one, on Letter too
-_LONGEST_STEPS = 640
+_LONGEST_STEPS = 480
 _MOST_STEPS = 8
 _LONGEST_PARAGRAPH = 800
 _MOST_CAUTIONS = 4

@@ -18,7 +18,7 @@ from .worth import Worth
 
 _MOST_IN_WORDS = 5  # standards on page one; more are given in figures alone
 _MOST_ROWS = 9
-_LONGEST_NAME = 45
+_LONGEST_NAME = 36
 
 
 def _judged(plan: PlanView) -> list[Judged]:

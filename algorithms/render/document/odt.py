@@ -21,7 +21,7 @@ from .looks import CELL_PADDING, LOOKS
 from .maps import SWATCH, png_address
 from .markup import GAP, WIDE_TABLE, Markup, filled_columns, heading_role, in_rows, kept_together
 from .odt_styles import THIN_RULE, AutomaticStyles, named_styles, points, properties, style_name
-from .pages import Pages, map_heights
+from .pages import Pages, map_heights, part_of_page
 from .pdf import short_credits, today
 from .tags import Html, Nested, join, tag
 
@@ -207,10 +207,13 @@ def as_odt(document: Document, job: Job) -> bytes:
     markup.tallest_map = trial.tallest_map
     parts = [markup.title(document), markup.section(document.sections[0], width)]
     is_alone = first is None or not trial.is_short(first)
+    room = 0.0  # that is known to be left of the page, since a word processor would part an option from its map
     for markup.smaller, sections in ((0, document.body), (1, document.closing_notes)):
         for section in filter(lambda one: one.is_shown, sections):
             markup.tallest_map = min(map_heights(section)[0], _TALLEST_MAP)
-            parts.append(markup.section(section, width, on_new_page=is_alone))
+            needed = part_of_page(section)
+            parts.append(markup.section(section, width, on_new_page=is_alone or needed > room))
+            room = 0.5 if needed == 0.5 and not room else 0.0
             is_alone = False
     markup.smaller = 0
     parts += [markup.section(one, width, on_new_page=True) for one in document.district_pages]

@@ -45,6 +45,11 @@ def _has_pictures(blocks: Sequence[Block]) -> bool:
     return any(isinstance(one, (Maps, Chart)) for one in blocks)
 
 
+def part_of_page(section: Section) -> float:
+    """How much of one an option among others needs: a half, or all. 0 for any other section."""
+    return {_HALF_PAGE_HEIGHTS: 0.5, _OPTION_HEIGHTS: 1.0}.get(map_heights(section), 0.0)
+
+
 def map_heights(section: Section) -> range:
     """As they are tried. An option among others, which alone has key figures, takes less room than a lone plan."""
     if section.option is None or not any(isinstance(one, KeyFigures) for one in section.blocks):

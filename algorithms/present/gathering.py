@@ -41,7 +41,7 @@ class Dots(NamedTuple):
     def caption(self) -> str:
         """What a map must say of them."""
         text = tr(
-            "Demand is aggregated so that no single call can be located: a dot stands for at least {fewest} places in "
+            "Places are aggregated so that no single call can be located: a dot stands for at least {fewest} places in "
             "a square of {side:,.0f} m, or in a wider one where there are few, and its area shows how much."
         ).format(fewest=FEWEST, side=self.side)
         if hidden := self.weight[self.of_row < 0].sum():

@@ -90,7 +90,7 @@ def test_one_document_runs_from_the_records_to_the_plan_and_reads_them_once(tool
 
 
 def test_every_option_can_be_opened_on_a_screen_and_the_best_of_each_kind_is_printed(tmp_path):
-    keys = {"EXISTING": points([(1000, 1000), (4000, 1000)], name=["West", "Mid"]), "CANDIDATES": points([EAST])}
+    keys = {"EXISTING": points([(1000, 1000), (4000, 1000)], station=["West", "Mid"]), "CANDIDATES": points([EAST])}
     run("rankoptions", **study(tmp_path, PROPOSED=None, OUTPUT_PDF=tmp_path / "paper.pdf", **keys))
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     listed = re.findall(r'<td class="text">(?:<a [^>]*>)?(\w+ \d): [A-Z]', html)

@@ -19,6 +19,7 @@ _FEW_CORNERS = 20
 _INK_RGB = 0x222222
 _YELLOW, _YELLOW_RGB = [0.941, 0.894, 0.259], 0xF0E442  # of a station that gains a vehicle
 _STROKE = 20  # pixels; an inky patch no larger is part of a letter
+_BAND = 3000  # pixels; no dot is so large
 
 
 def maps_in(html):
@@ -44,8 +45,18 @@ def patches_in(png):
     gdal.Polygonize(band, band.GetMaskBand(), layer, 0, ["8CONNECTED=8"])
     for patch in layer:
         shape = patch.GetGeometryRef()
-        if shape.GetArea() < width * height / 3:  # else it is the ground that all the rest lies on
+        is_ground = shape.GetArea() >= width * height / 3  # that all the rest lies on
+        if not (is_ground or _is_open_band(shape)):
             yield patch.GetField(0), shape.Centroid().GetPoint_2D(), shape.GetArea()
+
+
+def _is_open_band(shape):
+    """A large contour that bends around its middle without enclosing it. That lies on a call only by chance."""
+    if shape.GetArea() < _BAND:
+        return False
+    filled = ogr.Geometry(ogr.wkbPolygon)
+    filled.AddGeometry(shape.GetGeometryRef(0))
+    return not filled.Intersects(shape.Centroid())
 
 
 def tips_in(html):

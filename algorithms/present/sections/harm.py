@@ -80,7 +80,7 @@ def _modelled(view: OutcomeView, name: str, objective: DemandObjective) -> tuple
         text = tr("Help would also come later to {share} of {what}.")
         said += " " + text.format(share=percent(others[worst]), what=subject(plan, worst))
     if is_later and note and objective.is_required and len(others) > 1:
-        note += tr(", under '{name}'").format(name=clipped(objective.name, _LONGEST_NAME))
+        note += tr(", under '{name}'").format(name=clipped(objective.name, _LONGEST_NAME // 2))
     if cell.delay.unreachable:
         said += " " + tr("{amount} would not be served at all.").format(
             amount=capital(count.amount(cell.delay.unreachable))

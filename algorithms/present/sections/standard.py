@@ -17,7 +17,7 @@ from .words import capital, clipped, duration, rounded, with_unit
 from .worth import Worth
 
 _MOST_IN_WORDS = 5  # standards on page one; more are given in figures alone
-_MOST_ROWS = 9
+_MOST_ROWS = 7
 _LONGEST_NAME = 36
 
 

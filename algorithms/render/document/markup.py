@@ -37,6 +37,7 @@ GAP = 12  # pixels between columns
 _LETTER = 6  # pixels, roughly, in a legend
 _NOTE_LINE = 13  # pixels
 _STRIP = 0.35  # a map's height over its width; a flatter one needs the whole width, and has its legend beneath
+WIDE_MAP = 0.8  # the same; a flatter one leaves its legend's column too little height for anything else
 _FLAT = 0.55  # the same of a close-up, which gives up more of its height than the map above it
 _ELEMENTS = {"title": "h1", "command": "pre"}
 _ROLES = {document.Heading: "heading", document.Lead: "lead", document.Note: "note", document.Command: "command"}
@@ -182,8 +183,10 @@ class Markup(ABC):
         own = width if columns == 1 else width // columns - GAP
         tallest = min(0.92 * own, 0.7 * width, self.tallest_map * (0.65 if shape < _FLAT else 1))
         is_beside = columns == 1 and bool(keys) and shape > _STRIP
+        aside = block.aside if is_beside and shape > WIDE_MAP else ()
+        below = self.blocks(block.aside[len(aside) :], width)
         if is_beside:
-            own = round(min(max(tallest / shape, 0.5 * width), (0.56 if block.aside else 0.72) * width))
+            own = round(min(max(tallest / shape, 0.5 * width), (0.56 if aside else 0.72) * width))
         height = round(min(max(own * shape, 0.3 * own), tallest)) + SCALE_BAR
         cells: list[Nested] = []
         for one in block.maps:
@@ -192,12 +195,12 @@ class Markup(ABC):
         if is_beside:
             side = width - own - GAP
             caption = _NOTE_LINE * math.ceil(len(block.caption) * _LETTER / side)
-            is_stacked = len(keys) * (SWATCH + 2) + caption < height + SWATCH and not block.aside
+            is_stacked = len(keys) * (SWATCH + 2) + caption < height + SWATCH and not aside
             legend = self._keys(keys) if is_stacked else self._legend(keys, side)
-            beside = legend, self._note(block.caption), self.blocks(block.aside, side)
-            return self.box("beside", [*cells, beside], [own + GAP, side])
+            beside = legend, self._note(block.caption), self.blocks(aside, side)
+            return join(self.box("beside", [*cells, beside], [own + GAP, side]), below)
         shown = self.box("maps", cells, [width // columns] * columns)
-        return join(shown, self._legend(keys, width), self._note(block.caption), self.blocks(block.aside, width))
+        return join(shown, self._legend(keys, width), self._note(block.caption), below)
 
     def _keys(self, keys: Mapping[str, Symbol]) -> list[Html]:
         return [self.paragraph("key", self.swatch(self._swatch(keys[one]), one), " ", one) for one in keys if one]

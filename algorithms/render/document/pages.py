@@ -16,7 +16,7 @@ from ...present.document import Block, Bullets, Chart, Document, Group, KeyFigur
 from . import looks
 from .charts import paint_svg
 from .looks import LOOKS
-from .markup import STYLES, Markup, in_rows, kept_together
+from .markup import STYLES, WIDE_MAP, Markup, in_rows, kept_together
 from .tags import Html, Nested, join, tag
 
 Draw = Callable[[QPainter], None]
@@ -29,7 +29,6 @@ _ROOM_FOR_PART = 0.35  # of a page; with less it begins on the next
 _MAP_HEIGHTS = range(460, 259, -20)  # pixels, as they are tried
 _OPTION_HEIGHTS = range(320, 219, -20)
 _HALF_PAGE_HEIGHTS = range(220, 179, -20)  # so that a page holds two options
-_WIDE = 0.8  # a map's height over its width
 _FIRST_PAGE = {0: range(460, 339, -20), 1: range(400, 239, -20), 2: range(340, 139, -20)}  # the same, by `smaller`
 
 
@@ -55,7 +54,7 @@ def map_heights(section: Section) -> range:
     if section.option is None or not any(isinstance(one, KeyFigures) for one in section.blocks):
         return _MAP_HEIGHTS
     extents = [shown.extent for one in section.blocks if isinstance(one, Maps) for shown in one.maps]
-    is_small = len(extents) == 1 and extents[0].height() < _WIDE * extents[0].width()
+    is_small = len(extents) == 1 and extents[0].height() < WIDE_MAP * extents[0].width()
     return _HALF_PAGE_HEIGHTS if is_small else _OPTION_HEIGHTS
 
 

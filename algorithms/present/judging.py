@@ -116,9 +116,10 @@ def flattered(study: Study, plan: PlanOutcome) -> str:
         recorded = recorded_under(study, one, one.standard)
         if recorded.total < FEWEST_RECORDED or all(one.name != own.name for own in plan.with_demand):
             continue
-        today, target = plan.cell(one.name).before, np.array([one.standard.minutes])
-        rounding = log_rounding(study, one)
-        modelled = float((within_as_logged(today, target, rounding) if rounding else today.within(target))[0])
+        today = plan.cell(one.name).before
+        modelled = share_as_logged(study, one, today) or today.share or 0.0
+        if one.wording().credit:  # its share is not that in time
+            modelled = float(today.within(np.array([one.standard.minutes]))[0])
         share = recorded.share or 0.0
         chance = 1.96 * (share * (1 - share) / recorded.total) ** 0.5
         if modelled - share > max(chance, min(FAR_FROM_RECORDS, 1 - modelled)):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -52,7 +54,7 @@ class RankOptions(SitingAlgorithm):
     )
 
     def execute(self, spec: Spec) -> Results:
-        study = read_study(spec)
+        study = _sparing_hindered(read_study(spec))
         view = _ranked(spec, study)
         if lacking := some_of(view.ranking.unpriced):
             text = tr("COST_TABLE has no cost for {items}, so the options that need one were not tried. Add a row.")
@@ -69,6 +71,21 @@ class RankOptions(SitingAlgorithm):
         return Results(
             view.outcome, outputs, view.said, lambda: options_document(view, review_of_study(spec, study)), numbers
         )
+
+
+def _sparing_hindered(study: Study) -> Study:
+    """A station that a fault in the layers holds back would seem to be of no use, so it stays."""
+    stations = study.problem.existing
+    if study.travel is None or not len(stations):
+        return study
+    spared = study.travel.hindered(stations.places) & ~stations.fixed
+    if not spared.any():
+        return study
+    text = tr("These stations seem to be held back by the roads or barriers, so none is moved or closed: {names}.")
+    study.job.info(text.format(names=some_of(list(compress(study.stations.names, spared)))))
+    stations = copy(stations)
+    stations.fixed = stations.fixed | spared
+    return replace(study, problem=replace(study.problem, existing=stations))
 
 
 def _ranked(spec: Spec, study: Study) -> OptionsView:

@@ -1,5 +1,7 @@
 """rankoptions against evaluatesites and simulateresponse on the layer that it saves."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -132,7 +134,15 @@ def test_areas_of_demand_have_the_cells_that_evaluating_gives_them():
     assert_alike(by(ranked["OUTPUT_PLANS"], "plan"), by(again["OUTPUT_PLANS"], "plan"), ["share", "mean"])
 
 
-@pytest.mark.parametrize("goal", ["coverage", "mean"])
+def test_a_station_that_the_layers_trap_is_not_given_up():
+    given = town() | {"BARRIERS": boxes([(4900, 7400, 5100, 7600)])}
+    ranked = run("rankoptions", **given, **offered(), YEARLY_BUDGET=0, **TABLES)
+    titles = "; ".join(row["title"] for row in rows(ranked["OUTPUT_PLANS"]))
+    assert "Close Station Mill" in titles
+    assert not re.search("(Close|Move|Merge|from|and) Station Hill", titles)
+
+
+@pytest.mark.parametrize("goal", ["coverage", "mean", "survival"])
 @pytest.mark.parametrize("late", [0, 40])
 def test_a_model_that_flatters_today_gives_nothing_up(goal, late):
     """Two stations side by side reach 200 calls, and none the other 60. The records may show more of them late."""

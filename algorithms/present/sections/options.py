@@ -39,7 +39,10 @@ def options_document(view: OptionsView, review: ReviewView | None = None) -> Doc
     ]
     method = notes(tr("How the options were found and scored"), Bullets([view.gain_means, *view.notes]))
     title = tr("Options for the service")
-    return paper(outcome, maps, title, leading, _advice(view, leading), own, method=method, review=review)
+    advice = _advice(view, leading)
+    if view.doubt:
+        advice.append(tr("Closures and moves were ruled out, because the model shows today as better than it is."))
+    return paper(outcome, maps, title, leading, advice, own, method=method, review=review)
 
 
 def _case(one: OptionView) -> Case:

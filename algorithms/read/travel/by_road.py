@@ -153,6 +153,11 @@ class ByRoad(TravelSetup):
         self._warn_of(text, hemmed)
         self._caution_of_cut_off([names[at] for at in confined])
 
+    def hindered(self, stations: np.ndarray) -> np.ndarray:
+        joins = self.model.joins(stations, True, self._job)
+        leaves = joins.tied & self.model.pieces.leave[self.model.graph.edge[joins.segment]]
+        return super().hindered(stations) | ~leaves | hemmed_in(self.model, stations, self._job)
+
     def _check_reach(self, problem: Problem) -> None:
         limit = max(CLOSE_BY, self._spec.roads.site_to_road)
         count = np.count_nonzero(self.model.joins(problem.candidates, True, self._job).metres > limit + 1e-6)

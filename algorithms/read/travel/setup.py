@@ -256,6 +256,10 @@ class TravelSetup:
     def check_stations(self, stations: np.ndarray, names: list[str]) -> None:
         """In straight lines only barriers hold a station back."""
 
+    def hindered(self, stations: np.ndarray) -> np.ndarray:
+        """Which of them reach so little that a fault in the layers is likely. `check` has warned of each."""
+        return self.obstacles.covers(stations, self._job)
+
     def _check_reach(self, problem: Problem) -> None:
         """In straight lines only barriers keep a candidate from demand."""
 

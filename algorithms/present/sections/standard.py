@@ -130,7 +130,10 @@ def beside_records(plan: PlanView) -> str:
         return ""
     row, recorded = far[0]
     text = tr("The records show {recorded} in time today for '{name}', where the model has {today}.")
-    text += " " + tr("So use the model's shares to compare plans, and not as a forecast.")
+    is_hopeful = _flattery(plan, row, recorded) > 0
+    text += " " + (
+        tr("So the model is too hopeful, and may hide losses.") if is_hopeful else tr("So it is no forecast.")
+    )
     return text.format(recorded=percent(recorded.share), name=_name(row, brief=True), today=percent(_today(row).share))
 
 

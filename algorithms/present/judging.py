@@ -13,6 +13,7 @@ from ...ant_siting.objectives import DemandObjective
 from ...ant_siting.outcome.figures import UNKNOWN, Figures, RowFigures
 from ...ant_siting.outcome.outcome import PlanOutcome
 from ...ant_siting.records.incidents import rounding_of
+from ...ant_siting.runtime import percent, tr
 from ..read.study import Study
 
 FAR_FROM_RECORDS = 0.05  # in the share
@@ -30,6 +31,7 @@ class Judged(NamedTuple):
     recorded: Figures = UNKNOWN  # today's, where they were needed for a check
     is_unchecked: bool = False  # met by a model of other arrivals, with no records to check that
     expected: float | None = None  # the share or the mean on calls to come, if a search has flattered it
+    was_met: bool | None = None  # today, judged in the same way
 
 
 def judged(study: Study, plan: PlanOutcome) -> list[Judged]:
@@ -45,13 +47,10 @@ def judged(study: Study, plan: PlanOutcome) -> list[Judged]:
         luck = plan.luck_in(objective)[standard.is_mean]
         if luck and (figure := after.mean if standard.is_mean else after.share) is not None:
             row = row._replace(met=met and standard.is_met(figure - luck, figure - luck), expected=figure - luck)
-        if (
-            calibration
-            and row.met
-            and (standard.needed > 1 or (standard.vehicle_type and calibration.vehicle_type is None))
-        ):
-            row = _checked(row, study, objective)
-        rows.append(row)
+        today = Judged(standard, before, UNKNOWN, standard.is_met(before.share, before.mean))
+        if calibration and (standard.needed > 1 or (standard.vehicle_type and calibration.vehicle_type is None)):
+            row, today = (_checked(one, study, objective) if one.met else one for one in (row, today))
+        rows.append(row._replace(was_met=today.met))
     return rows
 
 
@@ -104,6 +103,29 @@ def _checked(row: Judged, study: Study, objective: DemandObjective) -> Judged:
     share, mean = (row.expected or figure or 0.0 for figure in (row.after.share, row.after.mean))
     met = row.standard.is_met(share - max(flattery, 0), mean + max(haste, 0))
     return row._replace(met=met, recorded=recorded)
+
+
+def flattered(study: Study, plan: PlanOutcome) -> str:
+    """A sentence on the first standard for which the records show far more late calls today than this outcome has.
+
+    That is twice as many, or `FAR_FROM_RECORDS` more, and more than chance would. Empty if there is none.
+    """
+    for one in study.problem.objectives:
+        if not (isinstance(one, DemandObjective) and one.standard and one.demand.minutes is None):
+            continue
+        recorded = recorded_under(study, one, one.standard)
+        if recorded.total < FEWEST_RECORDED or all(one.name != own.name for own in plan.with_demand):
+            continue
+        today = plan.cell(one.name).before
+        modelled = share_as_logged(study, one, today) or today.share or 0.0
+        if one.wording().credit:  # its share is not that in time
+            modelled = float(today.within(np.array([one.standard.minutes]))[0])
+        share = recorded.share or 0.0
+        chance = 1.96 * (share * (1 - share) / recorded.total) ** 0.5
+        if modelled - share > max(chance, min(FAR_FROM_RECORDS, 1 - modelled)):
+            text = tr("The model has {today} in time today for '{name}', where the records show {recorded}.")
+            return text.format(today=percent(modelled), name=one.standard.name, recorded=percent(share))
+    return ""
 
 
 def recorded_under(study: Study, objective: DemandObjective, standard: Standard) -> Figures:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from ...ant_siting.studies.options.busy import Simulation, calls_a_year
 from ...ant_siting.studies.options.ranking import Ranking, rank_options, standards_of
 from ..host import Input
 from ..present import OutcomeView
+from ..present.judging import flattered
 from ..present.options_view import OptionsView
 from ..present.sections.options import options_document
 from ..present.tables import options as tables
@@ -51,11 +54,13 @@ class RankOptions(SitingAlgorithm):
     )
 
     def execute(self, spec: Spec) -> Results:
-        study = read_study(spec)
+        study = _sparing_hindered(read_study(spec))
         view = _ranked(spec, study)
         if lacking := some_of(view.ranking.unpriced):
             text = tr("COST_TABLE has no cost for {items}, so the options that need one were not tried. Add a row.")
             spec.job.warn(text.format(items=lacking))
+        if view.doubt:
+            spec.job.warn(view.doubt)
         outputs = modelled(spec) | {
             "OUTPUT": Output(partial(tables.scenario_layer, view), styles.plans, by_plan=False),
             "OUTPUT_PLANS": Output(partial(tables.options_table, view), by_plan=False),
@@ -66,6 +71,21 @@ class RankOptions(SitingAlgorithm):
         return Results(
             view.outcome, outputs, view.said, lambda: options_document(view, review_of_study(spec, study)), numbers
         )
+
+
+def _sparing_hindered(study: Study) -> Study:
+    """A station that a fault in the layers holds back would seem to be of no use, so it stays."""
+    stations = study.problem.existing
+    if study.travel is None or not len(stations):
+        return study
+    spared = study.travel.hindered(stations.places) & ~stations.fixed
+    if not spared.any():
+        return study
+    text = tr("These stations seem to be held back by the roads or barriers, so none is moved or closed: {names}.")
+    study.job.info(text.format(names=some_of(list(compress(study.stations.names, spared)))))
+    stations = copy(stations)
+    stations.fixed = stations.fixed | spared
+    return replace(study, problem=replace(study.problem, existing=stations))
 
 
 def _ranked(spec: Spec, study: Study) -> OptionsView:
@@ -108,7 +128,10 @@ def _simulation(spec: Spec, given: ServiceView, places: np.ndarray) -> Simulatio
 def _rank(spec: Spec, study: Study, per_year: dict[str, float], given: ServiceView | None = None) -> Ranking:
     budget, seed = spec.money.budget, spec.search.seed
     judge = partial(_simulation, spec, given) if given else None
-    return rank_options(study.problem, study.costs, budget, spec.job, seed=seed, per_year=per_year, simulation=judge)
+    flatters = partial(flattered, study)
+    return rank_options(
+        study.problem, study.costs, budget, spec.job, seed=seed, per_year=per_year, simulation=judge, flatters=flatters
+    )
 
 
 def _without_simulation(spec: Spec, study: Study, why: str) -> OptionsView:

@@ -144,7 +144,7 @@ def _against_records(plan: PlanView) -> list[str]:
 def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str], tried: Sequence[str]) -> Document:
     """Of today's fleet, or of the user's plans. `tried` has the effect of each what-if, and leads if no plan does."""
     cases = [case_of(view, name) for name in view.plans]
-    table = scorecard(view, by_money(cases), ()) if view.best else None
+    table = scorecard(view, by_money(cases)) if view.best else None
     own = [
         section(tr("The plans side by side"), table, slot="plans"),
         shared.notes(tr("Workload of the stations"), _stations(view.leader)),

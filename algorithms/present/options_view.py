@@ -170,6 +170,31 @@ class OptionsView:
         return text.format(unit=unit)
 
     @property
+    def doubt(self) -> str:
+        """Why only additions are recommended, and the remedy. Empty where the records bear the model out."""
+        if not self.ranking.doubt:
+            return ""
+        text = tr("So it hides losses, and no closure, merger or move is recommended.")
+        remedy = tr("To have those weighed, calibrate the times on these records and give CALIBRATION.")
+        if self.study.travel and self.study.travel.calibration:
+            remedy = tr("To have those weighed, calibrate on these very records, or leave that standard out.")
+        return f"{self.ranking.doubt} {text} {remedy}"
+
+    @property
+    def _package_rules(self) -> list[str]:
+        rules = [
+            tr(
+                "The package lowers no standard, closes no station with a vehicle that no standard counts, and leaves "
+                "at most three stations fewer, or 5%."
+            )
+        ]
+        text = tr(
+            "Each of its changes adds more than the luck of the past calls could, and so does what a saving pays for. "
+            "Money may therefore be left over."
+        )
+        return rules + [text] * any(one.demand.is_sample for one in self.ranking.standards)
+
+    @property
     def notes(self) -> list[str]:
         """How options were scored, and what could not be tried."""
         judge = self.ranking.judge
@@ -181,7 +206,7 @@ class OptionsView:
             )
             notes.append(f"{text} {self._unsimulated}".strip())
         elif judge.decides_all:
-            text = tr("Vehicles are busy for {load} of their time, so every option was simulated.")
+            text = tr("Vehicles are busy for {load} of their time, and every option was simulated.")
             notes.append(text.format(load=percent(judge.load)))
         else:
             text = tr(
@@ -190,12 +215,19 @@ class OptionsView:
             )
             notes.append(text.format(load=percent(judge.load)))
         if judge is not None and judge.shortened:
-            text = tr("With so many calls, each simulated run is {days} days long. Give those days to repeat it.")
+            text = tr("With so many calls, each simulated run is {days} days long.")
             notes.append(text.format(days=judge.shortened))
         if judge is not None and not judge.shift:
             notes.append(tr("No hours are known to be busier than others, so no part-time vehicle was tried."))
         if not len(self.ranking.problem.candidates):
             notes.append(tr("No site was offered, so no new building was tried."))
+        if len(self.ranking.problem.existing) > kinds.AROUND and self.study.frame is not None:
+            text = tr("Two stations merge only at a site that has both among its {count} nearest.")
+            notes.append(text.format(count=kinds.AROUND))
+        if any(one.row and one.row.is_mean for one in self.outcome.leader.plan.with_demand):
+            notes.append(tr("A standard for the mean counts the calls within its minutes."))
+        if self.budget is not None:
+            notes += self._package_rules
         if self.budget is not None and self.package is None:
             notes.append(tr("Nothing within the budget gains without harming a standard."))
         return notes
@@ -240,6 +272,14 @@ def _type_of(change: Change) -> str:
     return "" if change.vehicle is None else change.vehicle.kind or tr("vehicle")
 
 
+def _shift_words(hours: str) -> tuple[str, str, str]:
+    """The days, start and end of a shift such as "7-19" or "Mon 22-6, Fri-Sun 22-6"."""
+    entries = [entry.rpartition(" ") for entry in hours.split(", ")]
+    days = ", ".join(filter(None, (entry[0] for entry in entries)))
+    start, _, end = entries[0][2].partition("-")
+    return days or tr("daily"), f"{start}:00", f"{end}:00"
+
+
 def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
     own = (study.stations.names[at] for at in (*change.sources, change.station) if at >= 0)
     stations = list(map(as_station, own))
@@ -252,19 +292,23 @@ def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
         kinds.MERGE: tr("Merge {first} and {last} in a new station {at}"),
         kinds.ADD_VEHICLE: tr("Add one {vehicle} at {last}"),
         kinds.MOVE_VEHICLE: tr("Move one {vehicle} from {first} to {last}"),
-        kinds.PEAK_VEHICLE: tr("Add one {vehicle} at {last}, daily from {start} to {end}"),
+        kinds.PEAK_VEHICLE: tr("Add one {vehicle} at {last}, {days} from {start} to {end}"),
     }
     if change.place < 0:
         texts[kinds.MERGE] = tr("Merge {first} into {last}, with its vehicles")
+    if len({entry.rpartition(" ")[2] for entry in hours.split(", ")}) > 1:  # it runs on from day to day
+        texts[kinds.PEAK_VEHICLE] = tr("Add one {vehicle} at {last}, for the hours {hours}")
     if unjudged:
         texts[kinds.CLOSE] = tr("Close {first}, with its {unjudged}, whose loss no standard counts")
-    start, _, end = (f"{hour}:00" for hour in hours.partition("-"))
+    days, start, end = _shift_words(hours)
     first, last = (stations[0], stations[-1]) if stations else ("", "")
     words = {
         "first": first,
         "last": last,
         "at": at_place(place),
         "vehicle": _type_of(change),
+        "hours": hours,
+        "days": days,
         "start": start,
         "end": end,
     }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -19,9 +19,10 @@ from ...ant_siting.simulation.absence import Absence, fitted_absence
 from ...ant_siting.simulation.calls import Calls
 from ...ant_siting.simulation.rules import Rules
 from ...ant_siting.simulation.service import Service, TimedStandard
+from ...ant_siting.simulation.shifts import Shift
 from ...ant_siting.simulation.simulate import RecordedTally, as_recorded
 from ...ant_siting.simulation.tally import Groups
-from ...ant_siting.studies.vehicles import MOST_PLACED, FleetRequest
+from ...ant_siting.studies.fleet.request import MOST_PLACED, FleetRequest
 from ...ant_siting.travel.base import Trips
 from ...ant_siting.travel.scatter import Scatter
 from ...ant_siting.travel.scenario import Scenario, Timing
@@ -30,6 +31,7 @@ from ...ant_siting.travel.underway.split import Split
 from ..gis import Frame
 from ..spec import Spec
 from .ambulances import Hospitals, at_calibrated_speeds, read_hospitals, with_priorities
+from .plans.searched import searched_days
 from .reader import read_study
 from .records.calls import check_calls, read_calls, recorded_responses
 from .sites.candidates import chooses_sites
@@ -90,10 +92,9 @@ class ServiceView:
             )
         return text.format_map({name: percent(share) for name, share in self.absence._asdict().items()})
 
-    @cached_property
-    def as_it_is(self) -> Service:
-        """Without more calls or other handovers."""
-        return replace(self.service, rules=replace(self.service.rules, growth=1.0, handover_added=0.0))
+    def with_rules(self, **rules: Any) -> Service:
+        """Its service, with these of the `Rules` changed."""
+        return replace(self.service, rules=replace(self.service.rules, **rules))
 
     def with_candidates(self, places: np.ndarray) -> ServiceView:
         """With these places as the sites that plans may open."""
@@ -115,6 +116,10 @@ def read_service(spec: Spec) -> ServiceView:
     if not (spec.demand.minutes or spec.demand.minutes_field or spec.standards.has_rows):
         raise SitingError(tr("DEMAND_MINUTES is 0, so no call can be in time. Give the target."))
     study = read_study(spec)
+    if "DAYS" not in spec.changed and not rules.replays and (days := searched_days(study)):
+        rules = replace(rules, days=float(days))
+        text = tr("Each run is {days} days long, as when these options were ranked. Give DAYS for another length.")
+        spec.job.info(text.format(days=days))
     travel = cast("TravelSetup", study.travel)
     calibration = travel.calibration
     leads = {  # from the start of the run's clock to the alarm, from which a vehicle is busy
@@ -151,16 +156,23 @@ def _with_fitted_absence(view: ServiceView) -> ServiceView:
     service, study = view.service, view.study
     absence = fitted_absence(service, view.fleet, study.problem.today, study.job)
     if absence is None:
+        text = tr("OUT_OF_SERVICE is 0. It is fitted only to records of at least 100 calls from known stations.")
+        study.job.info(text)
         return view
-    service = replace(service, rules=replace(service.rules, out_of_service=absence.share))
-    view = replace(view, service=service, absence=absence)
+    view = replace(view, service=view.with_rules(out_of_service=absence.share), absence=absence)
     study.job.info(f"{view.on_absence} {tr('Random calls take it only if you give it as OUT_OF_SERVICE.')}")
     return view
 
 
 def _posts(study: Study, rules: Rules, plan: Plan) -> np.ndarray:
     is_used = rules.move_up != "none" or len(study.rovers.site) > 0
-    return np.setdiff1d(study.problem.layout(plan) if is_used else (), study.problem.aid_sites).astype(np.int64)
+    return np.setdiff1d(study.problem.layout(plan) if is_used else (), _foreign(study)).astype(np.int64)
+
+
+def _foreign(study: Study) -> tuple[int, ...]:
+    """The sites of neighbours' stations, and of those that only a calibration knows, which come last."""
+    unlisted = study.problem.today[max(study.station_of_record, default=-1) + 1 :]
+    return tuple(np.union1d(study.problem.aid_sites, unlisted).tolist())
 
 
 def _service(
@@ -206,7 +218,18 @@ def _service(
         study.job,
     )
     onward = split(None, travel.clock), ground, _posts(study, rules, Plan())
-    return Service(calls, rules, trips, objectives[0].targets, scatter, pace, lead, tuple(standards), *onward)
+    return Service(
+        calls,
+        rules,
+        trips,
+        objectives[0].targets,
+        scatter,
+        pace,
+        lead,
+        tuple(standards),
+        *onward,
+        foreign=_foreign(study),
+    )
 
 
 def _rules(spec: Spec) -> Rules:
@@ -231,6 +254,8 @@ def read_fleet_request(spec: Spec) -> FleetRequest:
     """The fleet that is to be placed, and the limits on where."""
     question = spec.question
     fleet = _vehicle_table(spec)
+    if fleet is not None and question.add_only and question.vehicles is not None:
+        raise SitingError(tr("VEHICLE_TABLE lists the vehicles to add, so VEHICLES follows from it. Clear one."))
     if fleet is not None and question.vehicles not in (None, len(fleet.site)):
         text = tr("VEHICLES is {count:,}, but VEHICLE_TABLE lists {listed:,}. Clear one.")
         raise SitingError(text.format(count=question.vehicles, listed=len(fleet.site)))
@@ -239,7 +264,9 @@ def read_fleet_request(spec: Spec) -> FleetRequest:
         raise SitingError(
             tr("There is nowhere to put a vehicle. Give EXISTING, or CANDIDATES or AREA with a COUNT above 0.")
         )
-    return FleetRequest(fleet, question.vehicles, question.share, spec.stations.max_units, question.most_sites)
+    shift = Shift(question.shift_hours, question.shift_days) if question.shift_hours else None
+    limits = spec.stations.max_units, question.most_sites
+    return FleetRequest(fleet, question.vehicles, question.share, *limits, question.fewest, question.add_only, shift)
 
 
 def _vehicle_table(spec: Spec) -> Fleet | None:

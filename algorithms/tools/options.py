@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
-from ...ant_siting.runtime import SitingError, percent, some_of, tr
-from ...ant_siting.simulation.simulate import Simulated, remarks
-from ...ant_siting.studies.options.busy import BusyJudge, Simulation, calls_a_year
+from ...ant_siting.runtime import SitingError, some_of, tr
+from ...ant_siting.simulation.shifts import Shift
+from ...ant_siting.simulation.simulate import remarks
+from ...ant_siting.studies.options.busy import Simulation, calls_a_year
 from ...ant_siting.studies.options.ranking import Ranking, rank_options, standards_of
 from ..host import Input
 from ..present import OutcomeView
+from ..present.judging import flattered
 from ..present.options_view import OptionsView
 from ..present.sections.options import options_document
 from ..present.tables import options as tables
@@ -32,8 +36,6 @@ from ..spec.keys.goals import SIMULATED_GOALS
 from .base import SitingAlgorithm
 from .vehicles import refuse_waiting_twice
 
-_MUCH_MORE = 1.5  # times the work
-
 
 class RankOptions(SitingAlgorithm):
     """What is the best use of the money?"""
@@ -52,11 +54,13 @@ class RankOptions(SitingAlgorithm):
     )
 
     def execute(self, spec: Spec) -> Results:
-        study = read_study(spec)
+        study = _sparing_hindered(read_study(spec))
         view = _ranked(spec, study)
         if lacking := some_of(view.ranking.unpriced):
             text = tr("COST_TABLE has no cost for {items}, so the options that need one were not tried. Add a row.")
             spec.job.warn(text.format(items=lacking))
+        if view.doubt:
+            spec.job.warn(view.doubt)
         outputs = modelled(spec) | {
             "OUTPUT": Output(partial(tables.scenario_layer, view), styles.plans, by_plan=False),
             "OUTPUT_PLANS": Output(partial(tables.options_table, view), by_plan=False),
@@ -69,11 +73,27 @@ class RankOptions(SitingAlgorithm):
         )
 
 
+def _sparing_hindered(study: Study) -> Study:
+    """A station that a fault in the layers holds back would seem to be of no use, so it stays."""
+    stations = study.problem.existing
+    if study.travel is None or not len(stations):
+        return study
+    spared = study.travel.hindered(stations.places) & ~stations.fixed
+    if not spared.any():
+        return study
+    text = tr("These stations seem to be held back by the roads or barriers, so none is moved or closed: {names}.")
+    study.job.info(text.format(names=some_of(list(compress(study.stations.names, spared)))))
+    stations = copy(stations)
+    stations.fixed = stations.fixed | spared
+    return replace(study, problem=replace(study.problem, existing=stations))
+
+
 def _ranked(spec: Spec, study: Study) -> OptionsView:
     """With the simulation, if the run says enough for one. Where only an export's stamps do, a refusal is a warning."""
     if spec.matrix.table or not (spec.standards.has_rows or spec.demand.goal in SIMULATED_GOALS):
         return _without_simulation(spec, study, "")
     is_asked = any(key.name in spec.changed for subject in (CallsSpec, AmbulancesSpec) for key in keys_in(subject))
+    is_asked |= any(key in spec.changed for key in ("SHIFT_HOURS", "SHIFT_DAYS"))
     try:
         check_calls(spec)
     except SitingError as error:
@@ -100,13 +120,18 @@ def _per_year(study: Study) -> dict[str, float]:
 
 def _simulation(spec: Spec, given: ServiceView, places: np.ndarray) -> Simulation:
     own = given.with_candidates(places)
-    return Simulation(own.study.problem, own.service, own.groups, own.records, may_shorten="DAYS" not in spec.changed)
+    shift = Shift(spec.question.shift_hours or Shift.hours, spec.question.shift_days)
+    may_shorten = "DAYS" not in spec.changed
+    return Simulation(own.study.problem, own.service, own.groups, own.records, may_shorten, own.study.rovers, shift)
 
 
 def _rank(spec: Spec, study: Study, per_year: dict[str, float], given: ServiceView | None = None) -> Ranking:
     budget, seed = spec.money.budget, spec.search.seed
     judge = partial(_simulation, spec, given) if given else None
-    return rank_options(study.problem, study.costs, budget, spec.job, seed=seed, per_year=per_year, simulation=judge)
+    flatters = partial(flattered, study)
+    return rank_options(
+        study.problem, study.costs, budget, spec.job, seed=seed, per_year=per_year, simulation=judge, flatters=flatters
+    )
 
 
 def _without_simulation(spec: Spec, study: Study, why: str) -> OptionsView:
@@ -131,17 +156,7 @@ def _with_simulation(spec: Spec, study: Study) -> OptionsView:
     if simulated := {name: one.judged for name, one in view.every.items() if one.is_simulated}:
         outcome = OutcomeView(simulated)
         refuse_waiting_twice(outcome)
-        if ranking.judge and (today := outcome.leader.simulated.before):
-            for text in (*remarks(outcome.leader.simulated.service, today), *_on_added_work(ranking.judge, today)):
+        if today := outcome.leader.simulated.before:
+            for text in remarks(outcome.leader.simulated.service, today):
                 spec.job.warn(text)
     return view
-
-
-def _on_added_work(judge: BusyJudge, today: Simulated) -> list[str]:
-    load = judge.load_in(today)
-    text = tr(
-        "The simulation sends each call all the vehicles that its standards await. That keeps them busy for {load} of "
-        "their time, and the calls' own work only for {own}. Unless so many really go, the simulated gains are too "
-        "high: give such a standard only the classes of call that get that response."
-    )
-    return [text.format(load=percent(load), own=percent(judge.load))] if load > _MUCH_MORE * judge.load else []

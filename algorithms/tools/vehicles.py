@@ -17,11 +17,11 @@ from ...ant_siting.outcome.simulated import SimulatedPlan
 from ...ant_siting.runtime import SitingError, percent, tr
 from ...ant_siting.scoring import Scorer
 from ...ant_siting.simulation.simulate import Simulated, overload, remarks, simulate
-from ...ant_siting.studies.vehicles import place_vehicles
-from ..present import OutcomeView
+from ...ant_siting.studies.vehicles import Placement, place_vehicles
+from ..present import OutcomeView, PlanView
 from ..present.plan_view import as_numbered, of_plan
 from ..present.sections import response, vehicles
-from ..present.sections.ambulances import on_what_if, supposing
+from ..present.sections.ambulances import on_move_up, on_what_if
 from ..present.tables import simulated
 from ..read.plans.searched import fitted_sites
 from ..read.service import ServiceView, read_fleet_request, read_service
@@ -76,12 +76,9 @@ class SimulateResponse(SitingAlgorithm):
         given = read_service(spec)
         spec.job.phase("simulating")
         view = _simulated_view(given, _simulated_plans(given))
-        said = response.conclusions(view)
-        what_if = ""
-        if given.service.rules.is_what_if and len(given.fleet.site):
-            what_if = on_what_if(view.leader, simulate(given.as_it_is, [given.fleet], spec.job)[0])
-            said.insert(said.index(supposing(given.service.rules)) + 1, what_if)
-        document = partial(response.response_document, view, given, said, what_if)
+        tried = _effects(given, view.leader)
+        said = [*response.conclusions(view), *tried]
+        document = partial(response.response_document, view, given, said, tried)
         return Results(view, of_simulation(given), said, document, _simulated_numbers(view))
 
 
@@ -91,23 +88,26 @@ class PlaceVehicles(SitingAlgorithm):
     GROUP = "vehicles"
     TITLE = "Place vehicles"
     HELP = (
-        "<p>Finds how many vehicles should stand at which station, so that the most calls are reached in time "
+        "<p>Finds how many vehicles should stand at which station, so that the standards are met "
         "although vehicles are often busy.</p>"
-        "<p>Describe the calls as for <i>Simulate busy vehicles</i>. Then give the number of <b>vehicles</b>, or a "
-        "<b>share to reach</b> with the fewest; with neither, today's fleet is rearranged. Vehicles keep their "
-        "types and shifts. Add <b>candidate sites</b> to allow new stations.</p>"
-        "<p>The search uses a queueing approximation. The simulation then checks the result against today, and "
-        "gives the shares in the report.</p>"
+        "<p>Describe the service as for <i>Simulate busy vehicles</i>. Then give the number of <b>vehicles</b>, or ask "
+        "for the <b>fewest</b> that meet the standards or reach a share; with neither, today's fleet is rearranged. "
+        "Vehicles keep their types and shifts. Add <b>candidate sites</b> to allow new stations.</p>"
+        "<p>You can also <b>only add</b> vehicles. Give a <b>shift's length</b>, and their hours are chosen too.</p>"
+        "<p>The result is checked against today on days that the search did not see.</p>"
     )
 
     def execute(self, spec: Spec) -> Results:
         request = read_fleet_request(spec)
         given = read_service(spec)
         spec.job.phase("searching")
-        placement = place_vehicles(given.service, given.study.problem, given.fleet, request, spec.job, given.groups)
-        problem = given.study.problem
-        new = sorted({site for site in placement.plan.fleet.site.tolist() if site < len(problem.candidates)})
-        plan = SimulatedPlan(problem, given.service, placement.plan, placement.today, given.records, new)
+        demand = next(iter(given.study.sources.values())).demand
+        demand = demand.whole or demand
+        sample = demand if demand.is_sample else None
+        placement = place_vehicles(
+            given.service, given.study.problem, given.fleet, request, spec.job, given.groups, sample
+        )
+        plan = _placed_plan(given, placement)
         view = _simulated_view(given, {"": plan})
         outputs = {
             "OUTPUT": Output(partial(simulated.stations_table, placement=placement), styles.vehicles),
@@ -118,6 +118,22 @@ class PlaceVehicles(SitingAlgorithm):
         numbers = _simulated_numbers(view) | {"VEHICLES": plan.vehicles(), "REACHED": placement.reached}
         document = partial(vehicles.vehicles_document, view, given, placement, request, said)
         return Results(view, outputs, said, document, numbers)
+
+
+def _placed_plan(given: ServiceView, placement: Placement) -> SimulatedPlan:
+    problem, service = given.study.problem, given.service
+    both = [one for one in (placement.plan, placement.today) if one]
+    new = sorted({site for site in placement.plan.fleet.site.tolist() if 0 <= site < len(problem.candidates)})
+    plan = SimulatedPlan(
+        problem, service, placement.plan, placement.today, given.records, new, posts=service.posts.tolist()
+    )
+    if len(aid := problem.aid_sites):
+        alone = [_Case(one.fleet.take(~np.isin(one.fleet.site, aid)), service.posts, None) for one in both]
+        plan.without_aid = dict(zip(both, _simulated(given, alone)))
+    luck = {objective.name: own for objective, own in zip(plan.with_demand, placement.luck)}
+    plan.modelled = {name: Gain(plan.cell(name).gain.value, None, own.margin, own.share) for name, own in luck.items()}
+    plan.haste = {name: -own.minutes for name, own in luck.items()}
+    return plan
 
 
 def _simulated_plans(given: ServiceView) -> dict[str, SimulatedPlan]:
@@ -149,6 +165,17 @@ def _simulated_plans(given: ServiceView) -> dict[str, SimulatedPlan]:
                 {*plans[name].closed, *np.setdiff1d(now.posts, given.posts_of(plan)).tolist()} - {*moved_from.values()}
             )
     return plans
+
+
+def _effects(given: ServiceView, plan: PlanView) -> list[str]:
+    """A sentence on each thing that is tried out for all plans alike, from today's fleet without it."""
+    rules, job = given.service.rules, given.study.job
+    tried = [(on_what_if, given.with_rules(growth=1.0, handover_added=0.0))] if rules.is_what_if else []
+    if rules.move_up != "none":
+        tried.append((on_move_up, given.with_rules(move_up="none")))
+    if not len(given.fleet.site):
+        return []
+    return [say(plan, simulate(service, [given.fleet], job, progress=lambda _: None)[0]) for say, service in tried]
 
 
 def _corrected_shares(study: Study, proposal: Proposal) -> dict[str, Gain]:

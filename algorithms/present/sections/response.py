@@ -122,6 +122,8 @@ def _beside_record(plan: PlanView, part: Part, is_named: bool) -> str:
         said += " " + tr("Do not rely on its shares yet: calibrate the times, and check the fleet and OUT_OF_SERVICE.")
         if plan.simulated.service.has_hospitals and not plan.simulated.service.rules.from_anywhere:
             said += " " + tr("If crews take calls on their way back, set DISPATCH_FROM to anywhere.")
+        if len(plan.simulated.service.calls.kinds) > 1 and plan.simulated.service.tops_up:
+            said += " " + tr("To replay only the runs that one type made, give VEHICLE_TYPE.")
         plan.study.job.warn(said)
     return said
 
@@ -139,17 +141,17 @@ def _against_records(plan: PlanView) -> list[str]:
     return said
 
 
-def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str], what_if: str) -> Document:
-    """Of today's fleet, or of the user's plans. `what_if` says what the run's supposition does, if it has one."""
+def response_document(view: OutcomeView, given: ServiceView, said: Sequence[str], tried: Sequence[str]) -> Document:
+    """Of today's fleet, or of the user's plans. `tried` has the effect of each what-if, and leads if no plan does."""
     cases = [case_of(view, name) for name in view.plans]
-    table = scorecard(view, by_money(cases), ()) if view.best else None
+    table = scorecard(view, by_money(cases)) if view.best else None
     own = [
         section(tr("The plans side by side"), table, slot="plans"),
         shared.notes(tr("Workload of the stations"), _stations(view.leader)),
     ]
     lead = advice(view, case_of(view, view.best), is_found=False)
     return simulated_document(
-        view, tr("Response with busy vehicles"), lead, said, own, assumptions(view, given), what_if
+        view, tr("Response with busy vehicles"), [*lead, *tried], said, own, assumptions(view, given)
     )
 
 
@@ -160,15 +162,13 @@ def simulated_document(
     said: Sequence[str],
     own: Sequence[Section],
     rules: Sequence[str],
-    what_if: str = "",
 ) -> Document:
     """A tool's `own` sections on the stations, among those that every simulation has. `lead` opens page one."""
     maps = maps_of(view)
     plan = view.leader
     service = plan.simulated.service
     own = [*own, classes_section(plan), posts_section(plan)]
-    if supposed := f"{supposing(service.rules)} {what_if}".strip():
-        lead = [*lead[:1], supposed, *lead[1:]]
+    lead = [*lead, supposing(service.rules)] if lead else lead
     case = case_of(view, view.best)
     by_hour: list[Content] = [] if service.calls.no_hours else [Heading(tr("By the hour of the day")), _hours(view)]
     body = [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ...ant_siting.runtime import tr
 from ..read.study import Study
 from .plan_view import PlanView
 from .published import published_districts
-from .surface import full_surface
+from .surface import Surfaces
 
 _USUAL_MINUTES = (4.0, 6.0, 8.0, 10.0)
 
@@ -38,7 +38,7 @@ class OutcomeView:
         self.best = self.outcome.best if best is None else best
         self.leader = plans[self.best]
         self.study = self.leader.study
-        self.land = cache(full_surface)  # of a PlanView
+        self.surfaces = Surfaces(self.study)
         self._rankings: dict[str, tuple[Ranking, Ranking]] = {}
 
     @cached_property

@@ -13,10 +13,16 @@ from ...ant_siting.model import Demand
 from ..gis.contours import beside, polygons_in, up_to
 from ..gis.wkb import split
 from ..read.study import Study
-from .surface import on_raster
 
 _FEWEST_ACROSS = 300  # cells, unless fewer are asked for; from there on, the demand's own cells
 _ON_THE_LIMIT = 1e-5  # minutes; a place that is reached just at a limit is within it
+
+
+def on_raster(grid: Grid, cells: np.ndarray, values: np.ndarray, elsewhere: float) -> np.ndarray:
+    """The grid's rows and columns, with `values` at `cells`."""
+    raster = np.full(grid.rows * grid.columns, elsewhere, values.dtype)
+    raster[cells] = values
+    return raster.reshape(grid.rows, grid.columns)
 
 
 def land_of(study: Study) -> QgsGeometry:

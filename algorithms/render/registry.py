@@ -110,7 +110,7 @@ def _best_band(view: OutcomeView) -> int:
 
 
 def _time_style(view: OutcomeView, band: int = 1) -> Style:
-    target = colour_target(view.leader, view.land(view.leader))
+    target = colour_target(view.leader, view.surfaces.full(view.leader))
     return styles.minutes(view.study.problem.travel.fixed_minutes, target, band)
 
 

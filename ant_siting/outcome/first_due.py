@@ -51,3 +51,26 @@ def before_and_after(scenario: Scenario, demand: Demand, layout: np.ndarray) -> 
     else:
         before = kept.adding_in_turn(trips, np.setdiff1d(today, staying))
     return Response.of(before), Response.of(after)
+
+
+class FirstDue:
+    """The first station alone, for much demand and many plans. A plan routes only what it changes."""
+
+    def __init__(self, today: Scenario, demand: Demand) -> None:
+        self._today, self._demand = today, demand
+        self.before = Ranked.nobody(1, len(demand)).adding_in_turn(today.trips(demand), today.siting.today)
+
+    def under(self, scenario: Scenario, layout: np.ndarray) -> Ranked:
+        """`scenario` is today's, or one that departs from it."""
+        today, trips = self._today, scenario.trips(self._demand)
+        staying = np.intersect1d(today.siting.today, layout)
+        kept = Ranked.nobody(1, trips.rows)
+        stale = np.arange(trips.rows)
+        if scenario.travel is today.travel:
+            staying = staying[(scenario.units[staying] > 0) & (today.units[staying] > 0)]
+            kept = Ranked(self.before.minutes.copy(), self.before.site.copy())
+            stale = np.flatnonzero(np.isin(kept.site[0], np.setdiff1d(today.siting.today, staying)))
+        if len(stale):
+            again = Ranked.nobody(1, len(stale)).adding_in_turn(trips.to(stale), staying)
+            kept.minutes[:, stale], kept.site[:, stale] = again
+        return kept.adding_in_turn(trips, np.setdiff1d(layout, staying))

@@ -231,6 +231,16 @@ class City:
         return {"AID": self._points("aid", self._anywhere(12, 2) * [1, 0] - [0, 500], name=["North", "South"])}
 
     @sample
+    def HOSPITALS(self):
+        places = self._people(14, 2 * self.size.land)
+        scene = {"SCENE_MINUTES": 15, "SERVICE_MINUTES": None}
+        return {"HOSPITALS": self._points("hospitals", places), "HANDOVER_MINUTES": 20} | scene
+
+    @sample
+    def PRIORITY_ORDER(self):
+        return self.RECEIVED_FIELD | {"PRIORITY_ORDER": "1,2,3,4"}
+
+    @sample
     def FLEET(self):
         engines = [(name, "engine", 4) for name in self.names]
         ladders = [(name, "ladder", 3) for name in self.names[::3]]

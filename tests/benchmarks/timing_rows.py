@@ -39,6 +39,7 @@ _VALUES = {
     "OUT_OF_SERVICE": 0.1,
     "BUDGET": 3,
     "DEMAND_FLOOR": 0.5,
+    "GROWTH": 1.2,
 }
 # What a setting needs, beyond what the table of what works together says.
 _BESIDE = {
@@ -46,6 +47,7 @@ _BESIDE = {
     "DEMAND_GOAL=force": "FORCE=12 DEMAND_MINUTES=7",
     "BUDGET": "SITE_VALUE_GOAL=cost",
     "DISTRICT_PAGES=true": "OUTPUT_PDF",
+    "OUTPUT_POSTS": "MOVE_UP=cover",
     "LAYOUT_TEMPLATE": "OUTPUT_PDF",
     "BASEMAP": "OUTPUT_PDF",
     "evaluatesites MATRIX": "PROPOSED_ID_FIELD",
@@ -57,6 +59,7 @@ _BRINGS_DATA = ("Source", "RasterLayer", "MultipleLayers", "File", "Matrix")
 
 _TOWN, _LONDON = Size(), Size(land=10, stations=100, demand=2000)
 _FAIR = "CALIBRATION FLEET FAIR_DISTRICTS=true"
+_AMBULANCES = "NETWORK HOSPITALS DISPATCH_FROM=anywhere MOVE_UP=cover"
 FAIR_PAIR = [f"evaluatesites {_FAIR}{goal}" for goal in ("", " DEMAND_GOAL=survival")]
 # Pairs that have been slow, and one thing grown at a time: the run, what grows tenfold, and from which size.
 _CORNERS = (
@@ -78,7 +81,12 @@ _CORNERS = (
     ),
     *((tool, "demand", _TOWN) for tool in ("sitefacilities", "rankoptions")),
     *((tool, "stations", Size(land=10)) for tool in ("sitefacilities", "rankoptions", "placevehicles")),
-    *((f"{tool} REPORT", "plans", _TOWN) for tool in ("evaluatesites", "simulateresponse")),
+    *((f"{tool} REPORT", "plans", _TOWN) for tool in ("evaluatesites", "simulateresponse PROPOSED")),
+    ("rankoptions CALLS_PER_HOUR YEARLY_BUDGET", CITY, _TOWN),
+    *(
+        (f"{tool} {_AMBULANCES}", CITY, _TOWN)
+        for tool in ("simulateresponse", "placevehicles", "rankoptions CALLS_PER_HOUR")
+    ),
     ("planphases CAPACITY", CITY, _TOWN),
 )
 
@@ -122,7 +130,7 @@ def _settings(task, name):
 def rows() -> list[Row]:
     """Every tool with every goal and travel model. Any other key goes to the first tool that has it."""
     found, seen = [], set()
-    for tool in sorted(TASKS, key=PLAINEST.__ne__):
+    for tool in dict.fromkeys([PLAINEST, "simulateresponse", *TASKS]):
         task, plain = TASKS[tool], _plain(tool)
         found += [Row(tool), Row(tool, "qgis_process"), Row(f"{tool} OUTPUTS"), Row(f"{tool} OUTPUTS", "dialog")]
         for name in applying.keys_of(task):

@@ -22,6 +22,7 @@ from ant_siting import (
 from ant_siting.objectives.capacity import measure as capacity_measure
 from ant_siting.objectives.counting.rows import _first_of_each
 from ant_siting.outcome.appraisal import Appraisal
+from ant_siting.outcome.first_due import FirstDue
 
 RNG = np.random.default_rng(4)
 HOMES = Demand(RNG.uniform(0, 60_000, (90, 2)), RNG.integers(1, 9, 90))
@@ -88,3 +89,17 @@ def test_under_capacity_only_the_sites_that_are_asked_for_are_taken_out(monkeypa
 def test_marks_that_share_their_low_bits_are_told_apart():
     marks = RNG.integers(-20, 20, 500) << 40 | RNG.integers(0, 3, 500)
     assert _first_of_each(marks).tolist() == [marks.tolist().index(mark) for mark in marks]
+
+
+@pytest.mark.parametrize("pace", [1.32, 2.0])
+@pytest.mark.parametrize("plan", [PLAN, Plan((1,), (3, 4)), Plan((1,), units=(1, 0, *[1] * 23))])
+def test_first_due_under_a_plan_is_the_nearest_open_station(plan, pace):
+    stations = Stations(STATIONS, units=[0, *[1] * 24])
+    problem = Problem(SITES, [Coverage(HOMES, 9)], 2, stations)
+    scorer, layout = Scorer(problem), problem.layout(plan)
+    scenario = scorer.under(plan, None if pace == 1.32 else StraightLine(1, pace)).scenario
+    found = FirstDue(scorer.scenario, HOMES).under(scenario, layout)
+    staffed = layout[layout != len(SITES) + bool(plan.units)]
+    km = np.linalg.norm(HOMES.places[:, None] - problem.sites[staffed], axis=2) / 1000
+    assert found.site[0].tolist() == staffed[km.argmin(axis=1)].tolist()
+    assert found.minutes[0] == pytest.approx(1 + pace * km.min(axis=1))

@@ -17,7 +17,8 @@ from ...gis import Frame
 from ...present import PlanView
 from ...present.maps.change import arrival_of
 from ...present.palette import BLUE, GREY, ORANGE, SKY, VERMILION, time_classes
-from ...present.surface import map_target, on_raster
+from ...present.reach import on_raster
+from ...present.surface import map_target
 from ...read.study import Study
 
 _CELLS = 50_000

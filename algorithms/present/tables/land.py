@@ -10,13 +10,13 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ....ant_siting.outcome.served import KEPT, STATUS, changes
-from ....ant_siting.travel.base import in_time
+from ....ant_siting.travel.base import SLACK, in_time
 from ...gis import line_through
 from ...gis.contours import patches
 from .. import OutcomeView, PlanView
 from ..leeway import published_leeway
-from ..reach import Land
-from ..surface import Surface, map_target, on_raster, surface_on
+from ..reach import on_raster
+from ..surface import Surface, map_target
 from .sites import load_columns
 from .table import Raster, Table, columns_of
 
@@ -26,8 +26,8 @@ _POLYGONS = QgsWkbTypes.Type.MultiPolygon
 def bands_table(outcome: OutcomeView, view: PlanView) -> Table:
     """A feature for each band between the times to report at that holds any land."""
     limits = outcome.times.tolist()
-    land = Land(view.study)
-    minutes = surface_on(view, land.grid, land.cells).after.minutes
+    land = outcome.surfaces.land
+    minutes = outcome.surfaces.contoured(view).after
     bands = zip(land.bands(land.raster(minutes), limits), [0.0, *limits], limits)
     rows = [(view.polygons_out(band), low, high, band.area() / 1e6) for band, low, high in bands if not band.isEmpty()]
     return _shapes(view, _POLYGONS, rows, from_min=float, minutes=float, km2=float)
@@ -55,9 +55,9 @@ def area_gaps_table(outcome: OutcomeView, view: PlanView) -> Table:
             raster = on_raster(grid, grid.cells_of(objective.demand.places), changed, KEPT)
             rasters.append((objective.name, objective.minutes, raster))
     if not rasters and (target := map_target(view)) is not None:
-        land = outcome.land(view)
+        land = outcome.surfaces.full(view)
         grid = land.grid
-        changed = changes(land.before.in_time(target), land.after.in_time(target))
+        changed = changes(*(one <= target + SLACK for one in (land.before, land.after)))
         rasters.append(("area", target, land.raster(changed, KEPT)))
     rows = [
         (view.geometry_out(patch), standard, minutes, STATUS[status], patch.area() / 1e6)
@@ -69,10 +69,10 @@ def area_gaps_table(outcome: OutcomeView, view: PlanView) -> Table:
 
 def first_due_table(outcome: OutcomeView, view: PlanView) -> Table:
     """The land that each station reaches before any other. One that is first nowhere has a row without geometry."""
-    land = outcome.land(view)
+    land = outcome.surfaces.full(view)
     sites = view.appraisal.layout.tolist()
     parts: dict[int, list[QgsGeometry]] = defaultdict(list)
-    for value, patch in patches(land.raster(land.after.first + 1, 0), land.grid, view.study.job):
+    for value, patch in patches(land.raster(land.first + 1, 0), land.grid, view.study.job):
         parts[value - 1] += patch.asGeometryCollection()
     areas = [QgsGeometry.collectGeometry(parts[site]) for site in sites]
     rows = [(view.name(site), view.status(site), max(area.area(), 0) / 1e6) for site, area in zip(sites, areas)]
@@ -99,20 +99,20 @@ def _shapes(view: PlanView, wkb_type: Any, rows: Sequence[tuple], **kinds: type)
 
 def time_after(outcome: OutcomeView, view: PlanView) -> Raster:
     """Typical minutes from the nearest station of the plan."""
-    land = outcome.land(view)
-    return _raster(outcome, land, "minutes", land.after.minutes)
+    land = outcome.surfaces.full(view)
+    return _raster(outcome, land, "minutes", land.after)
 
 
 def time_before(outcome: OutcomeView, view: PlanView) -> Raster:
     """Typical minutes from the nearest of today's stations."""
-    land = outcome.land(view)
-    return _raster(outcome, land, "minutes", land.before.minutes)
+    land = outcome.surfaces.full(view)
+    return _raster(outcome, land, "minutes", land.before)
 
 
 def chance(outcome: OutcomeView, view: PlanView) -> Raster:
     """Of arriving within the target of the maps, under the plan."""
-    land = outcome.land(view)
-    chances = in_time(land.scatter, map_target(outcome.leader) or 0.0, land.after.minutes)
+    land = outcome.surfaces.full(view)
+    chances = in_time(land.scatter, map_target(outcome.leader) or 0.0, land.after)
     return _raster(outcome, land, "chance", chances)
 
 

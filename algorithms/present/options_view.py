@@ -21,7 +21,7 @@ from ..read.study import Proposal, Study
 from .naming import site_name
 from .outcome_view import OutcomeView
 from .plan_view import PlanView, as_numbered
-from .sections.steps import at_place
+from .sections.steps import at_place, withdrawing
 from .sections.words import as_station
 
 
@@ -288,7 +288,7 @@ def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
     texts = {
         kinds.BUILD: tr("Build a station {at}"),
         kinds.MOVE: tr("Move {first} to a site {at}"),
-        kinds.CLOSE: tr("Close {first}"),
+        kinds.CLOSE: tr("Close {first}{withdrawn}"),
         kinds.MERGE: tr("Merge {first} and {last} in a new station {at}"),
         kinds.ADD_VEHICLE: tr("Add one {vehicle} at {last}"),
         kinds.MOVE_VEHICLE: tr("Move one {vehicle} from {first} to {last}"),
@@ -299,7 +299,7 @@ def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
     if len({entry.rpartition(" ")[2] for entry in hours.split(", ")}) > 1:  # it runs on from day to day
         texts[kinds.PEAK_VEHICLE] = tr("Add one {vehicle} at {last}, for the hours {hours}")
     if unjudged:
-        texts[kinds.CLOSE] = tr("Close {first}, with its {unjudged}, whose loss no standard counts")
+        texts[kinds.CLOSE] = tr("Close {first}{withdrawn}. No standard counts the loss of its {unjudged}")
     days, start, end = _shift_words(hours)
     first, last = (stations[0], stations[-1]) if stations else ("", "")
     words = {
@@ -312,5 +312,7 @@ def _part(study: Study, change: Change, unjudged: list[str]) -> Part:
         "start": start,
         "end": end,
     }
+    if change.kind == kinds.CLOSE:
+        words["withdrawn"] = withdrawing(study.problem.staffing.held(study.problem.today[change.sources[0]]))
     words["unjudged"] = listed([kind or tr("vehicle") for kind in unjudged])
     return Part(change.kind, stations, place, words["vehicle"], hours, texts[change.kind].format(**words))

@@ -9,7 +9,7 @@ from strip_town import strip
 
 from ant_siting_plugin.algorithms.gis import loading
 from ant_siting_plugin.algorithms.present import habits
-from helpers.layers import boxes, points
+from helpers.layers import boxes, points, table
 from helpers.pages import Page
 from helpers.pdf import texts_in
 from helpers.running import run
@@ -98,6 +98,16 @@ def test_every_option_can_be_opened_on_a_screen_and_the_best_of_each_kind_is_pri
     printed = " ".join(texts_in((tmp_path / "paper.pdf").read_bytes()))
     kinds = {re.split(r" \d", one)[0] for one in listed}
     assert printed.count("Change in the time for") - 1 == len(kinds) < len(listed)  # less that of page one
+
+
+@pytest.mark.parametrize("tool", ["evaluatesites", "rankoptions"])
+def test_a_closure_says_which_vehicles_go_with_it(tool, tmp_path):
+    given = {"EXISTING": points([(1000, 1000), (9000, 1000)], station=["West", "East"]), "PROPOSED": None}
+    given["FLEET"] = table(station=["West", "West", "West", "East"], type=["engine", "engine", "ladder", "engine"])
+    if tool == "evaluatesites":
+        given["CLOSED"] = points([(1000, 1000)])
+    run(tool, **strip(ROUTES=None, AREA_MINUTES=0, REPORT=tmp_path / "report.html", **given))
+    assert "Close Station West, and take its engine (2) and ladder out of service" in read(tmp_path)[1]
 
 
 def test_a_part_time_vehicle_is_mapped_as_on_duty(tmp_path):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 from ....ant_siting.inventory.vehicle_lists import shift_text
 from ....ant_siting.model import Vehicle
@@ -62,11 +63,20 @@ def steps(view: PlanView) -> list[str]:
             text = tr("Move {station} to a site {at}") if km is None else tr("Move {station} by {way}, to a site {at}")
             words |= {"station": _station(view, plan.moved_from[site]), "way": distance(km or 0.0)}
         said.append(text.format(**words))
+    transfers = _transfers(view)
     for site in plan.closed:
         place = site_name(view.study, site) if view.study.frame else ""
         text = tr("Close {station} ({place})") if place and not _RELATIVE.match(place) else tr("Close {station}")
-        said.append(text.format(station=_station(view, site), place=place))
+        lost = [vehicle for origin, target, vehicle in transfers.elements() if origin == site and target is None]
+        said.append(text.format(station=_station(view, site), place=place) + withdrawing(lost))
     return said + _of_vehicles(view) + [tr("Allow for the plan's own barriers")] * _has_barriers(view)
+
+
+def withdrawing(vehicles: Iterable[Vehicle]) -> str:
+    """What follows "Close Station 4": a reader may think that its crews go elsewhere. Empty where none has a type."""
+    kinds = Counter(vehicle.kind for vehicle in vehicles if vehicle.kind)
+    named = [kind if count == 1 else f"{kind} ({count})" for kind, count in kinds.items()]
+    return tr(", and take its {vehicles} out of service").format(vehicles=listed(named)) if named else ""
 
 
 def at_place(place: str) -> str:
@@ -94,9 +104,7 @@ def _station(view: PlanView, site: int) -> str:
 
 
 def _transfers(view: PlanView) -> Counter[tuple[int | None, int | None, Vehicle]]:
-    """By origin and target. One that goes here and comes there has moved. That a closed station loses its own needs no
-    saying.
-    """
+    """By origin and target. One that goes here and comes there has moved."""
     changes = view.plan.vehicle_changes
     going = [(site, vehicle) for site, (_, removed) in changes.items() for vehicle in removed]
     going.sort(key=lambda one: one[0] in view.plan.closed)
@@ -109,13 +117,15 @@ def _transfers(view: PlanView) -> Counter[tuple[int | None, int | None, Vehicle]
                 going.remove((origin, vehicle))
             if not (is_plain_station and (origin is None or origin in view.plan.closed)):
                 found[origin, site, vehicle] += 1
-    found.update((site, None, vehicle) for site, vehicle in going if site not in view.plan.closed)
+    found.update((site, None, vehicle) for site, vehicle in going)
     return found
 
 
 def _of_vehicles(view: PlanView) -> list[str]:
     said = []
     for (origin, target, vehicle), count in _transfers(view).items():
+        if target is None and origin in view.plan.closed:
+            continue  # told with the closure
         text = tr("Move {what} from {origin} to {target}")
         if origin is None or target is None:
             text = tr("Add {what} at {target}") if origin is None else tr("Take {what} away from {origin}")

@@ -10,7 +10,7 @@ from qgis.core import QgsGeometry
 from ...ant_siting.geometry import Paths
 from ...ant_siting.runtime import Job
 from ..host import Layer
-from .wkb import LINE, PLAIN, POINT, POLYGON, PathCollector, flattened, from_wkb, plain_points, split
+from .wkb import LINE, PLAIN, POINT, POLYGON, PathCollector, flattened, from_wkb, plain_lines, plain_points, split
 
 
 def clean_paths(
@@ -19,6 +19,8 @@ def clean_paths(
     """The points, lines and rings in a layer's WKB, each owned by its row; and how many rows had which fault."""
     if POINT in kinds and (only_points := plain_points(shapes)):
         return [only_points, Paths.of([]), Paths.of([])], Counter()
+    if LINE in kinds and not layer.skip_invalid and (only_lines := plain_lines(shapes)):
+        return [Paths.of([]), only_lines, Paths.of([])], Counter()
     points, lines, rings = collectors = [PathCollector() for _ in range(3)]
     faults = Counter[str]()
     degrees = layer.source.sourceCrs().isGeographic()

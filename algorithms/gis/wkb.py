@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
@@ -100,6 +101,17 @@ def plain_points(shapes: Sequence[bytes]) -> Paths | None:
         return None
     xy = np.frombuffer(b"".join(shapes), [("kind", "V5"), ("xy", "<f8", 2)])["xy"].copy()
     return Paths(xy, np.arange(len(xy) + 1, dtype=np.int64), np.arange(len(xy), dtype=np.int64))
+
+
+def plain_lines(shapes: Sequence[bytes]) -> Paths | None:
+    """The same for lines, if all have one of the `PLAIN` forms and at least two vertices."""
+    for head, (kind, start) in PLAIN.items():
+        if kind == LINE and shapes and all(map(bytes.startswith, shapes, repeat(head))):
+            sizes = (np.fromiter(map(len, shapes), np.int64, len(shapes)) - start) // 16
+            xy = np.frombuffer(b"".join([wkb[start:] for wkb in shapes]), "<f8").reshape(-1, 2).copy()
+            if sizes.min() > 1:
+                return Paths(xy, np.r_[0, np.cumsum(sizes)], np.arange(len(shapes), dtype=np.int64))
+    return None
 
 
 def rings_of(polygons: Iterable[tuple[int, QgsGeometry]]) -> Paths:

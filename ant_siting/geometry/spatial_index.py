@@ -17,9 +17,9 @@ class SpatialIndex:
     """Segments from `starts` to `ends`, both of shape (n, 2); or points, if there are no ends."""
 
     def __init__(self, starts: np.ndarray, ends: np.ndarray | None = None) -> None:
-        segments = np.hstack([starts, starts if ends is None else ends]).astype(np.float64)
+        segments = np.hstack([starts, starts if ends is None else ends]).astype(np.float64, copy=False)
         self._order = z_order((segments[:, :2] + segments[:, 2:]) / 2)
-        self._segments = np.ascontiguousarray(segments[self._order])
+        self._segments = segments.take(self._order, axis=0)
         self._boxes = _boxes(self._segments)
 
     def nearest(self, points: np.ndarray, count: int, job: Job) -> tuple[np.ndarray, np.ndarray]:

@@ -310,6 +310,10 @@ class Measure(ABC):
         """The candidates that are best for this objective alone, if that takes no search."""
         return np.arange(0)
 
+    def head_start(self, siting: Siting) -> tuple[np.ndarray, np.ndarray] | None:
+        """Where this objective alone is slow to search: the best candidates, and a layout to build a term `around`."""
+        return None
+
     def most_sites(self, ants: int) -> float:
         """How many sites a term can hold."""
         return np.inf

@@ -141,9 +141,10 @@ def _search(run: Run, subproblem: Subproblem | None, tactics: Tactics) -> Result
 def _subproblem_in_time(run: Run, fine: bool) -> Subproblem:
     """Times ever more of the candidates, until all of them would fit in the time or no more do."""
     scorer, problem = run.scorer, run.scorer.problem
-    every = thinned(scorer, scorer.measures)
+    start = None if fine or len(scorer.measures) > 1 else scorer.measures[0].head_start(problem)
+    every, around = start or (thinned(scorer, scorer.measures), None)
     if not (run.settings.time_limit and problem.travel.searches):
-        return Subproblem(scorer, every, fine=fine)
+        return Subproblem(scorer, every, fine=fine, around=around)
     deadline = run.clock() + _BUILDING * (run.settings.time_limit - run.clock())
     count = max(16, 2 * problem.ants)
     warm = False
@@ -153,7 +154,7 @@ def _subproblem_in_time(run: Run, fine: bool) -> Subproblem:
         if len(some) < problem.most_new:  # many candidates stand in one place
             count *= 2
             continue
-        subproblem = Subproblem(scorer, some, fine=fine)
+        subproblem = Subproblem(scorer, some, fine=fine, around=around)
         # Too high, as a build has fixed costs too. Those of the first are paid only once.
         run.site_seconds = max(run.clock() - started, 1e-6) / len(subproblem.sites)
         fits = (deadline - run.clock()) / run.site_seconds
@@ -165,7 +166,7 @@ def _subproblem_in_time(run: Run, fine: bool) -> Subproblem:
         count = len(every) if fits >= len(every) else int(min(8 * count, max(fits, 2 * count)))
         warm = True
     started = run.clock()
-    subproblem = Subproblem(scorer, every, fine=fine)
+    subproblem = Subproblem(scorer, every, fine=fine, around=around)
     run.site_seconds = (run.clock() - started) / len(subproblem.sites)
     return subproblem
 
@@ -180,7 +181,7 @@ def _by_colony(subproblem: Subproblem, run: Run, tactics: Tactics) -> tuple[np.n
     with run.watched(share):
         if tactics.polish and not subproblem.exact:
             run.job.info(tr("Polishing the plan on the full demand."))
-            layouts, tied = refine(run, layouts, tactics.enough)
+            layouts, tied = refine(run, layouts, tactics.enough, brief=subproblem.around is not None)
         keys = [scorer.key(each) for each in layouts[:4]]
         if run.best and run.best[0] > max(keys):
             keys, layouts = [run.best[0]], [run.best[1]]

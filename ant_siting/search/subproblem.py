@@ -46,6 +46,7 @@ class Subproblem:
     ) -> None:
         problem = scorer.problem
         self.scorer, self.problem = scorer, problem
+        self.around = around
         measures = [*scorer.measures, *tie_breaks]
         self.candidates = thinned(scorer, measures) if candidates is None else candidates
         self.sites = np.concatenate([self.candidates, problem.free_stations], dtype=np.int64)

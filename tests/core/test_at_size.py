@@ -78,3 +78,17 @@ def test_the_log_shows_exact_levels_that_never_fall(goal):
     values = [one.value for one in result.history]
     assert values == sorted(values)
     assert values == pytest.approx([result.scorer.score(one.plan).value for one in result.history], abs=1e-12)
+
+
+@pytest.mark.parametrize("travel", ["roads", "friction"])
+def test_a_head_start_loses_little_and_keeps_the_bound_true(travel, monkeypatch):
+    """Beside a search that routes from every candidate to every place."""
+    problem = town("mean", travel, 1100, count=10, stations=0, places=300)
+    whole = solve(problem, Settings(iterations=4)).score.value
+    for name, value in (("AFFORDABLE", 0), ("_THINNED", 0), ("_PER_ANT", 15), ("_PER_REACH", 0)):
+        monkeypatch.setattr(thinning, name, value)
+    monkeypatch.setattr(nearest, "AFFORDABLE", 0)
+    candidates, layout = Scorer(problem).measures[0].head_start(problem)
+    assert len(candidates) <= 150 and len(layout) == 10
+    result = solve(problem, Settings(bound_effort=8))
+    assert 0.99 * whole <= result.score.value and whole <= result.upper_bound + 1e-9 < 1.1 * whole

@@ -74,7 +74,7 @@ class ByRoad(TravelSetup):
             self.description += " " + tr("A right-angle turn takes {seconds:g} seconds.").format(seconds=turns.seconds)
         if network.bans:
             self.description += " " + tr("{count:,} turn restriction(s) are obeyed.").format(count=len(network.bans))
-        self.streets = Streets(graph, self.road_names, job)
+        self.streets = Streets(network, self.road_names, job)
         self._minutes_per_km = 1.25 * 60 / network.mean_speed  # roads wind
         if len(pieces.length) > 1:
             share = pieces.length.max() / pieces.length.sum()

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....ant_siting.geometry import SpatialIndex, lengths
 from ....ant_siting.runtime import Job
-from ....ant_siting.travel.roads.graph import RoadGraph
+from ....ant_siting.travel.roads.network import Network
 from ....ant_siting.travel.roads.segments import FERRY, STREET
 from .roads import RoadNames
 
@@ -44,8 +44,9 @@ class Address(NamedTuple):
 class Streets:
     """The names are as signs have them, and not as the layer does."""
 
-    def __init__(self, graph: RoadGraph, names: RoadNames, job: Job) -> None:
-        self._graph = graph
+    def __init__(self, network: Network, names: RoadNames, job: Job) -> None:
+        self._graph = network.graph
+        self._tying = network.tying
         self._job = job
         self._name = cache(lambda line: tamed(names.street(line)))
         self._class = names.road_class
@@ -53,7 +54,7 @@ class Streets:
     def address(self, xy: np.ndarray) -> Address:
         """A motorway, a ramp, a bridge or a ferry is no part of one."""
         graph = self._graph
-        index, streets = self._index
+        streets, index = self._index
         found, metres = (one[0] for one in index.nearest(xy.reshape(1, 2), _NEAREST_SEGMENTS, self._job))
         segments = streets[found[metres <= _FARTHEST]]
         names = np.array([self._name(line) for line in graph.line[segments].tolist()], object)
@@ -81,10 +82,8 @@ class Streets:
         return Address(pair[0], pair[1], nearest)
 
     @cached_property
-    def _index(self) -> tuple[SpatialIndex, np.ndarray]:
-        graph = self._graph
-        streets = np.flatnonzero(graph.kind == STREET)
-        return SpatialIndex(graph.starts[streets], graph.ends[streets]), streets
+    def _index(self) -> tuple[np.ndarray, SpatialIndex]:
+        return self._tying.index(self._graph.kind == STREET)
 
     def in_box(self, low: np.ndarray, high: np.ndarray) -> tuple[list[Street], np.ndarray, np.ndarray]:
         """The named streets, the long, fast and high-class ones first; and all segments there, with their speeds."""

@@ -30,6 +30,9 @@ _ROWS_IN_REACH = 150  # after merging, of those that a site gets to before the f
 _ROWS_PER_ANT = 100
 _FEWEST_ROWS = 3000
 _MOST_ROWS = 60_000
+_GLIMPSED_ROWS = 200
+_MOST_GLIMPSED = 50_000  # sites
+_ENOUGH_TO_STOP = 10  # sites; with fewer, a search for the second-nearest crosses most of the map
 
 
 class TimeMeasure(Measure):
@@ -179,14 +182,22 @@ class TimeMeasure(Measure):
             most = max(500, MOST_ENTRIES // len(sites))
             kept = max(32, len(sites) // 20)
             if len(sites) > 1000 and len(sites) * self.trips.search_size > AFFORDABLE:
-                most, kept = 200, 64  # each row then takes a search, and not each site
+                most, kept = _GLIMPSED_ROWS, 64  # each row then takes a search, and not each site
             rows, weight, _ = self._merged(most if len(sites) > 32 else len(self.weight), None)
             trips = self.trips.to(rows)
             parts = (np.minimum(trips.times(sites[part]), self._missed) for part in trips.batches(sites))
-            values = np.array([self._sum_up(times, weight) for part in parts for times in part])
+            is_glimpse = most == _GLIMPSED_ROWS and sites is self._sites and len(sites) <= _MOST_GLIMPSED
+            values = np.array(
+                [self._sum_up(times, weight) for part in ([self._glimpse] if is_glimpse else parts) for times in part]
+            )
             if len(rows) == len(self._open):
                 return float(values.min())
             sites = sites[np.argsort(values, kind="stable")[:kept]]
+
+    @cached_property
+    def _glimpse(self) -> np.ndarray:
+        """The times from all sites to a few merged rows, which take a search for each row and not for each site."""
+        return np.minimum(self.trips.to(self._merged(_GLIMPSED_ROWS, None)[0]).times(self._sites), self._missed)
 
     def remarks(self, layout: np.ndarray) -> list[str]:
         times = self._nearest(layout)
@@ -239,6 +250,32 @@ class TimeMeasure(Measure):
         held = MOST_ENTRIES / max(1.0, self._rows_for(ants) * self._share_held)
         rows = self._open[self._merge(_FEWEST_ROWS)[0]]
         return min(max(20 * ants, held), most_to_route(self.trips.to(rows), self._sites, self.base[rows], ants))
+
+    def head_start(self, siting: Siting) -> tuple[np.ndarray, np.ndarray] | None:
+        """With no station to stop them, all searches would cross the whole map. A greedy layout stops them instead.
+
+        Of each square's candidates, it keeps the one that is best connected to the demand around.
+        """
+        count, ants = len(self._sites), siting.ants
+        if (
+            self._worst
+            or len(siting.today)
+            or ants < _ENOUGH_TO_STOP
+            or not self.reaches_any
+            or not self.trips.search_size
+        ):
+            return None
+        if not 1000 < count <= _MOST_GLIMPSED or (most := self.most_sites(ants)) >= count:
+            return None
+        times, weight = self._glimpse, self._merged(_GLIMPSED_ROWS, None)[1]
+        in_reach = np.quantile(times, np.clip(3 / ants, 0.1, 1), axis=0)
+        leaders, square = merge(siting.candidates, np.ones(count), int(most))
+        best = np.sort(least_of_each(square, (np.minimum(times, in_reach) * weight).sum(axis=1), len(leaders)))
+        times, chosen = times[best], []
+        for _ in range(min(ants, _GLIMPSED_ROWS // 4)):
+            chosen.append((times * weight).sum(axis=1).argmin())
+            times = np.minimum(times, times[chosen[-1]])
+        return best, np.unique(best[chosen])
 
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
         fits = int(MOST_ENTRIES / max(1, len(sites)) / self._share_held)

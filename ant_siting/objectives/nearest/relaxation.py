@@ -71,7 +71,8 @@ class TimeRelaxation(Relaxation):
         trips, base, weight, group, rows, times_with = self._unmerged
         # A row names as much more than its time in a good layout as its group does, or today's time if the group does.
         times = times_with(self._layout)
-        more = np.where(multipliers < self.highest, multipliers - times[rows], np.inf)
+        has_floor = self.highest < base[rows] - self._matrix.tick  # then the group's highest is not today's time
+        more = np.where((multipliers < self.highest) | has_floor, multipliers - times[rows], np.inf)
         named = np.minimum(times + more[group], base)
         weight = weight / weight.sum()
         saved = sharing.scores(trips, sites, named, lambda own, some, _: own.savings(some, named, weight))

@@ -19,6 +19,7 @@ _ELITE = 4
 _ROUNDS = 4
 _SHORTLIST = 32  # candidates around each site
 _TIE_SITES = 1000
+_LITTLE = 1e-4  # of λ
 
 
 def _shortlist(run: Run, layouts: Sequence[np.ndarray], each: int) -> np.ndarray:
@@ -31,9 +32,9 @@ def _shortlist(run: Run, layouts: Sequence[np.ndarray], each: int) -> np.ndarray
     return np.union1d(near[near >= 0], sites[sites < len(problem.candidates)]).astype(np.int64)
 
 
-def _affordable(run: Run, layouts: Sequence[np.ndarray]) -> np.ndarray | None:
+def _affordable(run: Run, layouts: Sequence[np.ndarray], most: int) -> np.ndarray | None:
     """The longest shortlist that there is time to route from."""
-    for each in (_SHORTLIST, 12, 5):
+    for each in (most, 12, 5):
         shortlist = _shortlist(run, layouts, each)
         if 2 * len(shortlist) <= run.affordable_sites():
             return shortlist
@@ -46,6 +47,10 @@ def _within(run: Run, layout: np.ndarray, subproblem: Subproblem) -> bool:
     return bool(np.isin(_shortlist(run, [layout], 9), subproblem.candidates).all())
 
 
+def _level(run: Run, layout: np.ndarray) -> float:
+    return run.scorer.ranking.value(run.scorer.values(layout))
+
+
 def polishing(ants: int, last_share: float, last_work: float) -> list[Stage]:
     """Cooler stages than the search's. The last, on the exact ranking, has this share of the first one's tries."""
     tries = max(60, 10 * ants)
@@ -53,23 +58,37 @@ def polishing(ants: int, last_share: float, last_work: float) -> list[Stage]:
     return [*cooling, Stage(0, 0, 0, last_share * tries, last_work)]
 
 
-def refine(run: Run, layouts: list[np.ndarray], enough: float = np.inf) -> tuple[list[np.ndarray], bool]:
-    """The layouts after polishing, best first, and whether the best has an equal. It stops at a λ that is `enough`."""
+def refine(
+    run: Run, layouts: list[np.ndarray], enough: float = np.inf, *, brief: bool = False
+) -> tuple[list[np.ndarray], bool]:
+    """The layouts after polishing, best first, and whether the best has an equal. It stops at a λ that is `enough`.
+
+    After a measure's `head_start`, a `brief` polish will do: once on merged demand, and then close to the best layout.
+    """
     tied = False
     stages = polishing(run.scorer.problem.ants, 1 / 4, 1e8)
     layouts = layouts[:_ELITE]
-    for _ in range(_ROUNDS):
-        if run.interrupted() or (enough <= 1 and run.scorer.ranking.value(run.scorer.values(layouts[0])) >= enough):
+    for turn in range(_ROUNDS):
+        if run.interrupted() or (enough <= 1 and _level(run, layouts[0]) >= enough):
             break
-        if (shortlist := _affordable(run, layouts)) is None:
+        is_close = brief and turn > 0
+        shortlist = (
+            _affordable(run, layouts[:1], _SHORTLIST // 2) if is_close else _affordable(run, layouts, _SHORTLIST)
+        )
+        if shortlist is None:
             break
-        subproblem = Subproblem(run.scorer, shortlist, fine=True, around=layouts[0])
-        found, tied = polish(subproblem, run, (layouts * _ELITE)[:_ELITE], stages)
+        subproblem = Subproblem(run.scorer, shortlist, fine=is_close or not brief, around=layouts[0])
+        if brief:
+            stages = [stage._replace(perturbations=stage.perturbations / 3) for stage in stages]
+        colonies = 1 if is_close else 2 if brief else _ELITE
+        found, tied = polish(subproblem, run, (layouts * _ELITE)[:colonies], stages)
         polished = [subproblem.layout(each.layout) for each in found[:2]]
-        if run.scorer.key(polished[0]) < run.scorer.key(layouts[0]):  # the polish too may go by merged demand
+        before, after = (run.scorer.key(each[0]) for each in (layouts, polished))
+        if after < before and (is_close or not brief):  # the polish too may go by merged demand
             return [layouts[0], *polished], tied
-        layouts = polished
-        if _within(run, layouts[0], subproblem):
+        gain = _level(run, polished[0]) - _level(run, layouts[0]) if is_close else np.inf
+        layouts = polished if after >= before else layouts
+        if gain < _LITTLE or ((is_close or not brief) and _within(run, layouts[0], subproblem)):
             break
     return layouts, tied
 

@@ -107,6 +107,7 @@ def run_colonies(subproblem: Subproblem, run: Run, bound: Bound | None, tactics:
     pheromone = Pheromone(len(subproblem.sites))
     elite, leader = Elite([], False), None
     improved_at = work = last_work = 0
+    patience = _PATIENCE if subproblem.around is None else _PATIENCE / 4  # a head start leaves less to find
     for colony, measure in zip(colonies, subproblem.scorer.measures):  # so that a budget is met if it can be
         favourites = subproblem.own(measure.favourites(subproblem.problem))
         colony.start[: len(favourites)] = favourites
@@ -136,7 +137,7 @@ def run_colonies(subproblem: Subproblem, run: Run, bound: Bound | None, tactics:
             colony.start = found.layout if rank < _COLONIES - _RESTARTS else np.full_like(found.layout, NONE)
         pheromone.deposit([leader.layout, *(found.layout for found, _ in ranked)])
 
-        if not run.goes_on(max((run.iterations - improved_at) / _PATIENCE, work / _MOST_WORK)):
+        if not run.goes_on(max((run.iterations - improved_at) / patience, work / _MOST_WORK)):
             return elite
         if subproblem.scorer.ranking.value(leader.values) >= tactics.enough:
             return elite

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geometry import parts
+from ...parsing import first_alike
 from ...runtime import SitingError, tr
 
 SAME = 1e-3  # metres; vertices this close are one even with no tolerance
@@ -48,7 +49,8 @@ class Segments(NamedTuple):
 
     def ends(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The x and y of each segment's start, and of its end."""
-        return vertices[self.tail, :2], vertices[self.head, :2]
+        xy = np.ascontiguousarray(vertices[:, :2])
+        return xy.take(self.tail, axis=0), xy.take(self.head, axis=0)
 
     def split(
         self, segment: np.ndarray, share: np.ndarray, vertex: np.ndarray
@@ -79,11 +81,14 @@ def numbered(roads: Roads) -> tuple[np.ndarray, Segments]:
 def merged(vertices: np.ndarray, segments: Segments) -> tuple[np.ndarray, Segments]:
     """With one vertex for those that coincide."""
     keys = [*np.rint(vertices[:, :2] / SAME).T, *([vertices[:, 2]] if vertices[:, 2].any() else [])]
-    order = np.lexsort(keys)
-    new = np.any([np.diff(key[order], prepend=np.inf) != 0 for key in keys], axis=0)
-    vertex = np.empty(len(vertices), np.int64)
-    vertex[order] = np.cumsum(new) - 1
-    return vertices[order[new]], distinct(segments._replace(tail=vertex[segments.tail], head=vertex[segments.head]))
+    first = first_alike(keys)
+    leaders = np.flatnonzero(first == np.arange(len(first)))
+    leaders = leaders[np.lexsort([key[leaders] for key in keys])]
+    number = np.empty(len(vertices), np.int64)
+    number[leaders] = np.arange(len(leaders))
+    vertex = number[first]
+    moved = segments._replace(tail=vertex[segments.tail], head=vertex[segments.head])
+    return vertices.take(leaders, axis=0), distinct(moved)
 
 
 def distinct(segments: Segments) -> Segments:
@@ -91,11 +96,12 @@ def distinct(segments: Segments) -> Segments:
     segments = segments.take((segments.tail != segments.head) & (segments.forward + segments.backward > 0))
     tail, head, forward, backward, kind = segments[:5]
     pair = np.minimum(tail, head) << 32 | np.maximum(tail, head)
-    _, firsts, group = np.unique(pair, return_index=True, return_inverse=True)
-    twins = np.flatnonzero(firsts[group] != np.arange(len(pair)))
-    kept = firsts[group[twins]]
+    first = first_alike([pair])
+    is_first = first == np.arange(len(pair))
+    twins = np.flatnonzero(~is_first)
+    kept = first[twins]
     alike = tail[twins] == tail[kept]
     np.maximum.at(forward, kept, np.where(alike, forward[twins], backward[twins]))
     np.maximum.at(backward, kept, np.where(alike, backward[twins], forward[twins]))
     np.minimum.at(kind, kept, kind[twins])
-    return segments.take(np.sort(firsts))
+    return segments.take(is_first)

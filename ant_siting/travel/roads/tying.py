@@ -48,7 +48,8 @@ class Tying:
         beside = joins.tied & (self._graph.kind[joins.segment] == STREET) & (joins.metres <= metres + 1e-6)
         return beside & (self._nearest(self._limited, sites, job)[1] >= np.minimum(joins.metres, _CARRIAGEWAY))
 
-    def _index(self, among: np.ndarray) -> tuple[np.ndarray, SpatialIndex]:
+    def index(self, among: np.ndarray) -> tuple[np.ndarray, SpatialIndex]:
+        """The numbers of the marked segments, and an index of them, which is kept."""
         key = np.packbits(among).tobytes()
         if key not in self._indexes:
             self._indexes[key] = np.flatnonzero(among), SpatialIndex(self._graph.starts[among], self._graph.ends[among])
@@ -58,7 +59,7 @@ class Tying:
         """Each place's nearest segment of those marked, and its distance: inf if none is marked."""
         if not (len(places) and among.any()):
             return np.zeros(len(places), np.int64), np.full(len(places), np.inf)
-        segments, index = self._index(among)
+        segments, index = self.index(among)
         order = strip_order(places)  # neighbours one after the other find the index in the processor's cache
         segment, distance = np.empty(len(places), np.int64), np.empty(len(places))
         item, distance[order, None] = index.nearest(places[order], 1, job)
@@ -104,7 +105,7 @@ class Tying:
                 more = np.zeros(len(rows), bool)
                 for part in slices(len(rows), 500_000 // count):
                     own = rows[part]
-                    segments, index = self._index(among)
+                    segments, index = self.index(among)
                     item, metres = index.nearest(places[own], count, job)
                     clear = metres <= farthest[own, None]
                     more[part] = clear[:, -1]

@@ -54,7 +54,7 @@ _BESIDE = {
     "STANDARD=england_ambulance": "RECEIVED_FIELD",
 }
 # These only say how a file is to be read, or bring a file of the user's that changes no search.
-_UNTIMED = re.compile(r".*_(UNIT|ORDER|PRESET|LAYOUT|DIRECTION|SPEEDS|BANS|TURNS)|STUDY|LAYERS|VEHICLE_TABLE")
+_UNTIMED = re.compile(r".*_(UNIT|PRESET|LAYOUT|DIRECTION|SPEEDS|BANS|TURNS)|DATE_ORDER|STUDY|LAYERS|VEHICLE_TABLE")
 _BRINGS_DATA = ("Source", "RasterLayer", "MultipleLayers", "File", "Matrix")
 
 _TOWN, _LONDON = Size(), Size(land=10, stations=100, demand=2000)

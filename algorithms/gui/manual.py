@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QImage, QTextDocument
+from qgis.PyQt.QtGui import QImage, QTextCursor, QTextDocument
 from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from ...ant_siting.runtime import tr
@@ -16,7 +17,23 @@ _ROOT = ICON.parents[1]
 _PICTURE_WIDTH = 840
 
 
+def _anchor(heading: str) -> str:
+    """As GitHub makes it, so that one link serves in both."""
+    return re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+
+
 class _Pages(QTextBrowser):
+    def go_to(self, url: QUrl) -> None:
+        """Qt gives Markdown's headings no anchors, so a link's section is found by its text."""
+        self.setSource(url)
+        block = self.document().begin()
+        while block.isValid():
+            if block.blockFormat().headingLevel() and _anchor(block.text()) == url.fragment():
+                self.moveCursor(QTextCursor.MoveOperation.End)  # coming from below leaves the heading at the top
+                self.setTextCursor(QTextCursor(block))
+                return
+            block = block.next()
+
     def loadResource(self, kind: int, url: QUrl) -> Any:
         if kind != QTextDocument.ResourceType.ImageResource:
             return super().loadResource(kind, url)
@@ -46,4 +63,10 @@ class Manual(QDialog):
     def _follow(self, link: QUrl) -> None:
         page = self.pages.source().resolved(link)
         if page.isLocalFile():
-            self.pages.setSource(page)
+            self.pages.go_to(page)
+
+
+def show_help(link: str, parent: QWidget) -> None:
+    manual = Manual(parent)
+    manual.show()  # first, since its width decides where the section lies
+    manual.pages.go_to(QUrl(link))

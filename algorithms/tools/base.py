@@ -29,6 +29,7 @@ from ..spec.parameters import accepts_number, add_parameters, misspelt_keys
 from ..spec.resolve import resolve
 from ..spec.tasks import TASKS
 from .ahead import compiling_beside
+from .help_links import help_link
 
 ICON = Path(__file__).parents[2] / "resources" / "icon.svg"
 
@@ -71,6 +72,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return shown(self.HELP)
+
+    def helpUrl(self) -> str:
+        return help_link(self.name())
 
     def createInstance(self) -> Algorithm:
         return type(self)()

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtWidgets import QComboBox
+from qgis.PyQt.QtWidgets import QComboBox, QDialogButtonBox
 
+from ant_siting_plugin.algorithms.gui.manual import Manual
 from ant_siting_plugin.algorithms.spec.applying import idle_keys
 from ant_siting_plugin.algorithms.spec.tasks import FIRST_SCREEN, TASKS
 from helpers import SAMPLE
@@ -53,6 +54,16 @@ def unfolded(dialog):
 
 def usual():
     return {"AREA": layer("boundary"), "EXISTING": layer("stations"), "DEMAND": layer("incidents")}
+
+
+@pytest.mark.parametrize("name", FIRST_SCREEN)
+def test_help_opens_the_manual_at_the_tools_own_section(name):
+    dialog = dialog_of(name)
+    dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help).click()
+    pages = dialog.findChild(Manual).pages
+    assert pages.isVisible() and 0 <= pages.cursorRect().top() < pages.viewport().height()
+    heading = "Write your own objectives" if name == "sitecustom" else algorithm(name).displayName()
+    assert pages.textCursor().block().text() == heading
 
 
 @pytest.mark.parametrize("name", FIRST_SCREEN)

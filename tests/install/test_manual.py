@@ -1,9 +1,13 @@
 """The manual and the sample town that ship with the plugin."""
 
+import json
 import re
+from pathlib import Path
 
 import plugin_zip
+import pytest
 from osgeo import gdal
+from qgis.PyQt.QtCore import QUrl
 
 from helpers import ROOT, SAMPLE
 from helpers.layers import rows
@@ -35,6 +39,17 @@ def test_every_link_to_a_section_finds_its_heading():
     ]
     assert links
     assert [(page.name, anchor) for page, anchor in links if anchor not in anchors(page)] == []
+
+
+@pytest.mark.slow
+def test_each_installed_tool_links_to_a_section_of_its_own(profile):
+    printed = profile.call("list", "--json").stdout
+    tools = json.loads(printed[printed.index("{") :])["providers"]["antsiting"]["algorithms"]
+    links = [QUrl(tool["help_url"]) for tool in tools.values()]
+    assert len(set(links)) == len(links) > 10
+    for link in links:
+        page = Path(link.toLocalFile())
+        assert page.parent == profile.plugin / "docs" and link.fragment() in anchors(page)
 
 
 def test_the_readme_lists_every_page():

@@ -39,6 +39,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ....ant_siting.runtime import tr
+from ..manual import show_help
 from ..widgets import button, column, label, side_by_side
 from . import processing_plugin
 from .commands import CommandMenu, HistoryEntry
@@ -83,11 +84,13 @@ class AlgorithmWindow(QDialog):
         self._progress = QProgressBar(value=0)
         self._cancel = button("cancel", tr("Cancel"), self._cancel_run)
         self._batch = button("batch", tr("Run as Batch Process…"), self._run_as_batch)
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Close)
+        standard = QDialogButtonBox.StandardButton
+        self._buttons = QDialogButtonBox(standard.Ok | standard.Close | standard.Help)
         self._lay_out()
         self._show_running(False)
         self._buttons.accepted.connect(self.runAlgorithm)
         self._buttons.rejected.connect(self.reject)
+        self._buttons.helpRequested.connect(self._show_help)
         self.finished.connect(self._delete_if_unused)
         QgsApplication.taskManager().taskTriggered.connect(self._show_for)
 
@@ -234,6 +237,9 @@ class AlgorithmWindow(QDialog):
         if task is self._task:
             self.show()
             self.raise_()
+
+    def _show_help(self) -> None:
+        show_help(self._algorithm.helpUrl(), self)
 
     def _cancel_run(self) -> None:
         if self._run is not None:

@@ -6,7 +6,7 @@ QGIS := scripts/with-qgis
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /make \1\t/p' Makefile | expand -t 20
 
-demo: ## review, calibrate, site and rank the options in the sample town, through qgis_process
+demo: ## go from the sample town's raw export to a council paper, through qgis_process
 	@$(QGIS) python scripts/demo.py
 
 test: ## run the tests; ARGS go to pytest

@@ -1,10 +1,11 @@
-"""Review the synthetic sample town's dispatch export, calibrate, site and rank options, through qgis_process."""
+"""From the synthetic sample town's raw dispatch export to a council paper, through qgis_process."""
 
 from __future__ import annotations
 
 import shlex
 import shutil
 import sys
+from pathlib import Path
 
 from headless import Profile, arguments
 from plugin_zip import ROOT
@@ -53,28 +54,36 @@ _STEPS = {
         "YEARLY_BUDGET": 2_000_000,
         "OUTPUT": "../options.gpkg",
         "REPORT": "../options.html",
+        "OUTPUT_PDF": "../paper.pdf",
     },
+}
+_RESULTS = {
+    "review.html": "How the town is doing",
+    "report.html": "Where two new stations would go",
+    "sites.gpkg": "Those sites, to open in QGIS",
+    "options.html": "The ranked options",
+    "options.gpkg": "The options as scenarios",
+    "paper.pdf": "The paper for the council",
 }
 
 
-def main() -> int:
-    folder = ROOT / "build" / "demo"
-    profile = Profile(folder / "profile").install()
+def show(profile: Profile, folder: Path) -> int:
+    """Run the steps, with their results in `folder`. Gives the exit status."""
     town = shutil.copytree(profile.plugin / "resources" / "sample", folder / "town", dirs_exist_ok=True)
-    names = "review.html", "sites.gpkg", "report.html", "options.html", "options.gpkg"
-    review, sites, report, options, scenarios = (folder / name for name in names)
-    for earlier in (review, sites, report, options, scenarios):
-        earlier.unlink(missing_ok=True)
+    for name in _RESULTS:
+        (folder / name).unlink(missing_ok=True)
     print(f"Working in {town}. The first run compiles, which takes a while.")
     for tool, parameters in _STEPS.items():
         words = ["run", f"antsiting:{tool}", "--", *arguments(parameters)]
         print(f"\nqgis_process {shlex.join(words)}", flush=True)
         if status := profile.start(*words, cwd=town).wait():
             return status
-    print(f"\nHow the town is doing: {review}\nThe plan: {report}\nIts two sites, to open in QGIS: {sites}")
-    print(f"What to do with the money: {options}\nThe options as scenarios: {scenarios}")
+    print()
+    for name, what in _RESULTS.items():
+        print(f"{what}: {folder / name}")
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    demo = ROOT / "build" / "demo"
+    sys.exit(show(Profile(demo / "profile").install(), demo))

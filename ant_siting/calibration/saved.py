@@ -1,4 +1,4 @@
-"""A calibration as other runs use it, and its file. docs/travel.md gives the format."""
+"""A calibration as other runs use it, and its file. docs/calibration.md gives the format."""
 
 from __future__ import annotations
 

@@ -24,7 +24,7 @@ from driving import (
 from qgis.core import QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QDockWidget
 from qgis.utils import iface
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -62,6 +62,20 @@ def save(panel):
     seen = named("whatifName").text(), named("whatifHeadline").text()
     click(named("whatifSave"))
     return seen
+
+
+def rank():
+    """The recommended plan, and the title of each."""
+    dialog = choose("rankoptions")
+    tables = named("COST_TABLE", dialog).findChild(QComboBox)
+    clicks.extend(["COST_TABLE", "costs"])  # one opens the list
+    tables.setCurrentIndex(tables.findText("costs"))
+    type_in(named("YEARLY_BUDGET", dialog), "2000000")
+    name_file(dialog, "OUTPUT_PDF", "paper.pdf")
+    results = press_run(dialog)
+    close(dialog)
+    options = QgsProject.instance().mapLayer(results["OUTPUT_PLANS"])
+    return results["RECOMMENDED"], {one["plan"]: one["title"] for one in options.getFeatures()}
 
 
 def main():
@@ -109,18 +123,22 @@ def main():
 
     click(named("whatifCompare"))
     dialog = shown_dialog()
-    type_in(named("TITLE", dialog), "Two new fire stations")
-    name_file(dialog, "OUTPUT_PDF", "paper.pdf")
+    type_in(named("TITLE", dialog), "Fire cover in the sample town")
+    name_file(dialog, "OUTPUT_PDF", "scenarios.pdf")
     results = press_run(dialog)
     close(dialog)
 
     plans = QgsProject.instance().mapLayer(results["OUTPUT_PLANS"])
+    top = QgsProject.instance().layerTreeRoot().children()[0].name()
+    clicks_to_compare = len(clicks)
     return {
-        "clicks": clicks,
+        "ranking": rank(),
+        "clicks": clicks[:clicks_to_compare],
+        "clicks to rank": clicks[clicks_to_compare:],
         "chosen": chosen,
         "reviewed": reviewed,
         "error": error,
         "scenarios": scenarios,
         "plans": {one["plan"]: [one["old_share"], one["share"]] for one in plans.getFeatures()},
-        "top": QgsProject.instance().layerTreeRoot().children()[0].name(),
+        "top": top,
     }

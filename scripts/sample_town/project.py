@@ -47,6 +47,7 @@ def write(folder: Path) -> None:
     layers["districts"].setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layers["districts"].setLabelsEnabled(True)
     rasters = {name: QgsRasterLayer(str(folder / f"{name}.tif"), name) for name in ("population", "elevation")}
+    layers["costs"] = QgsVectorLayer(str(folder / "costs.csv"), "costs", "ogr")
     for name, layer in (layers | rasters).items():
         node = project.layerTreeRoot().addLayer(project.addMapLayer(layer, False))
         node.setItemVisibilityChecked(name not in (*rasters, "dispatch"))

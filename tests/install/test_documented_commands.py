@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 
+import demo
 import headless
 import numpy as np
 import pytest
@@ -81,6 +82,12 @@ def test_the_tutorial_quotes_what_its_steps_give(ran, town):
     ran("plan"), ran("closure")
     assert "rises from {:.1%} to {:.1%}".format(*shares(town / "summary.csv")[0]) in page
     assert f"falls back to {shares(town / 'closure.csv')[0][1]:.1%}" in page
+
+
+def test_the_demo_ends_in_a_paper_that_recommends_a_package(profile, tmp_path):
+    assert demo.show(profile, tmp_path) == 0
+    first_page = texts_in((tmp_path / "paper.pdf").read_bytes())[0].replace(" ", "")
+    assert "Recommendation" in first_page and "bestusefoundforabudget" in first_page
 
 
 def test_the_nfpa_recipe_meets_both_standards(ran, town):

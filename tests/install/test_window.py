@@ -20,8 +20,8 @@ def test_the_tutorial_takes_few_clicks_and_gives_its_figures(profile):
     """The plugin has one dialog for all versions, so the harder case stands for both."""
     seen = profile.window(ROOT / "scripts" / "in_window" / "tutorial_as_on_qgis_4.py")
     page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    clicks = [one for one in seen["clicks"] if one != "scroll"]  # which depends on the screen and its fonts
-    assert len(seen["clicks"]) <= 40 and f"in {len(clicks)} clicks" in page
+    clicks = [one for one in seen["clicks"] + seen["clicks to rank"] if one != "scroll"]  # that depends on the screen
+    assert len(seen["clicks"]) <= 40 and len(seen["clicks to rank"]) <= 12 and f"in {len(clicks)} clicks" in page
     assert len(seen["chosen"]) == len({line.partition(" → ")[0] for line in seen["chosen"]}) == 7
     reviewed = [seen["reviewed"][part] for part in ("Call handling", "Turnout", "Travel")]
     assert "in time for {:.1%}, turnout for {:.1%} and travel for {:.1%}".format(*reviewed) in page
@@ -35,8 +35,14 @@ def test_the_tutorial_takes_few_clicks_and_gives_its_figures(profile):
     assert f"rises from {before} to {built}" in page and f"falls back to {closed}" in page
     assert float(before.rstrip("%")) == pytest.approx(100 * reviewed[-1], abs=1)
 
-    assert seen["top"] == "Two new fire stations"
-    assert pages(profile.folder / "paper.pdf") >= 2 + len(live)
+    assert seen["top"] == "Fire cover in the sample town"
+    assert pages(profile.folder / "scenarios.pdf") >= 2 + len(live)
+
+    recommended, titles = seen["ranking"]
+    assert (
+        re.fullmatch("Build a station at .*, Northgate", titles[recommended]) and "a new station in Northgate" in page
+    )
+    assert titles["Move 1"].startswith("Move Station Old Town") and pages(profile.folder / "paper.pdf") >= 3
 
 
 def test_a_raw_export_gives_a_printed_review_and_two_calibrated_sites_in_30_clicks(profile, shared_data):

@@ -31,6 +31,8 @@ def test_it_holds_one_small_folder_without_hidden_or_compiled_files(built, names
     assert {name.parts[0] for name in names} == {"ant_siting"}
     assert {"LICENSE", "metadata.txt", "__init__.py"} <= {name.name for name in names if len(name.parts) == 2}
     assert not [name for name in names if re.search(r"/\.|__pycache__|/tests/|\.(pyc|so|dll|exe|nb[ci])$", str(name))]
+    with zipfile.ZipFile(built) as archive:
+        assert not [entry.filename for entry in archive.infolist() if entry.external_attr >> 16 & 0o111]  # executable
 
 
 def test_the_allow_list_misses_no_file_of_the_plugin(names):

@@ -48,6 +48,8 @@ _BESIDE = {
     "BUDGET": "SITE_VALUE_GOAL=cost",
     "DISTRICT_PAGES=true": "OUTPUT_PDF",
     "OUTPUT_POSTS": "MOVE_UP=cover",
+    "FEWEST=true": "STANDARDS_TABLE",
+    "tradeoffs MATRIX": "STANDARDS_TABLE",
     "LAYOUT_TEMPLATE": "OUTPUT_PDF",
     "BASEMAP": "OUTPUT_PDF",
     "evaluatesites MATRIX": "PROPOSED_ID_FIELD",

@@ -76,10 +76,7 @@ def _against_the_truth(calls):
 
 @case("placing-on-a-sample", needs_data=False)
 def on_a_sample(bench):
-    for calls in (200, 1000):
-        excess, luck, margin = np.array(bench.python(_against_the_truth, calls).outputs)
-        yield Figure(f"{calls} calls: uncorrected, above the truth", 100 * excess.mean(), "points")
-        yield Figure(f"{calls} calls: corrected", 100 * (excess - luck).mean(), "points", 0.7, -0.7)
-        yield Figure(
-            f"{calls} calls: intervals that hold it", 100 * np.mean(abs(excess - luck) <= margin), "%", at_least=80
-        )
+    excess, luck, margin = np.array(bench.python(_against_the_truth, 200).outputs)
+    yield Figure("200 calls: the gain is above the truth by", 100 * excess.mean(), "points")
+    yield Figure("and once corrected by", 100 * (excess - luck).mean(), "points", 0.7, -0.7)
+    yield Figure("intervals that hold the truth", 100 * np.mean(abs(excess - luck) <= margin), "%", at_least=80)

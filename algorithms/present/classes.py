@@ -17,6 +17,7 @@ class Part(NamedTuple):
     call_class: str  # as the standard lists them, if it is all its calls
     cell: Cell
     gain: Estimate  # on calls to come
+    is_mean: bool  # whether the standard is for the mean, so that a share in time says little
     is_whole: bool = True
 
 
@@ -30,8 +31,9 @@ def parts_of(view: PlanView) -> list[Part]:
         cells = [cell for cell in (plan.cell(name, group) for group in groups) if cell.after.total]
         whole = plan.cell(name)
         only = cells[0].name if len(cells) == 1 and cells[0].after.total == whole.after.total else ""
-        parts.append(Part(name, only or timed.standard.call_class, whole, plan.gain(name)))
+        parts.append(Part(name, only or timed.standard.call_class, whole, plan.gain(name), timed.standard.is_mean))
         luck = plan.luck_in(objective)[0]
         for cell in () if only else cells:
-            parts.append(Part(name, cell.name, cell, Estimate(*(one - luck for one in cell.gain)), is_whole=False))
+            gain = Estimate(*(one - luck for one in cell.gain))
+            parts.append(Part(name, cell.name, cell, gain, timed.standard.is_mean, is_whole=False))
     return parts

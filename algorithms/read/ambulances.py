@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...ant_siting.model.demand import classes_named
+from ...ant_siting.model.demand import classes_named, names_listed
 from ...ant_siting.parsing import as_texts
 from ...ant_siting.runtime import SitingError, folded, some_of, tr
+from ...ant_siting.simulation.hospitals import carriage
 from ...ant_siting.simulation.rules import Rules
 from ...ant_siting.simulation.service import Service
 from ..gis import POINT, POLYGON, Frame, read_features
@@ -44,7 +45,44 @@ def read_hospitals(spec: Spec, frame: Frame, calls: np.ndarray) -> Hospitals:
     return Hospitals(places, names)
 
 
-def at_calibrated_speeds(rules: Rules, study: Study, classes: list[str]) -> Rules:
+def warn_of_idle_hospitals(service: Service, hospitals: Hospitals) -> None:
+    """One that lies off the roads would otherwise drop out unseen, and send its patients farther."""
+    if not service.has_hospitals:
+        return
+    ground = service.require_ground()
+    idle = np.setdiff1d(np.arange(len(hospitals.names)), carriage(ground).hospital)
+    if not len(idle):
+        return
+    trips = ground.to_hospitals()
+    is_cut_off = np.concatenate([np.isinf(trips.times(idle[part])).all(axis=1) for part in trips.batches(idle)])
+    if names := some_of(hospitals.names[at] for at in idle[is_cut_off]):
+        text = tr("No call can reach these of HOSPITALS: {names}. Move them to their entrance, or raise MAX_OFFROAD.")
+        ground.job.warn(text.format(names=names))
+    if names := some_of(hospitals.names[at] for at in idle[~is_cut_off]):
+        text = tr("These of HOSPITALS are the quickest from no place, and take no patients: {names}.")
+        ground.job.info(text.format(names=names))
+
+
+def rules_for_calls(rules: Rules, study: Study, classes: list[str]) -> Rules:
+    """As they apply to calls of these `classes`, and to what their records and the calibration hold already."""
+    runs = next(one for one in study.sources.values() if one.kind == "demand").runs
+    rules = replace(rules, holds_way_back=runs is not None and runs.care_ends_free)
+    return _at_calibrated_speeds(_without_unseen_classes(rules, classes), study, classes)
+
+
+def _without_unseen_classes(rules: Rules, classes: list[str]) -> Rules:
+    """An order that has all the calls' classes misspells none. Its others did not come up in this period."""
+    ordered, seen = set(map(folded, names_listed(rules.priority_order, classes))), set(map(folded, classes))
+    if not (seen and seen < ordered):
+        return rules
+
+    def kept(names: str) -> str:
+        return ", ".join(name for name in names_listed(names, classes) if folded(name) not in ordered - seen)
+
+    return replace(rules, priority_order=kept(rules.priority_order), routine_classes=kept(rules.routine_classes))
+
+
+def _at_calibrated_speeds(rules: Rules, study: Study, classes: list[str]) -> Rules:
     """Without the factor for driving with no sirens, if the run's own model was learnt from such driving."""
     calibration = study.travel.calibration if study.travel else None
     if calibration is None or not rules.routine_classes:
@@ -71,6 +109,7 @@ def with_priorities(service: Service, spec: Spec) -> Service:
     steps = steps[np.r_[True, steps[1:] > _ALIKE * steps[:-1]][: len(steps)]]
     if len(steps) < 2:
         return service
+    spec.job.info(tr("Waiting calls go by their classes' targets. PRIORITY_ORDER sets another order."))
     ranks = np.where(np.isfinite(targets), np.searchsorted(steps, targets, "right") - 1, len(steps))
     return replace(service, ranks=np.append(ranks, len(steps)).astype(np.int64))
 

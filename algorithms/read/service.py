@@ -30,7 +30,7 @@ from ...ant_siting.travel.underway.ground import Ground
 from ...ant_siting.travel.underway.split import Split
 from ..gis import Frame
 from ..spec import Spec
-from .ambulances import Hospitals, at_calibrated_speeds, read_hospitals, with_priorities
+from .ambulances import Hospitals, read_hospitals, rules_for_calls, warn_of_idle_hospitals, with_priorities
 from .plans.searched import searched_days
 from .reader import read_study
 from .records.calls import check_calls, read_calls, recorded_responses
@@ -82,13 +82,13 @@ class ServiceView:
             return ""
         text = tr(
             "Each vehicle is out of service in {share} of its hours. That is fitted to the records, in which the "
-            "nearest station sent a vehicle to {recorded} of the calls. The replay has {fitted} with it, and "
+            "nearest station sent a vehicle to {recorded} of the calls. A replay has {fitted} with it, and "
             "{unfitted} without."
         )
         if not self.absence.share:
             text = tr(
                 "No time out of service is fitted: the nearest station sent a vehicle to {recorded} of the recorded "
-                "calls, and the replay has {unfitted} without any."
+                "calls, and a replay has {unfitted} without any."
             )
         return text.format_map({name: percent(share) for name, share in self.absence._asdict().items()})
 
@@ -129,21 +129,22 @@ def read_service(spec: Spec) -> ServiceView:
     places = next(iter(study.sources.values())).demand.places
     hospitals = read_hospitals(spec, cast("Frame", study.frame), places)
     calls = read_calls(spec, study)
-    rules = at_calibrated_speeds(rules, study, calls.call_class.names if calls.call_class else [])
+    rules = rules_for_calls(rules, study, calls.call_class.names if calls.call_class else [])
     service = with_priorities(_service(study, travel, calls, rules, leads.get(travel.clock, 0.0), hospitals), spec)
     if rules.routine_factor > 1 and not (rules.routine_classes or service.drives_on or len(study.rovers.site)):
         spec.job.warn(tr("ROUTINE_FACTOR has no effect without ROUTINE_CLASSES or HOSPITALS."))
+    if rules.service_minutes and service.work.is_scene.all() and not spec.records.cleared_field:
+        spec.job.warn(tr("SERVICE_MINUTES has no effect, since SCENE_FIELD has every call's own time."))
+    warn_of_idle_hospitals(service, hospitals)
     targets = service.targets
     times = spec.report.times or sorted({*_USUAL_MINUTES, *targets[: int(np.ptp(targets) == 0)].tolist()})
     layer = study.districts
     districts = list(shared_out(layer.features.rings, len(layer.names), places, spec.job)) if layer else []
     groups = Groups(len(places), districts, _rows_by_class(service))
     view = ServiceView(study, service, groups, np.array(times), bool(spec.records.cleared_field), hospitals)
-    if not rules.replays:
-        return view
-    if not rules.is_what_if:
+    if rules.replays and not rules.is_what_if:
         view = replace(view, responses=recorded_responses(spec, study, service))
-    return _with_fitted_absence(view) if spec.calls.out_of_service is None else view
+    return _with_fitted_absence(view) if calls.recorded and spec.calls.out_of_service is None else view
 
 
 def _rows_by_class(service: Service) -> list[np.ndarray]:
@@ -160,7 +161,7 @@ def _with_fitted_absence(view: ServiceView) -> ServiceView:
         study.job.info(text)
         return view
     view = replace(view, service=view.with_rules(out_of_service=absence.share), absence=absence)
-    study.job.info(f"{view.on_absence} {tr('Random calls take it only if you give it as OUT_OF_SERVICE.')}")
+    study.job.info(view.on_absence)
     return view
 
 

@@ -50,7 +50,8 @@ class Fitted(NamedTuple):
             text = tr(
                 "The recorded times hardly depend on the way from the nearest station (rank correlation "
                 "{correlation:.2f}), so they cannot tell where a station would help. Check the places of the stations "
-                "and the incidents, and choose the urgent calls by `call_classes`. For the report alone, skip "
+                "and the incidents, and choose the urgent calls by `call_classes`. If vehicles wait at posts, give "
+                "those as the stations. For the report alone, skip "
                 "`output_calibration`."
             )
             raise SitingError(text.format(correlation=self.correlation))

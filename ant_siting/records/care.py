@@ -48,14 +48,16 @@ def all_stamps(export: Export) -> dict[str, Field]:
     return {**before, **own, **export.stamps}
 
 
-def care_of(fields: Mapping[str, Field], stamps: Mapping[str, Stamps], job: Job, calls: Grouped | None = None) -> Care:
+def care_of(
+    fields: Mapping[str, Field], stamps: Mapping[str, Stamps], unit: str, job: Job, calls: Grouped | None = None
+) -> Care:
     """`fields` go by their names in CARE, and so do the `stamps` of those that hold no minutes.
 
-    `calls` are given where the rows are vehicles.
+    Numbers that cannot be minutes are in the `unit`. `calls` are given where the rows are vehicles.
     """
     rows = len(next(iter(fields.values())).values)
-    scene = _duration(fields, stamps, "scene", ("arrived", "scene"), job)
-    handover = _duration(fields, stamps, "handover", ("handover", "cleared"), job)
+    scene = _duration(fields, stamps, "scene", ("arrived", "scene"), unit, job)
+    handover = _duration(fields, stamps, "handover", ("handover", "cleared"), unit, job)
     handed_over = ~np.isnan(stamps["handover"].seconds) if "handover" in stamps else handover > 0
     if "transport" in stamps:
         carried = 1.0 * (~np.isnan(stamps["transport"].seconds) | handed_over)
@@ -77,7 +79,7 @@ def care_of(fields: Mapping[str, Field], stamps: Mapping[str, Stamps], job: Job,
 
 
 def _duration(
-    fields: Mapping[str, Field], stamps: Mapping[str, Stamps], name: str, span: tuple[str, str], job: Job
+    fields: Mapping[str, Field], stamps: Mapping[str, Stamps], name: str, span: tuple[str, str], unit: str, job: Job
 ) -> np.ndarray:
     """The minutes in the field of this `name`, or if that holds stamps, those between the two of the `span`."""
     rows = len(next(iter(fields.values())).values)
@@ -94,20 +96,28 @@ def _duration(
     else:
         try:
             minutes = as_minutes(field, _USUAL[1], job)
+            if unit != "minutes" and not _is_usual(minutes):  # the unit may be that of the response times alone
+                minutes = as_minutes(field, _USUAL[1], job, unit)
         except SitingError as error:
             raise SitingError(f"{error} {remedy}") from None
+        remedy += " " + tr("For seconds, set `time_unit`.")
         is_wrong = (minutes < 0) | (minutes > _LONGEST)
         minutes[is_wrong] = np.nan
     if np.isnan(minutes).all() or (name in stamps and not (minutes > 0).any()):
         raise SitingError(f"{tr('{field} gives no time.').format(field=field.where)} {remedy}")
     known = minutes[minutes > 0]
-    if len(np.unique(known[:_SAMPLE])) >= _FEWEST_TO_JUDGE and not _USUAL[0] <= np.median(known) <= _USUAL[1]:
+    if len(np.unique(known[:_SAMPLE])) >= _FEWEST_TO_JUDGE and not _is_usual(known):
         text = tr("{field} gives a median of {median:.3g} minutes, which cannot be.")
         raise SitingError(f"{text.format(field=field.where, median=np.median(known))} {remedy}")
     if count := np.count_nonzero(is_wrong):
         text = tr("{field}: {count:,} value(s) give a time below 0 or over a day, and count as empty.")
         job.warn_of_dirt(text.format(field=field.where, count=count), count / rows)
     return minutes
+
+
+def _is_usual(minutes: np.ndarray) -> bool:
+    known = minutes[minutes > 0]
+    return len(known) > 0 and bool(_USUAL[0] <= np.median(known) <= _USUAL[1])
 
 
 def _by_one_vehicle(carried: np.ndarray, busy: np.ndarray, calls: Grouped) -> np.ndarray:

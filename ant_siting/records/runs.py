@@ -85,7 +85,8 @@ class Runs:
         calls = grouped(export, self.stamps, self.opening, cells)
         self.incident, self.leader, self.order = calls.incident, calls.leader, calls.order
         self.call_class = calls.of_whole_call(classes)
-        self.care = care_of(export.care, stamps, job, calls) if export.care else None
+        self.care = care_of(export.care, stamps, export.unit, job, calls) if export.care else None
+        self.care_ends_free = "handover" in stamps  # the handover then lasts until the stamp of being free again
         copy = tr("they repeat another's incident, vehicle and stamps")
         self.sent = Account.of_all(count, export.placeless).without(calls.repeats & self._is_told(called), copy)
         job.check()

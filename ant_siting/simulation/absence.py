@@ -34,12 +34,14 @@ class Absence(NamedTuple):
 
 
 def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Job) -> Absence | None:
-    """None unless this is a replay whose records name the stations that vehicles came from, and a share explains them.
+    """By a replay, also for random calls. None unless the records name the stations and a share explains them.
 
     `stations` are the sites that the records' numbers stand for. A gap that luck could leave gives the share 0.
     """
     rules, recorded = service.rules, service.calls.recorded
-    if not rules.replays or recorded is None or recorded.station is None or not len(today.site):
+    if recorded is None or recorded.station is None or not len(today.site):
+        return None
+    if not (recorded.minute % 1440).any():  # dates alone cannot be replayed
         return None
     calls = service.calls.take(np.arange(min(len(service.calls), _MOST_CALLS), dtype=np.int64))
     call = np.repeat(np.arange(len(calls)), calls.sizes)
@@ -47,7 +49,7 @@ def fitted_absence(service: Service, today: Fleet, stations: np.ndarray, job: Jo
     minute = recorded.minute[: len(calls)]
     calls = replace(calls, recorded=Recorded(minute, recorded.hours, recorded.response[: len(calls)], went))
     # What is only tried out must not change the share, or the change would pass for its effect.
-    as_it_was = replace(rules, growth=1.0, handover_added=0.0, move_up="none")
+    as_it_was = replace(rules, arrivals="replay", growth=1.0, handover_added=0.0, move_up="none")
     service = replace(service, calls=calls, rules=as_it_was, standards=())
     prepared = prepared_for(service, [today])
     nearest = _nearest(service, prepared, today.take(today.site >= 0), minute)

@@ -162,7 +162,7 @@ def _load(service: Service, prepared: Prepared, kind: int, part: float, usable: 
     need, call = calls.needs_of(kept)
     nearest = prepared.minutes[service.trips][prepared.place[kept]][:, usable].min(axis=1)
     trip = np.nan_to_num(nearest + service.lead, posinf=0.0)[call].clip(0)
-    back = service.work.is_scene[need] & (not service.rules.from_anywhere)
+    back = service.work.is_scene[need] & service.rules.drives_back
     minutes = service.mean_work[need] + trip * service.work.drives[need] + trip * back
     share = weight[call] / weight.sum() * np.where(calls.needs.kind[need] < 0, part, calls.needs.kind[need] == kind)
     job = float(share @ minutes / share.sum()) if share.any() else float(minutes.mean())

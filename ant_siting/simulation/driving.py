@@ -30,6 +30,7 @@ class Driving(NamedTuple):
     handling: float  # the minutes on the run's clock before the alarm
     routine: float  # the factor on driving to a hospital or a post
     anywhere: int  # whether a vehicle is free once it is clear, and not only at its post
+    drives_back: int  # as `Rules.drives_back`
     diverts: int
     # Each vehicle's last leg:
     origin: Annotated[FloatRows, "vehicles", "spot"]

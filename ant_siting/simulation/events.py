@@ -214,10 +214,10 @@ def _clears(run: Address[Run], driving: Address[Driving], vehicle: int) -> None:
         set_stage(run, vehicle, CLEAR)
         schedule(run, vehicle, np.inf)
         come_free(run, vehicle)
-    elif r.form[r.need[vehicle]] >= ON_SCENE:
+    elif d.drives_back and r.form[r.need[vehicle]] >= ON_SCENE:
         locate(driving, vehicle, r.clock[NOW])
         _heads_for(run, driving, vehicle, post_for(run, driving, vehicle), 0.0)
-    else:  # a whole busy time holds the way back
+    else:  # a time that runs until the vehicle is free holds the way back
         _reaches_post(run, driving, vehicle)
 
 

@@ -36,8 +36,6 @@ def _quickest(ground: Ground) -> Carriage:
     trips = ground.to_hospitals()
     (minutes,), (hospital,) = Ranked.nobody(1, len(ground.places)).adding_in_turn(trips, hospitals)
     if hospital.max() < 0:
-        raise SitingError(tr("None of `hospitals` can be reached from any call. Check that they lie by the roads."))
-    if idle := len(np.setdiff1d(hospitals, hospital)):
-        text = tr("{count:,} of `hospitals` are the quickest from no place, and take no patients.")
-        ground.job.info(text.format(count=idle))
+        text = tr("None of `hospitals` can be reached from any call. Check their places, any roads and any barriers.")
+        raise SitingError(text)
     return Carriage(hospital.astype(np.int64), np.where(hospital < 0, 0.0, minutes - ground.bare.fixed_minutes))

@@ -220,7 +220,7 @@ class Posts:
             raise SitingError(text)
         sample = self._sample
         # A vehicle that must get home first drives about as far again.
-        drives = sample.work.drives + sample.work.is_scene * (not rules.from_anywhere) * rules.routine_factor
+        drives = sample.work.drives + sample.work.is_scene * rules.drives_back * rules.routine_factor
         call = np.repeat(np.arange(len(calls)), calls.sizes)
         share = (calls.weight / calls.weight.sum())[call]
         place = self._place[call]

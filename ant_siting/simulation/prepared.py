@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..runtime import SitingError, tr
 from ..travel.base import Trips
 from ..travel.underway.ground import Ground
 from ..travel.underway.state import Ways
@@ -59,6 +60,8 @@ class Prepared(NamedTuple):
 
 def prepare(service: Service, sites: np.ndarray, *, roving: bool = False) -> Prepared:
     """For vehicles at any of these sites and the service's posts. `roving` is whether some have no home."""
+    if service.rules.divert and not np.ptp(service.urgency):
+        raise SitingError(tr("`divert` needs to know which calls are more urgent. Give `priority_order`."))
     sites = np.union1d(sites, service.posts).astype(np.int64)
     calls = service.calls
     if not service.rules.replays:

@@ -39,6 +39,7 @@ class Rules:
     handover_minutes: float | None = None
     handover_added: float = 0.0  # minutes more for each patient, on recorded times too. None takes less than 0
     dispatch_from: str = "station"  # or "anywhere"
+    holds_way_back: bool = False  # whether the parts of a job run until the vehicle was free again, as stamps do
     divert: bool = False
     move_up: str = "none"  # or "cover"
 
@@ -68,8 +69,6 @@ class Rules:
             raise SitingError(tr("`scene_minutes` and `handover_minutes` must be from 0 to a day. Give minutes."))
         if not abs(self.handover_added) <= _DAY:
             raise SitingError(tr("`handover_added` is more than a day. Give minutes, such as 10."))
-        if self.divert and not self.priority_order:
-            raise SitingError(tr("`divert` needs to know which calls are more urgent. Give `priority_order`."))
 
     def drawn(self) -> Rules:
         """The same with random calls."""
@@ -91,6 +90,11 @@ class Rules:
     @property
     def from_anywhere(self) -> bool:
         return self.dispatch_from == "anywhere"
+
+    @property
+    def drives_back(self) -> bool:
+        """Whether the drive to a station comes on top of the parts of a job, before the vehicle is free."""
+        return not (self.from_anywhere or self.holds_way_back)
 
     @property
     def counted(self) -> np.ndarray:

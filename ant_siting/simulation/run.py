@@ -157,6 +157,7 @@ def _driving(service: Service, onward: Onward, ways: Packed, cover: Packed, need
         handling=service.split.handling,
         routine=rules.routine_factor,
         anywhere=rules.from_anywhere,
+        drives_back=rules.drives_back,
         diverts=rules.divert,
     )
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..model import Fleet, Standard
 from ..model.demand import classes_named, names_listed
 from ..records.stamps import require_hours
-from ..runtime import SitingError, named, some_of, tr
+from ..runtime import SitingError, blaming, named, some_of, tr
 from ..travel.base import Trips, in_time, mean_time
 from ..travel.scatter import Scatter
 from ..travel.underway.ground import Ground
@@ -178,7 +178,8 @@ class Service:
             raise SitingError(
                 tr("{setting} needs the calls' classes. Give `call_class_field`.").format(setting=setting)
             )
-        listed = (one for name in names_listed(names, self.classes) for one in classes_named(self.classes, name))
+        with blaming(setting):
+            listed = [one for name in names_listed(names, self.classes) for one in classes_named(self.classes, name)]
         return [self.classes.index(one) for one in dict.fromkeys(listed)]
 
     @cached_property

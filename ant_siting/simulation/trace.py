@@ -39,7 +39,8 @@ def first_run(service: Service, fleet: Fleet, posts: np.ndarray, job: Job) -> Tr
     drawn = draw(service, 0)
     stream, came = Trial.of(service, prepared, fleet, posts, len(drawn.call)).run(drawn, 0, job)
     row = service.calls.row[stream.source]
-    standard, minutes = np.full(len(row), -1, np.int64), came.first
+    handling = (service.judged[0].split or service.split).handling - service.split.handling
+    standard, minutes = np.full(len(row), -1, np.int64), came.first + handling
     for at, one in reversed(list(enumerate(service.judged))):
         typical = typical_on_clock(service, one, prepared, stream, came, fleet)
         counts = ~np.isnan(one.targets[row])

@@ -7,7 +7,7 @@ import pytest
 
 from helpers import SAMPLE
 from helpers.dialogs import dialog_of, shown
-from helpers.layers import points, raster, rows, table
+from helpers.layers import lines, points, raster, rows, table
 from helpers.running import TEMPORARY, refusal, run
 
 # The station is at 0, a km takes a minute, and the turnout takes one.
@@ -48,6 +48,8 @@ def queue(**keys):
     [
         ({"PRIORITY_ORDER": "Urgent, routine"}, [2, 27, 13]),
         ({"PRIORITY_ORDER": "urgent,routine", "CALL_CLASSES": "urgent"}, [2, 27, 13]),
+        ({"PRIORITY_ORDER": "arrest,urgent,routine,transfer"}, [2, 27, 13]),
+        ({"PRIORITY_ORDER": "urgent,routine", "CALL_CLASSES": "urgent", "HANDLING_MINUTES": 2}, [4, 29, 15]),
         ({"STANDARDS_TABLE": (8, 20)}, [2, 27, 13]),
         ({"STANDARDS_TABLE": (20, 8)}, [2, 14, 26]),
         ({}, [2, 14, 26]),
@@ -96,10 +98,11 @@ def journey(way="minutes and flags", **keys):
 @pytest.mark.parametrize("way", CARE)
 def test_a_job_runs_from_the_scene_through_the_handover_and_home(way):
     found = run("simulateresponse", **journey(way))
-    assert column(found) == pytest.approx([3, 43 - 30 + 1 + 5], abs=0.01)
+    home = (0, 0) if way == "stamps" else (6, 5)  # the stamp of being free again comes after any drive home
+    assert column(found) == pytest.approx([3, 37 + home[0] - 30 + 1 + 5], abs=0.01)
     assert column(found, "hospital") == ["General", None]
     (summary,) = rows(found["SUMMARY"])
-    assert (1440 * summary["busy"], 1440 * summary["at_hosp"]) == pytest.approx((43 + 6 + 5 + 5, 20), abs=0.01)
+    assert (1440 * summary["busy"], 1440 * summary["at_hosp"]) == pytest.approx((37 + 6 + 5 + sum(home), 20), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -114,6 +117,32 @@ def test_a_job_runs_from_the_scene_through_the_handover_and_home(way):
 def test_each_key_changes_the_next_calls_time_by_its_own_amount(keys, second, from_station):
     found = run("simulateresponse", **journey(**keys))
     assert (*column(found), found["FROM_STATION"]) == pytest.approx((3, second, from_station), abs=0.01)
+
+
+def test_a_job_that_is_replayed_from_its_stamps_is_as_long_as_it_was():
+    stamps = {"arrived": [stamp(3)], "left": [stamp(13)], "there": [stamp(17)], "free": [stamp(43)]}
+    fields = {"ARRIVED_FIELD": "arrived", "SCENE_FIELD": "left", "HANDOVER_FIELD": "there", "CLEARED_FIELD": "free"}
+    (summary,) = rows(run("simulateresponse", **street([2], [0], **stamps), **hospitals(), **fields)["SUMMARY"])
+    assert 1440 * summary["busy"] == pytest.approx(43, abs=0.01)
+
+
+def test_a_hospital_off_the_roads_is_named():
+    roads = {"NETWORK": lines([[(0, 0), (9000, 0)]]), "DEFAULT_SPEED": 60, "MINUTES_PER_KM": None}
+    three = points([(6000, 0), (9000, 0), (2000, 3000)], hospital=["General", "Farther", "Campus"])
+    found = run("simulateresponse", **journey(HOSPITALS=three, **roads))
+    assert "Campus" in found.warnings and "Farther" not in found.warnings
+
+
+def test_a_standard_for_the_mean_is_told_by_its_mean_and_held_against_the_records(tmp_path):
+    km, received = [1, 3] * 20, np.arange(0, 4000, 100).tolist()
+    given = street(km, received, arrived=[stamp(minute + 2 + far) for minute, far in zip(received, km)])
+    given |= {"STANDARDS_TABLE": table(minutes=[3.5, 9], share=["mean", "0.9"], clock=["alarm"] * 2)}
+    given |= {"ARRIVED_FIELD": "arrived", "DISPATCHED_FIELD": "received", "SERVICE_MINUTES": 1}
+    found = run("simulateresponse", **given, REPORT=tmp_path / "r.html")
+    assert column(found, "rec_mean", "SUMMARY") == pytest.approx([4, 4])
+    assert "show 4 minutes on average, where the simulation of today has 3 minutes" in found.log
+    assert "in the model only" in found.log and "Every standard is met" not in found.log
+    assert "50.0%" not in found.log and "The mean time to" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 def test_a_what_if_is_set_beside_the_service_as_it_is_and_not_beside_the_records():
@@ -131,7 +160,7 @@ def test_the_stamps_of_nemsis_are_found_by_themselves_and_a_study_keeps_them(tmp
     )
     found = run("simulateresponse", **given, OUTPUT_STUDY=tmp_path / "study.json")
     again = run("simulateresponse", STUDY=tmp_path / "study.json", OUTPUT_DEMAND=TEMPORARY)
-    assert column(found) == pytest.approx([3, 19], abs=0.01)
+    assert column(found) == pytest.approx([3, 13], abs=0.01)
     assert rows(again["OUTPUT_DEMAND"]) == rows(found["OUTPUT_DEMAND"])
 
 
@@ -232,6 +261,9 @@ def test_a_replay_fits_the_share_out_of_service_unless_it_is_given(tmp_path):
     found = run("simulateresponse", **given)
     assert found["OUT_OF_SERVICE"] == pytest.approx(sent.count("East") / 600, abs=0.02) and "fitted" in found.log
     assert run("simulateresponse", **given, MOVE_UP="cover")["OUT_OF_SERVICE"] == found["OUT_OF_SERVICE"]
+    drawn = run("simulateresponse", **given | {"ARRIVALS": "random"})
+    assert drawn["OUT_OF_SERVICE"] == found["OUT_OF_SERVICE"]
+    assert drawn["NEAREST_AWAY"] == pytest.approx(sent.count("East") / 600, abs=0.03)
     assert run("simulateresponse", **given, OUT_OF_SERVICE=0, OUTPUT_STUDY=tmp_path / "s.json")["NEAREST_AWAY"] == 0
     assert run("simulateresponse", STUDY=tmp_path / "s.json")["OUT_OF_SERVICE"] == 0
 

@@ -29,8 +29,15 @@ def on_each_part(plan: PlanView) -> list[str]:
         text = tr("{label}: {share} in time, {mean} on average.")
         if plan.compares:
             text = tr("{label}: {share} in time, against {today} today, and {mean} on average.")
-        after = part.cell.after
-        words = {"share": percent(after.share), "today": percent(part.cell.before.share)}
+        after, before = part.cell.after, part.cell.before
+        words = {"share": percent(after.share), "today": percent(before.share)}
+        if part.is_mean:
+            text = tr("{label}: {mean} on average.")
+            if plan.compares:
+                text, words["today"] = (
+                    tr("{label}: {mean} on average, against {today} today."),
+                    duration(plan, before.mean),
+                )
         said.append(text.format(label=label_of(part), mean=duration(plan, after.mean), **words))
     return said
 
@@ -108,15 +115,19 @@ def classes_section(plan: PlanView) -> Section:
     """Nothing unless the calls have several classes."""
     parts = parts_of(plan) if plan.simulated.service.reported_classes else []
     cells = [part.cell for part in parts]
+
+    def of_shares(figures: list[str]) -> list[str]:
+        return ["" if part.is_mean else figure for part, figure in zip(parts, figures)]
+
     columns = [
         ("", list(map(label_of, parts))),
         (tr("Calls in a run"), [number(one.after.total, 0) for one in cells]),
-        (tr("In time"), [percent(one.after.share) for one in cells]),
+        (tr("In time"), of_shares([percent(one.after.share) for one in cells])),
     ]
     if plan.compares:
-        columns.append((tr("Gain (points)"), [points(part.gain.value) for part in parts]))
+        columns.append((tr("Gain (points)"), of_shares([points(part.gain.value) for part in parts])))
     elif any(one.recorded.is_known for one in cells):
-        columns.append((tr("In the records"), [percent(one.recorded.share) for one in cells]))
+        columns.append((tr("In the records"), of_shares([percent(one.recorded.share) for one in cells])))
     columns += [
         (tr("Mean (min:s)"), [clock_time(one.after.mean) for one in cells]),
         (tr("9 in 10 within"), [clock_time(one.after.percentile_90) for one in cells]),

@@ -72,7 +72,7 @@ def on_waiting(service: Service) -> str:
         return tr("If none is free the call waits its turn, with no priorities, and the wait counts in its time.")
     order = "; ".join(listed(list(compress(service.classes, ranks == rank))) for rank in np.unique(ranks))
     text = tr("If none is free the call waits, and the wait counts in its time. Classes go in this order: {order}.")
-    why = "" if service.rules.priority_order else " " + tr("That follows their targets; PRIORITY_ORDER sets another.")
+    why = "" if service.rules.priority_order else " " + tr("That follows their targets.")
     return text.format(order=order) + why
 
 
@@ -80,7 +80,9 @@ def _without_sirens(service: Service) -> str:
     drives = [
         tr("to calls of the class {name}").format(name=one) for one in compress(service.classes, service.slowness > 1)
     ]
-    drives += [tr("to hospital")] * service.has_hospitals + [tr("back to a station")] * service.drives_on
+    drives += [tr("to hospital")] * service.has_hospitals + [tr("back to a station")] * (
+        service.drives_on and (service.rules.from_anywhere or not service.rules.holds_way_back)
+    )
     if service.rules.routine_factor == 1 or not drives:
         return ""
     text = tr("Driving {where} takes {factor:.3g} times as long as with sirens.")
@@ -106,7 +108,12 @@ def _jobs(given: ServiceView) -> list[str]:
         )
         share = percent(float(np.average(work.carried, weights=in_parts)))
         said.append(text.format(share=share, count=len(given.hospitals.names), minutes=number(mean_handover(service))))
-    said.append(tr("It is then free.") if rules.from_anywhere else tr("It is free only once it is back at a station."))
+    if rules.drives_back:
+        said.append(tr("It is free only once it is back at a station."))
+    elif rules.from_anywhere:
+        said.append(tr("It is then free."))
+    else:
+        said.append(tr("These times run until it was free again, so they hold any drive back to its station."))
     if rules.scene_minutes or rules.handover_minutes:
         said.append(tr("Times that are not recorded are exponential."))
     if whole := float(np.average(~work.is_scene, weights=weight)):

@@ -56,6 +56,10 @@ def results(view: PlanView, *, brief: bool = False) -> str:
         cell = view.plan.cell(main.name)
         shares = cell.before.share, cell.after.share
         clauses = [_trend(view, share_reached(view, main), shares, [percent(share) for share in shares])]
+        if main.standard and main.standard.is_mean:
+            means = cell.before.mean, cell.after.mean
+            label = tr("the mean time to {what}").format(what=subject(view, main))
+            clauses = [_trend(view, label, means, [duration(view, mean) for mean in means])]
         clauses = [] if brief and main.is_required else clauses
     else:
         clauses = _results(view, None if brief and main and main.is_required else main)

@@ -137,7 +137,9 @@ def _basis(plan: PlanView, *, has_standards: bool) -> str:
     said = []
     if main is not None and (days := plan.study.recorded_days(main)):
         text = tr("A year is reckoned from {calls} calls in {days:,} days.")
-        said.append(text.format(calls=number(main.demand.total), days=days))
+        if main.standard and main.standard.call_class:
+            text = tr("A year is reckoned from {days:,} days, with {calls} calls under '{name}'.")
+        said.append(text.format(calls=number(main.demand.total), days=days, name=main.name))
     elif main is not None and main.demand.is_sample and not words.is_simulated(plan):
         text = tr("The figures count the {calls} calls that were given, over whatever period those cover.")
         said.append(text.format(calls=number(main.demand.total)))

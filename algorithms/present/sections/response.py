@@ -45,7 +45,7 @@ from .first_page import advice, first_page
 from .notes import on_costs
 from .scorecard import by_money, scorecard
 from .standard import against_standard
-from .words import interval, points
+from .words import duration, interval, points
 
 
 def _bracketed(estimate: Estimate, *, is_gain: bool = False) -> str:
@@ -59,11 +59,13 @@ def _headline(label: str, plan: PlanView) -> str:
     standard = plan.simulated.service.judged[0].standard
     if plan.study.problem.required or standard.needed > 1:
         within = tr("as '{name}' asks").format(name=standard.name)
-    text = tr(
-        "{label}: {vehicles:,} vehicle(s) reach {share} of the calls {within}{interval}. The nearest vehicle is away "
-        "for {away} of them, and {busy} find none free."
-    )
+    text = tr("{label}: {vehicles:,} vehicle(s) reach {share} of the calls {within}{interval}.")
+    if standard.is_mean:
+        text = tr("{label}: {vehicles:,} vehicle(s) reach the calls under '{name}' in {mean} on average.")
+    text += " " + tr("The nearest vehicle is away for {away} of them, and {busy} find none free.")
     return text.format(
+        name=standard.name,
+        mean=duration(plan, figures.mean),
         label=label,
         vehicles=plan.vehicles(),
         share=percent(figures.share),
@@ -83,7 +85,10 @@ def conclusions(view: OutcomeView) -> list[str]:
     said = [overload(service, best.simulated.after), supposing(service.rules), _headline(label, best)]
     if best.plan.changes_nothing_counted:
         said += best.plan.uncounted
-    elif view.leader.compares:
+    elif best.compares and service.judged[0].standard.is_mean:
+        text = tr("On the same calls today's {vehicles:,} take {mean}.")
+        said.append(text.format(vehicles=best.vehicles(today=True), mean=duration(best, cell.before.mean)))
+    elif best.compares:
         gain = best.simulated_gain
         text = tr("On the same calls today's {vehicles:,} reach {share}, so the change is {gain} points{interval}.")
         if best.plan.is_searched:
@@ -112,15 +117,20 @@ def _beside_record(plan: PlanView, part: Part, is_named: bool) -> str:
     """It is a warning too, if a standard is far from its records."""
     cell = part.cell
     text = tr("The records show {recorded} in time, where the simulation of today has {simulated}.")
-    said = f"{label_of(part)}: " * is_named + text.format(
-        recorded=percent(cell.recorded.share), simulated=percent(cell.before.share)
-    )
-    if logged := share_as_logged(plan.study, plan.plan.objective(part.standard), cell.before):
+    shown = [percent(one.share) for one in (cell.recorded, cell.before)]
+    if part.is_mean:
+        text = tr("The records show {recorded} on average, where the simulation of today has {simulated}.")
+        shown = [duration(plan, one.mean) for one in (cell.recorded, cell.before)]
+    said = f"{label_of(part)}: " * is_named + text.format(recorded=shown[0], simulated=shown[1])
+    logged = share_as_logged(plan.study, plan.plan.objective(part.standard), cell.before)
+    if logged and not part.is_mean:
         said += " " + tr("Logged in whole minutes like them, that is {share}.").format(share=percent(logged))
     simulated = logged or cell.before.estimate("share").value
     if part.is_whole and abs(cell.recorded.estimate("share").value - simulated) > FAR_FROM_RECORDS:
         said += " " + tr("Do not rely on its shares yet: calibrate the times, and check the fleet and OUT_OF_SERVICE.")
-        if plan.simulated.service.has_hospitals and not plan.simulated.service.rules.from_anywhere:
+        if roves := len(plan.study.rovers.site) > 0:
+            said += " " + tr("Vehicles with no station are timed from EXISTING, which should be their real posts.")
+        if (roves or plan.simulated.service.has_hospitals) and not plan.simulated.service.rules.from_anywhere:
             said += " " + tr("If crews take calls on their way back, set DISPATCH_FROM to anywhere.")
         if len(plan.simulated.service.calls.kinds) > 1 and plan.simulated.service.tops_up:
             said += " " + tr("To replay only the runs that one type made, give VEHICLE_TYPE.")

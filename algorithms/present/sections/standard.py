@@ -64,6 +64,10 @@ def against_standard(plan: PlanView) -> list[str]:
             today = _shown(plan, row, row.before if row.before.is_known else row.after)
             recorded = _shown(plan, row, row.recorded)
             said.append(text.format(**words, recorded=recorded, calls=row.recorded.total, today=today))
+        elif _is_flattered(plan, row):
+            text = tr("'{name}' is met in the model only: the records show {recorded} today, and the model {today}.")
+            recorded, today = (_shown(plan, row, one) for one in (_recorded(plan, row), _today(row)))
+            said.append(text.format(**words, recorded=recorded, today=today))
     logged = [
         tr("{logged} for the {share} within {minutes:g} minutes").format(
             logged=percent(_logged(row)), share=to_expect(plan, row), minutes=row.standard.minutes
@@ -86,6 +90,8 @@ def _verdict(plan: PlanView) -> list[str]:
         missed = [f"'{row.standard.name}' ({_decisive(plan, row)})" for row in rows if not row.met]
         if missed:
             return [tr("Not met: {standards}.").format(standards=some_of(missed))]
+        if any(_is_flattered(plan, row) for row in rows):
+            return [tr("By the model, every standard is met.")]
         is_partial = any(row.is_unchecked for row in plan.scorecard)
         return [tr("Every standard that could be checked is met.") if is_partial else tr("Every standard is met.")]
     named = plan.study.standard or "".join(in_words(row.standard) for row in rows)
@@ -130,11 +136,14 @@ def beside_records(plan: PlanView) -> str:
         return ""
     row, recorded = far[0]
     text = tr("The records show {recorded} in time today for '{name}', where the model has {today}.")
+    if row.standard.is_mean:
+        text = tr("The records show {recorded} on average today for '{name}', where the model has {today}.")
     is_hopeful = _flattery(plan, row, recorded) > 0
     text += " " + (
         tr("So the model is too hopeful, and may hide losses.") if is_hopeful else tr("So it is no forecast.")
     )
-    return text.format(recorded=percent(recorded.share), name=_name(row, brief=True), today=percent(_today(row).share))
+    today = _shown(plan, row, _today(row))
+    return text.format(recorded=_shown(plan, row, recorded), name=_name(row, brief=True), today=today)
 
 
 def _recorded(plan: PlanView, row: Judged) -> Figures:

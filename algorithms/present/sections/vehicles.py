@@ -43,9 +43,11 @@ def _fleet_needed(plan: PlanView, placement: Placement, request: FleetRequest) -
     elif fewer is not None:
         share = fewer.tally.share().value - (placement.fewer_luck[0].share if placement.fewer_luck else 0.0)
         said.append(tr("With one less, the best placing found reaches {share}.").format(share=percent(share)))
-    could_fail = not is_enough(service, target, placement.plan, placement.luck, -1)
-    if could_fail or (fewer is not None and is_enough(service, target, fewer, placement.fewer_luck, 1)):
+    if fewer is not None and is_enough(service, target, fewer, placement.fewer_luck, 1):
         said.append(tr("That is within the luck of the runs: more days or runs would settle it."))
+    if not is_enough(service, target, placement.plan, placement.luck, -1):
+        text = tr("{count:,} are only just enough, within the luck of the runs: it may take one more.")
+        said.append(text.format(count=plan.vehicles()))
     return [" ".join(said)]
 
 

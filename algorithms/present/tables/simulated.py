@@ -38,7 +38,7 @@ def fields_of(cell: Cell, gain: Estimate | None = None) -> dict[str, float]:
         **{figure: cell.after.estimate(figure).value for figure in plain},
         **{f"old_{figure}": cell.before.estimate(figure).value for figure in ("share", "p90")},
         **with_interval("gain", gain or cell.gain),
-        **{f"rec_{figure}": cell.recorded.estimate(figure).value for figure in ("share", "p90")},
+        **{f"rec_{figure}": cell.recorded.estimate(figure).value for figure in ("share", "p90", "mean")},
     }
 
 

@@ -59,7 +59,8 @@ def read_calls(spec: Spec, study: Study) -> Calls:
             return calls_at(weight, rate, kind, vehicles)
         names, code = Labels.of(features.field(spec.records.class_field), len(features))
         fields = care_fields(spec, features)
-        care = Care(*(source.by_row(one, np.nan) for one in care_of(fields, {}, spec.job))) if fields else None
+        given = care_of(fields, {}, spec.records.time_unit, spec.job) if fields else None
+        care = given and Care(*(source.by_row(one, np.nan) for one in given))
         classes = Labels(names, source.by_row(code, -1))
         return calls_at(weight, rate, kind, vehicles, call_class=classes, care=_usable(spec, care))
     if spec.calls.arrivals == "replay" and np.isnan(runs.opening.seconds).all():

@@ -110,6 +110,7 @@ def time_by_models(spec: Spec, models: Models, travel: TravelSetup, today: Exist
     """Give the goals whose model is not the run's own their timing. Call it once their clocks are set."""
     setups = {id(models.own): travel}
     timings = {}
+    told = set()
     for goal, model in models.by_goal.items():
         objective = goal.objective
         if id(model) not in setups:
@@ -123,8 +124,10 @@ def time_by_models(spec: Spec, models: Models, travel: TravelSetup, today: Exist
                     timings[key] = setup.as_timing(key[1], today.stations, today.turnouts)
                 objective.timing = timings[key]
                 text = tr("'{name}' has the model of {subject}. {verdict}")
-                own = text.format(name=objective.name, subject=model.subject, verdict=model.verdict)
-                travel.description += f" {own}"
+                verdict = "" if id(model) in told else model.verdict
+                told.add(id(model))
+                own = text.format(name=objective.name, subject=model.subject, verdict=verdict)
+                travel.description += f" {own.rstrip()}"
 
 
 def _check_stations(spec: Spec, calibrated: Calibrated | None, today: Existing) -> None:

@@ -131,7 +131,7 @@ class RecordsSpec:
     time_unit: str = choice(
         "TIME_UNIT",
         "Unit of the recorded times",
-        "Of TIME_FIELD and READY_FIELD.",
+        "Of TIME_FIELD and READY_FIELD, and of times on scene and at hospital that cannot be minutes.",
         {"minutes": "Minutes", "seconds": "Seconds", "hours": "Hours", "days": "Days, as spreadsheets keep durations"},
     )
     date_order: str = choice(
@@ -216,7 +216,7 @@ class CallsSpec:
             "OUT_OF_SERVICE",
             "Share of time out of service (0 to 0.9)",
             "Training, repairs and breaks: the share of its hours on duty in which a vehicle takes no call. Left "
-            "empty it is 0, but a replay fits it to how often the records show that the nearest vehicle went.",
+            "empty, it is fitted to how often an export shows that the nearest vehicle went, or else 0.",
             None,
             most=MOST_OUT_OF_SERVICE,
         ),

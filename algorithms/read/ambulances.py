@@ -58,6 +58,7 @@ def warn_of_idle_hospitals(service: Service, hospitals: Hospitals) -> None:
     if names := some_of(hospitals.names[at] for at in idle[is_cut_off]):
         text = tr("No call can reach these of HOSPITALS: {names}. Move them to their entrance, or raise MAX_OFFROAD.")
         ground.job.warn(text.format(names=names))
+        ground.job.caution(tr("These hospitals cannot be reached in the model: {names}.").format(names=names))
     if names := some_of(hospitals.names[at] for at in idle[~is_cut_off]):
         text = tr("These of HOSPITALS are the quickest from no place, and take no patients: {names}.")
         ground.job.info(text.format(names=names))

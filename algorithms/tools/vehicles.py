@@ -213,6 +213,10 @@ def _simulated_view(given: ServiceView, plans: Mapping[str, SimulatedPlan]) -> O
     for label, plan in view.labelled.items():
         for text in (*remarks(given.service, plan.simulated.after), *plan.plan.uncounted):
             given.study.job.warn(of_plan(label if len(view.labelled) > 1 else "", text))
+    found = view.leader.simulated.after
+    for text in remarks(given.service, found):
+        if text != overload(given.service, found):  # page one has that already
+            given.study.job.caution(text)
     return view
 
 
@@ -225,6 +229,7 @@ def _warn_of_no_priorities(view: OutcomeView) -> None:
             "first, give PRIORITY_ORDER."
         )
         view.study.job.warn(text.format(share=percent(waiting)))
+        view.study.job.caution(tr("Urgent calls wait their turn like any other in this simulation."))
 
 
 def refuse_waiting_twice(view: OutcomeView) -> None:

@@ -126,10 +126,11 @@ def test_a_job_that_is_replayed_from_its_stamps_is_as_long_as_it_was():
     assert 1440 * summary["busy"] == pytest.approx(43, abs=0.01)
 
 
-def test_a_hospital_off_the_roads_is_named():
+def test_a_hospital_off_the_roads_is_named(tmp_path):
     roads = {"NETWORK": lines([[(0, 0), (9000, 0)]]), "DEFAULT_SPEED": 60, "MINUTES_PER_KM": None}
     three = points([(6000, 0), (9000, 0), (2000, 3000)], hospital=["General", "Farther", "Campus"])
-    found = run("simulateresponse", **journey(HOSPITALS=three, **roads))
+    found = run("simulateresponse", **journey(HOSPITALS=three, **roads), REPORT=tmp_path / "r.html")
+    assert "cannot be reached in the model: Campus" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "Campus" in found.warnings and "Farther" not in found.warnings
 
 

@@ -135,6 +135,8 @@ def _beside_record(plan: PlanView, part: Part, is_named: bool) -> str:
         if len(plan.simulated.service.calls.kinds) > 1 and plan.simulated.service.tops_up:
             said += " " + tr("To replay only the runs that one type made, give VEHICLE_TYPE.")
         plan.study.job.warn(said)
+        if not standard.beside_records(plan):
+            plan.study.job.caution(tr("The simulation of today is far from the records, so it is no forecast."))
     return said
 
 

@@ -94,6 +94,7 @@ def _usable(spec: Spec, care: Care | None) -> Care | None:
     own = spec.ambulances
     if own.hospitals and own.handover_minutes is None and not spec.records.handover_field:
         spec.job.warn(tr("Handovers take no time, which flatters. Give HANDOVER_FIELD or HANDOVER_MINUTES."))
+        spec.job.caution(tr("No time is allowed for handovers at hospital, so the figures are too good."))
     if care is None:
         return None
     for key, recorded in zip(("SCENE_MINUTES", "TRANSPORT_SHARE", "HANDOVER_MINUTES"), care):

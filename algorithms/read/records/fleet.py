@@ -125,6 +125,7 @@ def _from_posts(spec: Spec, table: FleetTable, runs: Runs | None) -> Fleet:
             "{count:,} are out at a time, that flatters: give FLEET with their shifts."
         )
         spec.job.warn(text.format(count=count))
+        spec.job.caution(tr("The shifts of the vehicles with no station are guessed, so too many may be on duty."))
     fleet = table._replace(station=Field([ROVING] * count, table.station.where)).as_fleet(
         [[ROVING]], spec.stations.crew
     )

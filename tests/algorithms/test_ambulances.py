@@ -75,6 +75,7 @@ def test_a_class_that_the_order_lacks_or_misspells_is_not_passed_over():
     assert "lacks urgent" in refusal(
         "simulateresponse", **queue(PRIORITY_ORDER="routine", STANDARDS_TABLE=standards(8, 20))
     )
+    assert "Give PRIORITY_ORDER" in refusal("simulateresponse", **queue(DIVERT=True))
     assert "lacks routine" in run("simulateresponse", **queue(PRIORITY_ORDER="urgent")).warnings
 
 
@@ -126,12 +127,26 @@ def test_a_job_that_is_replayed_from_its_stamps_is_as_long_as_it_was():
     assert 1440 * summary["busy"] == pytest.approx(43, abs=0.01)
 
 
+@pytest.mark.parametrize("size", [60, 1])
+def test_times_on_scene_and_at_hospital_are_read_in_seconds_if_they_cannot_be_minutes(size):
+    given = street([2, 5], [0, 30], scene=[10 * size, 5 * size], hand=[20 * size, None]) | hospitals()
+    found = run("simulateresponse", **given, SCENE_FIELD="scene", HANDOVER_FIELD="hand", TIME_UNIT="seconds")
+    assert column(found) == pytest.approx([3, 19], abs=0.01) and "TIME_UNIT" not in found.warnings
+
+
 def test_a_hospital_off_the_roads_is_named(tmp_path):
     roads = {"NETWORK": lines([[(0, 0), (9000, 0)]]), "DEFAULT_SPEED": 60, "MINUTES_PER_KM": None}
     three = points([(6000, 0), (9000, 0), (2000, 3000)], hospital=["General", "Farther", "Campus"])
     found = run("simulateresponse", **journey(HOSPITALS=three, **roads), REPORT=tmp_path / "r.html")
     assert "cannot be reached in the model: Campus" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "Campus" in found.warnings and "Farther" not in found.warnings
+
+
+def test_a_vehicle_is_diverted_by_the_order_of_the_targets():
+    """At minute 3 it is 2 km out. It is at the urgent call at 4, home at 12, and at the first call at 17."""
+    given = street([4, 3], [0, 3], priority=["routine", "urgent"], scene=[5.0, 5.0]) | CLASSES
+    found = run("simulateresponse", **given, SCENE_FIELD="scene", STANDARDS_TABLE=standards(8, 20), DIVERT=True)
+    assert column(found) == pytest.approx([17, 1], abs=1e-3)
 
 
 def test_a_standard_for_the_mean_is_told_by_its_mean_and_held_against_the_records(tmp_path):
@@ -275,7 +290,7 @@ def test_a_replay_fits_the_share_out_of_service_unless_it_is_given(tmp_path):
         ({"SCENE_FIELD": None}, "HOSPITALS needs SCENE_FIELD or SCENE_MINUTES"),
         ({"SCENE_FIELD": "arrived"}, "the stamp at which the vehicle left"),
         ({"HOSPITALS": None, "CLEARED_FIELD": None}, "nowhere to take them"),
-        ({"DIVERT": True}, "DIVERT needs PRIORITY_ORDER"),
+        ({"DIVERT": True}, "DIVERT needs CALL_CLASS_FIELD"),
         ({"GROWTH": 0.2}, "a fifth more calls as 1.2"),
         ({"SCENE_MINUTES": 10, "SERVICE_MINUTES": 50}, "Clear one"),
     ],

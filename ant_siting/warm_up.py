@@ -37,24 +37,33 @@ from . import (
 from .compiled import precompile
 from .compiled.folder import cache_folder
 from .geometry import Paths, SpatialIndex, inside, merge
+from .objectives.counting.term import count_term
+from .objectives.nearest.term import time_term
+from .objectives.term import address_of_term
 from .outcome.appraisal import Appraisal
 from .runtime import tr
 from .search.colony.iteration import iterate
 
+USUAL_TERMS = (count_term, time_term)  # most runs settle their ties by the mean time
 _SIDE = 12_000.0  # metres
 _WINDOWS_IDLE_PRIORITY = 0x40
 
 
 def main(task: str, folder: str) -> None:
-    """The task is "colony", which a run waits for, or "usual". `folder` names the cache that the parent reads."""
+    """The task is "usual", or "colony" or "terms", which a run waits for. `folder` is the parent's cache."""
     gc.set_threshold(100_000)
     if task == "usual":
         _give_way()
     own = cache_folder()
-    if own is not None and own.name == folder:
-        precompile(iterate, "(int64, int64)")
-        if task == "usual":
-            usual_runs()
+    if own is None or own.name != folder:
+        return
+    if task == "terms":
+        for term in USUAL_TERMS:
+            address_of_term(term)
+        return
+    precompile(iterate, "(int64, int64)")
+    if task == "usual":
+        usual_runs()
 
 
 def try_numba() -> None:

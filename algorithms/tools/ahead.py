@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -39,7 +39,7 @@ class Child(QThread):
         folder = cache_folder()
         if folder is None or os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
             return
-        if self._task == "colony":
+        if self._task != "usual":
             self._exit_status(folder)
             return
         # Marked after a failure too, which would only be repeated at every start. A run then compiles what it needs.
@@ -58,16 +58,20 @@ class Child(QThread):
 
 @contextmanager
 def compiling_beside(spec: Spec) -> Iterator[None]:
-    """In a first run, have the colony compiled on a second core while this process reads and compiles the rest."""
+    """In a first run, have the colony compiled on a second core and its terms on a third, while this does the rest."""
     colony = cast("Any", iterate).plain
     wanted = spec.task in SEARCHING and spec.search.method == "colony"
     if not wanted or spec.job.threads == 1 or is_cached(colony):
         yield
         return
-    child = Child("colony")
-    child.start()
-    try:
-        with coming(colony, child.isRunning):
-            yield
-    finally:
-        child.stop()
+    from ...ant_siting.warm_up import USUAL_TERMS  # only a first run needs all that it imports
+
+    tasks = [("colony", (colony,)), ("terms", USUAL_TERMS)]
+    with ExitStack() as stack:
+        for task, functions in tasks[: spec.job.threads - 1]:
+            child = Child(task)
+            child.start()
+            stack.callback(child.stop)
+            for function in functions:
+                stack.enter_context(coming(function, child.isRunning))
+        yield

@@ -17,6 +17,7 @@ from numba.core.registry import cpu_target
 from .waiting import step
 
 _ENVIRONMENT = "_ZN08NumbaEnv"
+_IDLE_PASSES = {"inline_closure_likes", "nopython_rewrites"}  # an inner function has no closure or array arithmetic
 _DEFAULT_FLAGS = Flags().values()
 
 
@@ -25,12 +26,19 @@ def require_private_calls() -> None:
     attrgetter("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals")(JITCodeLibrary)
     library = JITCodeLibrary(cpu_target.target_context.codegen(), "probe")
     attrgetter("_final_module", "create_ir_module", "enable_object_caching")(library)
-    attrgetter("compile_extra")(Compiler)
+    attrgetter("_linking_libraries", "add_linking_library", "finalize")(library)
+    attrgetter("compile_extra", "define_pipelines")(Compiler)
     _QuickFlags(Flags()).values()
 
 
 class _Whole(JITCodeLibrary):
     """A kernel with all that it calls."""
+
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        self._linking_libraries = _callers_first(self._linking_libraries)
+        super().finalize()
 
     def _optimize_final_module(self) -> None:
         step()
@@ -38,10 +46,33 @@ class _Whole(JITCodeLibrary):
         step()
 
 
+def _callers_first(libraries: list[Any]) -> list[Any]:
+    """With all that they call. Linking takes a function only if something calls it already."""
+    found: dict[Any, None] = {}
+
+    def visit(library: Any) -> None:
+        if library not in found:
+            for callee in library.callees if isinstance(library, _Fragment) else ():
+                visit(callee)
+            found[library] = None
+
+    for library in libraries:
+        visit(library)
+    return list(reversed(found))
+
+
 class _Fragment(JITCodeLibrary):
     """Code that is only ever linked into other code."""
 
     _final_module: Any
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.callees: list[Any] = []
+
+    def add_linking_library(self, library: Any) -> None:
+        """Left to the kernel, which then links each function once."""
+        self.callees.append(library)
 
     def _optimize_final_module(self) -> None:
         """Left to the kernel."""
@@ -81,3 +112,10 @@ class KernelCompiler(Compiler):
 
 class InnerCompiler(KernelCompiler):
     library = _Fragment
+
+    def define_pipelines(self) -> list[Any]:
+        managers = super().define_pipelines()
+        for manager in managers:
+            manager.passes = [each for each in manager.passes if each[0].name() not in _IDLE_PASSES]
+            manager.finalize()
+        return managers

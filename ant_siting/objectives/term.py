@@ -118,6 +118,11 @@ def sites_needed(needed: int, units: np.ndarray) -> int:
     return -(-needed // int(np.median(units[units > 0]))) if units.any() else 1
 
 
+def address_of_term(function: Callable[..., int]) -> int:
+    """Compile a term's function, for the search to call."""
+    return address_of(function, _SIGNATURE)
+
+
 class _Owned(np.ndarray):
     owner: RunningTerms
 
@@ -130,7 +135,7 @@ class RunningTerms:
         self.addresses = np.empty((len(terms), 2), np.int64)
         for row, term, state in zip(self.addresses, terms, self._states):
             wanted = get_type_hints(term.function)["address"]
-            row[:] = address_of(term.function, _SIGNATURE), checked(state.address, wanted)
+            row[:] = address_of_term(term.function), checked(state.address, wanted)
 
     def ask(self, operation: int, sites: np.ndarray) -> np.ndarray:
         """Terms by sites, which are in the terms' own numbers."""

@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingFeedback
 from qgis.PyQt.QtCore import QCoreApplication, QObject
 
 from ant_siting.compiled import folder
+from ant_siting.warm_up import USUAL_TERMS
 from ant_siting_plugin.algorithms import plugin
 from ant_siting_plugin.algorithms.gui import menu
 from ant_siting_plugin.algorithms.host import feedback
@@ -37,6 +38,12 @@ def test_the_child_fills_the_cache_that_this_process_reads(cache):
     finished("usual")
     assert folder.is_cached(ahead.iterate.plain)
     assert [path.read_text() for path in cache.rglob("usual.done")] == ["0"]
+
+
+@pytest.mark.slow
+def test_another_child_compiles_the_usual_terms(cache):
+    finished("terms")
+    assert all(map(folder.is_cached, USUAL_TERMS)) and not folder.is_cached(ahead.iterate.plain)
 
 
 def test_a_child_that_fails_is_not_started_again(cache, monkeypatch):

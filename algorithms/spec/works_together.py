@@ -153,9 +153,7 @@ RULES = (
     _lacks(Task.PHASE, "COUNT>0", "Each phase has its own. Give them in PHASE_COUNTS or PHASES.", stops_study=False),
     _lacks(Task.PHASE, "METHOD", "The thesis's methods know no phases. Clear it.", stops_study=False),
     _lacks(Task.PHASE, "SCALE", "A phase that builds little has no scale of its own. Clear it."),
-    _lacks(
-        Task.PHASE, "PROOF_SECONDS", "Phases have no upper bound for a proof to close. Clear it.", stops_study=False
-    ),
+    _lacks(Task.PHASE, "PROOF_SECONDS", "Phases have an upper bound, but no proof. Clear it.", stops_study=False),
     _lacks(
         Task.TRADE_OFF | Task.COMPARE,
         "PROOF_SECONDS",

@@ -135,7 +135,9 @@ class PlanPhases(SitingAlgorithm):
         }
         said = phases.conclusions(phased)
         numbers = {"LAMBDA": float(phasing.best.score.value), "LAMBDA_STEPWISE": float(phasing.stepwise.score.value)}
-        return Results(view, outputs, said, lambda: phases.phases_document(view, phased, said), numbers)
+        numbers["UPPER_BOUND"] = 1.0 if phasing.upper_bound is None else float(phasing.upper_bound)
+        logged = [*said, phases.quality(phased)]
+        return Results(view, outputs, logged, lambda: phases.phases_document(view, phased, said), numbers)
 
 
 class CompareMethods(SitingAlgorithm):

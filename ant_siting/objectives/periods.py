@@ -16,6 +16,7 @@ from ..model import Siting
 from ..runtime import tr
 from ..travel.scenario import Scenario
 from .base import Measure, Objective, Wording
+from .periods_relaxation import PeriodsRelaxation
 from .term import AIM, CLOSE, OPEN, VALUE, WITH, RunningTerms, Term
 
 _BATCH = 256
@@ -99,12 +100,18 @@ class PeriodsMeasure(Measure):
             batch = scratch(_BATCH), scratch(_BATCH, np.float64)
             return _State(running.owned(), self._weights, candidate, station, first, held, *batch)
 
+        def relax() -> PeriodsRelaxation:
+            parts = [term.relax() for term in terms if term.relax]
+            among_own = Openings(candidate, station, openings.period[sites], built, built[:0])
+            return PeriodsRelaxation(parts, self._periods, self._weights, openings, among_own)
+
         return Term(
             _term,
             new_state,
             exact=all(term.exact for term in terms),
             effort=sum(term.effort for term in terms),
             sites_needed=max(term.sites_needed for term in terms),
+            relax=relax if all(term.relax for term in terms) else None,
         )
 
 

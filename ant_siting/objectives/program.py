@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +64,22 @@ class Constraints(NamedTuple):
         ones = np.ones(higher.size)
         return Constraints(np.r_[row, row], np.r_[higher.ravel(), lower.ravel()], np.r_[ones, -ones], 0 * ones)
 
+    @staticmethod
+    def join(parts: Iterable[Constraints]) -> Constraints:
+        """The rules of all parts, one after the other."""
+        parts = [Constraints.of_matrix(np.zeros((0, 0)), np.zeros(0)), *parts]
+        starts = np.cumsum([0, *(len(part.least) for part in parts)])
+        return Constraints(
+            *map(np.concatenate, zip(*(one._replace(row=one.row + at) for one, at in zip(parts, starts))))
+        )
+
+    def among(self, columns: np.ndarray) -> Constraints:
+        """Where all other variables are 0, with these columns numbered from 0."""
+        number = np.full(max(self.column.max(initial=0), columns.max(initial=0)) + 1, -1, np.int64)
+        number[columns] = np.arange(len(columns))
+        kept = number[self.column] >= 0
+        return Constraints(self.row[kept], number[self.column[kept]], self.factor[kept], self.least)
+
     def only_if(self, switch: int) -> Constraints:
         """Binding where that variable is 1, and not where it is 0. All variables must lie between 0 and 1."""
         rows = np.arange(len(self.least))
@@ -76,7 +93,7 @@ class Program:
 
     def __init__(self, sites: np.ndarray, opened: np.ndarray) -> None:
         self.sites, self.opened = sites, opened
-        self.columns = self.rows = self.entries = 0
+        self.columns = self.entries = 0
         self._variables: list[np.ndarray] = []
         self._rules: list[Constraints] = []
         self._most: list[np.ndarray] = []
@@ -93,16 +110,15 @@ class Program:
     def require(self, rules: Constraints, most: float = np.inf) -> None:
         self.entries += len(rules.row)
         require_small(self.entries)
-        self._rules.append(rules._replace(row=rules.row + self.rows))
+        self._rules.append(rules)
         self._most.append(np.full(len(rules.least), most, np.float64))
-        self.rows += len(rules.least)
 
     def between(self, total: Sum, least: float, most: float = np.inf) -> None:
         self.require(Constraints(np.zeros(len(total.column), np.int64), *total, np.array([least], np.float64)), most)
 
     def arrays(self, gain: Sum) -> dict[str, np.ndarray]:
         """All that a solver needs to make `gain` as great as it can be."""
-        row, column, factor, least = map(np.concatenate, zip(*self._rules))
+        row, column, factor, least = Constraints.join(self._rules)
         lowest, highest, whole = np.hstack(self._variables)
         return {
             "gain": np.bincount(gain.column, gain.factor, self.columns).astype(np.float64),

@@ -29,6 +29,12 @@ class Quota(NamedTuple):
         """For one group, the marked sites."""
         return Quota(marked - 1, most)
 
+    def rules(self) -> Constraints:
+        """With a row for each group, and a column for each site."""
+        column = np.flatnonzero(self.group >= 0)
+        most = np.broadcast_to(self.most, self.group.max() + 1)
+        return Constraints(self.group[column], column, -np.ones(len(column)), -1.0 * most)
+
 
 class Quotas(Objective):
     """Its value is by how many sites a layout exceeds the quotas, and its budget for that is 0."""

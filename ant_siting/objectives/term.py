@@ -14,7 +14,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Callable, get_type_hints
+from typing import Any, Callable, NamedTuple, get_type_hints
 
 import numpy as np
 
@@ -29,7 +29,31 @@ WITH = 3  # values[i] is the value if sites[i] opened too
 WITHOUT = 4  # values[i] is the value if sites[i] closed
 AIM = 5  # the present layout is the one for guides to beat
 
+_MOST_SHARED = 300
 _SIGNATURE = "int64(int64, int64, CPointer(int64), CPointer(float64), int64, float64)"
+
+
+class Tuning(NamedTuple):
+    """Where the tuning of a relaxation has got to."""
+
+    multipliers: np.ndarray
+    slopes: np.ndarray  # their running mean
+    shares: np.ndarray  # by the term's sites: how often each was chosen
+    left: np.ndarray  # likewise: whether a proof has still to look at it
+
+    @property
+    def shared(self) -> np.ndarray:
+        """The sites that make up the mean layout, those chosen most often first."""
+        count = min(_MOST_SHARED, np.count_nonzero(self.shares > 1e-3))
+        return np.argsort(-self.shares, kind="stable")[:count].astype(np.int64)
+
+
+class Wanted(NamedTuple):
+    """What an outline is for."""
+
+    least: float  # it need not hold for layouts of a lower value
+    enough: float  # it need not tell apart values beyond this
+    seen: Sequence[np.ndarray]  # layouts for which it should be near the truth
 
 
 class Relaxation(ABC):
@@ -62,12 +86,32 @@ class Relaxation(ABC):
     def certify(self, multipliers: np.ndarray, sites: np.ndarray, sharing: Sharing) -> tuple[float, np.ndarray]:
         """The constant, and at least the scores of these sites of the problem, on unmerged demand."""
 
+    def sharpened(self, tuning: Tuning) -> Relaxation | None:
+        """A tighter one for the sites that are left, if there is any. Its `multipliers` carry on from the tuning's."""
+        return None
+
     def formulate(self, program: Program) -> Sum | None:
         """Add variables and rules for a sum whose greatest value, for any layout, is its value on unmerged demand.
 
         A greater one would still give true bounds. None if the goal has no such form.
         """
         return None
+
+    def outline(self, program: Program, multipliers: np.ndarray, aim: Wanted) -> Sum:
+        """As `formulate`, with far fewer entries, and a sum that may be greater than the value."""
+        constant, scores = self.certify(multipliers, program.sites, Sharing())
+        return Sum.of(np.r_[: len(scores), program.one], np.r_[scores, constant])
+
+    def alone(self, sites: np.ndarray) -> tuple[float, np.ndarray]:
+        """As `certify`, where the constant is the value with no site, and a score about what its site would add."""
+        ends = (0 * self.multipliers + end for end in (self.lowest, self.highest))
+        return self.certify(min(ends, key=lambda end: self.scores(end, np.zeros(0, np.int64))[0]), sites, Sharing())
+
+
+def limits_of(parts: Sequence[Relaxation]) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest and the highest multipliers of all parts, one after the other."""
+    lowest, highest = np.hstack([np.broadcast_arrays(one.lowest, one.highest, one.multipliers)[:2] for one in parts])
+    return lowest, highest
 
 
 class Bottleneck(ABC):

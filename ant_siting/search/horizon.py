@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model import Plan
-from ..objectives import Preference
+from ..objectives import Objective, Preference
+from ..objectives.periods import Openings, OverPeriods, PeriodsMeasure
 from ..scoring import Score, Scorer
 from ..scoring.ranking import Ranking
 from .options import NONE, Schedule, Widened
@@ -40,8 +41,15 @@ class Horizon:
         spans = np.einsum("op,pos->os", self.shares, np.array([one.spans for one in scorers], float)[:, self.origins])
         spans[len(own) :, 0] += np.diff(spans[len(own) :])[:, 0] * (1 - 1 / self.steepness)
         self.spans = spans.tolist()
-        self._ranking = Ranking(Widened(np.zeros((1, 2)), self.objectives, 1, combine=self.problem.combine), self.spans)
+        self.ranking = Ranking(Widened(np.zeros((1, 2)), self.objectives, 1, combine=self.problem.combine), self.spans)
         self._known: dict[tuple[int, Plan], np.ndarray] = {}
+
+    def over(self, openings: Openings) -> list[Objective]:
+        """The objectives for a problem whose sites are these options."""
+        by_period = ([scorer.measures[at] for scorer in self.scorers] for at in self.origins)
+        parts = zip(by_period, self.shares, self.spans)
+        measures = (PeriodsMeasure(own, weights, openings, span) for own, weights, span in parts)
+        return [*map(OverPeriods, self.objectives, measures)]
 
     def standing(self, schedule: Schedule, period: int) -> Plan:
         """All that has changed by then, in the scorers' own numbers."""
@@ -69,7 +77,7 @@ class Horizon:
 
     def key(self, schedule: Schedule) -> tuple[float, ...]:
         """The better of two schedules has the greater key. Of equals, that is the one with fewer moves."""
-        return self._ranking.key(self.values(schedule), sum(one.is_move for one in schedule))
+        return self.ranking.key(self.values(schedule), sum(one.is_move for one in schedule))
 
     def scores(self, schedule: Schedule) -> tuple[Score, ...]:
         """Each period's, on its own demand and scale."""
@@ -81,7 +89,7 @@ class Horizon:
         for own, shares in zip(zip(*(score.objectives for score in self.scores(schedule))), self.shares):
             means = (_mean([vars(row)[name] for row in own], shares) for name in ("total", "before", "after"))
             shown.append((own[0].objective, own[0].unit, *means))
-        return self._ranking.score(self.values(schedule), sum(one.is_move for one in schedule), shown)
+        return self.ranking.score(self.values(schedule), sum(one.is_move for one in schedule), shown)
 
 
 def _mean(values: Sequence[float | None], shares: np.ndarray) -> float | None:

@@ -19,7 +19,7 @@ from ..geometry import SpatialIndex, on_map
 from ..model import Settings
 from ..objectives import CLOSE, OPEN, VALUE, Objective, Preference, RunningTerms
 from ..objectives.goals.site_value import SiteValue
-from ..objectives.periods import Openings, OverPeriods, PeriodsMeasure
+from ..objectives.periods import Openings, PeriodsMeasure
 from ..objectives.quotas import Quota, Quotas
 from ..scoring import Scorer
 from .colony.local_search import STEPS
@@ -84,7 +84,7 @@ class ScheduleSearch:
             return elite[0]
         clock = backend().RunningClock()
         with clock.listening():
-            options = _Options(self, self._spread(elite[0]))
+            options = _Options(self, self.spread(elite[0]))
             # Colonies that begin at the start tend to stay near it, so others begin afresh.
             starts = [None] if start is None else [options.of(start), None]
             for turn, layout in enumerate(starts):
@@ -115,7 +115,7 @@ class ScheduleSearch:
         """The best few. The earlier wins a tie."""
         return sorted(dict.fromkeys(schedules), key=self._key, reverse=True)[:4]
 
-    def _spread(self, start: Schedule) -> np.ndarray:
+    def spread(self, start: Schedule) -> np.ndarray:
         """As many candidates as the terms of all periods can hold."""
         last = self.horizon.scorers[-1]
         ants = last.problem.ants
@@ -180,11 +180,8 @@ class _Options(Subproblem):
             built=np.setdiff1d(horizon.problem.layout(horizon.standing(search.made, 0)), horizon.problem.fixed_sites),
             fixed=horizon.problem.fixed_sites,
         )
-        by_period = ([scorer.measures[at] for scorer in horizon.scorers] for at in horizon.origins)
-        parts = zip(by_period, horizon.shares, horizon.spans)
-        measures = (PeriodsMeasure(own, weights, openings, span) for own, weights, span in parts)
         self._limits = self._limiting()
-        objectives = [*map(OverPeriods, horizon.objectives, measures), *self._limits]
+        objectives = [*horizon.over(openings), *self._limits]
         points = horizon.vehicles.problem.candidates[places[self._place]]
         travel, combine = horizon.problem.travel, horizon.problem.combine
         problem = Widened(points, objectives, search.ants, travel=travel, combine=combine)

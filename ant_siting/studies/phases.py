@@ -14,6 +14,7 @@ from ..model import Demand, Plan, Settings
 from ..runtime import Job, Quiet, SitingError, amount, tr
 from ..scoring import Problem, Score, Scorer
 from ..search import advice
+from ..search.bounds.phases import bound_on_schedules
 from ..search.capacity.checks import check_fit
 from ..search.halves import Halves, search_halves
 from ..search.horizon import Horizon
@@ -77,6 +78,7 @@ class Phasing:
     scorers: tuple[Scorer, ...]  # by phase
     best: PhasedPlan
     stepwise: PhasedPlan  # each phase chosen for itself, after those before it. It is never the better
+    upper_bound: float | None = None  # no plan in these phases has a greater λ; None if there is no useful bound
 
     @property
     def gain(self) -> float:
@@ -110,14 +112,16 @@ def plan_phases(
         by_then = replace(scorer.problem, movable=allowance.moves, close=close)
         check_fit(scorer, by_then, tr("Phase {number}: ").format(number=number))
     stations = _likely_stations(scorers, closed[0], settings)
-    allowances = [one._replace(moves=min(one.moves, len(stations) - problem.close)) for one in allowances]
+    searched = [one._replace(moves=min(one.moves, len(stations) - problem.close)) for one in allowances]
     horizon = Horizon([scorer.reporting_to(Quiet(job)) for scorer in wide], [one.weight for one in phases], vehicles)
-    stepwise = _stepwise(horizon, allowances, prices, stations, settings, job)
+    stepwise = _stepwise(horizon, searched, prices, stations, settings, job)
     first = _phased(horizon, stepwise)
     text = tr("One phase at a time gives λ = {value:.4f}. Now all are planned together.")
     job.info(text.format(value=first.score.value))
-    together = ScheduleSearch(horizon, allowances, prices, stations)
-    best = _phased(horizon, together.best(settings, stepwise)) if len(phases) > 1 else first
+    together = ScheduleSearch(horizon, searched, prices, stations)
+    schedule = together.best(settings, stepwise) if len(phases) > 1 else stepwise
+    best = _phased(horizon, schedule) if len(phases) > 1 else first
+    upper = bound_on_schedules(horizon, allowances, prices, together.spread(schedule), schedule, settings)
     job.progress(1.0)
     rows = zip(problem.objectives, best.scores[-1].objectives, best.score.objectives)
     judged = tuple(finished if one.is_required else mean for one, finished, mean in rows)
@@ -126,7 +130,7 @@ def plan_phases(
         for remark in (one for measure in scorer.under(plan).measures for one in measure.remarks(problem.layout(plan))):
             if remark not in job.warnings:
                 job.warn(tr("Phase {number}: ").format(number=number) + remark)
-    return Phasing(tuple(scorers), best, first)
+    return Phasing(tuple(scorers), best, first, upper)
 
 
 def halves_by_phase(phasing: Phasing, settings: Settings) -> list[Halves | None]:

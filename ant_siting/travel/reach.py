@@ -43,6 +43,15 @@ class Reach(NamedTuple):
         """One site's runs."""
         return self.runs[self.first[site] : self.first[site + 1]]
 
+    def of_only(self, marked: np.ndarray) -> Reach:
+        """The same sites, where only those marked reach anything."""
+        counts = np.diff(self.first)
+        return Reach(np.r_[0, np.cumsum(counts * marked)].astype(np.int64), self.runs[np.repeat(marked, counts)])
+
+    def spread(self, marked: np.ndarray) -> Reach:
+        """For more sites, of which these are the marked ones. The others reach nothing."""
+        return Reach(self.first[np.r_[0, np.cumsum(marked)]], self.runs)
+
     def sizes(self) -> np.ndarray:
         """How many rows each site reaches."""
         return np.diff(np.r_[0, np.cumsum(self.runs[:, 1] - self.runs[:, 0], dtype=np.int64)][self.first])

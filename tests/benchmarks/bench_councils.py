@@ -113,7 +113,7 @@ def four_budgets(bench):
     yield from _phases(budgets=True)
 
 
-def _write_squares(path, source, across):
+def write_squares(path, source, across):
     """Districts that cut the extent of a layer into squares."""
     file, name = source.split("|layername=")
     given, made = ogr.Open(file), ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
@@ -129,7 +129,7 @@ def _write_squares(path, source, across):
 
 def _at_size(bench, study, extent):
     study = study | {"OUTPUT": bench.folder / "o.gpkg", "REPORT": bench.folder / "r.html"}
-    districts = _write_squares(bench.folder / "districts.gpkg", study[extent], 6)
+    districts = write_squares(bench.folder / "districts.gpkg", study[extent], 6)
     plain = bench.qgis("sitefacilities", **study, COUNT=12)
     fair = bench.qgis("sitefacilities", **study, COUNT=12, FAIR_DISTRICTS=True, DISTRICTS=districts)
     phased = bench.qgis("planphases", **study, PHASE_COUNTS="4,4,4")
@@ -141,6 +141,7 @@ def _at_size(bench, study, extent):
     yield Figure("three phases of four, whole process", phased.seconds, "s", at_most=60)
     yield Figure("three phases of four, memory", phased.megabytes, "MB")
     yield Figure("three phases of four, λ", phased.outputs["LAMBDA"], at_least=phased.outputs["LAMBDA_STEPWISE"])
+    yield Figure("three phases of four, bound", phased.outputs["UPPER_BOUND"], at_least=phased.outputs["LAMBDA"])
     yield Figure("one phase at a time, λ", phased.outputs["LAMBDA_STEPWISE"])
 
 

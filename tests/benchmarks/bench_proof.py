@@ -3,8 +3,10 @@
 import time
 
 import numpy as np
+import regions
+from bench_councils import write_squares
 from bench_singapore import CASE_STUDY
-from harness import Figure, case
+from harness import DATA, Figure, case
 
 from ant_siting import Settings, solve
 from ant_siting.compiled.numba_backend import RunningClock
@@ -101,6 +103,23 @@ def beside_spopt(bench):
         yield Figure(f"{name}: ours", ours[name], "s")
         yield Figure(f"{name}: spopt with HiGHS", theirs[name], "s")
     yield Figure("our time over spopt's", sum(ours.values()) / sum(theirs.values()), at_most=0.1)
+
+
+@case("proof-gaps")
+def loosest(bench):
+    """The kinds of problem whose first bound is loosest."""
+    layers = {"EXISTING": "stations", "NETWORK": "roads", "DEMAND": "demand", "CANDIDATES": "candidates"}
+    moscow = {key: f"{DATA / 'large_roads.gpkg'}|layername={name}" for key, name in layers.items()}
+    force = {"DEMAND_FIELD": "weight", "DEFAULT_SPEED": 35, "DEMAND_GOAL": "force", "FORCE": 12, "CREW": 4}
+    squares = write_squares(bench.folder / "districts.gpkg", CASE_STUDY["AREA"], 6)
+    for name, given in (
+        ("force", moscow | force | {"DEMAND_MINUTES": 10, "COUNT": 20}),
+        ("friction", regions.write_friction(bench.folder / "pace.tif", 1000) | {"COUNT": 5}),
+        ("fairness", CASE_STUDY | {"SPACING": False, "FAIR_DISTRICTS": True, "DISTRICTS": squares, "COUNT": 12}),
+    ):
+        run = bench.qgis("sitefacilities", **given, PROOF_SECONDS=30, OUTPUT=bench.folder / f"{name}.gpkg")
+        gap = 100 * (run.outputs["UPPER_BOUND"] / run.outputs["LAMBDA"] - 1)
+        yield Figure(f"{name}: the bound above λ after 30 s", gap, "%", at_most=3)
 
 
 @case("proof-singapore")

@@ -69,6 +69,7 @@ def check(problem, phases, moves, closures, costs=None):
         for scorer, plan, score in zip(found.scorers, own.plans, own.scores):
             assert scorer.score(plan).objectives[0].after == pytest.approx(score.objectives[0].after)
     assert total == pytest.approx(best(0, ((), ())))
+    assert found.upper_bound is None or found.upper_bound >= found.best.score.value
 
 
 def growing(problem, seed, *phases):

@@ -88,6 +88,7 @@ def check(problem, phases, costs=None):
     for plan in (found.best, found.stepwise):
         assert plan.score.unclamped == pytest.approx(judge(plan.built), abs=1e-5)
     assert found.best.score.key >= found.stepwise.score.key
+    assert found.upper_bound is None or found.upper_bound >= found.best.score.value
     for at, phase in enumerate(phases):  # the plan to beat is no straw man
         built = sum(found.stepwise.built[:at], ())
         free = [site for site in range(len(problem.candidates)) if site not in built]

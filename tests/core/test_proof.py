@@ -7,14 +7,36 @@ import naive_model as naive
 import numpy as np
 import pytest
 
-from ant_siting import Job, Membership, Preference, Settings, SiteValue, Spacing, Stations, solve
+from ant_siting import (
+    Coverage,
+    Demand,
+    Fairness,
+    Fleet,
+    Force,
+    Job,
+    Membership,
+    Preference,
+    Problem,
+    Settings,
+    SiteValue,
+    Spacing,
+    Stations,
+    Vehicle,
+    solve,
+)
 from ant_siting.model.settings import COMBINE, MEMBERSHIPS
-from ant_siting.objectives.choices import totals
+from ant_siting.objectives import thinning
+from ant_siting.objectives.choices import free_sites, totals
+from ant_siting.scoring import Scorer
+from ant_siting.search.bounds.bottlenecks import Bottlenecks
 from ant_siting.search.proof import highs, narrowing, prover
+from ant_siting.search.proof.remainder import Remainder, Seen
+from ant_siting.search.proof.target import Scale, Target
 
 if not highs.available():
     pytest.skip("needs SciPy", allow_module_level=True)
 
+SEEDS = 20
 POOR = Settings("genetic", iterations=1, population=2)
 CHANGES = [{"stations": 0}, {"stations": 3}, {"stations": 4, "movable": 1}, {"stations": 5, "movable": 1, "close": 1}]
 
@@ -131,6 +153,85 @@ def test_a_bound_that_is_lowered_in_stages_stays_true(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(24, 36))
 def test_the_last_few_layouts_are_scored(seed, monkeypatch):
     monkeypatch.setattr(prover, "_BULKY", 0)
+    check(mixed_problem(seed))
+
+
+def alarm_problem(seed):
+    """Crews of many sizes, of which some may move."""
+    rng = np.random.default_rng(seed)
+    demand = Demand(rng.random((120, 2)) * 10_000, rng.integers(1, 9, 120))
+    stations = Stations(rng.random((3, 2)) * 10_000, fleet=Fleet.of(np.arange(3), crew=rng.integers(2, 6, 3)))
+    goal, crew = Force(demand, rng.uniform(6, 9), int(rng.integers(6, 13))), int(rng.integers(3, 6))
+    return Problem(
+        rng.random((11, 2)) * 10_000, [goal], 3, stations, close=seed % 2, new_vehicles=(Vehicle(crew=crew),)
+    )
+
+
+def fair_problem(seed):
+    """Candidates in close pairs, so that many are beaten by a neighbour."""
+    rng = np.random.default_rng(seed)
+    goal, combine = ("coverage", "backup", "expected", "coverage", "mean")[seed % 5], COMBINE[seed // 5 % 2]
+    problem = naive.random_problem(seed, [goal], 12, 3 - seed % 2, 2, rows=150, close=seed % 3 // 2, combine=combine)
+    basis = problem.objectives[0]
+    basis = Coverage(basis.demand, 6) if goal == "mean" else basis
+    strip = basis.demand.places[:, 0] // 2500
+    objectives = [*problem.objectives[: seed % 4], Fairness(basis, [strip == at for at in range(4)])]
+    candidates = problem.candidates[:6].repeat(2, axis=0) + rng.normal(0, 150, (12, 2))
+    problem = replace(problem, candidates=candidates, objectives=objectives)
+    return naive.scattered(problem) if seed % 7 == 3 else problem
+
+
+def best_by_enumeration(scorer):
+    """Its λ and its layout."""
+    layouts = [scorer.problem.layout(plan) for plan in naive.plans(scorer.problem)]
+    layout = max(layouts, key=scorer.key)
+    return scorer.key(layout)[1], layout, layouts
+
+
+def narrowed(scorer, value, layout):
+    target = Target(Scale(scorer), value)
+    return narrowing.Narrowing(scorer, Bottlenecks(scorer), target, free_sites(scorer.problem), layout, lambda: True)
+
+
+def test_joint_rows_bound_every_layout_and_narrow_the_gap():
+    plain, joint = [], []
+    for seed in range(SEEDS):
+        scorer = Scorer(alarm_problem(seed))
+        best, layout, layouts = best_by_enumeration(scorer)
+        left = narrowed(scorer, best - 0.02, layouts[0])
+        left.tune()
+        plain.append(left.upper(2.0) - best)
+        left.sharpen()
+        joint.append(left.upper(2.0) - best)
+        assert set(layout) <= {*left.raised(best - 1e-6).sites, *scorer.problem.fixed_sites}, seed
+        constant, scores = left.relaxations[0].certify(left.multipliers(0), left.sites, thinning.Sharing())
+        for each in (one for one in layouts if set(one) <= {*left.sites, *scorer.problem.fixed_sites}):
+            assert scorer.values(each)[0] <= constant + scores[np.isin(left.sites, each)].sum() + 1e-9, seed
+    assert min(joint) > -2e-7
+    assert sum(joint) < 0.7 * sum(plain)
+
+
+def test_a_rough_programme_keeps_the_best_layout_and_rules_out_what_is_well_beyond():
+    ruled_out = 0
+    for seed in range(SEEDS):
+        scorer = Scorer(fair_problem(seed))
+        best, _, layouts = best_by_enumeration(scorer)
+        seen = [Seen(layouts[0], scorer.ranking.x(scorer.values(layouts[0])))]
+        for beyond in (-1e-4, 0.05):
+            left = narrowed(scorer, best + beyond, layouts[0])
+            bound = -np.inf
+            if not left.closed:
+                remainder = Remainder(scorer, left.bottlenecks, left, seen, rough=True)
+                bound = prover.Highs(None).maximise(remainder.arrays(), 100, 0.0).bound
+                assert remainder.upper(bound) >= best - 2e-7, seed
+            assert beyond > 0 or bound >= 0, seed
+            ruled_out += bound < 0
+    assert ruled_out > SEEDS / 3
+
+
+@pytest.mark.parametrize("seed", range(36, 42))
+def test_a_proof_that_starts_with_rough_programmes_ends_at_the_best_plan(seed, monkeypatch):
+    monkeypatch.setattr(prover, "_SMALL", 0)
     check(mixed_problem(seed))
 
 

@@ -113,7 +113,7 @@ def test_without_a_working_numba_the_provider_loads_and_run_says_what_to_do(prof
 
 
 def test_a_key_that_the_tool_lacks_is_refused_with_its_cause(profile, tmp_path):
-    with pytest.raises(RuntimeError, match=r"PROOF_SECONDS does not apply here\. Phases have no upper bound"):
+    with pytest.raises(RuntimeError, match=r"PROOF_SECONDS does not apply here\. Phases have an upper bound"):
         profile.run("antsiting:planphases", PHASE_COUNTS=1, PROOF_SECONDS=5, OUTPUT=tmp_path / "sites.gpkg")
 
 

@@ -36,7 +36,7 @@ def limit(view: PlanView) -> str:
 def quality(result: Result) -> str:
     """How far a search's plan can be from the best possible."""
     if not result.optimal:
-        return f"{_gap(result)} {why_unproven(result.unproven)}".strip()
+        return f"{gap(result.score.value, result.upper_bound)} {why_unproven(result.unproven)}".strip()
     how = tr("HiGHS proved it.") if result.proven_by == "highs" else tr("The bound alone proves it.")
     return tr("The plan is optimal: no choice of these candidates does better.") + " " + how
 
@@ -60,21 +60,22 @@ def why_unproven(cause: str) -> str:
     }[cause]
 
 
-def _gap(result: Result) -> str:
-    if not result.upper_bound:
+def gap(value: float, upper_bound: float | None) -> str:
+    """How far a plan with this λ can be from the best possible."""
+    if not upper_bound:
         return tr(
             "There is no useful bound for this run, so it is not known how far the plan is from the best possible."
         )
-    if result.upper_bound <= result.score.value:
+    if upper_bound <= value:
         return tr("No plan has a greater λ. But levels stop at 0 and 1, so one may still be better.")
     # Both are rounded up, so that the claim stays true.
-    gap = max(0.1, math.ceil(1000 * (1 - result.score.value / result.upper_bound) - 1e-9) / 10)
-    bound = math.ceil(1e4 * result.upper_bound - 1e-6) / 1e4
-    if gap > _LOOSEST_GAP:
+    percent = max(0.1, math.ceil(1000 * (1 - value / upper_bound) - 1e-9) / 10)
+    bound = math.ceil(1e4 * upper_bound - 1e-6) / 1e4
+    if percent > _LOOSEST_GAP:
         text = tr(
             "There is no useful bound for this run. λ is at most {bound:.4f}, but that is too loose to tell how far "
             "the plan is from the best possible."
         )
     else:
         text = tr("The plan is within {gap:.1f}% of the best possible on these candidates (λ is at most {bound:.4f}).")
-    return text.format(gap=gap, bound=bound)
+    return text.format(gap=percent, bound=bound)

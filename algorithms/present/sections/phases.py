@@ -13,7 +13,7 @@ from ..document import Axis, Chart, Content, Document, Note, Series, TextTable
 from ..maps import maps_of
 from ..palette import BLUE, GREY, ORANGE
 from ..phases_view import PhasesView
-from . import findings, words
+from . import findings, optimality, words
 from .plan import document_of, option
 from .shared import notes
 from .words import value_of, with_unit
@@ -32,6 +32,13 @@ def conclusions(view: PhasesView) -> list[str]:
     return said + (_foresight(view) if len(view.phases) > 1 else [])
 
 
+def quality(view: PhasesView) -> str:
+    """How far the plan can be from the best possible."""
+    value = view.phasing.best.score.value
+    text = tr("Over all phases, λ is {value:.4f}.").format(value=value)
+    return f"{text} {optimality.gap(value, view.phasing.upper_bound)}"
+
+
 def _built(view: PhasesView, at: int) -> str:
     numbers = [str(one) for one in view.numbers(at)]
     text = tr("{phase} builds sites {sites}.") if len(numbers) > 1 else tr("{phase} builds site {sites}.")
@@ -44,10 +51,7 @@ def phases_document(outcome: OutcomeView, view: PhasesView, said: Sequence[str])
     outcome = OutcomeView({"": view.finished}, outcome.times.tolist())
     maps = maps_of(outcome)
     told = {view.title(at): view.views[at] for at in _told(view)}
-    text = tr(
-        "The maps and the figures from here on go by the forecast for the last phase. The plan is the best that the "
-        "search found: for phases there is no bound on how much better one could be."
-    )
+    text = quality(view) + " " + tr("The maps and the figures from here on go by the forecast for the last phase.")
     own = [
         notes(tr("The phases"), _table(view), maps.compared(told) if maps else None),
         notes(tr("What planning ahead gains"), [_chart(view), _comparison(view)] if len(view.phases) > 1 else None),

@@ -321,7 +321,7 @@ DESTINATIONS = (
 RETURNED = (
     Returned("LAMBDA", "λ: the plan's overall level, from 0 (no gain on today) to 1", Number, ONE_PLAN),
     Returned("RECOMMENDED", "The plan that is recommended; empty if none is worth doing", String, Task.RANK),
-    Returned("UPPER_BOUND", "A λ that no plan on these candidates can exceed", Number, SITING),
+    Returned("UPPER_BOUND", "A λ that no plan on these candidates can exceed", Number, SITING | Task.PHASE),
     Returned("PROVEN", "Whether it is proven that no plan on these candidates is better", Boolean, SITING),
     Returned("SEARCH_SECONDS", "Seconds of search", Number, SITING),
     Returned("CLOSED_STATIONS", "The stations that close, separated by commas", String, SITING),

@@ -248,7 +248,7 @@ class SearchSpec:
         "BOUND_EFFORT",
         "Effort on the upper bound (1 is normal; 0 is none)",
         "The bound says how far from the best possible plan the result can be. More effort may tighten it.",
-        tasks=SITING | Task.COUNT,
+        tasks=SITING | Task.COUNT | Task.PHASE,
     )
     proof_seconds: float = _setting(
         "PROOF_SECONDS",

@@ -151,7 +151,7 @@ class CountMeasure(Measure):
         return most_to_route(rows.trips, self._candidates, rows.minutes, ants)
 
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
-        unmerged = self._open_rows[0]
+        unmerged, places = self._open_rows
         rows, group = (unmerged, None) if fine else self._merged(sites)
         reach = rows.reach(sites)
         offset = self.value(self._fixed)
@@ -162,6 +162,8 @@ class CountMeasure(Measure):
             exact=group is None,
             effort=float(condensed.sizes().mean()) if len(sites) else 0.0,
             sites_needed=sites_needed(int(np.argmax(self._payoff > 0)), self._units[sites]),
-            relax=partial(CountRelaxation, rows, reach, sites, unmerged, group, self._units, self._payoff, offset),
+            relax=partial(
+                CountRelaxation, rows, reach, sites, unmerged, places, group, self._units, self._payoff, offset
+            ),
             touches=condensed.sizes() > 0,
         )

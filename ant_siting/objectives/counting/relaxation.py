@@ -9,15 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...compiled import kernel, uint64
+from ...compiled import kernel
 from ...runtime import slices
 from ...travel.base import Pools, Trips
 from ...travel.reach import Reach
 from ..layers import Bids, layered
 from ..program import Program, Sum, require_small
-from ..term import Relaxation
+from ..term import Relaxation, Tuning, Wanted
 from ..thinning import Sharing
+from .joint import JointRelaxation, own_inequalities
+from .patches import by_patches, patches_of
+from .prices import brought, collected, running_sum
 from .rows import CountRows
+
+_MOST_JOINT = 500_000  # rows; with more, the steps of a joint relaxation are too slow to gain anything
 
 
 @dataclass(eq=False)
@@ -28,6 +33,7 @@ class CountRelaxation(Relaxation):
     reach: Reach  # of those, by the term's sites
     sites: np.ndarray  # the term's, in the problem's numbers
     unmerged: CountRows
+    places: np.ndarray  # of those
     group: np.ndarray | None  # the merged row of each of the unmerged ones
     units: np.ndarray  # by the problem's site numbers
     payoff: np.ndarray
@@ -46,28 +52,42 @@ class CountRelaxation(Relaxation):
         return self.offset + _keep(self.payoff, rows.base, rows.weight, prices)[0]
 
     def scores(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray]:
-        scores = _collect(*self.reach, _running(self.weight, multipliers), sites)
+        scores = collected(*self.reach, running_sum(self.weight, multipliers), sites)
         return self._constant(self.rows, multipliers), scores * self._units[sites]
 
     def slopes(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray:
         wanted = _keep(self.payoff, self.rows.base, self.weight, multipliers)[1]
-        return _surplus(*self.reach, self._units, chosen, wanted)
+        return brought(*self.reach, self._units, chosen, wanted)
 
     def certify(self, multipliers: np.ndarray, sites: np.ndarray, sharing: Sharing) -> tuple[float, np.ndarray]:
         rows = self.unmerged
         prices = multipliers if self.group is None else multipliers[self.group]
-        running = _running(rows.weight, prices)
+        running = running_sum(rows.weight, prices)
 
-        def collected(trips: Trips, some: np.ndarray, pools: Pools | None) -> np.ndarray:
+        def scored(trips: Trips, some: np.ndarray, pools: Pools | None) -> np.ndarray:
             own = rows if pools is None else rows._replace(trips=trips, known=None)
             reaches = (own.reach(some[part]) for part in slices(len(some), 4096))
-            parts = (_collect(*each, running, np.arange(len(each.first) - 1, dtype=np.int64)) for each in reaches)
+            parts = (collected(*each, running, np.arange(len(each.first) - 1, dtype=np.int64)) for each in reaches)
             return np.concatenate([np.zeros(0), *parts])
 
         if rows.known and rows.known.has(sites):  # there is no search left to share
             sharing = Sharing()
-        scores = sharing.scores(rows.trips, sites, rows.minutes, collected)
+        scores = sharing.scores(rows.trips, sites, rows.minutes, scored)
         return self._constant(rows, prices), scores * self.units[sites]
+
+    def sharpened(self, tuning: Tuning) -> Relaxation | None:
+        rows, units = self.unmerged, self._units * tuning.left
+        all_or_none = len(self.payoff) > 2 and not self.payoff[:-1].any()
+        if not (all_or_none and 0 < len(rows.weight) <= _MOST_JOINT and units.any()):
+            return None
+        group = np.gcd.reduce(units)  # units come only in multiples of this, so a need rounds up
+        need = np.ceil((len(self.payoff) - 1 - rows.base) / group)
+        prices = tuning.multipliers if self.group is None else tuning.multipliers[self.group]
+        reach = rows.reach(self.sites[tuning.left]).spread(tuning.left)
+        parts = self.sites, units // group, reach, rows.weight * self.payoff[-1], need, self.offset
+        return JointRelaxation(
+            self, rows.trips.job, *parts, own_inequalities(need), np.minimum(group * prices, 1 / need)
+        )
 
     def formulate(self, program: Program) -> Sum:
         require_small(len(program.sites) * 100)  # or finding out would take long
@@ -83,11 +103,12 @@ class CountRelaxation(Relaxation):
         credit = layered(program, bids, weight, np.diff(self.payoff)[:most])
         return credit.plus(Sum.of(program.one, self.offset - weight @ self.payoff[base]))
 
-
-def _running(weight: np.ndarray, prices: np.ndarray) -> np.ndarray:
-    running = np.zeros(len(weight) + 1)
-    np.cumsum(weight * prices, out=running[1:])
-    return running
+    def outline(self, program: Program, multipliers: np.ndarray, aim: Wanted) -> Sum:
+        rows, offset = self.unmerged, Sum.of(program.one, self.offset)
+        if not len(rows.weight):
+            return offset
+        patch = patches_of(rows, self.places, self.reach.sizes().max(initial=0) / len(self.weight), aim.seen)
+        return by_patches(program, rows, patch, self.units, self.payoff).plus(offset)
 
 
 @kernel
@@ -104,31 +125,3 @@ def _keep(payoff: np.ndarray, base: np.ndarray, weight: np.ndarray, prices: np.n
                 best, wanted[row] = kept, more
         total += weight[row] * best
     return total, wanted
-
-
-@kernel
-def _collect(first: np.ndarray, runs: np.ndarray, running: np.ndarray, sites: np.ndarray) -> np.ndarray:
-    """For each of `sites`, the sum over its runs of rows. `first` and `runs` are a `Reach`, and `running` is the
-    running sum of weight × price.
-    """
-    scores = np.empty(len(sites))
-    for at in range(len(sites)):
-        score = 0.0
-        for run in range(uint64(first[sites[at]]), uint64(first[sites[at] + 1])):
-            score += running[uint64(runs[run, 1])] - running[uint64(runs[run, 0])]
-        scores[at] = score
-    return scores
-
-
-@kernel
-def _surplus(
-    first: np.ndarray, runs: np.ndarray, units: np.ndarray, chosen: np.ndarray, wanted: np.ndarray
-) -> np.ndarray:
-    """The units that the chosen sites bring each row beyond those it wants. Overwrites `wanted`."""
-    for row in range(len(wanted)):
-        wanted[row] = -wanted[row]
-    for site in chosen:
-        for run in range(first[site], first[site + 1]):
-            for row in range(runs[run, 0], runs[run, 1]):
-                wanted[row] += units[site]
-    return wanted

@@ -7,14 +7,15 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..program import Program, Sum
-from ..term import Relaxation
+from ..program import Constraints, Program, Sum
+from ..term import Relaxation, Wanted, limits_of
 from ..thinning import Sharing
 
 _PACE = 8.0  # of the districts' weights, against their own multipliers
 _SPREAD = 0.1  # at first, a district that is this much better served weighs 1 / e as much
 _LIGHTEST = -20.0
 _CALL = 60_000  # the work of asking one district
+_ROUNDING = 1e-6  # of a share
 _UNIT = 1e4  # a share of 1 in a programme's rule
 
 
@@ -28,11 +29,10 @@ class FairRelaxation(Relaxation):
         self, parts: Sequence[Relaxation], totals: np.ndarray, shares: Callable[[np.ndarray], np.ndarray]
     ) -> None:
         self._parts, self._totals, self._shares = parts, totals, shares
-        sizes = [len(part.multipliers) for part in parts]
-        self._ends = np.cumsum(sizes)
+        self._ends = np.cumsum([len(part.multipliers) for part in parts])
         flat = np.zeros(len(parts))
-        self.lowest = np.concatenate([*map(np.broadcast_to, (part.lowest for part in parts), sizes), flat + _LIGHTEST])
-        self.highest = np.concatenate([*map(np.broadcast_to, (one.highest for one in parts), sizes), flat - _LIGHTEST])
+        lowest, highest = limits_of(parts)
+        self.lowest, self.highest = np.r_[lowest, flat + _LIGHTEST], np.r_[highest, flat - _LIGHTEST]
         self.effort = sum(part.effort + _CALL for part in parts)
         self._start(flat)
 
@@ -81,11 +81,27 @@ class FairRelaxation(Relaxation):
         return self._weighted(multipliers, lambda part, own: part.certify(own, sites, sharing))
 
     def formulate(self, program: Program) -> Sum | None:
+        values = [value for part in self._parts if (value := part.formulate(program)) is not None]
+        return self._lowest(program, values) if len(values) == len(self._parts) else None
+
+    def outline(self, program: Program, multipliers: np.ndarray, aim: Wanted) -> Sum:
+        values = []
+        for part, own, total in zip(self._parts, self._split(multipliers)[0], self._totals):
+            constant, scores = part.alone(program.sites)
+            if constant >= aim.enough * total:
+                values.append(Sum.of(program.one, total))
+                continue
+            values.append(part.outline(program, own, Wanted(aim.least * total, aim.enough * total, aim.seen)))
+            if (need := (aim.least - _ROUNDING) * total - constant) > 0:
+                # A district that needs a part of a site takes a whole one.
+                parts = np.where(scores > 0, (scores / need).clip(_ROUNDING, 1), 0)
+                program.require(Constraints.of_matrix(parts[None], np.ones(1)))
+        return self._lowest(program, values)
+
+    def _lowest(self, program: Program, values: Sequence[Sum]) -> Sum:
+        """The lowest share, given each district's value."""
         lowest = Sum.of(program.variables(1))
-        for part, total in zip(self._parts, self._totals):
-            value = part.formulate(program)
-            if value is None:
-                return None
+        for value, total in zip(values, self._totals):
             share, spare = value.times(_UNIT / total).without_tiny()
             program.between(share.plus(lowest.times(-_UNIT)), -spare)
         return lowest

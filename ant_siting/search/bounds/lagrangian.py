@@ -57,7 +57,9 @@ class Bound:
     def _started(self, leader: Found) -> Subgradient | None:
         """None if no objective can be relaxed."""
         if self.tuner is None and (relaxations := relaxations_of(self._subproblem, leader.layout)):
-            self._lambda = LambdaBound(self._subproblem.scorer, np.array(list(relaxations)))
+            scorer = self._subproblem.scorer
+            lowest = np.array([scorer.lowest_x(at) for at in relaxations])
+            self._lambda = LambdaBound(scorer.ranking, np.array(list(relaxations)), lowest)
             self.tuner = Subgradient(self._subproblem, relaxations, self._lambda)
         return self.tuner
 
@@ -127,8 +129,7 @@ class Bound:
         self._take_steps(subgradient, leader, 0 if hurry else _FEWEST_STEPS * self.effort - subgradient.volume.steps)
         found = subgradient.certificate(subgradient.best, sites, sharing)
         alpha = subgradient.best.alpha
-        candidates = int(sites.searchsorted(len(self._subproblem.problem.candidates)))
-        x = subgradient.promise(alpha, *found, candidates, np.zeros(len(sites), bool))[0]
+        x = subgradient.promise(alpha, *found, sites, np.zeros(len(sites), bool))[0]
         return self._lambda.highest(alpha, _limit(subgradient, x))
 
 

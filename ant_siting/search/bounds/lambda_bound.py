@@ -5,21 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from ...objectives.preference import bisected
-from ...scoring import Scorer
-from ...scoring.ranking import LEEWAY
+from ...scoring.ranking import LEEWAY, Ranking
 from .subgradient import Aim
 
 
 class LambdaBound(Aim):
-    """`relaxed` are the positions of the objectives in the sum."""
+    """`relaxed` are the positions of the objectives in the sum, and no layout gives them an x below `lowest`."""
 
-    def __init__(self, scorer: Scorer, relaxed: np.ndarray) -> None:
-        ranking = scorer.ranking
+    def __init__(self, ranking: Ranking, relaxed: np.ndarray, lowest: np.ndarray) -> None:
         self._memberships = [ranking.memberships[at] for at in relaxed]
         self._floor, self._share = ranking.floor[relaxed], ranking.share[relaxed]
         self._sums = ranking.combine == "sum"
         self._weight = ranking.weight[relaxed]
-        lowest = np.array([scorer.lowest_x(at) for at in relaxed])
         limit = (ranking.budget - ranking.worst)[relaxed] * ranking.per_unit[relaxed] - LEEWAY
         self._least = np.where(ranking.per_unit[relaxed] < 0, np.maximum(lowest, limit), lowest)
         alpha = self._share + 1e-12 if self._sums else np.ones(len(relaxed))

@@ -8,18 +8,21 @@ merged demand, but every verdict comes from a certificate on the whole.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
 
 from ...objectives import Relaxation
 from ...objectives.choices import totals
+from ...objectives.preference import bisected
+from ...objectives.term import Tuning
 from ...objectives.thinning import Sharing
 from ...scoring import Scorer
 from ..bounds.bottlenecks import Bottlenecks
 from ..bounds.lagrangian import relaxations_of
-from ..bounds.subgradient import Point, Subgradient
+from ..bounds.subgradient import PATIENT, RESUMED, Point, Subgradient
+from ..bounds.volume import Pace
 from ..subproblem import Subproblem
 from .target import MARGIN, Target
 
@@ -27,6 +30,7 @@ _ROUNDS = 15
 _PROBE_ROUNDS = 14
 _PATIENCE = 10  # probes in a row that rule nothing out
 _FEW = 30  # promising sites, after whose loss the common multipliers are tuned again
+_SHARPER = 0.98  # of the slack, after two sharpenings that are worth another
 _RETRY = 0.85  # of the sites that there were when a probe failed
 
 
@@ -35,6 +39,7 @@ class Narrowing:
     """Every layout that meets `target` is among `sites`, and has those marked as `opened`.
 
     `layout` is a good one, and `in_time` says whether to go on. It starts from the multipliers of `tuned`, if any.
+    `sharing` is asked for each certificate while there are too many sites to tune on them all.
     """
 
     scorer: Scorer
@@ -44,6 +49,7 @@ class Narrowing:
     layout: np.ndarray
     in_time: Callable[[], bool]
     tuned: Subgradient | None = None
+    sharing: Callable[[], Sharing] = Sharing
 
     def __post_init__(self) -> None:
         self.opened = np.zeros(len(self.sites), bool)
@@ -52,6 +58,10 @@ class Narrowing:
         self._value_steps = np.zeros(len(self.scorer.measures))
         self._tuner: Subgradient | None = None
         self._root: Point | None = None
+        self._certified: np.ndarray | None = None  # the α that the slack and the promises were last worked out for
+        self._sharpened = False
+        self.whole = False  # whether it tunes on all of the sites
+        self.shared = False  # whether sites shared their searches in the last certificate
         self._tuned_for = 0  # the number of sites when tuning last stalled
         self._slack = 0.0  # by how much the common multipliers fail to close it
         self._promise = np.zeros(len(self.scorer.problem.sites))  # the same for the layouts with each site
@@ -83,35 +93,62 @@ class Narrowing:
         else:
             self._subproblem, self._root = tuned.subproblem, tuned.best
             self.relaxations = dict(zip(tuned.objectives.tolist(), tuned.relaxations))
-        self._whole = bool(np.isin(self.sites, self._subproblem.sites).all())
+        self.whole = bool(np.isin(self.sites, self._subproblem.sites).all())
         for at, relaxation in self.relaxations.items():
-            self._value_steps[at] = relaxation.value_step * self._whole
+            self._value_steps[at] = relaxation.value_step * self.whole
 
     def aim_at(self, value: float) -> None:
         """Go on to a target that is no lower. What is fixed stays so."""
         self.target = Target(self.target.scale, value, self._value_steps)
         self._admit()
-        self._tuner = None
+        self._tuner = self._certified = None
         self._tuned_for, self._spared = 0, {}
         if (self.target.needs[list(self.relaxations)] > -np.inf).any() and not self.closed:
-            relaxed = np.array(list(self.relaxations))
-            self._hurdle = self.target.hurdle(relaxed, np.array([self.scorer.lowest_x(at) for at in relaxed]))
+            self._lows = np.array([self.scorer.lowest_x(at) for at in self.relaxations])
+            self._hurdle = self.target.hurdle(np.array(list(self.relaxations)), self._lows)
             if self._root and not self._hurdle.alpha_is_free:
                 self._root = self._root._replace(alpha=self._hurdle.alpha)
             self._tuner = Subgradient(self._subproblem, self.relaxations, self._hurdle, self._root)
 
+    def _rise(self, value: float) -> float:
+        """How much more a higher target asks of the sum that was last certified."""
+        if self._certified is None or self.target.value == -np.inf:
+            return -np.inf
+        target = Target(self.target.scale, value, self._value_steps)
+        return float(self._certified @ (target.hurdle(np.array(list(self.relaxations)), self._lows).x - self._hurdle.x))
+
+    def upper(self, known: float) -> float:
+        """A λ that no layout beats by more than rounding, given a finite one."""
+        low = self.target.value
+        share = bisected(lambda share: not self._rise(low + share * (known - low)) > self._slack, 30)[1]
+        return known if share == 1 else low + share * (known - low)
+
+    def raised(self, value: float, afresh: bool = True) -> Narrowing:
+        """A new one for a higher target, among the sites that may meet it. It keeps any sharper relaxations."""
+        sites = self.sites[self._promise[self.sites] >= self._rise(value)]
+        tuned = self._tuner if self._sharpened or not afresh else None
+        return replace(self, target=Target(self.target.scale, value), sites=sites, tuned=tuned)
+
+    def multipliers(self, at: int) -> np.ndarray:
+        """The best known, for the relaxation of the objective at this position."""
+        return (
+            self._root.multipliers[list(self.relaxations).index(at)] if self._root else self.relaxations[at].multipliers
+        )
+
     def _excess(self, point: Point) -> float:
         return float(point.alpha @ (point.x - self._hurdle.x))
 
-    def _restart(self, tuner: Subgradient, allowed: np.ndarray, *marks: np.ndarray) -> None:
+    def _restart(self, tuner: Subgradient, allowed: np.ndarray, *marks: np.ndarray, pace: Pace = RESUMED) -> None:
         """All marks are on `sites`."""
         every = self._subproblem.sites
-        tuned = np.isin(every, self.sites[allowed] if self._whole else np.r_[self.sites, self.layout])
-        tuner.restart(tuned, self._root, *(np.isin(every, self.sites[one]) for one in marks))
+        tuned = np.isin(every, self.sites[allowed] if self.whole else np.r_[self.sites, self.layout])
+        tuner.restart(tuned, self._root, *(np.isin(every, self.sites[one]) for one in marks), pace=pace)
 
     def _scores(self, tuner: Subgradient, point: Point) -> tuple[float, np.ndarray]:
         """The least that the scores of a layout that meets the target add up to, and those of `sites`."""
-        found = tuner.certificate(point, self.sites, Sharing())
+        sharing = Sharing() if self.whole else self.sharing()
+        found = tuner.certificate(point, self.sites, sharing)
+        self.shared = sharing.used
         factors = point.alpha * tuner.per_unit
         return float(point.alpha @ (self._hurdle.x + tuner.zero) - factors @ found[0]) - MARGIN, factors @ found[1]
 
@@ -130,14 +167,38 @@ class Narrowing:
             count = len(self.sites)
             if before < np.inf or self._root is None or self._slack:
                 self._take_rounds(tuner, rounds)
-            found = self._scores(tuner, self._root or tuner.best)
-            best, within, _ = totals(self.scorer.problem, self.sites, self.opened, found[1])
-            self._slack = max(0.0, best - found[0])
-            self._promise[self.sites] = within - found[0]
-            self._fix(*found)
-            if self._slack > 0.95 * before and len(self.sites) > 0.95 * count:
+            self._certify(tuner, self._root or tuner.best)
+            if self.shared or (self._slack > 0.95 * before and len(self.sites) > 0.95 * count):
                 self._tuned_for = len(self.sites)
             before = self._slack
+
+    def _certify(self, tuner: Subgradient, point: Point) -> None:
+        least, scores = self._scores(tuner, point)
+        best, within, _ = totals(self.scorer.problem, self.sites, self.opened, scores)
+        self._certified, self._slack = point.alpha, max(0.0, best - least)
+        self._promise[self.sites] = within - least
+        self._fix(least, scores)
+
+    def sharpen(self) -> None:
+        """Go over to tighter relaxations where there are any, for as long as that lowers the slack."""
+        slacks = [np.inf, np.inf]
+        while self._tuner and self.whole and not self.closed and self._slack < _SHARPER * slacks[-2] and self.in_time():
+            slacks.append(self._slack)
+            old, left = self._tuner, np.isin(self._subproblem.sites, self.sites)
+            states = zip(self.relaxations.items(), old.best.multipliers, old.volume.direction)
+            new = {at: one.sharpened(Tuning(own, slopes, old.volume.shares, left)) for (at, one), own, slopes in states}
+            if not any(new.values()):
+                return
+            prices = [one.multipliers if one else own for one, own in zip(new.values(), old.best.multipliers)]
+            self.relaxations = {at: one or self.relaxations[at] for at, one in new.items()}
+            self._root, self._sharpened = old.best._replace(multipliers=prices), True
+            self._tuner = tuner = Subgradient(self._subproblem, self.relaxations, self._hurdle, self._root)
+            self._restart(tuner, np.ones(len(self.sites), bool), self.opened, pace=PATIENT)
+            for _ in range(_ROUNDS):
+                if self._excess(tuner.best) > -2 * MARGIN and self.in_time():
+                    tuner.take_round(self._hurdle.x - self._slack / 4 - 4 * MARGIN)
+            self._root = tuner.best
+            self._certify(tuner, tuner.best)
 
     def _take_rounds(self, tuner: Subgradient, rounds: int) -> None:
         self._restart(tuner, np.ones(len(self.sites), bool), self.opened)
@@ -155,7 +216,7 @@ class Narrowing:
         Then come the least promising of all.
         """
         tuner, count = self._tuner, len(self.sites)
-        if tuner is None or not self._whole:
+        if tuner is None or not self.whole:
             return False
         rising = self.sites[np.argsort(self._promise[self.sites], kind="stable")]
         isolated = np.unique(np.concatenate([[], *self.bottlenecks.isolated(rising, self.target.needs).values()]))

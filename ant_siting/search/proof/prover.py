@@ -12,6 +12,7 @@ import numpy as np
 
 from ...objectives.choices import free_sites, layouts
 from ...objectives.program import TooLarge
+from ...objectives.thinning import Sharing
 from ...runtime import tr
 from ...scoring import Scorer
 from ..bounds.bottlenecks import Bottlenecks
@@ -23,10 +24,15 @@ from .target import Scale, Target
 # The gain is 0 at the target. So with a gap just below 1, HiGHS stops as soon as its bound is below the target.
 _GAP = 0.98
 _SMALL = 400_000  # entries of a programme that is worth most of the time
+_ROUGH = 1_000_000  # of a rough one, before the sites that a neighbour beats are taken out
 _TINY = 2000  # of one that HiGHS solves sooner than probes would
 _PROBED = 250  # the most sites of a small programme that are worth probing
 _FEW_LAYOUTS, _BULKY = 300, 30_000  # so few are sooner scored than a programme of so many entries is solved
 _DIRECT = 0.85  # of the time, for such a programme
+_OUTLINING = 0.25, 0.6  # of the time that is left, for the first rough target and for each later one
+_OUTLINES = 4  # rough programmes for one target
+_ROUGH_STRIDE = 0.6
+_SECONDS_PER_EFFORT = 8.0  # left on one thread, so that routing for a certificate takes about a third of them
 _PROBING = 0.4  # of the time that is left, at most, before a small programme goes to HiGHS
 STRIDE = 0.3  # of the gap, that is ruled out at a time
 _LAST_STRIDE = 2e-3
@@ -70,14 +76,69 @@ class Prover:
         self._seconds, self._progress = seconds, progress
         self._until = self._deadline = time.monotonic() + seconds
         with contextlib.closing(Highs(self._waiting)) as self._highs:
-            base = self._narrowing(self.value, free_sites(self._scorer.problem))
+            target, sites = Target(self._scale, self.value), free_sites(self._scorer.problem)
+            base = Narrowing(
+                self._scorer, self._bottlenecks, target, sites, self.layout, self._in_time, None, self._sharing
+            )
             base.tune()
-            if base.closed or self._few(base) or self._remainder(base, _SMALL) or self.value == -np.inf:
+            is_small = self._is_small(base)
+            if not is_small and self.value > -np.inf:
+                count = len(base.sites)
+                self._lower(base)
+                base.sharpen()
+                is_small = (base.closed or len(base.sites) < count) and self._is_small(base)
+            self._lower(base)
+            if is_small or self.value == -np.inf:
                 self._until -= (1 - _DIRECT) * seconds * (self._gap() > _LAST_STRIDE)
                 self._attempt(base)
                 self._until = self._deadline
+            elif base.whole:
+                self._descend_in_outline(base)
             if self.value > -np.inf:
                 self._descend(base)
+
+    def _sharing(self) -> Sharing:
+        return Sharing(self._scorer.problem, self._left() * self._job.threads / _SECONDS_PER_EFFORT)
+
+    def _is_small(self, narrowing: Narrowing) -> bool:
+        return bool(narrowing.closed or self._few(narrowing) or self._remainder(narrowing, _SMALL))
+
+    def _lower(self, narrowing: Narrowing) -> None:
+        """To what the narrowing's multipliers show."""
+        if (
+            narrowing.target.value < (known := min(self.upper, self._scale.highest))
+            and (upper := narrowing.upper(known)) < known
+        ):
+            self.upper = upper
+
+    def _descend_in_outline(self, base: Narrowing) -> None:
+        """Rule out much of the gap at a time by rough programmes. Where those fail from the start, they are left."""
+        stride, succeeded = _ROUGH_STRIDE, False
+        while stride > _ROUGH_STRIDE / 5 and self._gap() > _LAST_STRIDE and self._in_time():
+            self._until -= (1 - _OUTLINING[succeeded]) * self._left()
+            ruled_out = self._outlined(base.raised(self.value + (1 - stride) * self._gap(), afresh=False))
+            self._until = self._deadline
+            if ruled_out:
+                self._tell_upper()
+            elif not succeeded:
+                return
+            stride, succeeded = stride if ruled_out else stride / 2, True
+
+    def _outlined(self, narrowing: Narrowing) -> bool:
+        """Whether no layout meets the target. Each that only seems to makes the next programme finer."""
+        for _ in range(_OUTLINES):
+            if narrowing.closed:
+                self.upper = min(self.upper, narrowing.target.value)
+            elif self.value < narrowing.target.value < self.upper and self._in_time() and not self.failure:
+                seen = len(self._seen)
+                remainder = self._remainder(narrowing, _ROUGH, rough=True)
+                if not (remainder and self._solved(remainder)) or len(self._seen) == seen:
+                    break
+        return self.upper <= narrowing.target.value
+
+    def _tell_upper(self) -> None:
+        if self.value < self.upper < 1:
+            self._job.info(tr("λ is at most {upper:.4f}.").format(upper=np.ceil(1e4 * self.upper) / 1e4))
 
     def _gap(self) -> float:
         return min(self.upper, self._scale.highest) - self.value
@@ -92,17 +153,17 @@ class Prover:
                 self._attempt(base)
                 return
             value = self.value + gap - max(stride * gap, _LAST_STRIDE / 2)
-            stride /= 1 if self._attempt(self._narrowing(value, base.sites)) else 2
-            if self.value < self.upper < min(1, before):
-                self._job.info(tr("λ is at most {upper:.4f}.").format(upper=np.ceil(1e4 * self.upper) / 1e4))
+            narrowing = base.raised(value)
+            stride /= 1 if self._attempt(narrowing) else 2
+            self._lower(narrowing)
+            if self.upper < before:
+                self._tell_upper()
 
-    def _narrowing(self, value: float, sites: np.ndarray) -> Narrowing:
-        target = Target(self._scale, value)
-        return Narrowing(self._scorer, self._bottlenecks, target, sites, self.layout, self._in_time)
-
-    def _remainder(self, narrowing: Narrowing, most: float = np.inf) -> Remainder | None:
+    def _remainder(self, narrowing: Narrowing, most: float = np.inf, rough: bool = False) -> Remainder | None:
+        if narrowing.shared:  # it would take a search from every site
+            return None
         try:
-            remainder = Remainder(self._scorer, self._bottlenecks, narrowing, self._seen)
+            remainder = Remainder(self._scorer, self._bottlenecks, narrowing, self._seen, rough)
         except TooLarge:
             return None
         return remainder if remainder.program.entries <= most else None
@@ -149,7 +210,9 @@ class Prover:
                 return False
             if not self._solved(remainder):
                 return False
-            if self.value > narrowing.target.value and not self.done:
+            if self.done:
+                return True
+            if self.value > narrowing.target.value:
                 narrowing.aim_at(self.value)
                 self._narrow(narrowing)
         self.upper = min(self.upper, narrowing.target.value)
@@ -163,7 +226,7 @@ class Prover:
             sites = len(free_sites(self._scorer.problem))
             self._job.info(text.format(left=np.count_nonzero(~program.opened), sites=sites))
         try:
-            values, bound = self._highs.maximise(program.arrays(remainder.gain), self._left(), _GAP)
+            values, bound = self._highs.maximise(remainder.arrays(), self._left(), _GAP)
         except Failed as error:
             self.failure = str(error)
             return False

@@ -11,13 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...objectives.dominance import without_beaten
 from ...objectives.program import Constraints, Program, Sum
+from ...objectives.term import Wanted
 from ...scoring import Scorer
 from ..bounds.bottlenecks import Bottlenecks
 from .narrowing import Narrowing
 from .target import MARGIN
 
 _UNIT = 1e4  # the programme's numbers for an x of 1, which puts HiGHS's tolerances far below MARGIN
+_NEIGHBOURS = 12  # that may beat a site
 _STAIRS = 32
 _NEAR = np.geomspace(1e-4, 0.03, 12)  # further stairs on either side of the best layout's x
 
@@ -31,18 +34,29 @@ class Seen(NamedTuple):
 
 
 class Remainder:
-    """The first of `seen` is the best layout known. It raises `TooLarge` if HiGHS could not cope."""
+    """The first of `seen` is the best layout known. It raises `TooLarge` if HiGHS could not cope.
 
-    def __init__(self, scorer: Scorer, bottlenecks: Bottlenecks, narrowing: Narrowing, seen: Sequence[Seen]) -> None:
+    A `rough` one has the objectives only in outline, and so is far smaller.
+    """
+
+    def __init__(
+        self, scorer: Scorer, bottlenecks: Bottlenecks, narrowing: Narrowing, seen: Sequence[Seen], rough: bool = False
+    ) -> None:
         self._problem, self._bottlenecks, self._seen = scorer.problem, bottlenecks, seen
         self._target, self._scale = narrowing.target, narrowing.target.scale
+        self._rough, self._job = rough, scorer.job
         self._layouts = [each.layout for each in seen]
         self.program = program = Program(narrowing.sites, narrowing.opened)
         self._keep_counts()
         self._x: dict[int, Sum] = {}  # in _UNIT
         for at, relaxation in narrowing.relaxations.items():
             if self._target.needs[at] > -np.inf:
-                value = scorer.measures[at].formulate(program, relaxation, self._layouts)
+                if rough:
+                    least = bottlenecks.value(at, self._target.needs[at])
+                    wanted = Wanted(least, np.inf if self._scale.sums else least, self._layouts)
+                    value: Sum | None = relaxation.outline(program, narrowing.multipliers(at), wanted)
+                else:
+                    value = scorer.measures[at].formulate(program, relaxation, self._layouts)
                 if value is not None:
                     self._x[at] = self._as_x(at, value)
         for at, x in self._x.items():
@@ -54,6 +68,17 @@ class Remainder:
         self._rivals = [at for at in self._x if self._target.wanted[at] > -np.inf]
         self._sums = self._scale.sums and self._target.value > -np.inf
         self.gain = (self._summed() if self._sums else self._lowest()).plus(self._constant(MARGIN))
+        if rough:  # HiGHS then derives far stronger cuts
+            program.between(self.gain, 0)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """For HiGHS."""
+        arrays, places = self.program.arrays(self.gain), self._problem.sites[self.program.sites]
+        if not self._rough:
+            return arrays
+        return without_beaten(
+            arrays, self._problem.travel.neighbours(places, min(_NEIGHBOURS, len(places) - 1), self._job)
+        )
 
     def _constant(self, x: float) -> Sum:
         return Sum.of(self.program.one, _UNIT * x)

@@ -39,6 +39,8 @@ def test_the_simple_case_equals_enumeration():
     best = max(level(order[:1], order[1:], weights, (1, 1)) for order in permutations(range(11), 3))
     assert results["LAMBDA"] == pytest.approx(best) == level(*built(results), weights, (1, 1))
     assert results["LAMBDA"] >= results["LAMBDA_STEPWISE"]
+    assert best - 1e-9 <= results["UPPER_BOUND"] < best + 0.05
+    assert f"Over all phases, λ is {best:.4f}." in results.log
 
 
 def test_budgets_and_forecasts_equal_enumeration(tmp_path):
@@ -62,6 +64,7 @@ def test_budgets_and_forecasts_equal_enumeration(tmp_path):
     report = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "&lt;i&gt;soon&lt;/i&gt; {0}" in report and "<i>soon" not in report
     assert ">Ten years</h1>" in report
+    assert best - 1e-9 <= results["UPPER_BOUND"] and f"Over all phases, λ is {best:.4f}." in report
 
 
 @pytest.mark.parametrize("model", ["line", "roads", "table"])

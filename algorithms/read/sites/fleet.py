@@ -64,8 +64,8 @@ def with_fleet(spec: Spec, stations: Stations, names: Sequence[Sequence[str]], t
         ~joined.on_duty[:, stations.hours].all(axis=1) & ((joined.kind == kind) | (not kind))
     ):
         text = tr(
-            "{layer}: {count:,} vehicle(s) are off duty for some of the hours that are planned for, and do not count. "
-            "HOURS plans for a part of the week, such as Mon-Fri 8-18."
+            "{layer}: {count:,} vehicle(s) are off duty for some of the hours that are planned for, so only a "
+            "simulation counts them. HOURS plans for a part of the week, such as Mon-Fri 8-18."
         )
         spec.job.warn(text.format(layer=spec.stations.fleet.get() or table.station.where, count=part_time))
     return stations

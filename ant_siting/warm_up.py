@@ -37,14 +37,12 @@ from . import (
 from .compiled import precompile
 from .compiled.folder import cache_folder
 from .geometry import Paths, SpatialIndex, inside, merge
-from .objectives.counting.term import count_term
-from .objectives.nearest.term import time_term
+from .objectives.registry import USUAL_TERMS
 from .objectives.term import address_of_term
 from .outcome.appraisal import Appraisal
 from .runtime import tr
 from .search.colony.iteration import iterate
 
-USUAL_TERMS = (count_term, time_term)  # most runs settle their ties by the mean time
 _SIDE = 12_000.0  # metres
 _WINDOWS_IDLE_PRIORITY = 0x40
 

@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QThread
 
 from ...ant_siting.compiled.folder import CORE_NAME, IMPORTED_FROM, cache_folder, is_cached
 from ...ant_siting.compiled.waiting import coming
+from ...ant_siting.objectives.registry import USUAL_TERMS
 from ...ant_siting.runtime import Cancelled
 from ...ant_siting.runtime.child import program, run_python
 from ...ant_siting.search.colony.iteration import iterate
@@ -64,8 +65,6 @@ def compiling_beside(spec: Spec) -> Iterator[None]:
     if not wanted or spec.job.threads == 1 or is_cached(colony):
         yield
         return
-    from ...ant_siting.warm_up import USUAL_TERMS  # only a first run needs all that it imports
-
     tasks = [("colony", (colony,)), ("terms", USUAL_TERMS)]
     with ExitStack() as stack:
         for task, functions in tasks[: spec.job.threads - 1]:

@@ -9,6 +9,7 @@ import numpy as np
 from ..model import Demand
 from ..runtime import require_choice, tr
 from .base import Objective
+from .counting.term import count_term
 from .goals.backup import Backup
 from .goals.coverage import Coverage
 from .goals.expected import Expected
@@ -18,7 +19,9 @@ from .goals.site_value import SiteCost, SiteValue
 from .goals.spacing import Spacing
 from .goals.survival import Survival
 from .goals.worst import WorstTime
+from .nearest.term import time_term
 
+USUAL_TERMS = (count_term, time_term)  # a first run compiles these ahead: most settle their ties by the mean time
 GOALS: dict[str, type[Objective]] = {
     kind.goal: kind
     for kind in (

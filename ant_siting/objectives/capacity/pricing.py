@@ -34,16 +34,19 @@ class Pricing:
     def costs(self, minutes: np.ndarray, load: np.ndarray, capacity: np.ndarray) -> np.ndarray:
         """Stations by rows, as the typical `minutes` are. It is inf for a row that is too big or gains nothing."""
         barred = np.isinf(minutes) | (load > capacity[:, None])
-        minutes = np.where(barred, 0.0, minutes)
-        if self._objective.is_share:
-            cost = self._weight * (1.0 - in_time(self._scatter, self._objective.targets, minutes))
-            barred |= cost >= self._weight
-            cost += TIE * self._urgency * minutes / (minutes + self._longest)
-        else:
-            cost = np.where(self._weight > 0, self._weight, 1e-6 * TIE * self._urgency) * mean_time(
-                self._scatter, minutes
-            )
-        cost[barred] = np.inf
+        minutes = np.where(barred, 0.0, minutes) if barred.any() else minutes
+        if not self._objective.is_share:
+            cost = np.where(self._weight > 0, self._weight, 1e-6 * TIE * self._urgency)
+            cost = cost * mean_time(self._scatter, minutes)
+            cost[barred] = np.inf
+            return cost
+        credit = in_time(self._scatter, self._objective.targets, minutes)
+        pairs = np.flatnonzero((credit > 0) & ~barred)  # mostly few
+        row, taken = pairs % len(load), minutes.take(pairs)
+        missed = self._weight[row] * (1.0 - credit.take(pairs))
+        tie = TIE * self._urgency[row] * taken / (taken + self._longest)
+        cost = np.full(minutes.shape, np.inf)
+        cost.put(pairs, np.where(missed < self._weight[row], missed + tie, np.inf))
         return cost
 
     def table(self, trips: Trips, sites: np.ndarray, load: np.ndarray, capacity: np.ndarray) -> np.ndarray:
@@ -51,8 +54,10 @@ class Pricing:
         table = np.empty((len(sites), len(load)), np.float32)
         for part in slices(len(sites), 2_000_000 // max(1, len(load))):
             trips.job.check()
-            cost = self.costs(trips.times(sites[part]), load, capacity[part])
-            table[part] = np.where(cost < self.unserved, cost, np.inf)
+            minutes = trips.times(sites[part])
+            for few in slices(len(minutes), 50_000 // max(1, len(load))):  # that fit the processor's cache
+                cost = self.costs(minutes[few], load, capacity[part][few])
+                table[part][few] = np.where(cost < self.unserved, cost, np.inf)
         return table
 
     def scale(self, cost: np.ndarray) -> float:

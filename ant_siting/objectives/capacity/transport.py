@@ -60,11 +60,28 @@ def transport(cost: np.ndarray, unserved: np.ndarray, load: np.ndarray, capacity
     sizes = {"rows": rows, "columns": columns, "nodes": columns + 1}
     capacity = np.concatenate([capacity, [2 * load.sum() + 1]])
     members, held = (np.empty((columns, rows), kind) for kind in (np.int32, np.float64))  # too large to fill with zeros
-    finite = table < np.inf
-    allowed, count = np.empty((rows, columns), np.int32), finite.sum(axis=1, dtype=np.int32)
-    allowed[np.arange(columns) < count[:, None]] = np.nonzero(finite)[1]
+    allowed, count = np.empty((rows, columns), np.int32), np.empty(rows, np.int32)
     given = {"allowed": allowed, "allowed_count": count, "members": members, "held": held}
-    return Packed(allocated(Transport, sizes, table, load, capacity, **given))
+    flow = Packed(allocated(Transport, sizes, table, load, capacity, **given))
+    _allow_all(flow.address)
+    return flow
+
+
+@inner
+def _allow(address: Address[Transport], row: int) -> None:
+    t = unpack(address)
+    count = 0
+    for column in range(len(t.capacity)):
+        t.allowed[row, count] = column
+        count += t.cost[row, column] < np.inf
+    t.allowed_count[row] = count
+
+
+@kernel
+def _allow_all(address: Address[Transport]) -> None:
+    """Fill the `Transport`'s `allowed` and `allowed_count` from its costs."""
+    for row in range(len(unpack(address).load)):
+        _allow(address, row)
 
 
 @inner
@@ -76,11 +93,7 @@ def fill_column(address: Address[Transport], column: int, cost: np.ndarray, capa
         changes = (t.cost[row, column] < np.inf) != (cost[row] < np.inf)
         t.cost[row, column] = cost[row]
         if changes:
-            count = 0
-            for other in range(len(t.capacity)):
-                t.allowed[row, count] = other
-                count += t.cost[row, other] < np.inf
-            t.allowed_count[row] = count
+            _allow(address, row)
 
 
 @inner
@@ -273,13 +286,15 @@ def _relax(address: Address[Transport]) -> float:
     return relax(address, np.inf)
 
 
-def relaxed(flow: Packed[Transport]) -> float:
+def relaxed(flow: Packed[Transport], prices: np.ndarray | None = None) -> float:
     """Solve the relaxation afresh. No assignment of whole rows costs less than what it returns.
 
-    A path moves only one row, so where there are many, the prices start from those of a sample.
+    A path moves only one row, so it starts from the stations' `prices` in a like layout, or from those of a sample.
     """
     t = flow.fields
-    if len(t.load) > _ROWS_PER_COLUMN * len(t.capacity) and t.load.any():
+    if prices is not None:
+        t.price[: len(prices)] = prices
+    elif len(t.load) > _ROWS_PER_COLUMN * len(t.capacity) and t.load.any():
         order = np.argsort(t.load, kind="stable")[::-3]
         load = t.load[order]
         sample = transport(t.cost[order, :-1].T, t.cost[order, -1], load, t.capacity[:-1] * load.sum() / t.load.sum())

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...compiled import inner, kernel
+from ...compiled import inner, kernel, uint64
 from ...runtime import slices
 from ..bounds.volume import Pace, Volume
 from ..run import Run
@@ -73,33 +73,45 @@ def collect(
 
 
 @kernel
-def _collect_each(cost: np.ndarray, prices: np.ndarray, load: np.ndarray, capacity: np.ndarray) -> np.ndarray:
-    """`cost` is sites by rows, `prices` and `load` are per row, and `capacity` is per site.
+def _collect_each(
+    first: np.ndarray, row: np.ndarray, cost: np.ndarray, prices: np.ndarray, load: np.ndarray, capacity: np.ndarray
+) -> np.ndarray:
+    """The first three are as in `Pairs`. `prices` and `load` are per row, and `capacity` is per site.
 
     Returns two columns: what each site collects, and its shadow price.
     """
     found = np.empty((len(capacity), 2))
     rate, size = np.empty(len(load)), np.empty(len(load))
+    own_prices, own_load = prices.copy(), load.copy()
     for site in range(len(capacity)):
-        found[site, 0], found[site, 1] = collect(cost[site], prices, load, capacity[site], rate, size)
+        start, count = first[site], first[site + 1] - first[site]
+        for at in range(count if len(row) else 0):
+            own_prices[at], own_load[at] = prices[uint64(row[start + at])], load[uint64(row[start + at])]
+        own = cost[start : start + count]
+        found[site, 0], found[site, 1] = collect(own, own_prices, own_load[:count], capacity[site], rate, size)
     return found
 
 
 def collected(sites: Sites, prices: np.ndarray) -> np.ndarray:
     """Sites by what each collects and its shadow price."""
-    parts = slices(len(sites.capacity), 4_000_000 // max(1, len(prices)))
-    work = sites.job.map(lambda part: _collect_each(sites.cost[part], prices, sites.load, sites.capacity[part]), parts)
-    return np.concatenate(work)
+    first, row, cost = sites.pairs
+
+    def some(part: slice) -> np.ndarray:
+        return _collect_each(first[part.start :], row, cost, prices, sites.load, sites.capacity[part])
+
+    count = len(sites.capacity)
+    return np.concatenate(sites.job.map(some, slices(count, 2_000_000 * count // max(1, len(cost)))))
 
 
 def _served(sites: Sites, opened: np.ndarray, prices: np.ndarray, shadow_price: np.ndarray) -> np.ndarray:
     """How many times over the open sites take each row."""
-    gain = prices - sites.cost[opened]
-    margin, close = gain - shadow_price[opened, None] * sites.load, 1e-9 * np.maximum(gain, 0)
-    whole, last = margin > close, (np.abs(margin) <= close) & (gain > 0)
-    spare = sites.capacity[opened] - (whole * sites.load).sum(axis=1)
-    part = np.clip(spare / np.maximum((last * sites.load).sum(axis=1), 1e-300 + np.abs(spare)), 0, 1)
-    return whole.sum(axis=0) + (last * part[:, None]).sum(axis=0)
+    at, row = np.divmod(np.flatnonzero(sites.cost[opened] < prices), len(prices))
+    gain, load = prices[row] - sites.cost[opened[at], row], sites.load[row]
+    margin, close = gain - shadow_price[opened[at]] * load, 1e-9 * gain
+    whole, last = margin > close, np.abs(margin) <= close
+    spare = sites.capacity[opened] - np.bincount(at, whole * load, len(opened))
+    part = np.clip(spare / np.maximum(np.bincount(at, last * load, len(opened)), 1e-300 + np.abs(spare)), 0, 1)
+    return np.bincount(row, whole + last * part[at], len(prices))
 
 
 def _relaxed(sites: Sites, prices: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,15 @@ from ...objectives.choices import free_sites, layouts
 from ...scoring import Scorer
 
 _NEIGHBOURS = 16
+_SPARSE = 0.25  # of all pairs, up to which a list of the possible ones pays
+
+
+class Pairs(NamedTuple):
+    """The rows that each site could take, site by site."""
+
+    first: np.ndarray  # per site, where its part of the others starts; and last, their end
+    row: np.ndarray  # empty if every site has every row in turn
+    cost: np.ndarray
 
 
 class Sites:
@@ -32,6 +43,16 @@ class Sites:
         self.capacity = measure.usable[self.numbers]
         self.cost = measure.pricing.table(measure.trips, self.numbers, self.load, self.capacity)
         self.cost[:, ~measure.counted] = np.inf
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        """With a target they are a small part of `cost`."""
+        possible, rows = self.cost < np.inf, len(self.load)
+        first = rows * np.arange(len(self.cost) + 1, dtype=np.int64)
+        if np.count_nonzero(possible) > _SPARSE * possible.size:
+            return Pairs(first, np.zeros(0, np.int32), self.cost.ravel())
+        at = np.flatnonzero(possible).astype(np.int32)
+        return Pairs(at.searchsorted(first).astype(np.int64), at % np.int32(rows), self.cost.take(at))
 
     def opened(self, choice: np.ndarray) -> np.ndarray:
         """The positions of all open sites."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -23,6 +24,8 @@ _ROUNDS = 8  # by the relaxation, unless the settings give iterations
 _WHOLE_ROUNDS = 3
 _FEW_CHOICES = 3000
 _MANY_ROWS = 500
+_PATIENCE = 3  # rounds that gain little, after which a search with many rows ends
+_LITTLE = 0.005  # of what one station is worth
 _GREEDY_STEPS = 30
 _SINGLE = 2e-7  # the error of a sum of costs in single precision
 
@@ -89,11 +92,18 @@ def _try_all(sites: Sites, choices: list[np.ndarray], run: Run) -> tuple[Costs, 
     return costs, min(split.values())
 
 
-def _row_prices(sites: Sites, choice: np.ndarray) -> np.ndarray:
-    """What each row costs in the relaxation, with the price of the capacity that it takes."""
+def _split(sites: Sites, choice: np.ndarray, prices: np.ndarray | None = None) -> tuple[float, np.ndarray]:
+    """The relaxation's cost, and the price of each open site's capacity. `prices` are those of a like choice."""
     flow = transport(*sites.tables(choice))
-    relaxed(flow)
-    return (flow.fields.cost + flow.fields.price[:-1] * sites.load[:, None]).min(axis=1)
+    return relaxed(flow, prices), flow.fields.price[:-2]
+
+
+def _row_prices(sites: Sites, choice: np.ndarray, prices: np.ndarray | None = None) -> np.ndarray:
+    """What each row costs in the relaxation, with the price of the capacity that it takes."""
+    least = sites.unserved.copy()
+    for site, price in zip(sites.opened(choice), _split(sites, choice, prices)[1]):
+        np.minimum(least, sites.cost[site] + price * sites.load, out=least)
+    return least
 
 
 def _improved_greedily(sites: Sites, choice: np.ndarray, run: Run) -> np.ndarray:
@@ -101,17 +111,18 @@ def _improved_greedily(sites: Sites, choice: np.ndarray, run: Run) -> np.ndarray
 
     With many rows a walk takes few steps, and this brings it near the end at once.
     """
-    cost = least_cost(*sites.tables(choice))
+    cost, prices = _split(sites, choice)
     new = np.flatnonzero(choice < sites.candidates)
     for ant in np.tile(new, 2)[:_GREEDY_STEPS].tolist():
         if run.interrupted():
             break
-        worth = collected(sites, _row_prices(sites, np.delete(choice, ant)))[: sites.candidates, 0]
+        without = _row_prices(sites, np.delete(choice, ant), np.delete(prices, ant))
+        worth = collected(sites, without)[: sites.candidates, 0]
         order = np.argsort(-worth, kind="stable")
         tried = [np.where(np.arange(len(choice)) == ant, site, choice) for site in order[~np.isin(order, choice)][:2]]
-        for other, own in zip(tried, sites.job.map(lambda other: least_cost(*sites.tables(other)), tried)):
+        for other, (own, own_prices) in zip(tried, sites.job.map(partial(_split, sites, prices=prices), tried)):
             if own < cost:
-                choice, cost = other, own
+                choice, cost, prices = other, own, own_prices
     return choice
 
 
@@ -128,7 +139,8 @@ def _by_walks(sites: Sites, run: Run) -> tuple[Costs, float]:
     seeds = rng.integers(0, 2**62, _WALKERS, dtype=np.int64).tolist()
     walkers = [Walker(sites, start, neighbours, per_new, seed, run.stop) for seed in seeds]
     # Per walk and round: it grows with the choices to make, and with the work of judging one.
-    work = max(min(5e4 * sites.free * sites.problem.ants, 8e7), min(3e3 * rows * sites.stations, 4e8) * large)
+    ants = sites.problem.ants
+    work = max(min(5e4 * sites.free * ants, 8e7), min(3e3 * rows * sites.stations, 3e7 * max(ants, 6), 4e8) * large)
 
     def walks(starts: list[np.ndarray], heats: list[float], scale: float, whole: bool) -> list[Costs]:
         def walk(at: int) -> Costs:
@@ -141,6 +153,7 @@ def _by_walks(sites: Sites, run: Run) -> tuple[Costs, float]:
     bound = -math.inf
     rounds = run.settings.iterations or _ROUNDS
     starts = [start]
+    records: list[float] = []  # the least cost after each round
     scale = sites.measure.pricing.scale(sites.tables(start)[0])
     for done in range(rounds):
         heats = [heat * (1 - 0.8 * done / rounds) for heat in (0.008, 0.015, 0.03, 0.06)]
@@ -154,12 +167,19 @@ def _by_walks(sites: Sites, run: Run) -> tuple[Costs, float]:
             bound, favourites = _guidance(sites, leader, min(split.values()), run)
             for walker in walkers:
                 walker.state = walker.state._replace(favourites=favourites.astype(np.int32))
-        if not run.goes_on((done + 1) / (rounds + _WHOLE_ROUNDS)):
+        records.append(min(split.values()))
+        little = _LITTLE * scale / sites.stations if large else -math.inf
+        is_stale = done >= _PATIENCE and records[-1 - _PATIENCE] - records[-1] < little
+        if not run.goes_on(1.0 if is_stale or records[-1] - bound < little else (done + 1) / (rounds + _WHOLE_ROUNDS)):
             break
     costs = _sifted(sites, split, {}, per_new, run)
+    before = math.inf
     for done in range(_WHOLE_ROUNDS):
-        if run.interrupted():
+        # Whole rows cannot cost less than split ones, so there may be little left to gain.
+        least = min(costs.values())
+        if run.interrupted() or min(least - records[-1], before - least) < little:
             break
+        before = least
         layout = sites.layout(_cheapest(costs, 1)[0])
         run.improved(layout, run.scorer.values(layout), run.iterations)
         found = walks(_cheapest(costs, _WALKERS), [0.015, 0.04, 0.08, 0.12], scale, True)
@@ -181,7 +201,7 @@ def _guidance(sites: Sites, leader: np.ndarray, cost: float, run: Run) -> tuple[
 
 def _best_of(sites: Sites, costs: Costs, run: Run) -> np.ndarray:
     """By the measure's own assignment, which is the one that users see."""
-    choices = _cheapest(costs, 1 if run.interrupted() else 4 if len(sites.load) > _MANY_ROWS else 8)
+    choices = _cheapest(costs, 1 if run.interrupted() else 2 if len(sites.load) > _MANY_ROWS else 8)
     layouts = [sites.layout(choice) for choice in choices]
     run.job.map(sites.measure.assignment, layouts)
     return max(layouts, key=run.scorer.key)

@@ -43,7 +43,8 @@ class Muster(NamedTuple):
     def promise(self, layout: np.ndarray, busy: np.ndarray, group: int) -> np.ndarray:
         """By site, what one more vehicle of the group would gain if it were always free."""
         gain = self._gathered(layout, busy) @ (self._credit(self.strength[group]) - self._credit())
-        return (self.weight * gain).astype(np.float32) @ self.chance
+        # Not by `@`: BLAS would wake its threads for it, which takes longer than the sum.
+        return np.einsum("r,rs->s", (self.weight * gain).astype(np.float32), self.chance)
 
     def work(self, layout: np.ndarray) -> int:
         """Of one `share`, in steps of the queueing approximation."""

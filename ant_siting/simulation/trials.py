@@ -22,8 +22,11 @@ Score = Callable[[Sequence[Tally]], float]
 STEPS = 1.5e8  # of a vehicle and a call, for each fleet that is chosen among
 _ROUND = 6 * STEPS  # for all the fleets of one round of a race
 _RUNS = 8
+_GLANCE = 1 / 8  # of the work, for a first look that may settle the matter
+_GLANCE_RUNS = 4
 _FINALISTS = 4
 _MOST_RIVALS = 24
+_GLANCE_STAGE = _MOST_RIVALS + 1  # beyond those of the rounds
 _ONWARD, _ON_ROADS = 5, 30  # times the work of a call that is answered from a station
 _SPARE = 0.01  # what the margin of the worst standard counts for, beside what is missed
 
@@ -103,16 +106,30 @@ class Trials:
         gains = scores - scores[0]
         return gains[:, 0], student(runs - 1) * (runs - 1) ** 0.5 * gains[:, 1:].std(axis=1)
 
+    def _glance(self, fleets: Sequence[Fleet], stage: int = _GLANCE_STAGE) -> list[Simulated]:
+        """Short runs, which show what is far behind. Empty where even the shortest would be long."""
+        steps = _GLANCE * _ROUND / max(len(fleets), _FINALISTS)
+        if steps < _GLANCE_RUNS * self._week(fleets[0]):
+            return []
+        return self.run(fleets, steps, _GLANCE_RUNS, stage)
+
     def race(self, fleets: Sequence[Fleet]) -> tuple[int, Simulated]:
         """The position of the best, and how it fared. Short runs thin them out first.
 
         The first is the favourite, which another must lead by a standard error or so.
         """
         alive = list(range(len(fleets)))
+        if glanced := self._glance(fleets):
+            leader = int(np.argmax([self.score(one.tallies) for one in glanced]))
+            gains, margins = self.gains([glanced[leader], *glanced])
+            alive = np.flatnonzero(gains[1:] + margins[1:] >= 0).tolist()
+            if len(alive) == 1:
+                return leader, glanced[leader]
+        steps = _ROUND * len(alive) / len(fleets)
         while len(alive) > _FINALISTS:
-            tried = self.run([fleets[at] for at in alive], _ROUND / len(alive), 2, len(alive))
+            tried = self.run([fleets[at] for at in alive], steps / len(alive), 2, len(alive))
             order = np.argsort([-self.score(one.tallies) for one in tried], kind="stable")
-            alive = sorted({0, *(alive[at] for at in order[: max(_FINALISTS - 1, len(alive) // 3)])})
+            alive = sorted({alive[0], *(alive[at] for at in order[: max(_FINALISTS - 1, len(alive) // 3)])})
         tried = self.run([fleets[at] for at in alive], _ROUND / _FINALISTS)
         gains, margins = self.gains(tried)
         best = int(np.argmax(gains - margins / 2))
@@ -120,5 +137,9 @@ class Trials:
 
     def beats(self, fleet: Fleet, other: Fleet) -> bool:
         """Whether it clearly does, on days that no race has seen."""
+        if glanced := self._glance([other, fleet], _GLANCE_STAGE + 1):
+            gains, margins = self.gains(glanced)
+            if abs(gains[1]) > 2 * margins[1]:
+                return bool(gains[1] > 0)
         gains, margins = self.gains(self.run([other, fleet], _ROUND / 2, stage=1))
         return bool(gains[1] > 0.8 * margins[1])  # at 95%, on one side

@@ -153,18 +153,23 @@ class _Placer:
         """The same by short runs, where the approximation can only say where the next vehicle should go."""
         layouts, trials = self._layouts, self.chooser.trials
 
-        def run(one: Solved) -> Simulated:
-            return trials.run([layouts.fleet(one.layout)], STEPS / 2, 2)[0]
+        def run(one: Solved) -> tuple[bool, Simulated]:
+            """Whether it is enough, and a first short run. That settles it where it is far from the mark."""
+            fleet = [layouts.fleet(one.layout)]
+            (short,) = trials.run(fleet, STEPS / 10, 2)
+            surely, perhaps = (is_enough(self._service, self._target, short, end=end) for end in (-1, 1))
+            return surely or (perhaps and self._is_enough(trials.run(fleet, STEPS / 2, 2)[0])), short
 
         solved = layouts.ant.descend(solved, layouts.limits.held(solved.layout), MOST_WORK / 2)
         scores = []
-        while not self._is_enough(tried := run(solved)):
+        while not (found := run(solved))[0]:
+            tried = found[1]
             scores += [trials.score(tried.tallies)] * (not layouts.posts.shortfall(solved.layout.sum(axis=1)))
             is_stale = len(scores) > _STALE and scores[-1] < scores[-1 - _STALE] + _LITTLE
             if is_stale or (more := self._grown(solved)) is None:
                 return self._given_up(solved, tried)
             solved = more
-        while (fewer := self._shrunk(solved)) and self._is_enough(run(fewer)):
+        while (fewer := self._shrunk(solved)) and run(fewer)[0]:
             solved = fewer
         return solved
 

@@ -25,19 +25,22 @@ from ant_siting import (
 )
 from ant_siting.objectives.capacity.assignment import least_cost
 from ant_siting.outcome.explain import build_order
-from ant_siting.search.capacity import solver
+from ant_siting.search.capacity import sites, solver
 
 TARGET = 4.0
 CHANGES = [{"count": 3}, {"count": 1, "stations": 2}, {"count": 0, "stations": 3, "movable": 2}]
 CHANGES += [{"count": 1, "stations": 3, "close": 1}]
 
 
-@pytest.mark.parametrize("walks", [False, True])
+@pytest.mark.parametrize("walks", ["", "as for few rows", "as for many"])
 @pytest.mark.parametrize("target", [TARGET, None])
 @pytest.mark.parametrize("changes", CHANGES)
 def test_the_plan_and_its_bound_agree_with_enumeration(changes, target, walks, monkeypatch):
     if walks:
         monkeypatch.setattr(solver, "_FEW_CHOICES", 0)
+    if walks == "as for many":
+        monkeypatch.setattr(solver, "_MANY_ROWS", 0)
+        monkeypatch.setattr(sites, "_SPARSE", 1)
     for seed in range(4):
         town = Town(seed, target, **changes)
         best = best_plan(town.minutes, town.weight, town.load, town.capacity, town.every, target)
@@ -50,8 +53,10 @@ def test_the_plan_and_its_bound_agree_with_enumeration(changes, target, walks, m
         assert set(site) <= {-1, *layout}
 
 
+@pytest.mark.parametrize("sparse", [0, 1])
 @pytest.mark.parametrize("target", [TARGET, None])
-def test_the_bound_holds_when_the_search_is_poor(target, monkeypatch):
+def test_the_bound_holds_when_the_search_is_poor(target, sparse, monkeypatch):
+    monkeypatch.setattr(sites, "_SPARSE", sparse)
     monkeypatch.setattr(solver, "_FEW_CHOICES", 0)
     monkeypatch.setattr(solver, "_best_of", lambda sites, *_: sites.layout(sites.best_scoring(sites.capacity)))
     bounds = 0

@@ -36,19 +36,22 @@ class Unmerged(NamedTuple):
 class _Layer(NamedTuple):
     steps: np.ndarray
     prices: np.ndarray  # of a new vehicle, by the number of fixed ones that are worth the level
+    falls: list[tuple[int, float]]  # the numbers after which the price changes, and by how much it falls
+    left: np.ndarray  # by that number: the sum of the steps still to be had
 
     @staticmethod
     def of(steps: np.ndarray) -> _Layer:
         means = (np.cumsum(steps[have:]) / np.arange(1, len(steps) - have + 1) for have in range(len(steps)))
-        return _Layer(steps, np.array([*(each.max() for each in means), 0.0]))
+        prices = np.array([*(each.max() for each in means), 0.0])
+        falls = [(rank, fall) for rank, fall in enumerate(-np.diff(prices)) if abs(fall) > 1e-15]
+        return _Layer(steps, prices, falls, np.r_[np.cumsum(steps[::-1])[::-1], 0])
 
     def kept(self, level: np.ndarray, base: np.ndarray) -> np.ndarray:
         return self.steps @ np.maximum(base[: len(self.steps)], level)
 
     def hinges(self, level: np.ndarray, base: np.ndarray) -> list[tuple[float, np.ndarray]]:
         """A vehicle collects the sum of price × (worth − threshold) wherever that difference is above 0."""
-        changes = -np.diff(self.prices)
-        return [(changes[rank], np.maximum(level, base[rank])) for rank in np.flatnonzero(np.abs(changes) > 1e-15)]
+        return [(fall, np.maximum(level, base[rank])) for rank, fall in self.falls]
 
 
 def _layers(steps: np.ndarray) -> list[_Layer]:
@@ -106,9 +109,9 @@ class ChanceRelaxation(Relaxation):
         matrix, slopes = self._matrix, []
         for layer, level in self._levels(multipliers):
             have = (self._base[: len(layer.steps)] > level).sum(axis=0)
-            units = matrix.units[chosen].clip(0, len(layer.steps))
+            units = np.minimum(matrix.units[chosen], len(layer.steps))
             above = matrix.blocks.beating(chosen, units, np.rint(level * FULL).astype(np.int32))
-            slopes.append(np.r_[np.cumsum(layer.steps[::-1])[::-1], 0][have] - layer.prices[have] * above)
+            slopes.append(layer.left[have] - layer.prices[have] * above)
         return (np.array(slopes) / self._size).ravel()
 
     def certify(self, multipliers: np.ndarray, sites: np.ndarray, sharing: Sharing) -> tuple[float, np.ndarray]:

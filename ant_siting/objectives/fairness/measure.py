@@ -124,14 +124,15 @@ class FairMeasure(Measure):
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
         terms = [part.term(sites, ants, fine, around) for part in self._parts]
         fixed = self._scenario.siting.fixed_sites
+        touching = np.array([np.ones(len(sites), bool) if one.touches is None else one.touches for one in terms])
 
         def relax() -> FairRelaxation:
             parts = [term.relax() for term in terms if term.relax]
-            return FairRelaxation(parts, self._totals, lambda own: self.shares(np.r_[sites[own], fixed]))
+            return FairRelaxation(parts, self._totals, touching, lambda own: self.shares(np.r_[sites[own], fixed]))
 
         return Term(
             fair_term,
-            states(terms, self._totals, len(sites)),
+            states(terms, self._totals, touching),
             exact=all(term.exact for term in terms),
             effort=sum(term.effort for term in terms) + len(terms),
             sites_needed=max(term.sites_needed for term in terms),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 
@@ -22,13 +22,21 @@ _UNIT = 1e4  # a share of 1 in a programme's rule
 class FairRelaxation(Relaxation):
     """The multipliers are each district's own, and last the logarithms of the districts' weights.
 
-    `shares` gives the districts' shares for a layout in the term's own site numbers.
+    `shares` gives the districts' shares for a layout in the term's own site numbers. `touching` is districts by
+    those sites, and false where a site scores nothing.
     """
 
     def __init__(
-        self, parts: Sequence[Relaxation], totals: np.ndarray, shares: Callable[[np.ndarray], np.ndarray]
+        self,
+        parts: Sequence[Relaxation],
+        totals: np.ndarray,
+        touching: np.ndarray,
+        shares: Callable[[np.ndarray], np.ndarray],
     ) -> None:
         self._parts, self._totals, self._shares = parts, totals, shares
+        self._touching = touching
+        self._near: tuple[np.ndarray | None, list[np.ndarray]] = None, []  # the sites last scored, and each part's
+        self._constants: tuple[np.ndarray | None, list[float]] = None, []  # likewise the multipliers, and each part's
         self._ends = np.cumsum([len(part.multipliers) for part in parts])
         flat = np.zeros(len(parts))
         lowest, highest = limits_of(parts)
@@ -56,29 +64,38 @@ class FairRelaxation(Relaxation):
         shares = self._shares(layout)
         self._start((shares.min() - shares) / _SPREAD)
 
-    def _weighted(self, multipliers: np.ndarray, ask: Callable[..., tuple[float, np.ndarray]]) -> tuple[float, Any]:
-        """The weighted sums of the constants and of the scores that `ask` gives for each part and its multipliers."""
-        own, factors = self._split(multipliers)
-        constants, scores = [], 0.0
-        for factor, (constant, found) in zip(factors, map(ask, self._parts, own)):
-            constants.append(constant)
-            scores = scores + factor * found
-        return float(factors @ constants), scores
-
     def scores(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray]:
-        return self._weighted(multipliers, lambda part, own: part.scores(own, sites))
+        own, factors = self._split(multipliers)
+        constants, scores = [], np.zeros(len(sites))
+        if sites is not self._near[0]:
+            self._near = sites, [np.flatnonzero(marks[sites]) for marks in self._touching]
+        for part, each, factor, near in zip(self._parts, own, factors, self._near[1]):
+            constant, found = part.scores(each, sites[near])
+            constants.append(constant)
+            scores[near] += factor * found
+        self._constants = multipliers, constants
+        return float(factors @ constants), scores
 
     def slopes(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray:
         own, factors = self._split(multipliers)
         pairs = list(zip(self._parts, own))
-        found = (part.scores(each, chosen) for part, each in pairs)
-        values = np.array([constant + scores.sum() for constant, scores in found])
+        is_known = multipliers is self._constants[0]
+        values = np.array(self._constants[1]) if is_known else np.zeros(len(pairs))
+        for at in np.flatnonzero(self._touching[:, chosen].any(axis=1) | (not is_known)):
+            constant, scores = self._parts[at].scores(own[at], chosen)
+            values[at] = constant + scores.sum()
         self._weigh(factors)
         slopes = (part.scale * part.slopes(each, chosen) for part, each in pairs)
         return np.concatenate([*slopes, _PACE * (values / self._totals - factors @ values)])
 
     def certify(self, multipliers: np.ndarray, sites: np.ndarray, sharing: Sharing) -> tuple[float, np.ndarray]:
-        return self._weighted(multipliers, lambda part, own: part.certify(own, sites, sharing))
+        own, factors = self._split(multipliers)
+        constants, scores = [], np.zeros(len(sites))
+        for part, each, factor in zip(self._parts, own, factors):
+            constant, found = part.certify(each, sites, sharing)
+            constants.append(constant)
+            scores += factor * found
+        return float(factors @ constants), scores
 
     def formulate(self, program: Program) -> Sum | None:
         values = [value for part in self._parts if (value := part.formulate(program)) is not None]

@@ -139,7 +139,7 @@ def _ask(address: Address[_State], period: int, operation: int, count: int, soft
 def _changes(address: Address[_State], period: int, operation: int, site: int) -> bool:
     """Whether a new station would change the period's layout. On its way, a search may open one candidate twice."""
     s = _unpack(address)
-    if operation == VALUE or s.first[site] > period or s.station[site] >= 0:
+    if s.first[site] > period or s.station[site] >= 0:
         return False
     return s.held[period, s.candidate[site]] == (0 if operation == WITH or operation == OPEN else 1)
 
@@ -150,10 +150,15 @@ def _answer(
 ) -> int:
     """Fill `values` from `start` to `end`, a batch for each period. Moves and closures get the value as it stands."""
     s = _unpack(address)
-    work = 0
+    work, earliest, before = 0, len(s.weights), 0.0
+    for at in range(start, start if operation == VALUE else end):
+        earliest = min(earliest, s.first[sites[at]])
+    for period in range(earliest):  # which none of the batch changes
+        work += _ask(address, period, VALUE, 1, softness)
+        before += s.weights[period] * s.answers[0]
     for at in range(start, end):
-        values[at] = 0.0
-    for period in range(len(s.weights)):
+        values[at] = before
+    for period in range(earliest, len(s.weights)):
         count, now = 0, 0.0
         for at in range(start, end):
             if _changes(address, period, operation, sites[at]):

@@ -50,15 +50,16 @@ class PeriodsRelaxation(Relaxation):
         """`ask` gives the constant and the scores for a part, its multipliers and some of its sites."""
         opens, closes, first = (each[options] for each in openings[:3])
         sites = np.flatnonzero(np.bincount(np.r_[opens, closes, openings.built] + 1)[1:]).astype(np.int64)
-        by_site = np.zeros(sites.max(initial=0) + 2)  # the last stands for no site
-        constant, scores = 0.0, np.zeros(len(options))
-        for part, own, period, weight in zip(
-            self._parts, np.split(multipliers, self._ends), self._periods, self._weights
-        ):
-            alone, by_site[sites] = ask(part, own, sites)
-            constant += weight * (alone + by_site[openings.built].sum())
-            scores += weight * (first <= period) * (by_site[opens] - by_site[closes])
-        return constant, scores
+        # Periods by sites, from that period on. The last row stands for never, and the last column for no site.
+        lasting = np.zeros((len(self._parts) + 1, sites.max(initial=0) + 2))
+        constant = 0.0
+        for at, own in reversed(list(enumerate(np.split(multipliers, self._ends)))):
+            alone, scores = ask(self._parts[at], own, sites)
+            constant += self._weights[at] * alone
+            lasting[at, sites] = self._weights[at] * scores
+            lasting[at] += lasting[at + 1]
+        start = self._periods.searchsorted(first)
+        return constant + lasting[0, openings.built].sum(), lasting[start, opens] - lasting[start, closes]
 
     def scores(self, multipliers: np.ndarray, sites: np.ndarray) -> tuple[float, np.ndarray]:
         return self._summed(multipliers, self._own, sites, lambda part, own, some: part.scores(own, some))

@@ -1,7 +1,8 @@
-"""Limits on how many open sites may be of one kind, as an objective with a budget and no importance."""
+"""Limits on how many open sites may be of one kind, or on what they may cost, as objectives with no importance."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -79,14 +80,55 @@ class _Excess(Measure, Bottleneck):
         return Constraints(row, column, -np.ones(len(row)), np.ceil(least) - self._most[groups])
 
     def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
-        groups = np.ascontiguousarray(self._groups[sites])
-        return Term(_term, lambda most_open: _State(groups, self._most, scratch(len(self._most)), scratch(1)))
+        return _limited(self._groups[sites], np.ones(len(sites), np.int64), self._most, 1.0)
+
+
+class Budgets(Objective):
+    """Each site has one of `costs`, which is paid from its group's `most`. The value is what is overspent in all."""
+
+    goal, lower, budget = "budgets", True, 0.0
+
+    def __init__(self, quota: Quota, costs: np.ndarray, preference: Preference) -> None:
+        self._measure = _Overspent(quota.group, costs, np.asarray(quota.most, np.float64))
+        super().__init__(preference=preference)
+
+    @staticmethod
+    def wording() -> Wording:
+        return Wording(tr("keep the budgets"), tr("keep the budgets"))
+
+    def measure(self, scenario: Scenario) -> Measure:
+        return self._measure
+
+
+class _Overspent(Measure):
+    def __init__(self, group: np.ndarray, costs: np.ndarray, most: np.ndarray) -> None:
+        self._group, self._costs, self._most = group, costs, most
+
+    def value(self, layout: np.ndarray) -> float:
+        group, costs = self._group[layout], self._costs[layout]
+        return sum(max(0.0, math.fsum(costs[group == at]) - most) for at, most in enumerate(self._most))
+
+    def span(self, siting: Siting) -> tuple[float, float]:
+        return 1.0, 0.0
+
+    def term(self, sites: np.ndarray, ants: int, fine: bool, around: np.ndarray | None = None) -> Term:
+        total = self._costs.sum()
+        unit = 2.0 ** (math.frexp(total)[1] - 61)  # whole numbers leave no rounding behind
+        costs, most = (np.rint(one / unit).astype(np.int64) for one in (self._costs[sites], self._most.clip(0, total)))
+        return _limited(self._group[sites, None], costs, most, unit)
+
+
+def _limited(groups: np.ndarray, size: np.ndarray, most: np.ndarray, unit: float) -> Term:
+    groups = np.ascontiguousarray(groups, np.int64)
+    return Term(_term, lambda most_open: _State(groups, size, most, unit, scratch(len(most)), scratch(1)))
 
 
 class _State(NamedTuple):
     groups: LongRows  # sites by quotas: the site's group, or -1
+    size: Longs  # what each site takes up in its groups
     most: Longs  # by group
-    held: Longs  # the open sites in each group
+    unit: float  # turns the excess into the value
+    held: Longs  # what the open sites take up in each group
     excess: Longs  # one number
 
 
@@ -99,16 +141,17 @@ def _term(address: Address[_State], operation: int, sites: Any, values: Any, cou
     keeps = operation == OPEN or operation == CLOSE
     step = 1 if operation == OPEN or operation == WITH else -1
     if operation == VALUE:
-        values[0] = s.excess[0]
+        values[0] = s.excess[0] * s.unit
     elif keeps or operation == WITH or operation == WITHOUT:
         for at in range(1 if keeps else count):
-            excess = s.excess[0]
+            excess, change = s.excess[0], step * s.size[sites[at]]
             for group in s.groups[sites[at]]:
                 if group >= 0:
-                    excess += step * (max(s.held[group], s.held[group] + step) > s.most[group])
-                    s.held[group] += step * keeps
+                    over = s.held[group] - s.most[group]
+                    excess += max(0, over + change) - max(0, over)
+                    s.held[group] += change * keeps
             if keeps:
                 s.excess[0] = excess
             else:
-                values[at] = excess
+                values[at] = excess * s.unit
     return 5 * count

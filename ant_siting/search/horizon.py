@@ -14,6 +14,8 @@ from ..scoring.ranking import Ranking
 from .options import NONE, Schedule, Widened
 from .staffing import VehicleSets
 
+STRETCHES = 6  # a horizon with more periods is long, and is first searched in so many stretches
+
 
 class Horizon:
     """`scorers` go by period, and their problems differ only in the count and in the weights of the demand.
@@ -44,10 +46,10 @@ class Horizon:
         self.ranking = Ranking(Widened(np.zeros((1, 2)), self.objectives, 1, combine=self.problem.combine), self.spans)
         self._known: dict[tuple[int, Plan], np.ndarray] = {}
 
-    def over(self, openings: Openings) -> list[Objective]:
-        """The objectives for a problem whose sites are these options."""
+    def over(self, openings: Openings, *, roughly: bool = False) -> list[Objective]:
+        """The objectives for a problem whose sites are these options; if `roughly`, judged by stretches of periods."""
         by_period = ([scorer.measures[at] for scorer in self.scorers] for at in self.origins)
-        parts = zip(by_period, self.shares, self.spans)
+        parts = zip(by_period, map(_in_stretches, self.shares) if roughly else self.shares, self.spans)
         measures = (PeriodsMeasure(own, weights, openings, span) for own, weights, span in parts)
         return [*map(OverPeriods, self.objectives, measures)]
 
@@ -90,6 +92,12 @@ class Horizon:
             means = (_mean([vars(row)[name] for row in own], shares) for name in ("total", "before", "after"))
             shown.append((own[0].objective, own[0].unit, *means))
         return self.ranking.score(self.values(schedule), sum(one.is_move for one in schedule), shown)
+
+
+def _in_stretches(weights: np.ndarray) -> np.ndarray:
+    """Weights by period, where the last of each stretch of periods has those of all."""
+    stretches = np.array_split(np.arange(len(weights)), STRETCHES)
+    return np.bincount([stretch[-1] for stretch in stretches for _ in stretch], weights)
 
 
 def _mean(values: Sequence[float | None], shares: np.ndarray) -> float | None:

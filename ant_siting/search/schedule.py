@@ -2,6 +2,9 @@
 
 Quotas keep the ants to each period's allowance and to one station a place. An ant that stands for a move, or for a
 site under a budget, may also stay idle.
+
+Every change is scored in every later period, so a long horizon is searched more thriftily: the colonies judge it by
+stretches of periods, the polish by each period, and ties are settled once at the end.
 """
 
 from __future__ import annotations
@@ -18,14 +21,14 @@ from ..compiled import backend
 from ..geometry import SpatialIndex, on_map
 from ..model import Settings
 from ..objectives import CLOSE, OPEN, VALUE, Objective, Preference, RunningTerms
-from ..objectives.goals.site_value import SiteValue
 from ..objectives.periods import Openings, PeriodsMeasure
-from ..objectives.quotas import Quota, Quotas
+from ..objectives.quotas import Budgets, Quota, Quotas
 from ..scoring import Scorer
+from .colony.iteration import Stage
 from .colony.local_search import STEPS
 from .colony.refine import polishing
 from .colony.search import Elite, Tactics, polish, run_colonies
-from .horizon import Horizon
+from .horizon import STRETCHES, Horizon
 from .options import NONE, Change, Schedule, Widened
 from .run import Run
 from .subproblem import Subproblem, thinned
@@ -37,6 +40,7 @@ _SHORTLIST = 32  # candidates around each site, for the polish
 _FEW = 1000  # candidates, up to which the polish has them all
 _MOST_OPTIONS = 100_000  # beyond those of one kind
 _ROUNDS = 3
+_LONG_EFFORT = 2 / 3  # of all colonies together, on a long horizon
 _GIVE = 50.0  # so many sites, or budgets, beyond a limit weigh as much as a whole level
 _BEFORE_POLISH = 0.7  # of a time limit
 
@@ -69,6 +73,7 @@ class ScheduleSearch:
         free = np.setdiff1d(np.arange(len(self.costs), dtype=np.int64), [one.place for one in self.made])
         self._cheapest = free[np.argsort(self.costs[free], kind="stable")]
         self._stations = [station for station in self.stations if all(station != one.station for one in self.made)]
+        self.is_long = len(allowances) > STRETCHES
         self.optional = allowances[-1].moves + sum(one.most for one in allowances if one.budget is not None)
         self.ants = allowances[-1].moves + sum(one.most + one.closures for one in allowances)
         # A kind of change is its vehicles and its station.
@@ -85,12 +90,16 @@ class ScheduleSearch:
         clock = backend().RunningClock()
         with clock.listening():
             options = _Options(self, self.spread(elite[0]))
-            # Colonies that begin at the start tend to stay near it, so others begin afresh.
-            starts = [None] if start is None else [options.of(start), None]
+            # Colonies that begin at the start tend to stay near it, so others begin afresh. Under many budgets those
+            # never catch up.
+            starts: list[np.ndarray | None] = [] if start is None else [options.of(start)]
+            if start is None or sum(one.budget is not None for one in self.allowances) <= STRETCHES:
+                starts.append(None)
+            effort = _LONG_EFFORT / len(starts) if self.is_long else 1.0
             for turn, layout in enumerate(starts):
                 run = Run(options.scorer, replace(settings, seed=settings.seed + turn), clock)
                 with run.watched(_BEFORE_POLISH * (turn + 1) / len(starts)):
-                    found = run_colonies(options, run, None, Tactics(layout))
+                    found = run_colonies(options, run, None, Tactics(layout, effort=effort))
                     elite = self._ranked([*elite, *options.schedules(found, run)])
             with run.watched():
                 for _ in range(_ROUNDS):
@@ -98,6 +107,8 @@ class ScheduleSearch:
                     elite = elite if run.interrupted() else self._polished(elite, run)
                     if elite[0] == before:
                         break
+                if self.is_long and not run.interrupted():
+                    elite = self._settled(elite[0], run)
         return self._without_needless(elite[0])
 
     def _key(self, schedule: Schedule) -> tuple[float, ...]:
@@ -130,17 +141,27 @@ class ScheduleSearch:
         """Those of these candidates that are not built on yet, ascending."""
         return np.intersect1d(np.concatenate([np.array(part, np.int64) for part in parts]), self._cheapest)
 
-    def _polished(self, elite: list[Schedule], run: Run) -> list[Schedule]:
-        """On the full demand and among the candidates nearby, with ties going to the least mean response time."""
+    def _nearby(self, elite: list[Schedule], run: Run) -> np.ndarray:
         places = self.horizon.vehicles.problem.candidates
         near = np.sort(self._cheapest)
         if on_map(places) and len(places) > _FEW:
             sites = self._free([one.place for schedule in elite for one in schedule])
             around = SpatialIndex(places).nearest(places[sites], _SHORTLIST, run.job)[0] if len(sites) else sites
             near = self._free(around.ravel(), sites, near[:: max(1, len(near) // (100 + self.ants))])
-        options = _Options(self, near, elite[0])
-        found = polish(options, run, [options.of(one) for one in (elite * 4)[:4]], polishing(self.ants, 1, 2e8))
+        return near
+
+    def _polished(self, elite: list[Schedule], run: Run) -> list[Schedule]:
+        """On the full demand and among the candidates nearby."""
+        options = _Options(self, self._nearby(elite, run), elite[0], ties=not self.is_long)
+        starts = (elite * 4)[: 2 if self.is_long else 4]
+        found = polish(options, run, [options.of(one) for one in starts], polishing(self.ants, 1, 2e8))
         return self._ranked([*options.schedules(found, run), *elite])
+
+    def _settled(self, best: Schedule, run: Run) -> list[Schedule]:
+        """With ties going to the least mean response time."""
+        options = _Options(self, self._nearby([best], run), best, ties=True)
+        found = polish(options, run, [options.of(best)], [Stage(0, 0, 0, 2 * self.ants, 2e8)])
+        return self._ranked([*options.schedules(found, run), best])
 
     def _without_needless(self, schedule: Schedule) -> Schedule:
         """Without the moves, and the sites under a budget, that add nothing. The dearest go first."""
@@ -155,10 +176,12 @@ class _Options(Subproblem):
     """Every kind of change at some `places` in every period, and then an option for each ant that may stay idle.
 
     They are numbered by period, then kind, then place. A closure is listed at every place, to keep that regular.
-    With a schedule to search `around`, the terms are on the full demand and ties are settled.
+    With a schedule to search `around`, the terms are on the full demand. `ties` go to the least mean response time.
     """
 
-    def __init__(self, search: ScheduleSearch, places: np.ndarray, around: Schedule | None = None) -> None:
+    def __init__(
+        self, search: ScheduleSearch, places: np.ndarray, around: Schedule | None = None, *, ties: bool = False
+    ) -> None:
         horizon = search.horizon
         self._search = search
         self._places = places = places if len(places) else np.zeros(1, np.int64)  # only closures are left
@@ -181,11 +204,12 @@ class _Options(Subproblem):
             fixed=horizon.problem.fixed_sites,
         )
         self._limits = self._limiting()
-        objectives = [*horizon.over(openings), *self._limits]
+        is_rough = around is None and search.is_long
+        objectives = [*horizon.over(openings, roughly=is_rough), *self._limits]
         points = horizon.vehicles.problem.candidates[places[self._place]]
         travel, combine = horizon.problem.travel, horizon.problem.combine
         problem = Widened(points, objectives, search.ants, travel=travel, combine=combine)
-        means = () if around is None else zip(*(scorer.tie_breaks() for scorer in horizon.scorers))
+        means = zip(*(scorer.tie_breaks() for scorer in horizon.scorers)) if ties else ()
         super().__init__(
             Scorer(problem, horizon.scorers[0].job),
             np.arange(len(spots), dtype=np.int64),
@@ -193,6 +217,10 @@ class _Options(Subproblem):
             around=None if around is None else self.of(around),
             tie_breaks=[PeriodsMeasure(each, horizon.weights, openings) for each in means],
         )
+        self._in_every_period = self.terms
+        if is_rough:
+            exact = Scorer(replace(problem, objectives=[*horizon.over(openings), *self._limits]), self.scorer.job)
+            self._in_every_period = Subproblem(exact, self.candidates, fine=False).terms
 
     def _limiting(self) -> list[Objective]:
         """The quotas and the budgets. The first three quotas add up to the ants, so each of them is met exactly."""
@@ -210,7 +238,7 @@ class _Options(Subproblem):
             Quota.on(~real | moves | (builds & np.isin(period, budgeted)), search.optional),
             Quota(np.where(builds | moves, self._place, NONE), 1),
             Quota(np.where(real, station, NONE), 1),
-            *(Quota.on(moves & (period <= at), one.moves) for at, one in enumerate(allowances)),
+            *(Quota.on(moves & (period <= at), one.moves) for at, one in enumerate(allowances) if moves.any()),
             *search.horizon.vehicles.rations(np.where(builds, vehicles, NONE), used),
         )
         # The search does better if it may pass its limits on the way. But it must never do so to meet a floor.
@@ -220,21 +248,22 @@ class _Options(Subproblem):
         scale = (sum(one.budget or 0 for one in allowances) or 1.0) * (
             1e-6 / search.horizon.steepness if strict else _GIVE
         )
-        for at in budgeted:
-            costs = search.costs[place] * ((period == at) & ~closes)
-            budget = ROUNDING * (allowances[at].budget or 0)
-            limits.append(SiteValue(costs, lower=True, budget=budget, preference=Preference(0, worst=scale, best=0)))
+        if budgeted:
+            payer = np.where(np.isin(period, budgeted) & ~closes, period, NONE)
+            budgets = Quota(payer, [ROUNDING * (one.budget or 0) for one in allowances])
+            limits.append(Budgets(budgets, search.costs[place] * (payer >= 0), Preference(0, worst=scale, best=0)))
         return limits
 
     @cached_property
     def neighbours(self) -> np.ndarray:
         """The same change in the nearest periods, other kinds of change, going idle, and the nearest places."""
         periods, kinds, count = self._shape
-        period, kind, place = self._period[:, None], self._kind[:, None], self._place[:, None]
+        period, kind, place = (one[:, None].astype(np.int32) for one in (self._period, self._kind, self._place))
         points = self.problem.candidates[:count]
         width = min(count - 1, STEPS if on_map(points) else max(STEPS, 2_000_000 // (self._real * periods)))
-        near = self.problem.travel.neighbours(points, width, self.scorer.job)[self._place].astype(np.int64)
-        others = np.argsort(np.abs(np.arange(periods) - period), kind="stable")[:, 1:]  # periods, the nearest first
+        near = self.problem.travel.neighbours(points, width, self.scorer.job).astype(np.int32)[self._place]
+        apart = np.abs(np.arange(periods) - np.arange(periods)[:, None])
+        others = np.argsort(apart, kind="stable").astype(np.int32)[self._period, 1:]  # periods, the nearest first
         turns = np.arange(min(_OTHER_KINDS, kinds - 1))  # each place has its own few, so a climb meets them all
         other_kinds = (kind + 1 + (place * len(turns) + turns) % max(1, kinds - 1)) % kinds
         columns = [self._number(others[:, :_NEAR_PERIODS], kind, place), self._number(period, other_kinds, place)]
@@ -245,7 +274,7 @@ class _Options(Subproblem):
         columns.append(self._number(period, kind, near))
         if not on_map(points):  # the lists then also say which ants are near
             columns.append(self._number(others[:, None], kind[:, None], near[:, :, None]).reshape(len(near), -1))
-        return np.ascontiguousarray(np.hstack(columns), np.int32)
+        return np.concatenate(columns, axis=1, dtype=np.int32)
 
     def _number(self, period: np.ndarray, kind: np.ndarray, place: np.ndarray) -> np.ndarray:
         return (period * self._shape[1] + kind) * self._shape[2] + place
@@ -260,13 +289,12 @@ class _Options(Subproblem):
     def schedules(self, elite: Elite, run: Run) -> list[Schedule]:
         """Those that keep to the allowances: the best one after exchanges, and then the colonies' own."""
         layouts = [self._exchanged(elite.found[0].layout, run), *(each.layout for each in elite.found)]
-        limits = [(self.scorer.measure(one), one.budget or 0) for one in self._limits]
-        kept = (one for one in layouts if all(measure.value(one) <= most for measure, most in limits))
+        kept = (one for one in layouts if not any(self.scorer.measure(limit).value(one) for limit in self._limits))
         return [tuple(sorted(map(Change._make, self._changes[one[one < self._real]].tolist()))) for one in kept]
 
     def _exchanged(self, layout: np.ndarray, run: Run) -> np.ndarray:
-        """Let two changes swap their periods while that gains. The ants seldom try it for sites that are far apart."""
-        terms = RunningTerms(self.terms, len(layout) + 1)
+        """Let two changes swap nearby periods while that gains. The ants seldom try it for sites that are far apart."""
+        terms = RunningTerms(self._in_every_period, len(layout) + 1)
         layout = layout.copy()
 
         def key_after(closed: Sequence[int] | np.ndarray, opened: np.ndarray) -> tuple[float, ...]:
@@ -282,7 +310,7 @@ class _Options(Subproblem):
                 if run.interrupted():
                     return layout
                 old = layout[pair]
-                if self._period[old[0]] != self._period[old[1]]:
+                if 0 < abs(self._period[old[0]] - self._period[old[1]]) < STRETCHES:
                     new = self._number(self._period[old[::-1]], self._kind[old], self._place[old])
                     if (found := key_after(old, new)) > key:
                         key, layout[pair] = found, new

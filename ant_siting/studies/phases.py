@@ -96,7 +96,7 @@ def plan_phases(
 ) -> Phasing:
     """The phases take the place of the problem's count. Budgets need each candidate's `costs`.
 
-    There is a search for each phase and one for all, and a time limit is per search.
+    There is a search for each phase and one for all, and a time limit is per search. The bound counts as one.
     """
     settings, job = settings or Settings(), job or Job()
     check_phasing(settings, phases)

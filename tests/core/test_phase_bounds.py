@@ -9,6 +9,7 @@ import pytest
 
 from ant_siting import Phase, Settings, SiteValue, Vehicle, plan_phases
 from ant_siting.search.bounds.phases import bound_on_schedules
+from ant_siting.search.bounds.subgradient import Subgradient
 from ant_siting.search.options import NONE, Change
 from ant_siting.search.schedule import ScheduleSearch
 from ant_siting.studies import phases as study
@@ -76,6 +77,17 @@ def test_no_schedule_passes_the_bound_and_the_best_comes_near_it(monkeypatch):
             )
     assert min(gaps) > -1e-9
     assert np.median(gaps) < 0.03
+
+
+def test_the_bound_is_not_tuned_past_the_time_limit(monkeypatch):
+    rounds = []
+    monkeypatch.setattr(Subgradient, "take_round", lambda *_: rounds.append(1))
+    problem, phases, costs = random_case(0)
+    late = plan_phases(problem, phases, Settings(time_limit=1e-9), costs=costs)
+    assert not rounds
+    best = plan_phases(problem, phases, Settings(iterations=2), costs=costs).best.score.value
+    assert rounds
+    assert late.upper_bound is None or late.upper_bound >= best - 1e-9
 
 
 def test_one_site_a_phase_among_places_far_apart_is_bounded_exactly():

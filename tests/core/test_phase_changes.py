@@ -72,6 +72,15 @@ def check(problem, phases, moves, closures, costs=None):
     assert found.upper_bound is None or found.upper_bound >= found.best.score.value
 
 
+@pytest.mark.parametrize(
+    ("goal", "phase", "moves"), [("coverage", Phase(1), 0), ("mean", Phase(1), 1), ("coverage", Phase(2, 9), 0)]
+)
+def test_a_long_horizon_that_is_searched_in_stretches_gets_the_best_schedule(goal, phase, moves):
+    problem = naive.random_problem(3, [goal], 9, 2, 1, rows=40, movable=moves)
+    costs = np.random.default_rng(3).integers(3, 10, 9)
+    check(problem, growing(problem, 3, *[phase] * 8), [moves] * 8, [0] * 8, costs)
+
+
 def growing(problem, seed, *phases):
     rng, demand = np.random.default_rng(seed), problem.objectives[0].demand
     return [

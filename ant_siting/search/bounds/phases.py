@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...compiled import backend
 from ...model import Settings
 from ...objectives.periods import Openings
 from ...objectives.program import Constraints
@@ -51,7 +52,8 @@ def bound_on_schedules(
 ) -> float | None:
     """A λ that no schedule on any candidates and stations exceeds, or None if there is no useful one.
 
-    `best` is the best one known. The multipliers are tuned on its places and the candidates `places`.
+    `best` is the best one known. The multipliers are tuned on its places and the candidates `places`, for no longer
+    than the time limit.
     """
     score, effort = horizon.score(best), settings.bound_effort
     if score.key[0] < 0 or not effort:  # the bound is on the schedules that keep the floors
@@ -73,9 +75,11 @@ def bound_on_schedules(
     )
     tuner = _Tuner(steps, allowances, subproblem, relaxations, aim, None, rules)
     reached = horizon.ranking.x(horizon.values(best))[relaxed]
+    clock = backend().RunningClock()
     for _ in range(round(effort * np.clip(_WORK / tuner.work_per_step, _FEWEST_STEPS, _MOST_STEPS) / ROUND)):
-        if not tuner.settled:
-            tuner.take_round(reached)
+        if tuner.settled or 0 < settings.time_limit < clock():
+            break
+        tuner.take_round(reached)
     every, alpha = np.arange(len(place), dtype=np.int64), tuner.best.alpha
     found = tuner.certificate(tuner.best, every, Sharing(horizon.problem, effort))
     upper = aim.highest(alpha, float(alpha @ tuner.promise(alpha, *found, every, np.zeros(len(every), bool))[0]))

@@ -42,6 +42,7 @@ class Tactics:
     enough: float = np.inf  # a λ
     polish: bool = True  # on the full demand
     ties: bool = True  # whether they are settled
+    effort: float = 1.0  # scales the most work that the colonies may do
 
 
 USUAL = Tactics()
@@ -137,7 +138,7 @@ def run_colonies(subproblem: Subproblem, run: Run, bound: Bound | None, tactics:
             colony.start = found.layout if rank < _COLONIES - _RESTARTS else np.full_like(found.layout, NONE)
         pheromone.deposit([leader.layout, *(found.layout for found, _ in ranked)])
 
-        if not run.goes_on(max((run.iterations - improved_at) / patience, work / _MOST_WORK)):
+        if not run.goes_on(max((run.iterations - improved_at) / patience, work / _MOST_WORK / tactics.effort)):
             return elite
         if subproblem.scorer.ranking.value(leader.values) >= tactics.enough:
             return elite

@@ -1,6 +1,7 @@
 """A quick count for the standards that the queueing approximation cannot follow: a later vehicle, people, or one type.
 
 Each vehicle is taken to be free and in time independently of the others. That only steers a search.
+Sums over the rows go by `einsum`: for `@`, BLAS would wake its threads, which takes longer than the sum.
 """
 
 from __future__ import annotations
@@ -38,12 +39,11 @@ class Muster(NamedTuple):
 
     def share(self, layout: np.ndarray, busy: np.ndarray) -> float:
         """The weight in time."""
-        return float(self.weight @ self._gathered(layout, busy) @ self._credit())
+        return float(np.einsum("r,rn->n", self.weight, self._gathered(layout, busy)) @ self._credit())
 
     def promise(self, layout: np.ndarray, busy: np.ndarray, group: int) -> np.ndarray:
         """By site, what one more vehicle of the group would gain if it were always free."""
         gain = self._gathered(layout, busy) @ (self._credit(self.strength[group]) - self._credit())
-        # Not by `@`: BLAS would wake its threads for it, which takes longer than the sum.
         return np.einsum("r,rs->s", (self.weight * gain).astype(np.float32), self.chance)
 
     def work(self, layout: np.ndarray) -> int:

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingFeedback
 from qgis.PyQt.QtCore import QCoreApplication, QObject
 
 from ant_siting.compiled import folder
-from ant_siting.warm_up import USUAL_TERMS
+from ant_siting.objectives.registry import USUAL_TERMS
 from ant_siting_plugin.algorithms import plugin
 from ant_siting_plugin.algorithms.gui import menu
 from ant_siting_plugin.algorithms.host import feedback

@@ -113,7 +113,8 @@ def test_shortened_runs_are_repeated_from_the_saved_layer(monkeypatch):
     ranked = run("rankoptions", **given, **TABLES)
     again = run("simulateresponse", **given, PROPOSED=ranked["OUTPUT"])
     simulated = {key: row for key, row in by(ranked["OUTPUT_PLANS"], "plan").items() if row["scored_by"] != "model"}
-    assert_alike(simulated, by(again["SUMMARY"], "plan"), ["share", "mean", "cost_year", "cost_gain"])
+    engines = {(row["plan"],): row for row in rows(again["SUMMARY"]) if row["standard"] == "Engine"}
+    assert_alike(simulated, engines, ["share", "mean", "cost_year", "cost_gain"])
     assert "as when these options were ranked" in again.log
 
 

@@ -32,7 +32,7 @@ def repeated(found):
     """The report's text, and the parameters of its command."""
     with open(found["REPORT"], encoding="utf-8") as file:
         page = html.unescape(file.read())
-    program, _, _, _, *words = shlex.split(re.search(r"(?s)<pre>(.*)</pre>", page)[1])
+    program, _, _, _, *words = shlex.split(re.search(r"(?s)<pre[^>]*>(.*)</pre>", page)[1])
     assert program == "qgis_process"
     return page, dict(word.split("=", 1) for word in words)
 

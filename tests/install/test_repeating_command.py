@@ -18,7 +18,7 @@ def test_the_printed_command_gives_the_same_report(profile, tmp_path):
     given = {key: f"{town}|layername={name}" for key, name in layers.items()}
     profile.run("antsiting:evaluatesites", TITLE='Plan "A", $HOME', REPORT=tmp_path / "first.html", **given)
     first = (tmp_path / "first.html").read_text(encoding="utf-8")
-    command = html.unescape(re.search(r"(?s)<pre>qgis_process(.*)</pre>", first)[1])
+    command = html.unescape(re.search(r"(?s)<pre[^>]*>qgis_process(.*)</pre>", first)[1])
     shell = ["sh", "-c", f'"$0"{command}', headless.program()]
     subprocess.run(shell, cwd=tmp_path, env=profile.environment, check=True, capture_output=True)
     second = (tmp_path / "repeat_report.html").read_text(encoding="utf-8")

@@ -36,7 +36,7 @@ def _half(bench, half):
         lines = (f"s{site},d{to},{cost},{load[to]}" for (site, to), cost in np.ndenumerate(distance))
         path.write_text("\n".join(["site,demand,cost,load", *lines]), encoding="utf-8")
         fields = {"SITE_FIELD": "site", "DEMAND_ID_FIELD": "demand", "COST_FIELD": "cost", "LOAD_FIELD": "load"}
-        settings = {"DEMAND_GOAL": "mean", "COUNT": row["p"], "CAPACITY": row["capacity"], "UNREACHABLE_VALUES": "none"}
+        settings = {"DEMAND_GOAL": "mean", "COUNT": row["p"], "CAPACITY": row["capacity"]}
         run = bench.qgis("sitefrommatrix", MATRIX=path, **fields, **settings, **out)
         total, known = float(_rows(out["SUMMARY"])[0]["after"]) * len(load), float(row["best_known"])
         gaps.append(100 * (total / known - 1))

@@ -158,6 +158,15 @@ def test_a_plain_mark_is_no_route(costs, mark, times):
     np.testing.assert_array_equal(found, [*costs[0], *costs[1], *costs[0][times:], *[NAN] * times])
 
 
+def test_a_place_that_is_listed_twice_costs_0_from_itself():
+    places = np.array([0.0, 0.0, 4.5, 11.0])
+    costs = np.abs(places[:, None] - places)
+    assert cells_of(long(grid(costs.tolist())))["s0", "d1"] == 0
+    costs[1, 2] = 4.0  # it is then another place
+    with pytest.raises(SitingError, match="holds 0 for 6 pair"):
+        long(grid(costs.tolist()))
+
+
 def test_several_marks_in_one_table():
     assert np.isnan(long(grid([*SECONDS, [-1, 9999, 99999, 1e9 + 7]])).cost).sum() == 4
 

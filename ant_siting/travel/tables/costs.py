@@ -197,12 +197,14 @@ def _has_false_zeros(cost: np.ndarray, site: np.ndarray, demand: np.ndarray) -> 
     if not cost.any() or (is_whole and 2 * np.count_nonzero(cost == 1) >= zeros):  # short trips were rounded to 0
         return False
     slack = max(np.median(cost[cost > 0]) / 4, float(is_whole))
-    apart = max(_spread(cost, site, demand), _spread(cost, demand, site))
-    return bool(apart > slack or zeros > max(site.max(), demand.max()) + 1)
+    sides = _spreads(cost, site, demand), _spreads(cost, demand, site)
+    apart = np.concatenate(sides).max(initial=0.0)
+    are_twins = not apart and all(map(len, sides))  # one place is listed twice, as a site and as demand
+    return bool(apart > slack or (zeros > max(site.max(), demand.max()) + 1 and not are_twins))
 
 
-def _spread(cost: np.ndarray, own: np.ndarray, other: np.ndarray) -> float:
-    """Places that cost 0 from one spot are one place. This is the most by which their costs from another differ."""
+def _spreads(cost: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Places that cost 0 from one spot are one place. These are by how much their costs from each other spot differ."""
     spot = np.full(other.max() + 1, -1, np.int64)
     spot[other[cost == 0]] = own[cost == 0]
     spot[np.isin(spot, np.flatnonzero(np.bincount(spot[spot >= 0]) < 2))] = -1
@@ -211,4 +213,6 @@ def _spread(cost: np.ndarray, own: np.ndarray, other: np.ndarray) -> float:
     order = np.argsort(group)
     firsts = np.flatnonzero(np.diff(group[order], prepend=-1))
     costs = cost[rows][order]
-    return float((np.maximum.reduceat(costs, firsts) - np.minimum.reduceat(costs, firsts)).max()) if rows.any() else 0
+    highest, lowest = np.maximum.reduceat(costs, firsts), np.minimum.reduceat(costs, firsts)
+    is_compared = (np.diff(firsts, append=len(costs)) > 1) & (highest > 0)
+    return (highest - lowest)[is_compared]

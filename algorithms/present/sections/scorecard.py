@@ -35,7 +35,7 @@ def scorecard(view: OutcomeView, groups: Mapping[str, Sequence[Case]]) -> Conten
     objectives = _shown_objectives(best)
     worth = next((one.worth for one in cases if one.worth), None)
     unit = worth.noun if worth and worth.noun else words.time_unit(best)
-    headings = [tr("Option"), *(words.title(best, one) for one in objectives), words.with_unit(tr("Gain"), unit)]
+    headings = [tr("Option"), *(_heading(best, one) for one in objectives), words.with_unit(tr("Gain"), unit)]
     headings += [tr("Reached later"), tr("Cost a year"), tr("For each gained")]
     rows = [[tr("Today"), *(_value(best, one, today=True) for one in objectives)]]
     names: list[str | None] = [None]
@@ -60,6 +60,13 @@ def scorecard(view: OutcomeView, groups: Mapping[str, Sequence[Case]]) -> Conten
 def _shown_objectives(plan: PlanView) -> list[Objective]:
     every = plan.plan.with_demand if words.is_simulated(plan) else plan.study.problem.objectives
     return sorted(every, key=lambda one: one is not plan.main_objective)[:_MOST_OBJECTIVES]
+
+
+def _heading(plan: PlanView, objective: Objective) -> str:
+    """A bare "Calls" above a share would read as their number."""
+    title = words.title(plan, objective)
+    is_bare = objective.name == "demand" and objective.goal == "coverage"
+    return tr("{things} in time").format(things=title) if is_bare else title
 
 
 def _row(view: OutcomeView, case: Case, objectives: Sequence[Objective]) -> list[str]:

@@ -23,7 +23,7 @@ def extended(tmp_path_factory):
     objectives = profile.plugin / "ant_siting" / "objectives"
     (objectives / "goals" / "partial.py").write_text(re.search(r"(?s)```python\n(.*?)```", page)[1], encoding="utf-8")
     registry = (objectives / "registry.py").read_text(encoding="utf-8")
-    registry = registry.replace("\nGOALS:", "from .goals.partial import Partial\n\nGOALS:")
+    registry = registry.replace("from .goals.", "from .goals.partial import Partial\nfrom .goals.", 1)
     registry = registry.replace("    )\n}", "        Partial,\n    )\n}")
     (objectives / "registry.py").write_text(registry, encoding="utf-8")
     return profile

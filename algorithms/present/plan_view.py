@@ -19,6 +19,7 @@ from ...ant_siting.outcome.groups import WHOLE, Group
 from ...ant_siting.outcome.outcome import Cell, PlanOutcome
 from ...ant_siting.outcome.simulated import SimulatedPlan
 from ...ant_siting.outcome.stretches import stretches
+from ...ant_siting.records.period import DAYS_IN_YEAR
 from ...ant_siting.scoring import Scorer
 from ...ant_siting.simulation.stream import covered_hours
 from ...ant_siting.simulation.tally import Estimate
@@ -28,7 +29,7 @@ from ..gis.contours import polygons_in
 from ..gis.repair import unwrapped
 from ..read.plans.searched import fitted_sites
 from ..read.sites.attributes import SiteAttributes
-from ..read.study import DAYS_IN_YEAR, Proposal, Study, main_of
+from ..read.study import Proposal, Study, main_of
 from .judging import FEWEST_RECORDED, Judged, judged, recorded_under
 
 _FELT = 0.25  # of the greatest change in a share

@@ -16,6 +16,7 @@ from ...ant_siting.model.fleet import NO_VEHICLES, WEEK
 from ...ant_siting.objectives import DemandObjective, Objective
 from ...ant_siting.outcome.groups import Group, district_groups
 from ...ant_siting.records.account import Account
+from ...ant_siting.records.period import DAYS_IN_YEAR
 from ...ant_siting.records.runs import Runs
 from ...ant_siting.runtime import Job
 from ...ant_siting.scoring import Problem
@@ -25,7 +26,6 @@ from .basemap import Basemap
 from .sites.attributes import SiteAttributes
 from .travel.setup import TravelSetup
 
-DAYS_IN_YEAR = 365.25
 _THURSDAY = 72  # the hour of the week in which 1970 began
 
 

@@ -9,6 +9,8 @@ from ..runtime import Job, tr
 _EMPTY_DAYS = 4  # in a row, from which a pause may be a gap in the records: more than a long weekend
 _FEWEST_FOR_GAPS = 20  # calls
 
+DAYS_IN_YEAR = 365.25
+
 
 def recorded_days(minute: np.ndarray, layer: str, job: Job) -> np.ndarray:
     """The whole days from the first call to the last, but for pauses that are far too long to be chance.

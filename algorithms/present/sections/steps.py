@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable
+from typing import Optional
 
 from ....ant_siting.inventory.vehicle_lists import shift_text
 from ....ant_siting.model import Vehicle
@@ -15,6 +16,7 @@ from ..naming import site_name
 from .words import as_station, is_simulated
 
 _RELATIVE = re.compile(r"[\d.,]+ \S+ \S+ of |near |beside ")  # such as "1.2 km north of Old Town"
+_Transfers = Counter[tuple[Optional[int], Optional[int], Vehicle]]
 
 
 def in_brief(view: PlanView) -> str:
@@ -69,7 +71,7 @@ def steps(view: PlanView) -> list[str]:
         text = tr("Close {station} ({place})") if place and not _RELATIVE.match(place) else tr("Close {station}")
         lost = [vehicle for origin, target, vehicle in transfers.elements() if origin == site and target is None]
         said.append(text.format(station=_station(view, site), place=place) + withdrawing(lost))
-    return said + _of_vehicles(view) + [tr("Allow for the plan's own barriers")] * _has_barriers(view)
+    return said + _of_vehicles(view, transfers) + [tr("Allow for the plan's own barriers")] * _has_barriers(view)
 
 
 def withdrawing(vehicles: Iterable[Vehicle]) -> str:
@@ -103,12 +105,12 @@ def _station(view: PlanView, site: int) -> str:
     return as_station(view.name(site))
 
 
-def _transfers(view: PlanView) -> Counter[tuple[int | None, int | None, Vehicle]]:
+def _transfers(view: PlanView) -> _Transfers:
     """By origin and target. One that goes here and comes there has moved."""
     changes = view.plan.vehicle_changes
     going = [(site, vehicle) for site, (_, removed) in changes.items() for vehicle in removed]
     going.sort(key=lambda one: one[0] in view.plan.closed)
-    found: Counter[tuple[int | None, int | None, Vehicle]] = Counter()
+    found: _Transfers = Counter()
     for site, (added, _) in sorted(changes.items(), key=lambda one: view.status(one[0]) == "new"):
         is_plain_station = view.status(site) == "new" and len(added) == 1 and not added[0].hours
         for vehicle in added:
@@ -121,9 +123,9 @@ def _transfers(view: PlanView) -> Counter[tuple[int | None, int | None, Vehicle]
     return found
 
 
-def _of_vehicles(view: PlanView) -> list[str]:
+def _of_vehicles(view: PlanView, transfers: _Transfers) -> list[str]:
     said = []
-    for (origin, target, vehicle), count in _transfers(view).items():
+    for (origin, target, vehicle), count in transfers.items():
         if target is None and origin in view.plan.closed:
             continue  # told with the closure
         text = tr("Move {what} from {origin} to {target}")

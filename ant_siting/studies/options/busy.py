@@ -14,6 +14,7 @@ from ...model.fleet import NO_HOME, NO_VEHICLES, WEEK, Fleet, hours_of
 from ...objectives import DemandObjective
 from ...outcome.gains import Gain
 from ...outcome.simulated import SimulatedPlan
+from ...records.period import DAYS_IN_YEAR
 from ...runtime import Job
 from ...scoring import Problem
 from ...search.halves import halves_of
@@ -27,7 +28,7 @@ from ..fleet.luck import by_lots, sample_margin
 from .changes import CLOSE, PEAK_VEHICLE, Change, doubling, plan_of
 
 BUSY = 0.25  # of the vehicles' time; from about here, good times no longer follow from good places
-_HOURS_IN_YEAR = 24 * 365.25
+_HOURS_IN_YEAR = 24 * DAYS_IN_YEAR
 _PROBE_CALLS = 30_000
 _WORK = 1e9  # steps of a vehicle and a call, for comparing rivals
 _TOO_LONG, _SHORT = 4e8, 1.2e8  # the same for one fleet: runs beyond the first are cut to the second

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .....ant_siting.outcome.outcome import Attainment
+from .....ant_siting.records.period import DAYS_IN_YEAR
 from .....ant_siting.review.lateness import DISTANCE
 from .....ant_siting.review.review import FEWEST_CALLS, Review
 from .....ant_siting.review.targets import Awaited
@@ -15,7 +16,6 @@ from ...palette import cause_looks
 from ..words import capital
 from .words import month_names, which_calls, who, within
 
-_DAYS_IN_YEAR = 365.25
 _MOST_WITHOUT_STATION = 0.1  # of the calls that were late by distance
 
 
@@ -118,7 +118,7 @@ def in_distance(review: Review) -> str:
 def a_year(view: ReviewView, calls: float) -> float | None:
     """So many of the recorded calls, at their rate for a year. None if the period is not known."""
     days = len(view.records.runs.days)
-    return float(f"{calls * _DAYS_IN_YEAR / days:.2g}") if days else None
+    return float(f"{calls * DAYS_IN_YEAR / days:.2g}") if days else None
 
 
 def _gain(view: ReviewView) -> str:
